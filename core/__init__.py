@@ -1,0 +1,1 @@
+"""Estimation for Inflation Lab."""

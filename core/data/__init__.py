@@ -1,0 +1,1 @@
+"""Price series, where they come from, and how files are read."""

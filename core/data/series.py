@@ -1,0 +1,134 @@
+"""A published series with its provenance, and the inflation rates that it implies."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.errors import InputError, quoted
+from core.periods import Frequency, PeriodLike
+
+Units = Literal["index", "rate"]
+
+LONGEST_BRIDGED_GAP = 2
+
+
+@dataclass(frozen=True, eq=False)
+class PriceSeries:
+    """A price index, or a ready series of rates in percent a year.
+
+    `values` lies on a complete PeriodIndex from the first to the last value, with NaN in gaps.
+    `source` says where the numbers came from and when. `notes` are what a reader of any result
+    should know about the data.
+    """
+
+    id: str
+    title: str
+    values: pd.Series
+    units: Units = "index"
+    source: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.values.index, pd.PeriodIndex):
+            raise InputError("A series needs a PeriodIndex; use values.to_period('M').", "series")
+        present = self.values.dropna().astype(float)
+        if present.empty:
+            raise InputError(f"{quoted(self.id)} holds no values; choose another series.", "series")
+        if np.isinf(present).any():
+            period = present.index[np.isinf(present)][0]
+            raise InputError(f"{quoted(self.id)} is infinite in {period}; correct it.", "series")
+        object.__setattr__(self, "values", periods.complete(present))
+
+    @property
+    def frequency(self) -> Frequency:
+        return periods.frequency_of(self.values.index)
+
+    def inflation(
+        self,
+        frequency: Frequency | None = None,
+        *,
+        bridge: bool = True,
+        end: PeriodLike | None = None,
+    ) -> pd.Series:
+        """Annualised log changes in percent, on a complete PeriodIndex; NaN is missing.
+
+        A lower `frequency` first averages the index over each complete period. `bridge` spreads
+        the known change across a gap of one or two periods evenly. Nothing after `end` is used,
+        not even to bridge. A series of rates is returned as it is, or averaged.
+        """
+        frequency = self._checked_frequency(frequency)
+        values = self.values
+        if end is not None:
+            last = periods.parse_period(end, frequency, "end")
+            values = values.loc[: last.asfreq(values.index.freq, how="end")]
+            if values.empty:
+                raise InputError(
+                    f"The sample ends in {last}, before the data begins in "
+                    f"{self.values.index[0]}; choose a later end.",
+                    "end",
+                )
+        bridged: list[pd.Period] = []
+        if self.units == "index":
+            self._require_positive(values)
+            if bridge:
+                values, bridged = _bridge_short_gaps(values)
+        rates = _average_complete_periods(values, frequency)
+        if self.units == "index":
+            rates = 100 * periods.PER_YEAR[frequency] * np.log(rates).diff()
+        if rates.isna().all():
+            raise InputError(
+                f"{quoted(self.id)} is too short to give one {frequency} rate of inflation; "
+                "use a longer sample.",
+                "series" if end is None else "end",
+            )
+        rates = rates.loc[rates.first_valid_index() : rates.last_valid_index()].rename(self.id)
+        # The attributes travel with slices, so every model can repeat them in its output.
+        rates.attrs = {"bridged": tuple(map(str, bridged)), "notes": self.notes}
+        return rates
+
+    def _checked_frequency(self, frequency: Frequency | None) -> Frequency:
+        if frequency is None:
+            return self.frequency
+        if frequency not in periods.PER_YEAR:
+            raise InputError(
+                f"The frequency {quoted(frequency)} is unknown; use monthly, quarterly or annual.",
+                "frequency",
+            )
+        if periods.PER_YEAR[frequency] > periods.PER_YEAR[self.frequency]:
+            raise InputError(
+                f"{quoted(self.id)} is {self.frequency}, so it has no {frequency} rates; "
+                f"choose {self.frequency}.",
+                "frequency",
+            )
+        return frequency
+
+    def _require_positive(self, index: pd.Series) -> None:
+        offending = index[index <= 0]
+        if len(offending):
+            raise InputError(
+                f"A price index must be positive, but {quoted(self.id)} is {offending.iloc[0]:g} "
+                f"in {offending.index[0]}; correct that value, or set the units to rate if the "
+                "series holds rates.",
+                "series",
+            )
+
+
+def _bridge_short_gaps(index: pd.Series) -> tuple[pd.Series, list[pd.Period]]:
+    missing = index.isna()
+    if not missing.any():
+        return index, []
+    gap_length = missing.groupby((~missing).cumsum()).transform("sum")
+    geometric = np.exp(np.log(index).interpolate(limit_area="inside"))
+    filled = missing & (gap_length <= LONGEST_BRIDGED_GAP) & geometric.notna()
+    return index.mask(filled, geometric), list(index.index[filled])
+
+
+def _average_complete_periods(values: pd.Series, frequency: Frequency) -> pd.Series:
+    parts = periods.PER_YEAR[periods.frequency_of(values.index)] // periods.PER_YEAR[frequency]
+    if parts == 1:
+        return values
+    groups = values.groupby(values.index.asfreq(periods.PANDAS_CODE[frequency]))
+    return groups.sum(min_count=parts) / parts

@@ -1,0 +1,1 @@
+"""Numerical engines on plain arrays."""

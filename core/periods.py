@@ -1,0 +1,77 @@
+"""Months, quarters and years: how they are parsed, counted and written."""
+
+import calendar
+import re
+from typing import Literal
+
+import pandas as pd
+
+from core.errors import InputError, quoted
+
+Frequency = Literal["monthly", "quarterly", "annual"]
+PeriodLike = str | int | pd.Period
+
+PANDAS_CODE: dict[Frequency, str] = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
+PER_YEAR: dict[Frequency, int] = {"monthly": 12, "quarterly": 4, "annual": 1}
+UNIT: dict[Frequency, str] = {"monthly": "month", "quarterly": "quarter", "annual": "year"}
+
+_FREQUENCY_OF_CODE: dict[str, Frequency] = {"M": "monthly", "Q-DEC": "quarterly", "Y-DEC": "annual"}
+_PERIOD = re.compile(r"([12][0-9]{3})(?:-(0?[1-9]|1[0-2])|-?Q([1-4]))?", re.IGNORECASE)
+
+
+def frequency_of(periods: pd.PeriodIndex | pd.Period) -> Frequency:
+    if periods.freqstr not in _FREQUENCY_OF_CODE:
+        raise InputError(
+            f"The series has frequency {quoted(periods.freqstr)}; "
+            "use calendar months, quarters or years.",
+            "frequency",
+        )
+    return _FREQUENCY_OF_CODE[periods.freqstr]
+
+
+def parse_period(
+    value: PeriodLike, frequency: Frequency, edge: Literal["start", "end"]
+) -> pd.Period:
+    """The period of `frequency` at the start or end of `value`, so that 2024 can bound months."""
+    if not isinstance(value, pd.Period):
+        match = _PERIOD.fullmatch(str(value).strip())
+        if match is None:
+            raise InputError(
+                f"The {edge} {quoted(value)} is not a period; write it as 1959-06, 1947Q2 or 2024.",
+                edge,
+            )
+        year, month, quarter = match.groups()
+        if month:
+            value = pd.Period(year=int(year), month=int(month), freq="M")
+        elif quarter:
+            value = pd.Period(year=int(year), quarter=int(quarter), freq="Q")
+        else:
+            value = pd.Period(year=int(year), freq="Y")
+    return value.asfreq(PANDAS_CODE[frequency], how=edge)
+
+
+def in_words(period: pd.Period) -> str:
+    """'August 2026', '2026 Q2' or '2026'."""
+    frequency = frequency_of(period)
+    if frequency == "monthly":
+        return f"{calendar.month_name[period.month]} {period.year}"
+    return f"{period.year} Q{period.quarter}" if frequency == "quarterly" else str(period.year)
+
+
+def listed(periods: list[pd.Period], most: int = 4) -> str:
+    """Some periods in words, and the count of the rest."""
+    words = [in_words(period) for period in periods[:most]]
+    if len(periods) > most:
+        words.append(f"{len(periods) - most} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def complete(values: pd.Series) -> pd.Series:
+    """`values` on every period from its first to its last, oldest first, with NaN in the gaps."""
+    index = values.index
+    if not index.is_unique:
+        repeated = index[index.duplicated()][0]
+        raise InputError(f"The period {repeated} occurs more than once; keep one value for it.")
+    if index.is_monotonic_increasing and index.asi8[-1] - index.asi8[0] == len(index) - 1:
+        return values
+    return values.reindex(pd.period_range(index.min(), index.max()))
