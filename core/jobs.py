@@ -1,0 +1,122 @@
+"""A bounded queue of long jobs, shared by everyone who asks for the same thing."""
+
+import contextlib
+import pickle
+import threading
+import time
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from cachetools import LRUCache
+
+from core import work
+
+
+class QueueFull(Exception):
+    """Every place is taken; ask again shortly."""
+
+
+class Job(work.Monitor):
+    """One run of long work. It lives as long as some watcher keeps asking for it."""
+
+    def __init__(self, patience: float) -> None:
+        self.stage = "Waiting for a free core"
+        self.fraction = 0.0
+        self.partial_result: Any = None
+        self.result: Any = None
+        self.error: Exception | None = None
+        self.done = threading.Event()
+        self.size = 0
+        self._patience = patience
+        self._last_seen: dict[str, float] = {}
+        self._given_up = False
+
+    def progress(self, stage: str, fraction: float) -> None:
+        self.stage, self.fraction = stage, fraction
+
+    def partial(self, result: object) -> None:
+        self.partial_result = result
+
+    @property
+    def cancelled(self) -> bool:
+        # Once true it stays true, because the work may already be unwinding.
+        newest = max(list(self._last_seen.values()), default=float("-inf"))
+        self._given_up = self._given_up or time.monotonic() - newest > self._patience
+        return self._given_up
+
+    def seen_by(self, watcher: str) -> None:
+        self._last_seen[watcher] = time.monotonic()
+
+    def left_by(self, watcher: str) -> None:
+        self._last_seen.pop(watcher, None)
+
+
+class JobQueue:
+    """Runs each distinct request once and remembers the results, up to `memory` bytes.
+
+    A watcher (one panel of one browser tab) follows one job at a time. A job stops when all its
+    watchers have left, or none has asked for `patience` seconds.
+    """
+
+    def __init__(
+        self,
+        places: int = 32,
+        patience: float = 20.0,
+        memory: int = 256 * 2**20,
+        workers: work.Workers | None = None,
+    ) -> None:
+        self._places = places
+        self._patience = patience
+        self._workers = workers
+        self._watched: dict[Hashable, Job] = {}
+        self._results: LRUCache[Hashable, Job] = LRUCache(memory, getsizeof=lambda job: job.size)
+        self._lock = threading.Lock()
+
+    def request(self, key: Hashable, compute: Callable[[], object], watcher: str) -> Job:
+        with self._lock:
+            self._leave_all_but(key, watcher)
+            job = self._results.get(key) or self._watched.get(key)
+            if job is None:
+                if self._running() >= self._places:
+                    raise QueueFull
+                job = self._watched[key] = Job(self._patience)
+                job.seen_by(watcher)
+                threading.Thread(target=self._run, args=(key, job, compute), daemon=True).start()
+            elif key in self._watched:
+                job.seen_by(watcher)
+            return job
+
+    def leave(self, watcher: str) -> None:
+        with self._lock:
+            self._leave_all_but(None, watcher)
+
+    @property
+    def running(self) -> int:
+        with self._lock:
+            return self._running()
+
+    def _running(self) -> int:
+        return sum(not (job.done.is_set() or job.cancelled) for job in self._watched.values())
+
+    def _leave_all_but(self, kept: Hashable, watcher: str) -> None:
+        for key, job in list(self._watched.items()):
+            if key != kept:
+                job.left_by(watcher)
+            if job.cancelled:
+                del self._watched[key]
+
+    def _run(self, key: Hashable, job: Job, compute: Callable[[], object]) -> None:
+        try:
+            with work.watched_by(job), work.running_on(self._workers):
+                job.result = compute()
+            job.size = len(pickle.dumps(job.result, pickle.HIGHEST_PROTOCOL))
+            # A result too large to remember stays with its watchers only.
+            with self._lock, contextlib.suppress(ValueError):
+                self._results[key] = job
+                if self._watched.get(key) is job:
+                    del self._watched[key]
+        except Exception as error:
+            job.error = error
+        finally:
+            job.partial_result = None
+            job.done.set()

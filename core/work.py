@@ -1,0 +1,156 @@
+"""Long work, in chunks on one executor, with progress, partial results and cancellation.
+
+A model splits its work with `run_chunks`. Whoever called the model watches through a `Monitor`,
+which is found in the context, so no estimation function needs an argument for it. Chunks must be
+picklable and carry their own seeds: then the numbers do not depend on the executor.
+"""
+
+import contextlib
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextvars import ContextVar
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_SECONDS_BETWEEN_CHECKS = 0.1
+
+
+class Cancelled(Exception):
+    """Raised inside long work once nobody wants its result."""
+
+
+class Monitor:
+    """Receives news from long work. This base class ignores it."""
+
+    def progress(self, stage: str, fraction: float) -> None: ...
+
+    def partial(self, result: object) -> None: ...
+
+    @property
+    def cancelled(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class Workers:
+    """An executor and how many chunks it can run at once."""
+
+    executor: Executor
+    count: int
+
+
+_monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
+_workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
+_inside_chunk: ContextVar[bool] = ContextVar("inside_chunk", default=False)
+
+
+def thread_workers(count: int) -> Workers:
+    pool = ThreadPoolExecutor(count, "inflation-lab", initializer=_yield_to_sliders)
+    return Workers(pool, count)
+
+
+@functools.cache
+def _default_workers() -> Workers:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return thread_workers(usable or 1)
+
+
+def _yield_to_sliders() -> None:
+    # Only Linux gives each thread its own priority.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
+@contextlib.contextmanager
+def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def watched_by(monitor: Monitor) -> contextlib.AbstractContextManager[None]:
+    return _setting(_monitor, monitor)
+
+
+def running_on(workers: Workers | None) -> contextlib.AbstractContextManager[None]:
+    """Run chunks on these workers; None is one thread for each core."""
+    return _setting(_workers, workers)
+
+
+def publish(partial: object) -> None:
+    """Offer what is known so far to whoever is watching."""
+    if (monitor := _monitor.get()) is not None:
+        monitor.partial(partial)
+
+
+def run_chunks(
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    stage: str,
+    so_far: Callable[[list[Value]], None] | None = None,
+) -> list[Value]:
+    """`[function(item) for item in items]`, spread over the workers.
+
+    `so_far` is called with the leading results whenever there are more of them.
+    """
+    if _inside_chunk.get():
+        # A chunk that waited for other chunks could deadlock the pool.
+        return [function(item) for item in items]
+    monitor = _monitor.get() or Monitor()
+    workers = _workers.get() or _default_workers()
+    finished: SimpleQueue[Future[Value]] = SimpleQueue()
+    running: dict[Future[Value], int] = {}
+    waiting: dict[int, Value] = {}
+    results: list[Value] = []
+    submitted = 0
+    monitor.progress(stage, 0.0)
+    try:
+        while len(results) < len(items):
+            if monitor.cancelled:
+                raise Cancelled
+            # Submitting no more than can run lets a short job overtake a long one.
+            while submitted < len(items) and len(running) < workers.count:
+                future = workers.executor.submit(_run_chunk, function, items[submitted])
+                running[future] = submitted
+                future.add_done_callback(finished.put)
+                submitted += 1
+            try:
+                future = finished.get(timeout=_SECONDS_BETWEEN_CHECKS)
+            except Empty:
+                continue
+            waiting[running.pop(future)] = future.result()
+            known = len(results)
+            while len(results) in waiting:
+                results.append(waiting.pop(len(results)))
+            monitor.progress(stage, (len(results) + len(waiting)) / len(items))
+            if so_far is not None and known < len(results) < len(items):
+                so_far(list(results))
+    finally:
+        for future in running:
+            future.cancel()
+    return results
+
+
+def run_one(function: Callable[[], Value], stage: str) -> Value:
+    """Work that cannot be split still queues for a worker, which bounds memory and load."""
+    return run_chunks(_call, [function], stage)[0]
+
+
+def _call(function: Callable[[], Value]) -> Value:
+    return function()
+
+
+def _run_chunk(function: Callable[[Item], Value], item: Item) -> Value:
+    with _setting(_inside_chunk, True), _setting(_monitor, None):
+        return function(item)
