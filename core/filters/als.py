@@ -1,0 +1,215 @@
+"""The Adaptive Least Squares recursions of McCulloch (2024), on plain arrays.
+
+The information matrix W of his (18) is kept as U'DU, with U unit upper triangular, and updated by
+square-root-free Givens rotations (Gentleman 1973). The covariance form multiplies rounding errors
+by 1 + ρN each period and fails on real data; this form cannot lose positive definiteness.
+
+`rows` is the regressors with y as a last column. A row with any NaN is missing: information is
+discounted and nothing is added. Variances are in units of the noise variance.
+"""
+
+import bisect
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.compiled import inlined, kernel
+
+# Precision that stands for none at all: the diffuse start (19), and a floor against underflow.
+_DIFFUSE = 1e-200
+_RESCALE = 1e100
+
+
+class Filtered(NamedTuple):
+    coefficients: np.ndarray  # (periods, k)
+    covariance: np.ndarray  # (periods, k, k)
+    effective_size: np.ndarray  # (periods,): N_t
+    error: np.ndarray  # (periods,): e_t
+    error_variance: np.ndarray  # (periods,): s_t²
+    last_root: np.ndarray  # (k, k): the last covariance is root @ root.T
+
+
+def identified_from(rows: np.ndarray) -> int | None:
+    """The first period by which the regressors have full rank; None if they never do."""
+    present = np.flatnonzero(np.isfinite(rows).all(axis=1))
+    k = rows.shape[1] - 1
+    if len(present) < k:
+        return None
+    if k == 1:
+        return int(present[0])
+    # Differences from the first row remove the intercept, and with it the data's location.
+    changes = rows[present, 1:k] - rows[present[0], 1:k]
+    changes /= np.maximum(np.abs(changes).max(axis=0), np.finfo(float).tiny)
+
+    def has_full_rank(count: int) -> bool:
+        return bool(np.linalg.matrix_rank(changes[:count], tol=1e-9) == k - 1)
+
+    if has_full_rank(k):
+        return int(present[k - 1])
+    count = bisect.bisect_left(range(len(present) + 1), True, lo=k, key=has_full_rank)
+    return int(present[count - 1]) if count <= len(present) else None
+
+
+def concentrated_loglik(
+    rows: np.ndarray, first: int, rhos: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The log likelihood (21) of the periods after `first`, and σ² (23), for each ρ."""
+    squares, log_weights, terms = _likelihood_sums(rows, first, rhos)
+    sigma2 = squares / terms
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loglik = 0.5 * (log_weights - terms * (np.log(2 * math.pi * sigma2) + 1))
+    return np.where(np.isfinite(loglik), loglik, -np.inf), sigma2
+
+
+def run_filter(rows: np.ndarray, first: int, rho: float) -> Filtered:
+    """Equations (15) to (22). Estimates are NaN before `first`, errors up to and at it."""
+    return Filtered(*_filter(rows, first, np.array([rho], dtype=float)))
+
+
+@inlined
+def _step(
+    rows: np.ndarray,
+    t: int,
+    rhos: np.ndarray,
+    size: np.ndarray,
+    diagonal: np.ndarray,
+    upper: np.ndarray,
+    scratch: np.ndarray,
+) -> bool:
+    """One period for every ρ at once; the last axis of each array runs over ρ and vectorises.
+
+    Leaves the prediction error in scratch[k] and its weight 1/s² in scratch[k + 1].
+    """
+    k, lanes = diagonal.shape
+    weight, keep, gain = k + 1, k + 2, k + 3
+    present = True
+    for j in range(k + 1):
+        present &= not math.isnan(rows[t, j])
+    for r in range(lanes):
+        scratch[keep, r] = 1.0 / (1.0 + rhos[r] * size[r])
+        size[r] = size[r] * scratch[keep, r] + present
+        scratch[weight, r] = 1.0
+    for i in range(k):
+        for r in range(lanes):
+            diagonal[i, r] = max(diagonal[i, r] * scratch[keep, r], _DIFFUSE)
+    if not present:
+        return False
+    for j in range(k + 1):
+        for r in range(lanes):
+            scratch[j, r] = rows[t, j]
+    for i in range(k):
+        for r in range(lanes):
+            weighted = scratch[weight, r] * scratch[i, r]
+            total = diagonal[i, r] + weighted * scratch[i, r]
+            inverse = 1.0 / total
+            scratch[keep, r] = diagonal[i, r] * inverse
+            scratch[gain, r] = weighted * inverse
+            scratch[weight, r] *= scratch[keep, r]
+            diagonal[i, r] = total
+        for j in range(i + 1, k + 1):
+            for r in range(lanes):
+                incoming = scratch[j, r]
+                scratch[j, r] = incoming - scratch[i, r] * upper[i, j, r]
+                upper[i, j, r] = scratch[keep, r] * upper[i, j, r] + scratch[gain, r] * incoming
+    return True
+
+
+@kernel
+def _likelihood_sums(
+    rows: np.ndarray, first: int, rhos: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, int]:
+    k, lanes = rows.shape[1] - 1, len(rhos)
+    size, diagonal = np.zeros(lanes), np.zeros((k, lanes))
+    upper, scratch = np.zeros((k, k + 1, lanes)), np.zeros((k + 4, lanes))
+    squares, product, rescalings = np.zeros(lanes), np.ones(lanes), np.zeros(lanes)
+    terms = 0
+    for t in range(len(rows)):
+        if _step(rows, t, rhos, size, diagonal, upper, scratch) and t > first:
+            terms += 1
+            for r in range(lanes):
+                squares[r] += scratch[k + 1, r] * scratch[k, r] ** 2
+                # A running product needs one logarithm in all, not one a period.
+                running = product[r] * scratch[k + 1, r]
+                small = running < 1 / _RESCALE
+                product[r] = running * _RESCALE if small else running
+                rescalings[r] += small
+    for r in range(lanes):
+        product[r] = math.log(product[r]) - rescalings[r] * math.log(_RESCALE)
+    return squares, product, terms
+
+
+@kernel
+def _filter(
+    rows: np.ndarray, first: int, rho: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    n, k = len(rows), rows.shape[1] - 1
+    size, diagonal = np.zeros(1), np.zeros((k, 1))
+    upper, scratch = np.zeros((k, k + 1, 1)), np.zeros((k + 4, 1))
+    coefficients, covariance = np.full((n, k), np.nan), np.full((n, k, k), np.nan)
+    sizes, error, error_variance = np.zeros(n), np.full(n, np.nan), np.full(n, np.nan)
+    root = np.zeros((k, k))
+    for t in range(n):
+        if _step(rows, t, rho, size, diagonal, upper, scratch) and t > first:
+            error[t], error_variance[t] = scratch[k, 0], 1.0 / scratch[k + 1, 0]
+        sizes[t] = size[0]
+        if t < first:
+            continue
+        for i in range(k - 1, -1, -1):
+            estimate = upper[i, k, 0]
+            root[i, i] = 1.0 / math.sqrt(diagonal[i, 0])
+            for j in range(i + 1, k):
+                estimate -= upper[i, j, 0] * coefficients[t, j]
+                entry = 0.0
+                for m in range(i + 1, j + 1):
+                    entry -= upper[i, m, 0] * root[m, j]
+                root[i, j] = entry
+            coefficients[t, i] = estimate
+            for j in range(i, k):
+                entry = 0.0
+                for m in range(j, k):
+                    entry += root[i, m] * root[j, m]
+                covariance[t, i, j] = covariance[t, j, i] = entry
+    return coefficients, covariance, sizes, error, error_variance, root
+
+
+@kernel
+def smooth(
+    coefficients: np.ndarray, covariance: np.ndarray, discount: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The smoother, given d_t = 1/(1 + ρN_t).
+
+    Since Q is proportional to P, the Rauch-Tung-Striebel gain is the scalar d_t. The variance is
+    written as a sum of two positive terms, so it cannot turn negative.
+    """
+    means, variances = coefficients.copy(), covariance.copy()
+    n, k = means.shape
+    for t in range(n - 2, -1, -1):
+        d = discount[t]
+        for i in range(k):
+            means[t, i] = (1 - d) * means[t, i] + d * means[t + 1, i]
+            for j in range(k):
+                variances[t, i, j] = (1 - d) * variances[t, i, j] + d * d * variances[t + 1, i, j]
+    return means, variances
+
+
+def global_test_periods(first: int, n: int, nsr: float) -> np.ndarray:
+    """Section V's evenly spaced periods, about 2 NSR apart. Halves round up."""
+    span = n - first
+    count = min(max(math.floor(span / (2 * nsr) + 0.5), 1), span)
+    return first - 1 + ((2 * np.arange(count) + 1) * span + count) // (2 * count)
+
+
+def global_statistic(
+    means: np.ndarray, variances: np.ndarray, discount: np.ndarray, at: np.ndarray
+) -> float:
+    """G of (30) for the smoothed `means` (periods, m) and `variances` (periods, m, m).
+
+    For s < t, Cov(β_s, β_t) = d_s ⋯ d_(t-1) P_t: backwards in time the errors are a Markov chain.
+    Its innovations are independent, so G is a sum and needs no large GLS.
+    """
+    link = np.exp(np.diff(np.concatenate([[0.0], np.cumsum(np.log(discount))])[at]))
+    innovations, spreads = means[at], variances[at]
+    innovations[:-1] -= link[:, None] * means[at[1:]]
+    spreads[:-1] -= link[:, None, None] ** 2 * variances[at[1:]]
+    return float(np.sum(innovations * np.linalg.solve(spreads, innovations[..., None])[..., 0]))

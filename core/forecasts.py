@@ -1,0 +1,60 @@
+"""Point forecasts and simulated futures, in the same shape for every model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, require_integer
+
+LONGEST_HORIZON = 1200
+MOST_SIMULATED_VALUES = 50_000_000
+LARGEST_SEED = 2**32 - 1
+FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+# Explosive paths are capped here so that their sums stay finite; quantiles never reach it.
+EXPLODED = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """Simulated inflation: `paths` has one row for each period of `index`, one column a draw.
+
+    Read it through quantiles. A few paths can explode, which makes means meaningless.
+    """
+
+    index: pd.PeriodIndex
+    paths: np.ndarray
+    holds: tuple[str, ...]
+    """The sources of uncertainty that were simulated, in words."""
+
+    def quantiles(
+        self, levels: Sequence[float] = FAN_QUANTILES, *, average: bool = True
+    ) -> pd.DataFrame:
+        """Of the average rate up to each period, or with `average=False` of the rate in it."""
+        if not all(0 <= level <= 1 for level in levels):
+            raise InputError("Quantile levels must lie from 0 to 1, such as 0.05.", "levels")
+        values = running_average(self.paths) if average else self.paths
+        return pd.DataFrame(row_quantiles(values, levels), self.index, list(levels))
+
+
+def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
+    """Shape (rows, levels). Sorting first is vectorised, and much faster than np.quantile."""
+    ordered = np.sort(values, axis=1)
+    position = np.asarray(levels) * (ordered.shape[1] - 1)
+    below, above = (
+        ordered[:, np.floor(position).astype(int)],
+        ordered[:, np.ceil(position).astype(int)],
+    )
+    return below + (above - below) * (position % 1)
+
+
+def running_average(values: np.ndarray) -> np.ndarray:
+    return (np.cumsum(values, axis=0).T / np.arange(1, len(values) + 1)).T
+
+
+def check_simulation(horizon: int, draws: int, seed: int) -> None:
+    require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
+    require_integer(draws, "draws", 1, MOST_SIMULATED_VALUES // horizon)
+    require_integer(seed, "seed", 0, LARGEST_SEED)

@@ -1,0 +1,104 @@
+"""The likelihood as a function of the noise-to-signal ratio: maximum, interval and profile."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtri
+
+from core.filters.als import concentrated_loglik
+
+LOWEST_NSR = 0.01
+INTERVAL_DROP = float(chdtri(1, 0.05)) / 2
+
+# The kernel evaluates many ratios at once for little more than the cost of one, so a grid that
+# is zoomed twice beats a scalar optimiser, and it does not stop at a lesser peak.
+_COARSE_POINTS = 48
+_ZOOM = np.linspace(0, 1, 16)
+_ZOOMS = 2
+
+
+def long_run_size(nsr: float | np.ndarray) -> float | np.ndarray:
+    """McCulloch's (8): the limit of the effective sample size, and the reciprocal of the gain."""
+    return 0.5 + np.hypot(0.5, nsr)
+
+
+class NsrLikelihood:
+    """With the noise variance concentrated out. Everything is computed when first needed."""
+
+    def __init__(self, rows: np.ndarray, first: int) -> None:
+        self._rows = rows
+        self._first = first
+        # Beyond 100 sample lengths the likelihood cannot be told from that at infinity.
+        self._log_range = (math.log(LOWEST_NSR), math.log(100 * len(rows)))
+
+    def __call__(self, nsr: np.ndarray) -> np.ndarray:
+        return concentrated_loglik(self._rows, self._first, nsr**-2.0)[0]
+
+    def at(self, nsr: float) -> float:
+        return float(self(np.array([nsr], dtype=float))[0])
+
+    @cached_property
+    def _coarse(self) -> tuple[np.ndarray, np.ndarray]:
+        logs = np.append(np.linspace(*self._log_range, _COARSE_POINTS - 1), np.inf)
+        return logs, self(np.exp(logs))
+
+    @cached_property
+    def estimate(self) -> float:
+        """The maximum-likelihood ratio; infinite when fixed coefficients fit best."""
+        logs, values = self._coarse
+        best = int(values.argmax())
+        if best >= len(logs) - 2:
+            return math.inf
+        for _ in range(_ZOOMS):
+            low, high = logs[max(best - 1, 0)], logs[min(best + 1, len(logs) - 1)]
+            logs = low + (high - low) * _ZOOM
+            values = self(np.exp(logs))
+            best = int(values.argmax())
+        if 0 < best < len(logs) - 1:
+            left, peak, right = values[best - 1 : best + 2]
+            if -math.inf < (curvature := left - 2 * peak + right) < 0:
+                return math.exp(logs[best] + (logs[1] - logs[0]) * (left - right) / curvature / 2)
+        return math.exp(logs[best])
+
+    @cached_property
+    def maximum(self) -> float:
+        return self.at(self.estimate)
+
+    @property
+    def lr_fixed(self) -> float:
+        """The likelihood-ratio statistic against fixed coefficients."""
+        if math.isinf(self.estimate):
+            return 0.0
+        return max(2 * (self.maximum - float(self._coarse[1][-1])), 0.0)
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """The 95% likelihood-ratio interval, reaching 0 or infinity where it is open-ended."""
+        logs, values = self._coarse
+        floor = self.maximum - INTERVAL_DROP
+        inside = np.append(logs[values >= floor], math.log(self.estimate))
+        low, high = min(inside.min(), logs[-2]), inside.max()
+
+        def crossing(a: float, b: float) -> float:
+            return math.exp(brentq(lambda x: self.at(math.exp(x)) - floor, a, b, xtol=1e-7))
+
+        lower = 0.0 if values[0] >= floor else crossing(logs[logs < low][-1], low)
+        upper = math.inf if high >= logs[-2] else crossing(high, logs[logs > high][0])
+        return lower, upper
+
+    def posterior_quantiles(self, count: int) -> np.ndarray:
+        """Equally likely ratios, under a flat prior on the long-run gain.
+
+        A flat prior on log NSR would be improper (McCulloch's footnote 5); the gain lies in (0, 1).
+        """
+        logs, values = self._coarse
+        likely = np.append(logs[values > self.maximum - 15], math.log(self.estimate))
+        step = logs[1] - logs[0]
+        low, high = np.clip([likely.min() - step, likely.max() + step], *self._log_range)
+        edges = np.linspace(low, high, 129)
+        prior = -np.diff(1 / long_run_size(np.exp(edges)))
+        mass = prior * np.exp(self(np.exp((edges[:-1] + edges[1:]) / 2)) - self.maximum)
+        cumulative = np.append(0, np.cumsum(mass)) / mass.sum()
+        return np.exp(np.interp((np.arange(count) + 0.5) / count, cumulative, edges))

@@ -1,0 +1,90 @@
+"""The specification of an Adaptive Least Squares model."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, require_integer, require_number
+from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood
+from core.models.als.result import AlsResult
+from core.models.regression import HIGHEST_ORDER, lay_out
+from core.models.specification import option
+from core.periods import PeriodLike
+
+
+@dataclass(frozen=True)
+class AdaptiveLeastSquares:
+    """An autoregression whose coefficients drift with a constant noise-to-signal ratio.
+
+    McCulloch (2024). Order 0 is the local level model; `nsr=math.inf` is expanding least squares.
+    """
+
+    order: int = option(1, "Number of lags.")
+    nsr: float | None = option(
+        None, "Hold the noise-to-signal ratio at this value (or inf). Default: estimate it."
+    )
+
+    def __post_init__(self) -> None:
+        require_integer(self.order, "order", 0, HIGHEST_ORDER)
+        if self.nsr is not None:
+            require_number(self.nsr, "nsr", LOWEST_NSR, math.inf)
+
+    def fit(
+        self,
+        y: pd.Series,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        exog: pd.DataFrame | pd.Series | None = None,
+    ) -> AlsResult:
+        """`exog` adds regressors after the intercept and lags; its later rows feed forecasts."""
+        regression = lay_out(y, self.order, start, end, exog)
+        fit = AlsResult(regression, NsrLikelihood(regression.rows, regression.first), self.nsr)
+        explained = regression.rows[regression.complete, -1]
+        if fit.sigma2 <= (1e-12 * np.ptp(explained)) ** 2:
+            raise InputError(
+                "The regressors explain the series exactly, so there is no noise to estimate; "
+                "choose another series or a lower order.",
+                "series",
+            )
+        return fit
+
+    def compare_orders(
+        self,
+        y: pd.Series,
+        highest: int = 4,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+    ) -> pd.DataFrame:
+        """McCulloch's Table 1: a row for each order from 0 to `highest`, on one sample.
+
+        Each order's likelihood conditions on a different number of rows, so `loglik` must not
+        rank them: use the global test `g`.
+        """
+        longest = replace(self, order=highest).fit(y, start=start, end=end)
+        first, last = longest.sample.index[[0, -1]]
+        fits = [replace(self, order=p).fit(y, start=first, end=last) for p in range(highest)]
+        table = pd.DataFrame([_table_row(fit) for fit in [*fits, longest]], dtype=float)
+        table.attrs = {"start": first, "end": last}
+        return table.rename_axis("order")
+
+
+def _table_row(fit: AlsResult) -> dict[str, float | None]:
+    facts = fit.to_dict()
+    return {
+        "nobs": fit.nobs,
+        "nsr": fit.nsr,
+        "nsr_lower": fit.nsr_ci[0],
+        "nsr_upper": fit.nsr_ci[1],
+        "long_run_size": fit.long_run_size,
+        "rho": fit.nsr**-2.0,
+        "sigma2": fit.sigma2,
+        "loglik": fit.loglik,
+        **facts["tests"],
+        "jarque_bera_pvalue": fit.diagnostics().jarque_bera.pvalue,
+        **facts["forecast"],
+        "long_run": fit.long_run,
+    }

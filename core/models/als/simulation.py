@@ -1,0 +1,114 @@
+"""Monte Carlo for Adaptive Least Squares: futures, and the test of fixed coefficients."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from core import work
+from core.errors import InputError
+from core.filters import als
+from core.models import autoregression
+from core.models.als.likelihood import NsrLikelihood
+from core.models.regression import Regression
+
+_REPLICATIONS_PER_CHUNK = 50
+
+
+@dataclass(frozen=True, eq=False)
+class LastState:
+    """All that the future depends on, for one noise-to-signal ratio."""
+
+    coefficients: np.ndarray
+    root: np.ndarray
+    drift_scale: float
+    noise_sd: float
+
+    @classmethod
+    def of(cls, filtered: als.Filtered, nsr: float) -> "LastState":
+        noise_sd = math.sqrt(np.nanmean(filtered.error**2 / filtered.error_variance))
+        drift_scale = math.sqrt(filtered.effective_size[-1]) / nsr
+        return cls(filtered.coefficients[-1], noise_sd * filtered.last_root, drift_scale, noise_sd)
+
+
+def future_steps(
+    states: list[LastState], draws: int, seed: int, coefficients: bool, drift: bool, noise: bool
+) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
+    """Each future period's coefficients and shocks, with the draws shared out among `states`.
+
+    As in section VII, Q_(N+1) = ρ N P_N is the drift's covariance in every future period. Each
+    source has its own random stream, so switching one leaves the others' draws as they were.
+    """
+    start_rng, drift_rng, noise_rng = np.random.default_rng(seed).spawn(3)
+    k, each = len(states[0].coefficients), math.ceil(draws / len(states))
+    roots = np.array([state.root for state in states])
+    drift_roots = np.array([state.root * state.drift_scale for state in states])
+    noise_sd = np.tile([state.noise_sd for state in states], each)[:draws]
+
+    def side_by_side(blocks: np.ndarray) -> np.ndarray:
+        return blocks.transpose(1, 2, 0).reshape(k, -1)[:, :draws]
+
+    def shocks(rng: np.random.Generator, factors: np.ndarray) -> np.ndarray:
+        return side_by_side(factors @ rng.standard_normal((len(states), k, each)))
+
+    current = np.tile(np.array([state.coefficients for state in states]).T, each)[:, :draws]
+    if coefficients:
+        current = current + shocks(start_rng, roots)
+    while True:
+        if drift:
+            current = current + shocks(drift_rng, drift_roots)
+        yield current, noise_sd * noise_rng.standard_normal(draws) if noise else 0.0
+
+
+@dataclass(frozen=True)
+class SimulatedTest:
+    statistic: float
+    pvalue: float
+    critical_value: float
+    """At 5%."""
+    replications: int
+
+
+def simulate_fixed_test(
+    regression: Regression, statistic: float, replications: int, seed: int
+) -> SimulatedTest:
+    """Refit to Gaussian series drawn from the OLS estimates, with the data's own gaps."""
+    null = LastState.of(als.run_filter(regression.rows, regression.first, 0.0), math.inf)
+    starts = range(0, replications, _REPLICATIONS_PER_CHUNK)
+    chunks = [(start, min(_REPLICATIONS_PER_CHUNK, replications - start)) for start in starts]
+    refit = functools.partial(_null_statistics, regression, null, seed)
+    simulated = np.concatenate(work.run_chunks(refit, chunks, "Simulating fixed coefficients"))
+    pvalue = (1 + np.sum(simulated >= statistic)) / (1 + replications)
+    return SimulatedTest(
+        statistic, float(pvalue), float(np.quantile(simulated, 0.95)), replications
+    )
+
+
+def _null_statistics(
+    regression: Regression, null: LastState, seed: int, chunk: tuple[int, int]
+) -> np.ndarray:
+    start, count = chunk
+    order, n = regression.order, len(regression.rows)
+    regressors = regression.regressors[:-1]
+    regressors = np.where(np.isnan(regressors), np.nanmean(regressors, axis=0), regressors)
+    shocks = null.noise_sd * np.random.default_rng([seed, start]).standard_normal((n, count))
+    steps = zip(itertools.repeat(null.coefficients[:, None]), shocks)
+    statistics = []
+    for path in autoregression.iterate(regressors, order, steps).T:
+        history = np.concatenate([regressors[0, order:0:-1], path])
+        rows = np.column_stack([regressors, path])
+        for lag in range(1, order + 1):
+            rows[:, lag] = history[order - lag : -lag]
+        rows[~regression.complete] = np.nan
+        first = als.identified_from(rows)
+        if first is None or np.abs(path).max() > 1e9 * (null.noise_sd + abs(path[0])):
+            raise InputError(
+                "The fixed-coefficient model is explosive on this sample, so its test cannot be "
+                "simulated; use a longer sample or a lower order.",
+                "order",
+            )
+        statistics.append(NsrLikelihood(rows, first).lr_fixed)
+    return np.array(statistics)

@@ -1,0 +1,190 @@
+"""The questions that every fitted model answers, so that charts and output are written once."""
+
+import math
+import textwrap
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from core.diagnostics import Diagnostics, diagnose
+from core.errors import InputError, require_integer, require_number
+from core.forecasts import LONGEST_HORIZON, Futures, running_average
+from core.sample import Sample
+
+LEVEL = 0.9
+
+
+class Result(ABC):
+    """A fitted model. Paths are DataFrames with columns `estimate`, `lower` and `upper`."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    sample: Sample
+
+    @property
+    @abstractmethod
+    def loglik(self) -> float:
+        """Including the 2π constant."""
+
+    @property
+    @abstractmethod
+    def params(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def filtered(self, level: float = LEVEL) -> pd.DataFrame:
+        """The model's main path, from the data up to each period."""
+
+    @abstractmethod
+    def smoothed(self, level: float = LEVEL) -> pd.DataFrame:
+        """The same path, from all the data."""
+
+    @abstractmethod
+    def predictive(self) -> pd.DataFrame:
+        """Each period's one-step density: `mean`, `sd`, `innovation`, `pit` and `logpdf`."""
+
+    @abstractmethod
+    def simulate(self, horizon: int, *, draws: int = 10_000, seed: int = 0) -> Futures: ...
+
+    def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
+        """Where forecasts settle. Unless a model says otherwise, that is its trend."""
+        return self.smoothed(level) if smoothed else self.filtered(level)
+
+    @property
+    def long_run(self) -> float:
+        """In the last period; NaN where it is undefined."""
+        return float(self.long_run_path()["estimate"].iloc[-1])
+
+    @property
+    def nobs(self) -> int:
+        return self.sample.nobs
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader must know: gaps in the data, and warnings."""
+        return self.sample.notes
+
+    def forecast(self, horizon: int) -> pd.DataFrame:
+        """Expected inflation in each future period (`marginal`) and up to it (`average`)."""
+        require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
+        marginal = self._marginal_forecasts(horizon)
+        columns = {"marginal": marginal, "average": running_average(marginal)}
+        return pd.DataFrame(columns, self.sample.future(horizon))
+
+    def diagnostics(self) -> Diagnostics:
+        predictive = self.predictive()
+        return diagnose(predictive["innovation"].to_numpy(), predictive["pit"].to_numpy())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The headline numbers as strict JSON values: None where undefined or infinite."""
+        _, lower, upper = self.long_run_path().iloc[-1]
+        return strict_json(
+            {
+                "model": self.name,
+                "series": self.sample.name,
+                "frequency": self.sample.frequency,
+                "start": str(self.sample.index[0]),
+                "end": str(self.sample.index[-1]),
+                "nobs": self.nobs,
+                "loglik": self.loglik,
+                "params": self.params,
+                "long_run": self.long_run,
+                "long_run_90": [lower, upper],
+                "forecast": self._coming_year(),
+                **self._details(),
+                "notes": self.notes,
+            }
+        )
+
+    def summary(self) -> str:
+        sample, year = self.sample, self._coming_year()
+        estimate, lower, upper = self.long_run_path().iloc[-1]
+        long_run = percent(estimate)
+        if math.isfinite(estimate):
+            long_run += f"  (90% range {range_in_words(lower, upper, 2)})"
+        rows = [
+            ("Sample", f"{sample.index[0]} to {sample.index[-1]}, {self.nobs} observations"),
+            *self._summary_rows(),
+            ("Long-run inflation", long_run),
+            ("Forecast, next period", percent(year["next"])),
+            ("Forecast, average of next year", percent(year["year_average"])),
+            ("Forecast, a year ahead", percent(year["year_ahead"])),
+        ]
+        width = max(len(label) for label, _ in rows)
+        lines = [f"{self.title}: {sample.name}, {sample.frequency}", ""]
+        lines += [f"  {label:<{width}}  {value}" for label, value in rows]
+        notes = [textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in self.notes]
+        return "\n".join(lines + ([""] if notes else []) + notes)
+
+    def __repr__(self) -> str:
+        index = self.sample.index
+        return f"<{self.title}: {self.sample.name}, {index[0]} to {index[-1]}>"
+
+    def _marginal_forecasts(self, horizon: int) -> np.ndarray:
+        return np.full(horizon, self.long_run)
+
+    def _details(self) -> dict[str, Any]:
+        """The model's own keys in `to_dict`."""
+        return {}
+
+    @abstractmethod
+    def _summary_rows(self) -> list[tuple[str, str]]: ...
+
+    def _coming_year(self) -> dict[str, float]:
+        marginal = self._marginal_forecasts(self.sample.per_year)
+        return {"next": marginal[0], "year_average": marginal.mean(), "year_ahead": marginal[-1]}
+
+
+def tail_probability(level: float) -> float:
+    """The probability below a central band that holds `level`."""
+    require_number(level, "level", 0, 1)
+    if level in (0, 1):
+        raise InputError("level must lie strictly between 0 and 1, such as 0.9.", "level")
+    return (1 - level) / 2
+
+
+def band(
+    index: pd.Index, estimate: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> pd.DataFrame:
+    return pd.DataFrame(np.column_stack([estimate, lower, upper]), index, _BAND_COLUMNS, copy=False)
+
+
+_BAND_COLUMNS = pd.Index(["estimate", "lower", "upper"])
+
+
+def normal_band(
+    index: pd.Index, mean: np.ndarray, variance: np.ndarray, level: float
+) -> pd.DataFrame:
+    reach = -ndtri(tail_probability(level)) * np.sqrt(np.maximum(variance, 0))
+    return band(index, mean, mean - reach, mean + reach)
+
+
+def normal_predictive(sample: Sample, mean: np.ndarray, sd: np.ndarray) -> pd.DataFrame:
+    innovation = (sample.values - mean) / sd
+    logpdf = -0.5 * (math.log(2 * math.pi) + innovation**2) - np.log(sd)
+    columns = {"mean": mean, "sd": sd, "innovation": innovation, "pit": ndtr(innovation)}
+    return pd.DataFrame({**columns, "logpdf": logpdf}, sample.index)
+
+
+def strict_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [strict_json(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def percent(value: float, digits: int = 2) -> str:
+    return f"{value:z,.{digits}f}%" if math.isfinite(value) else "undefined"
+
+
+def range_in_words(lower: float, upper: float, digits: int = 1) -> str:
+    if math.isfinite(lower) and math.isfinite(upper):
+        return f"{lower:z,.{digits}f} to {upper:z,.{digits}f}"
+    if math.isfinite(lower):
+        return f"{lower:z,.{digits}f} and above"
+    return f"{upper:z,.{digits}f} and below" if math.isfinite(upper) else "unbounded"

@@ -1,0 +1,147 @@
+"""The stretch of a series that a model explains, checked once for every model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.errors import InputError
+from core.periods import Frequency, PeriodLike
+
+FEWEST_OBSERVATIONS = 10
+LARGEST_RATE = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`values` on `index`, from the first observation explained to the last; NaN is missing."""
+
+    name: str
+    index: pd.PeriodIndex
+    values: np.ndarray
+    earlier: np.ndarray
+    """Everything known before the first period, oldest first: the source of lags."""
+    notes: tuple[str, ...]
+
+    @property
+    def frequency(self) -> Frequency:
+        return periods.frequency_of(self.index)
+
+    @property
+    def per_year(self) -> int:
+        return periods.PER_YEAR[self.frequency]
+
+    @property
+    def nobs(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    def future(self, horizon: int) -> pd.PeriodIndex:
+        return pd.period_range(self.index[-1] + 1, periods=horizon)
+
+    def lags(self, order: int) -> np.ndarray:
+        """Shape (periods + 1, order): column j is lag j + 1; the last row is next period's."""
+        known = np.concatenate([np.full(order, np.nan), self.earlier, self.values])
+        rows = np.arange(len(known) - len(self.values), len(known) + 1)
+        return known[rows[:, None] - np.arange(1, order + 1)]
+
+
+def take_sample(
+    y: pd.Series,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    *,
+    lags: int = 0,
+    fewest: int = FEWEST_OBSERVATIONS,
+) -> Sample:
+    """Cut `y` to start..end. Lags come from before `start` where the data has them."""
+    y = on_periods(y)
+    frequency = periods.frequency_of(y.index)
+    values = _as_numbers(y)
+    low, high = 0, len(values)
+    first = None if start is None else periods.parse_period(start, frequency, "start")
+    last = None if end is None else periods.parse_period(end, frequency, "end")
+    require_in_order(first, last)
+    if first is not None:
+        low = max(first.ordinal - y.index.asi8[0], 0)
+    if last is not None:
+        high = max(last.ordinal - y.index.asi8[0] + 1, 0)
+    field = "start" if start is not None else "end" if end is not None else "series"
+
+    present = np.flatnonzero(np.isfinite(values))
+    chosen = present[(present >= low) & (present < high)]
+    if len(chosen) == 0:
+        raise InputError(
+            f"The sample holds no observations, as the data runs from {y.index[0]} to "
+            f"{y.index[-1]}; choose a start and end within it.",
+            field,
+        )
+    usable = chosen[chosen >= present[0] + lags]
+    if len(usable) < fewest:
+        raise InputError(
+            f"The sample is too short: it has {len(usable)} usable observations and this model "
+            f"needs at least {fewest}; use a longer sample{' or a lower order' if lags else ''}.",
+            field,
+        )
+    observed = values[usable]
+    if np.ptp(observed) <= 1e-9 * np.abs(observed).max():
+        raise InputError(
+            f"Inflation is constant at {observed[0]:.4g}% over the sample, so there is nothing "
+            "to estimate; choose another series or sample.",
+            "series",
+        )
+    span = slice(usable[0], usable[-1] + 1)
+    index = y.index[span]
+    notes = list(y.attrs.get("notes", ()))
+    if first is not None and index[0] != first:
+        notes.append(f"The sample starts in {periods.in_words(index[0])}, the first usable period.")
+    notes += _gap_notes(index, values[span], y.attrs.get("bridged", ()))
+    return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], tuple(notes))
+
+
+def require_in_order(first: pd.Period | None, last: pd.Period | None) -> None:
+    if first is not None and last is not None and first > last:
+        raise InputError(
+            f"The sample's start ({first}) is after its end ({last}); swap them.", "start"
+        )
+
+
+def on_periods(y: pd.Series) -> pd.Series:
+    """`y` on a complete PeriodIndex."""
+    if not (isinstance(y, pd.Series) and isinstance(y.index, pd.PeriodIndex)):
+        raise InputError(
+            "The data must be a pandas Series on a PeriodIndex; for dates use y.to_period('M').",
+            "series",
+        )
+    if y.empty:
+        raise InputError("The series is empty; choose another.", "series")
+    return periods.complete(y)
+
+
+def _as_numbers(y: pd.Series) -> np.ndarray:
+    try:
+        values = y.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        raise InputError("The series holds text; it must hold numbers.", "series") from None
+    if (huge := np.abs(values) > LARGEST_RATE).any():
+        raise InputError(
+            f"The series is {values[huge][0]:g} in {y.index[huge][0]}, which is no rate of "
+            "inflation; correct it or mark it as missing.",
+            "series",
+        )
+    return values
+
+
+def _gap_notes(index: pd.PeriodIndex, values: np.ndarray, bridged: tuple[str, ...]) -> list[str]:
+    notes = []
+    gaps = [pd.Period(text) for text in bridged]
+    # A gap also shapes the rate of the period after it.
+    gaps = [gap for gap in gaps if index[0] - 1 <= gap.asfreq(index.freq) <= index[-1]]
+    if gaps:
+        notes.append(
+            f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
+            "the known change evenly."
+        )
+    if (missing := np.isnan(values)).any():
+        notes.append(f"Inflation is missing for {periods.listed(list(index[missing]))}.")
+    return notes
