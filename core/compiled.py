@@ -29,7 +29,8 @@ def inlined(function: Function) -> Function:
 
     It cannot allocate arrays: reference counting, which would cost more than its work, is off.
     """
-    compiler = numba.njit(error_model="numpy", fastmath={"contract"}, forceinline=True, _nrt=False)
+    options: dict[str, Any] = {"fastmath": {"contract"}, "forceinline": True, "_nrt": False}
+    compiler = numba.njit(error_model="numpy", **options)
     return cast(Function, compiler(function))
 
 

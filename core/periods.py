@@ -2,14 +2,14 @@
 
 import calendar
 import re
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
 from core.errors import InputError, quoted
 
 Frequency = Literal["monthly", "quarterly", "annual"]
-PeriodLike = str | int | pd.Period
+PeriodLike: TypeAlias = str | int | pd.Period
 
 PANDAS_CODE: dict[Frequency, str] = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 PER_YEAR: dict[Frequency, int] = {"monthly": 12, "quarterly": 4, "annual": 1}
