@@ -23,6 +23,8 @@ class Result(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     sample: Sample
+    quantity: str = "inflation"
+    """What the series measures. It fits into 'Long-run …'."""
 
     @property
     @abstractmethod
@@ -107,7 +109,7 @@ class Result(ABC):
         rows = [
             ("Sample", f"{sample.index[0]} to {sample.index[-1]}, {self.nobs} observations"),
             *self._summary_rows(),
-            ("Long-run inflation", long_run),
+            (f"Long-run {self.quantity}", long_run),
             ("Forecast, next period", percent(year["next"])),
             ("Forecast, average of next year", percent(year["year_average"])),
             ("Forecast, a year ahead", percent(year["year_ahead"])),
