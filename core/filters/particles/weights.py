@@ -1,0 +1,99 @@
+"""Log weights, the effective sample size, and systematic resampling."""
+
+import numpy as np
+
+from core.compiled import inlined, kernel, vector_kernel
+from core.filters.particles.elementary import ZERO, clamp, exp, f32, from_bits, i32, to_bits
+
+# The log weight of a particle that has failed, by NaN or by overflow.
+DEAD = f32(-1e30)
+# Smaller weights count as zero: their squares would be subnormal numbers, which are slow.
+_NEGLIGIBLE = f32(-40)
+
+
+@inlined
+def _ordered(bits: int) -> int:
+    """Maps a float's bits to an integer in the same order, and back."""
+    return i32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
+
+
+@vector_kernel
+def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, float, float]:
+    """Subtract the peak from `log_weights` and fill `weights`, the largest of which is then 1.
+
+    Returns the peak, the sum of `weights` and the effective sample size. The period's log
+    likelihood is peak + log(sum / the sum before the period). NaN counts as no weight; if every
+    particle has failed, the peak is `DEAD` and the weights are equal.
+    """
+    # A maximum of integers vectorises; one of floats does not, unless NaN is assumed away.
+    highest = _ordered(to_bits(DEAD))
+    for i in range(len(log_weights)):
+        highest = max(highest, _ordered(to_bits(clamp(log_weights[i], DEAD, -DEAD))))
+    peak = from_bits(_ordered(highest))
+    total, squares = ZERO, ZERO
+    for i in range(len(log_weights)):
+        shifted = clamp(log_weights[i], DEAD, -DEAD) - peak
+        weight = exp(clamp(shifted, _NEGLIGIBLE, ZERO))
+        weight = weight if shifted > _NEGLIGIBLE else ZERO
+        log_weights[i], weights[i] = shifted, weight
+        total += weight
+        squares += weight * weight
+    return np.float64(peak), np.float64(total), np.float64(total) ** 2 / squares
+
+
+@vector_kernel
+def systematic(weights: np.ndarray, offset: float, ancestors: np.ndarray) -> None:
+    """Fill `ancestors` (uint32, of any length) in rising order; `offset` is uniform on (0, 1).
+
+    Each particle marks the place of its first child and a running maximum fills the rest, which
+    avoids the usual inner loop and its unpredictable branch.
+    """
+    count, total = len(ancestors), 0.0
+    for i in range(len(weights)):
+        total += weights[i]
+    for j in range(count):
+        ancestors[j] = 0
+    position, scale = np.float64(offset), count / total
+    for i in range(len(weights)):
+        first_child = np.int64(position)
+        if first_child < count:
+            ancestors[np.uint32(first_child)] = i
+        position += weights[i] * scale
+    latest = np.uint32(0)
+    for j in range(count):
+        latest = ancestors[j] if ancestors[j] > latest else latest
+        ancestors[j] = latest
+
+
+@kernel
+def inherit(cloud: np.ndarray, ancestors: np.ndarray, spare: np.ndarray) -> None:
+    """Replace each column of `cloud` by its ancestor's, using one `spare` row as work space."""
+    for row in range(len(cloud)):
+        for i in range(len(ancestors)):
+            spare[i] = cloud[row, ancestors[i]]
+        for i in range(len(ancestors)):
+            cloud[row, i] = spare[i]
+
+
+@kernel
+def weigh_and_resample(
+    cloud: np.ndarray, weights: np.ndarray, ancestors: np.ndarray, offset: float
+) -> tuple[float, float]:
+    """Close a period: its log likelihood, and the effective sample size before any resampling.
+
+    The last row of `cloud` holds log weights whose exponentials averaged 1 before the period's
+    log densities were added; they do so again afterwards. The cloud is resampled if the effective
+    sample size is under half of it. `weights` and `ancestors` (uint32) are work space.
+    """
+    log_weights, count = cloud[-1], len(weights)
+    peak, total, effective = normalise(log_weights, weights)
+    log_mean = np.log(total / count)
+    if effective < count / 2:
+        systematic(weights, offset, ancestors)
+        inherit(cloud[:-1], ancestors, weights)
+        for i in range(count):
+            log_weights[i] = ZERO
+    else:
+        for i in range(count):
+            log_weights[i] -= f32(log_mean)
+    return peak + log_mean, effective
