@@ -1,7 +1,10 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
+
+from tests.fred_server import FredServer
 
 
 def unavailable(reason):
@@ -18,3 +21,29 @@ def shared():
     if not (folder and Path(folder, "data").is_dir()):
         unavailable("needs the reference data: set INFLATION_LAB_SHARED to its folder")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def sealed_environment(tmp_path_factory):
+    """No test, and no process that it starts, meets the user's settings, key or data, or FRED."""
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as deaf:
+        # A port that we hold and never listen on refuses every connection.
+        deaf.bind(("127.0.0.1", 0))
+        nowhere = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        for name in list(os.environ):
+            setting = name.upper().startswith(("INFLATION_LAB_", "FRED_API_KEY"))
+            if setting and name != "INFLATION_LAB_SHARED":
+                patch.delenv(name)
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        patch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        for name in ("API_URL", "CSV_URL"):
+            patch.setenv(f"INFLATION_LAB_FRED_{name}", nowhere)
+            patch.setattr(f"core.data.fred.{name}", nowhere)
+        yield
+
+
+@pytest.fixture
+def fred():
+    """A stand-in for FRED on loopback, with no series yet."""
+    with FredServer() as server:
+        yield server

@@ -20,6 +20,13 @@ class Entry:
 
 _BEA = "U.S. Bureau of Economic Analysis"
 _BLS = "U.S. Bureau of Labor Statistics"
+_CLEVELAND = "Federal Reserve Bank of Cleveland"
+
+
+def _foreign(id: str, place: str, index: str, publisher: str) -> Entry:
+    title = f"{place[0].upper()}{place[1:]}: {index}, not seasonally adjusted"
+    return Entry(id, f"{place} {index}", title, publisher, united_states=False)
+
 
 PRICES = (
     Entry("PCEPI", "PCE", "PCE price index", _BEA, target=2.0),
@@ -33,6 +40,12 @@ PRICES = (
     Entry("CUSR0000SASLE", "core services CPI", "CPI: core services", _BLS),
     Entry("CUSR0000SACL1E", "core goods CPI", "CPI: core goods", _BLS),
     Entry("GDPDEF", "GDP deflator", "GDP deflator", _BEA),
+    _foreign("CP0000EZ19M086NEST", "euro area", "HICP", "Eurostat"),
+    _foreign("CP0000DEM086NEST", "Germany", "HICP", "Eurostat"),
+    _foreign("CP0000FRM086NEST", "France", "HICP", "Eurostat"),
+    _foreign("CP0000ITM086NEST", "Italy", "HICP", "Eurostat"),
+    _foreign("GBRCPIALLMINMEI", "United Kingdom", "CPI", "OECD"),
+    _foreign("CANCPIALLMINMEI", "Canada", "CPI", "OECD"),
 )
 
 RATES = (
@@ -40,4 +53,52 @@ RATES = (
     Entry("UNRATE", "unemployment", "Unemployment rate", _BLS, "rate"),
 )
 
-ENTRIES = {entry.id: entry for entry in PRICES + RATES}
+EXPECTATIONS = (
+    Entry(
+        "EXPINF1YR", "Cleveland Fed, 1 year", "Cleveland Fed: CPI, next year", _CLEVELAND, "rate"
+    ),
+    Entry(
+        "EXPINF10YR",
+        "Cleveland Fed, 10 years",
+        "Cleveland Fed: CPI, next 10 years",
+        _CLEVELAND,
+        "rate",
+    ),
+    Entry(
+        "MICH",
+        "Michigan survey",
+        "Michigan survey: prices in general, next year",
+        "University of Michigan, Surveys of Consumers",
+        "rate",
+    ),
+    Entry(
+        "T5YIFR",
+        "five-year forward breakeven",
+        "Breakeven: CPI, 5 to 10 years ahead",
+        "Federal Reserve Bank of St. Louis",
+        "rate",
+    ),
+)
+
+ENTRIES = {entry.id: entry for entry in PRICES + RATES + EXPECTATIONS}
+
+
+@dataclass(frozen=True)
+class Preset:
+    """The data behind a published result."""
+
+    title: str
+    id: str
+    as_of: str
+    start: str
+    end: str
+
+
+MCCULLOCH = Preset("McCulloch's Table 1", "PCEPI", "2023-12-22", "1959-06", "2023-11")
+
+FRED_NOTICE = (
+    "This product uses the FRED® API but is not endorsed or certified by the Federal Reserve "
+    "Bank of St. Louis."
+)
+FRED_TERMS_URL = "https://fred.stlouisfed.org/docs/api/terms_of_use.html"
+FRED_KEY_URL = "https://fred.stlouisfed.org/docs/api/api_key.html"

@@ -1,0 +1,1 @@
+"""Presentation: the web dashboard and the command line. It holds no statistics."""

@@ -1,0 +1,63 @@
+"""Settings, from arguments or from INFLATION_LAB_* variables."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import AliasChoices, Field, HttpUrl, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from core.data.fred import Fred
+from core.data.library import Library, default_data_dir
+from core.errors import InputError
+
+PREFIX = "INFLATION_LAB_"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True
+    )
+
+    offline: bool = False
+    data_dir: Path = Field(default_factory=default_data_dir)
+    host: str = "127.0.0.1"
+    port: int = Field(8050, ge=0, le=65535)
+    browser: bool = True
+    fred_api_key: SecretStr | None = Field(
+        None, validation_alias=AliasChoices(f"{PREFIX}FRED_API_KEY", "fred_api_key")
+    )
+    fred_api_url: HttpUrl | None = None
+    fred_csv_url: HttpUrl | None = None
+
+    @field_validator("data_dir")
+    @classmethod
+    def _expand_home(cls, path: Path) -> Path:
+        return Path(os.path.expanduser(path))
+
+    def library(self) -> Library:
+        """The same library at every call, so that its caches are shared."""
+        return self._library
+
+    @cached_property
+    def _library(self) -> Library:
+        key = self.fred_api_key.get_secret_value() if self.fred_api_key else None
+        api_url, csv_url = (str(url or "") for url in (self.fred_api_url, self.fred_csv_url))
+        return Library(
+            self.data_dir, offline=self.offline, api_key=key, fred=Fred(api_url, csv_url)
+        )
+
+
+def read_settings(**given: Any) -> Settings:
+    """`given` over the environment, None being "not given". A bad value is an InputError."""
+    given = {name: value for name, value in given.items() if value is not None}
+    try:
+        return Settings(**given)
+    except ValidationError as error:
+        first = error.errors()[0]
+    name = str(first["loc"][0])
+    cause = first["msg"].replace("Input", "it", 1)
+    if name in given:
+        raise InputError(f"The {name} is not valid: {cause}.", name)
+    raise InputError(f"{PREFIX}{name.upper()} is not valid: {cause}; correct or unset it.")
