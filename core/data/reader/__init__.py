@@ -1,0 +1,20 @@
+"""One reader for the tables that statistics offices, central banks and spreadsheets produce.
+
+Bytes become sheets of cells (`sources`), a sheet gets a time axis (`axis`) and is cut into
+series (`layout`), and each series is parsed (`column`) and picked by its label (`labels`).
+"""
+
+from core.data.reader.column import Column
+from core.data.reader.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from core.data.reader.table import Table, read_table
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_CELLS",
+    "MAX_COLUMNS",
+    "MAX_ROWS",
+    "MAX_UNPACKED_BYTES",
+    "Column",
+    "Table",
+    "read_table",
+]

@@ -1,0 +1,190 @@
+"""Finding the lines of a sheet that say when each value was observed.
+
+Here and in `layout` a line is a column and time runs down it. A table with time across the top
+is read by passing its rows instead.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from core.data.reader import words
+from core.data.reader.dates import (
+    DateOrder,
+    Dates,
+    Stamps,
+    read_dates,
+    serial_dates,
+    settle_numbered,
+)
+from core.data.reader.numbers import is_number
+from core.data.reader.sheet import Line, spread, text_of
+from core.data.reader.stamps import NO_YEAR, Stamp, dated, parse_stamp
+
+_NEAR = 8
+"""How far from the years their months are looked for."""
+_MOST_LINES = 300
+_NUMERIC_DATE = re.compile(r"[12][0-9]{3}([.,][0-9]+|[0-9]{1,6})?|[0-9]{5}(\.0+)?")
+
+
+@dataclass
+class Axis:
+    lines: tuple[int, ...]
+    """The line of dates, or those of the years, the months and the days."""
+    dates: Dates
+    periods: int
+    """How many different ones it names."""
+    numeric: bool
+    """Written as bare numbers, which values could resemble."""
+
+    @property
+    def merit(self) -> tuple[float, int]:
+        return self.periods * (0.5 if self.numeric else 1), -min(self.lines)
+
+
+def find_axes(lines: Sequence[Line], order: DateOrder | None) -> list[Axis]:
+    """Every line that could be a time axis, from left to right."""
+    axes = []
+    for at, line in enumerate(lines[:_MOST_LINES]):
+        entries = [cell for cell in line if cell != ""]
+        sample = spread(entries, 15)
+        numeric = 2 * sum(map(is_number, sample)) > len(sample)
+        if numeric:
+            hopeful = sum(bool(_NUMERIC_DATE.fullmatch(text_of(cell)[:20])) for cell in sample)
+            if not (hopeful or any(s and s.year > 0 for s in map(parse_stamp, sample))):
+                continue
+        elif not any(map(parse_stamp, sample)):
+            continue
+        dates = (numeric and serial_dates(line)) or read_dates(line, order)
+        if axis := _axis(lines, at, dates, numeric):
+            axes.append(axis)
+    return axes
+
+
+def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis | None:
+    line = lines[at]
+    places = [i for i, stamp in enumerate(dates.stamps) if stamp and stamp.year != NO_YEAR]
+    if not places:
+        return None
+    heading = _heading(line, places[0])
+    if len(heading) < 30 and words.OTHER_DATE_HEADING.search(heading) and len(lines) > 2:
+        # Titles often mention a release, but a title has nothing beside it.
+        above = max(i for i in range(places[0]) if line[i] != "")
+        if sum(other[above] != "" for other in lines) > 2:
+            return None
+    if numeric and not _runs_like_time(line, dates.stamps):
+        return None
+    used: tuple[int, ...] = (at,)
+    kinds = {stamp.kind for stamp in dates.stamps if stamp and stamp.year != NO_YEAR}
+    years = sum(stamp is not None and stamp.kind == "year" for stamp in dates.stamps)
+    if 2 * years > len(places) and (found := _parts_beside(lines, at, places)):
+        beside, parts = found
+        used, numeric = (at, beside), False
+        dates.stamps = _joined(dates.stamps, parts, lines[beside])
+        used += _add_days(lines, used, dates.stamps, places[0])
+    elif any(stamp and stamp.year == NO_YEAR for stamp in dates.stamps):
+        # A year, then its months below it.
+        parts = [s if s and s.year == NO_YEAR else None for s in dates.stamps]
+        dates.stamps = _joined(dates.stamps, parts, [""] * len(line))
+    periods = len({stamp for stamp in dates.stamps if stamp and stamp.kind != "other"})
+    numeric = numeric and not words.TIME_HEADING.search(heading)
+    return Axis(used, dates, periods, numeric) if kinds != {"other"} else None
+
+
+def _heading(line: Line, first: int) -> str:
+    return next((words.fold(text_of(cell)) for cell in line[:first][::-1] if cell != ""), "")
+
+
+def _runs_like_time(line: Line, stamps: Stamps) -> bool:
+    """Values near 2000 can pass for years one at a time, but they do not count up like years."""
+    years = [stamp.year for stamp in stamps if stamp and stamp.year != NO_YEAR]
+    strangers = sum(
+        s is None and c != "" and is_number(c) for c, s in zip(line, stamps, strict=True)
+    )
+    if strangers > 1 + len(years) / 10:
+        return False
+    steps = [abs(b - a) for a, b in pairwise(years)]
+    distinct = set(years)
+    dense = len(distinct) > max(4, 0.9 * (max(years) - min(years)))
+    return dense or sum(step <= 1 for step in steps) >= 0.6 * len(steps)
+
+
+def _parts_beside(lines: Sequence[Line], at: int, places: list[int]) -> tuple[int, Stamps] | None:
+    """The nearest line that holds the months or quarters of the years in line `at`."""
+    first = places[0]
+    nearby = range(max(0, at - _NEAR), min(len(lines), at + _NEAR + 1))
+    for beside in sorted(nearby, key=lambda other: (abs(other - at), other < at))[1:]:
+        line = lines[beside]
+        entries = spread([cell for cell in line[first : places[-1] + 13] if cell != ""], 24)
+        named = [_named_part(text_of(cell)) for cell in entries]
+        if len({s for s in named if s and s.part}) > 1 and 2 * named.count(None) < len(named):
+            return beside, settle_numbered([_named_part(text_of(cell)) for cell in line])
+        counted = [_count(text_of(cell), 13) for cell in entries]
+        if len(set(counted)) > 1 and counted.count(0) <= len(counted) / 5:
+            parts = _counted_parts(lines[at], line, first, abs(beside - at) == 1)
+            if parts:
+                return beside, parts
+    return None
+
+
+def _named_part(text: str) -> Stamp | None:
+    stamp = parse_stamp(text)
+    if stamp and stamp.kind == "month" and stamp.year == stamp.part:  # '01 January'
+        return Stamp("month", NO_YEAR, stamp.part)
+    return stamp if stamp and stamp.year == NO_YEAR else None
+
+
+def _count(text: str, most: int) -> int:
+    text = text.removesuffix(".0")
+    return int(text) if len(text) <= 2 and text.isdecimal() and int(text) <= most else 0
+
+
+def _counted_parts(years: Line, line: Line, first: int, adjacent: bool) -> Stamps | None:
+    counts = [_count(text_of(cell), 13) for cell in line]
+    heading = set(words.words_of(_heading(line, first)))
+    if heading & words.MONTH_WORDS:
+        return [
+            Stamp("year") if n == 13 else Stamp("month", NO_YEAR, n) if n else None for n in counts
+        ]
+    if not heading & words.QUARTER_WORDS:
+        places = [i for i in range(first, len(line)) if counts[i]]
+        steps = [abs(counts[b] - counts[a]) for a, b in pairwise(places)]
+        years_repeat = len({years[i] for i in places}) <= len(places) / 2
+        if not (adjacent and years_repeat and 2 * steps.count(1) > len(steps)):
+            return None
+    return settle_numbered(
+        [Stamp("year") if n == 13 else Stamp("numbered", NO_YEAR, n) if n else None for n in counts]
+    )
+
+
+def _joined(years: Stamps, parts: Stamps, part_cells: Line) -> Stamps:
+    """A year that is written once holds until the next."""
+    joined: Stamps = []
+    year, written_at = NO_YEAR, 0
+    for own, part, cell in zip(years, parts, part_cells, strict=True):
+        if own and own.year != NO_YEAR:
+            year, written_at = own.year, part.part if part else own.part
+        else:
+            own = None
+            # Newest first, with the year written beside January: December is of the year before.
+            if part and written_at == 1 and part.part == (12 if part.kind == "month" else 4):
+                year -= 1
+            written_at = 0
+        if part and year != NO_YEAR:
+            joined.append(Stamp(part.kind, year, part.part))
+        else:
+            joined.append(own if cell == "" else None)
+    return joined
+
+
+def _add_days(
+    lines: Sequence[Line], used: tuple[int, ...], stamps: Stamps, first: int
+) -> tuple[int, ...]:
+    for at in (min(used) - 1, max(used) + 1):
+        if 0 <= at < len(lines) and _heading(lines[at], first) in words.DAY_WORDS:
+            for i, stamp in enumerate(stamps):
+                if stamp and stamp.kind == "month":
+                    stamps[i] = dated(stamp.year, stamp.part, _count(text_of(lines[at][i]), 31))
+            return (at,)
+    return ()

@@ -1,0 +1,231 @@
+"""Cutting a sheet into series: long, wide, or a year to a row with the months across."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from core.data.reader import body, words
+from core.data.reader.axis import Axis, find_axes
+from core.data.reader.dates import DateOrder, settle_numbered
+from core.data.reader.groups import constant_within, split_rows
+from core.data.reader.numbers import is_number
+from core.data.reader.sheet import Cell, Line, Sheet, filled, text_of
+from core.data.reader.stamps import NO_YEAR, Stamp, parse_stamp
+
+_MOST_HEADINGS = 40
+_CALENDAR_HEADINGS = (words.MONTH_WORDS | words.QUARTER_WORDS | words.DAY_WORDS) - {"m", "k"} | {
+    "year",
+    "date",
+    "id",
+}
+
+
+@dataclass
+class RawSeries:
+    parts: tuple[str, ...]
+    """What describes it, one entry for each key of a long table and each row of headings."""
+    stamps: list[Stamp]
+    cells: list[Cell]
+
+
+@dataclass
+class Block:
+    """The series that share a time axis."""
+
+    series: list[RawSeries] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:
+    columns = list(zip(*sheet.rows, strict=True))
+    ways = [
+        (axis, axes, lines, noun)
+        for lines, noun in ((columns, "row"), (sheet.rows, "column"))
+        for axes in [find_axes(lines, order) if len(lines) > 1 else []]
+        for axis in axes
+    ]
+    for axis, axes, lines, noun in sorted(ways, key=lambda way: way[0].merit, reverse=True)[:4]:
+        blocks = [
+            _read_block(sheet, lines, own, span, noun)
+            for own, span in _side_by_side(lines, axis, axes)
+        ]
+        if blocks := [block for block in blocks if block.series]:
+            return blocks
+    return []
+
+
+def _side_by_side(lines: Sequence[Line], best: Axis, axes: list[Axis]) -> list[tuple[Axis, range]]:
+    """Values belong to the nearest dates before them, where a sheet has several sets of dates."""
+
+    def has_values(span: range, axis: Axis) -> bool:
+        places = [i for i, stamp in enumerate(axis.dates.stamps) if stamp]
+        return any(
+            body.holds_numbers([lines[at][i] for i in places]) for at in span if at not in timelike
+        )
+
+    timelike = {at for axis in axes if axis.numeric == best.numeric for at in axis.lines}
+    chosen: list[Axis] = []
+    for axis in axes:
+        dated = sum(map(bool, axis.dates.stamps))
+        alike = axis.numeric == best.numeric and axis.periods > max(1, dated / 2)
+        if axis is not best and not alike:
+            continue
+        if not chosen or has_values(range(max(chosen[-1].lines), min(axis.lines)), chosen[-1]):
+            chosen.append(axis)
+        elif axis is best:
+            chosen[-1] = axis
+    if len(chosen) > 1 and not has_values(range(max(chosen[-1].lines), len(lines)), chosen[-1]):
+        chosen.pop()
+    if len(chosen) == 1:
+        return [(best, range(len(lines)))]
+    edges = [0, *(min(axis.lines) for axis in chosen[1:]), len(lines)]
+    return [(axis, range(*edge)) for axis, edge in zip(chosen, pairwise(edges), strict=True)]
+
+
+def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, noun: str) -> Block:
+    others = [at for at in span if at not in axis.lines]
+    places = body.dated_places(axis, [lines[at] for at in others])
+    if not places:
+        return Block()
+    top = places[0]
+    stamps = [stamp for i in places if (stamp := axis.dates.stamps[i])]
+    cells = {at: [lines[at][i] for i in places] for at in others}
+    headings = {at: [text_of(cell) for cell in lines[at][:top][-_MOST_HEADINGS:]] for at in others}
+    # Codes such as 'K' and 'Q' mark flags only as the heading nearest to the values.
+    nearest = {at: words.fold(next(filter(None, headings[at][::-1]), "")) for at in others}
+    flags = {at for at in others if any(map(_is_flag, headings[at]))} if noun == "row" else set()
+    numeric = [at for at in others if body.holds_numbers(cells[at])]
+    values = [
+        at
+        for at in numeric
+        if not (
+            at in flags or nearest[at] in _CALENDAR_HEADINGS or _counts_rows(cells[at], at, axis)
+        )
+    ] or numeric[-1:]
+    if not values:
+        return Block()
+    parts_of_year = _parts_in_headings(stamps, {at: headings[at] for at in values})
+    if len(set(stamps)) < 2 and not parts_of_year:
+        return Block()
+    if axis.dates.doubt:
+        raise axis.dates.doubt
+    if noun == "row":
+        body.require_unsplit_numbers(sheet, lines, places)
+
+    named = [at for at in values if words.VALUE_HEADING.fullmatch(nearest[at])]
+    codes = [] if parts_of_year else [at for at in values if _may_be_code(cells[at], stamps)]
+    codes = [at for at in codes if at not in (named or values[-1:])]
+    describing = [at for at in others if at not in flags and (at not in values or at in codes)]
+    keys = [filled(cells[at]) if cells[at][0] != "" else cells[at] for at in describing]
+    keys += [cells[at] for at in describing if "" in cells[at] and cells[at][0] != ""]
+    keys.append(_sections(lines, span, places))
+    groups = split_rows(stamps, keys)
+    if named or len(groups) > 1:
+        varying = [at for at in values if at in named or not constant_within(cells[at], groups)]
+        values = varying or named or values[-1:]
+    keys = [key for key in keys if any(key) and constant_within(key, groups)]
+
+    block = Block(notes=list(axis.dates.notes))
+    block.notes += body.check_undated(lines, axis, places, [lines[at] for at in values], noun)
+    block.titles = _titles(sheet, top if noun == "row" else min(axis.lines))
+    labels = _merged_headings({at: headings[at] for at in values})
+    if parts_of_year:
+        level, part_of = parts_of_year
+        if ignored := [headings[at][level] for at in values if at not in part_of]:
+            block.notes.append(f"Left out beside the periods of the year: {len(ignored)} more.")
+        labels = {at: (*labels[at][:level], *labels[at][level + 1 :]) for at in part_of}
+        labels = _same_but_for_part(labels, part_of)
+    for rows in groups:
+        key = tuple(text_of(line[rows[0]]) for line in keys)
+        melted: dict[tuple[str, ...], RawSeries] = {}
+        for at, label in labels.items():
+            own = [stamps[i] for i in rows]
+            found = RawSeries(key + label, own, [cells[at][i] for i in rows])
+            if parts_of_year and at in part_of:
+                found.stamps = [part_of[at]._replace(year=stamp.year) for stamp in own]
+                if label in melted:
+                    melted[label].stamps += found.stamps
+                    melted[label].cells += found.cells
+                    continue
+                melted[label] = found
+            block.series.append(found)
+    return block
+
+
+def _is_flag(heading: str) -> bool:
+    return len(heading) > 1 and bool(words.FLAG_HEADING.fullmatch(words.fold(heading)))
+
+
+def _counts_rows(cells: Line, at: int, axis: Axis) -> bool:
+    if at > min(axis.lines) or text_of(cells[0]) not in ("0", "1"):
+        return False
+    return all(text_of(cell) == str(n) for n, cell in enumerate(cells, int(text_of(cells[0]))))
+
+
+def _may_be_code(cells: Line, stamps: list[Stamp]) -> bool:
+    """Numbers can name series too, such as a country's 134 or a product's 01.1."""
+    return len(set(stamps)) <= 0.7 * len(stamps) and len(set(cells)) <= len(cells) / 3
+
+
+def _sections(lines: Sequence[Line], span: range, places: list[int]) -> list[Cell]:
+    """For tables stacked in one sheet: the text above each run of dated rows."""
+
+    def text(start: int, stop: int) -> list[str]:
+        rows = range(max(start, stop - 12), stop)
+        cells = (lines[at][i] for i in rows for at in span[:4])
+        return [text_of(cell) for cell in cells if cell != "" and not is_number(cell)]
+
+    runs = {b: found for a, b in pairwise([-1, *places]) if b > a + 1 and (found := text(a + 1, b))}
+    if len(runs) < 2:
+        return [""] * len(places)
+    common = set.intersection(*map(set, runs.values()))
+    names = {b: [t for t in found if t not in common] for b, found in runs.items()}
+    # Titles precede the first section's own name.
+    depth = max(map(len, list(names.values())[1:])) or 1
+    return filled([", ".join(names[i][-depth:]) if i in names else "" for i in places])
+
+
+def _titles(sheet: Sheet, stop: int) -> list[str]:
+    rows = sheet.rows[: min(stop, _MOST_HEADINGS)]
+    texts = [[text_of(cell) for cell in row if cell != ""] for row in rows]
+    return [" ".join(row) for row in texts if len(row) == 1 or (row and row[0].endswith(":"))]
+
+
+def _merged_headings(headings: dict[int, list[str]]) -> dict[int, tuple[str, ...]]:
+    """An upper heading also covers the next columns, if they have headings only further down."""
+    labels: dict[int, tuple[str, ...]] = {}
+    previous: list[str] = []
+    for at, own in headings.items():
+        start = next((level for level, text in enumerate(own) if text), 0)
+        previous = previous[:start] + own[start:] if previous else own
+        labels[at] = tuple(previous)
+    return labels
+
+
+def _parts_in_headings(
+    stamps: list[Stamp], headings: dict[int, list[str]]
+) -> tuple[int, dict[int, Stamp]] | None:
+    """Where rows are years: the row of headings that names months or quarters, and each one's."""
+    if any(stamp.kind != "year" for stamp in stamps):
+        return None
+    for level, row in reversed(list(enumerate(zip(*headings.values(), strict=True)))):
+        counted = [text.lstrip("0") for text in row if text.isdecimal()]
+        if counted in ([str(n) for n in range(1, last + 1)] for last in (4, 12)):
+            parts = [Stamp("numbered", NO_YEAR, int(t)) if t.isdecimal() else None for t in row]
+        else:
+            parts = [s if s and s.year == NO_YEAR else None for s in map(parse_stamp, row)]
+        within = [stamp for stamp in parts if stamp and stamp.part]
+        if len(set(within)) >= 3 and 2 * len(within) >= len(row):
+            found = zip(headings, settle_numbered(parts), strict=True)
+            return level, {at: stamp for at, stamp in found if stamp and stamp.part}
+    return None
+
+
+def _same_but_for_part(
+    labels: dict[int, tuple[str, ...]], part_of: dict[int, Stamp]
+) -> dict[int, tuple[str, ...]]:
+    """If each month occurs once there is one series, whatever else stands above the months."""
+    if len(set(part_of.values())) < len(part_of):
+        return labels
+    return dict.fromkeys(labels, next(iter(labels.values())))
