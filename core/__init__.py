@@ -1,8 +1,30 @@
 """Estimation for Inflation Lab. The names below are the public interface; the rest is internal."""
 
-from core.data.library import load
-from core.data.series import PriceSeries
-from core.errors import InputError
-from core.models.als import AdaptiveLeastSquares
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["AdaptiveLeastSquares", "InputError", "PriceSeries", "load"]
+if TYPE_CHECKING:
+    from core.data.library import load as load
+    from core.data.series import PriceSeries as PriceSeries
+    from core.errors import InputError as InputError
+    from core.models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
+
+# Each is imported at its first use, so that listing data does not wait for numba and SciPy.
+_HOMES = {
+    "load": "core.data.library",
+    "PriceSeries": "core.data.series",
+    "InputError": "core.errors",
+    "AdaptiveLeastSquares": "core.models.als",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'core' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

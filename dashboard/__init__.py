@@ -1,1 +1,1 @@
-"""Presentation: the web dashboard and the command line. It holds no statistics."""
+"""The dashboard and the command line. Presentation only: the statistics live in `core`."""

@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from core.data.fred_file import FredFile, Provenance, StatedUnits, interpret
+from core.data.fred_file import FredFile, Provenance, interpret
+from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 
@@ -24,10 +25,6 @@ class Stamp(NamedTuple):
     changed: int
     size: int
     inode: int
-
-
-def stem_of(id: str, as_of: str | None) -> str:
-    return f"{id}_{as_of}" if as_of else id
 
 
 class Folder:
@@ -83,7 +80,7 @@ class Folder:
 
 
 def read(
-    stamp: Stamp, id: str, as_of: str | None, units: StatedUnits | None = None
+    stamp: Stamp, id: str, as_of: str | None, units: FileUnits | None = None
 ) -> tuple[PriceSeries, Provenance | None]:
     path = Path(stamp.path)
     provenance = _provenance(path)
@@ -93,13 +90,7 @@ def read(
         day = datetime.fromtimestamp(stamp.modified / 1e9, UTC).date()
         vintage = f" (as known on {as_of})" if as_of else ""
         origin = f"from {path.name}{vintage} in the data folder, dated {day}"
-    try:
-        return interpret(path, id, origin, provenance, units), provenance
-    except InputError as error:
-        raise InputError(
-            f"The data folder's {quoted(path.name)} cannot be used. {error}",
-            "units" if error.field == "units" else "series",
-        ) from None
+    return interpret(path, id, origin, provenance, units), provenance
 
 
 def _source_path(path: Path) -> Path:

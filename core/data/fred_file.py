@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
 
 from core.data.catalogue import ENTRIES
+from core.data.reader import read_table
+from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
-
-StatedUnits = Literal["index", "rate", "change"]
+from core.errors import InputError, quoted
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class FredFile:
     content: bytes
     provenance: Provenance
 
-    def series(self, id: str, units: StatedUnits | None = None) -> PriceSeries:
+    def series(self, id: str, units: FileUnits | None = None) -> PriceSeries:
         return interpret(self.content, id, str(self.provenance), self.provenance, units)
 
 
@@ -40,25 +40,34 @@ def interpret(
     id: str,
     origin: str,
     provenance: Provenance | None,
-    units: StatedUnits | None = None,
+    units: FileUnits | None = None,
 ) -> PriceSeries:
     """Units come from the caller, the catalogue or FRED; failing those, from the numbers."""
-    from core.data.reader import read_table
-
     entry = ENTRIES.get(id)
     stated = provenance.units if provenance else ""
-    notes = []
     units = units or (entry.units if entry else _units_meant_by(stated))
-    series = read_table(content, f"{id}.csv").series(units=units)
-    if units is None:
-        reading = "a price index" if series.units == "index" else "rates in percent"
-        notes.append(f"{id} is read as {reading}, judging by its numbers.")
+    try:
+        table = read_table(content, f"{id}.csv")
+        named = any(column.label == id for column in table.columns)
+        series = table.series(id if named else None, units=units)
+    except InputError as error:
+        if error.field == "units":
+            raise
+        saved = isinstance(content, Path) and f"The data folder's {quoted(content.name)}"
+        raise InputError(
+            f"{saved or f'The download of {id}'} cannot be used. {error}", "series"
+        ) from None
+    notes = []
+    if units is None and series.units == "index":  # The reader names its other judgements itself.
+        notes.append(f"{id} was read as a price index, judging by its numbers.")
+    if stated and not entry and "index" not in stated.lower():
+        notes.append(f"FRED states the units of {id} as {quoted(stated)}.")
     source = f"{entry.publisher}, {origin}" if entry else origin[0].upper() + origin[1:]
     title = entry.title if entry else (provenance and provenance.title) or id
     return replace(series, id=id, title=title, source=source, notes=(*series.notes, *notes))
 
 
-def _units_meant_by(words: str) -> StatedUnits | None:
+def _units_meant_by(words: str) -> FileUnits | None:
     words = words.lower()
     if "index" in words:
         return "index"

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import platformdirs
 from cachetools import LRUCache
@@ -17,8 +17,9 @@ from core.data import folder
 from core.data.bundle import bundled_series
 from core.data.catalogue import ENTRIES, EXPECTATIONS, PRICES, RATES
 from core.data.fred import Fred, checked_vintage, is_fred_id
-from core.data.fred_file import FredFile, StatedUnits
+from core.data.fred_file import FredFile
 from core.data.fred_transport import DownloadError
+from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 
@@ -42,6 +43,26 @@ class Listed:
     where: Where
     kind: Kind
     """The part of the catalogue; "other" is outside it."""
+
+
+class _Wanted(NamedTuple):
+    id: str
+    as_of: str | None = None
+    units: FileUnits | None = None
+
+    @classmethod
+    def checked(
+        cls, id: str, as_of: str | date | None = None, units: FileUnits | None = None
+    ) -> "_Wanted":
+        id = str(id).strip().upper()
+        if (entry := ENTRIES.get(id)) and units not in (None, entry.units):
+            raise InputError(f"The units of {id} are {entry.units}; leave them unset.", "units")
+        return cls(id, checked_vintage(as_of), None if entry else units)
+
+    @property
+    def stem(self) -> str:
+        """Of its file in the data folder."""
+        return f"{self.id}_{self.as_of}" if self.as_of else self.id
 
 
 @dataclass(frozen=True)
@@ -73,9 +94,9 @@ class Library:
         self._folder = folder.Folder(data_dir)
         self._api_key = _cleaned(api_key)
         self._fred = fred or Fred()
-        self._lock = threading.Lock()
-        self._copies: LRUCache[str, _Copy] = LRUCache(MOST_CACHED)
-        self._fetching: dict[tuple[str, int], Future[FredFile]] = {}
+        self._lock = threading.RLock()
+        self._copies: LRUCache[_Wanted, _Copy] = LRUCache(MOST_CACHED)
+        self._fetching: dict[tuple[_Wanted, int], Future[_Copy]] = {}
         self._next_opening_attempt = 0.0
 
     @property
@@ -93,46 +114,47 @@ class Library:
         api_key: str | None = None,
         as_of: str | date | None = None,
         download: bool = True,
-        units: StatedUnits | None = None,
+        units: FileUnits | None = None,
     ) -> PriceSeries:
         """The same object for as long as the data is the same.
 
-        `as_of` asks for the data as known on that day. `units` overrules what is known or judged
-        of a series in the folder or on FRED, and bypasses the cache.
+        `as_of` asks for the data as known on that day. `units` overrules what is stated or judged
+        of a series outside the catalogue.
         """
-        id, as_of = _normal(id), checked_vintage(as_of)
-        if units is not None and not (id in ENTRIES and ENTRIES[id].units == units):
-            return self._in_units(id, as_of, api_key, download, units)
-        copy = self._at_hand(id, as_of)
+        wanted = _Wanted.checked(id, as_of, units)
+        copy = self._at_hand(wanted)
         if copy is None:
-            self._require_download(id, as_of, download)
-            return self._download(id, as_of, api_key).series
-        if download and copy.where == "downloaded" and as_of is None:
-            copy = self._refreshed(id, copy)
+            if self.offline or not download:
+                raise _not_local(wanted)
+            return self._download(wanted, api_key).series
+        if download and copy.where == "downloaded" and wanted.as_of is None:
+            copy = self._refreshed(wanted, copy)
         return copy.series
 
-    def update(self, id: str, *, api_key: str | None = None) -> PriceSeries:
+    def update(
+        self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
+    ) -> PriceSeries:
         """Fetch now, for `load` to give from here on. A failure raises and changes nothing."""
-        id = _normal(id)
+        wanted = _Wanted.checked(id, None, units)
         try:
-            return self._download(id, None, api_key).series
+            return self._download(wanted, api_key).series
         except InputError as error:
-            if not self.is_local(id):
+            if self._where(wanted) == "not local":
                 raise
             message, field = f"{error} The last good data stays in use.", error.field
         raise DownloadError(message, field)
 
     def pull(self, id: str, *, api_key: str | None = None, as_of: str | date | None = None) -> Path:
         """Fetch now and save in the data folder. A failure leaves an earlier file as it was."""
-        id, as_of = _normal(id), checked_vintage(as_of)
-        file = self._fetch(id, as_of, api_key)
-        file.series(id)  # What cannot be read must not replace what can.
-        return self._folder.save(folder.stem_of(id, as_of), file)
+        wanted = _Wanted.checked(id, as_of)
+        file = self._fetch(wanted, api_key)
+        # What cannot be read must not replace what can. Its units can be settled later.
+        file.series(wanted.id, "index")
+        return self._folder.save(wanted.stem, file)
 
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
-        """Whether `load` needs no request."""
-        stem = folder.stem_of(_normal(id), checked_vintage(as_of))
-        return self._where(stem) != "not local"
+        """Whether `load` can do without a request."""
+        return self._where(_Wanted.checked(id, as_of)) != "not local"
 
     def listing(self) -> list[Listed]:
         """The catalogue in its order, then the folder's other series. No file is opened."""
@@ -141,7 +163,7 @@ class Library:
             Listed(
                 id,
                 ENTRIES[id].title if id in ENTRIES else id,
-                self._where(id),
+                self._where(_Wanted(id)),
                 _KINDS.get(id, "other"),
             )
             for id in [*ENTRIES, *others]
@@ -149,14 +171,14 @@ class Library:
 
     def default_id(self) -> str:
         """The series to open on. Only with the operator's key does this make a request."""
+        wanted = _Wanted(PREFERRED_ID)
         try:
-            copy = self._at_hand(PREFERRED_ID, None)
-            if copy is not None:
-                self._refreshed(PREFERRED_ID, copy)
+            if copy := self._at_hand(wanted):
+                self._refreshed(wanted, copy)
             elif not self._refreshes or time.time() < self._next_opening_attempt:
                 return FALLBACK_ID
             else:
-                self._download(PREFERRED_ID, None, None)
+                self._download(wanted, None)
         except InputError as error:
             self._next_opening_attempt = time.time() + SECONDS_AFTER_FAILED_REFRESH
             self.opening_problem = f"PCE prices are not available, so this is the CPI. {error}"
@@ -168,120 +190,83 @@ class Library:
     def _refreshes(self) -> bool:
         return self.has_key and not self.offline
 
-    def _remembered(self, stem: str, stamp: folder.Stamp | None) -> _Copy | None:
+    def _remembered(self, wanted: _Wanted, stamp: folder.Stamp | None) -> _Copy | None:
         with self._lock:
-            copy = self._copies.get(stem)
+            copy = self._copies.get(wanted)
         return copy if copy is not None and copy.stamp == stamp else None
 
-    def _remember(self, stem: str, copy: _Copy) -> _Copy:
+    def _remember(self, wanted: _Wanted, copy: _Copy) -> _Copy:
         with self._lock:
-            self._copies[stem] = copy
+            self._copies[wanted] = copy
         return copy
 
-    def _where(self, stem: str) -> Where:
-        stamp = self._folder.stamp(stem)
-        if copy := self._remembered(stem, stamp):
+    def _where(self, wanted: _Wanted) -> Where:
+        stamp = self._folder.stamp(wanted.stem)
+        if copy := self._remembered(wanted, stamp):
             return copy.where
         if stamp is not None:
             return "folder"
-        return "bundled" if stem in bundled_series() else "not local"
+        return "bundled" if wanted.stem in bundled_series() else "not local"
 
-    def _at_hand(self, id: str, as_of: str | None) -> _Copy | None:
-        stem = folder.stem_of(id, as_of)
-        stamp = self._folder.stamp(stem)
-        if copy := self._remembered(stem, stamp):
+    def _at_hand(self, wanted: _Wanted) -> _Copy | None:
+        stamp = self._folder.stamp(wanted.stem)
+        if copy := self._remembered(wanted, stamp):
             return copy
         if stamp is None:
-            bundled = bundled_series().get(stem)
+            bundled = bundled_series().get(wanted.stem)
             return None if bundled is None else _Copy(bundled, "bundled", None)
-        series, provenance = folder.read(stamp, id, as_of)
+        series, provenance = folder.read(stamp, *wanted)
         fresh_until = provenance.retrieved.timestamp() + SECONDS_FRESH if provenance else 0.0
         # Another thread may have read the file meanwhile, and all must get one object.
         with self._lock:
-            copy = self._copies.get(stem)
-            if copy is None or copy.stamp != stamp:
-                copy = self._copies[stem] = _Copy(series, "folder", stamp, fresh_until)
-        return copy
-
-    def _in_units(
-        self, id: str, as_of: str | None, api_key: str | None, download: bool, units: StatedUnits
-    ) -> PriceSeries:
-        if id in ENTRIES:
-            raise InputError(
-                f"The units of {id} are known ({ENTRIES[id].units}); leave them out.", "units"
+            return self._remembered(wanted, stamp) or self._remember(
+                wanted, _Copy(series, "folder", stamp, fresh_until)
             )
-        if stamp := self._folder.stamp(folder.stem_of(id, as_of)):
-            return folder.read(stamp, id, as_of, units)[0]
-        self._require_download(id, as_of, download)
-        return self._fetch(id, as_of, api_key).series(id, units)
 
-    def _refreshed(self, id: str, copy: _Copy) -> _Copy:
+    def _refreshed(self, wanted: _Wanted, copy: _Copy) -> _Copy:
         if not self._refreshes or time.time() < copy.fresh_until:
             return copy
         # While this thread asks, and for a while if it fails, the others use what there is.
-        copy = self._remember(
-            id, replace(copy, fresh_until=time.time() + SECONDS_AFTER_FAILED_REFRESH)
-        )
+        copy = replace(copy, fresh_until=time.time() + SECONDS_AFTER_FAILED_REFRESH)
+        self._remember(wanted, copy)
         try:
-            return self._download(id, None, None)
+            return self._download(wanted, None)
         except InputError as error:
             prefix = "This is the last good data, as refreshing it failed."
             notes = [note for note in copy.series.notes if not note.startswith(prefix)]
             series = replace(copy.series, notes=(*notes, f"{prefix} {error}"))
         with self._lock:
-            if self._copies.get(id) is copy:
-                copy = self._copies[id] = replace(copy, series=series)
+            if self._copies.get(wanted) is copy:
+                copy = self._remember(wanted, replace(copy, series=series))
         return copy
 
-    def _require_download(self, id: str, as_of: str | None, download: bool) -> None:
-        if download and not self.offline:
-            return
-        if as_of:
-            raise InputError(
-                f"{quoted(id)} as known on {as_of} is not in the data folder, and nothing is "
-                "downloaded offline; save it there with 'inflation-lab data pull' and a FRED key.",
-                "as_of",
-            )
-        if id in ENTRIES:
-            raise InputError(
-                f"{id} is neither bundled nor in the data folder, and nothing is downloaded "
-                f"offline; save it there with 'inflation-lab data pull {id}'.",
-                "series",
-            )
-        cure = f", or fetch it with 'inflation-lab data pull {id}'" if is_fred_id(id) else ""
-        raise InputError(
-            f"The series {quoted(id)} is unknown here; choose one that 'inflation-lab data list' "
-            f"shows{cure}.",
-            "series",
-        )
-
-    def _download(self, id: str, as_of: str | None, api_key: str | None) -> _Copy:
-        stem = folder.stem_of(id, as_of)
-        stamp = self._folder.stamp(stem)
-        series = self._fetch(id, as_of, api_key).series(id)
-        return self._remember(stem, _Copy(series, "downloaded", stamp, time.time() + SECONDS_FRESH))
-
-    def _fetch(self, id: str, as_of: str | None, api_key: str | None) -> FredFile:
+    def _download(self, wanted: _Wanted, api_key: str | None) -> _Copy:
         """Identical calls at one time share a request; calls with different keys never do."""
-        if self.offline:
-            raise DownloadError(
-                f"{quoted(id)} cannot be downloaded offline; start again without --offline.",
-                "series",
-            )
-        key = _cleaned(api_key) or self._api_key
-        request = (folder.stem_of(id, as_of), hash(key))
-        mine: Future[FredFile] = Future()
+        request = (wanted, hash(_cleaned(api_key)))
+        mine: Future[_Copy] = Future()
         with self._lock:
             shared = self._fetching.setdefault(request, mine)
         if shared is mine:
             try:
-                mine.set_result(self._fred.fetch(id, key, as_of))
+                stamp = self._folder.stamp(wanted.stem)
+                series = self._fetch(wanted, api_key).series(wanted.id, wanted.units)
+                copy = _Copy(series, "downloaded", stamp, time.time() + SECONDS_FRESH)
+                mine.set_result(self._remember(wanted, copy))
             except BaseException as error:
                 mine.set_exception(error)
             finally:
                 with self._lock:
                     del self._fetching[request]
         return shared.result()
+
+    def _fetch(self, wanted: _Wanted, api_key: str | None) -> FredFile:
+        if self.offline:
+            raise DownloadError(
+                f"{quoted(wanted.id)} cannot be downloaded offline; start again without "
+                "--offline or INFLATION_LAB_OFFLINE.",
+                "series",
+            )
+        return self._fred.fetch(wanted.id, _cleaned(api_key) or self._api_key, wanted.as_of)
 
 
 def default_data_dir() -> Path:
@@ -302,8 +287,26 @@ def _local_library(data_dir: Path) -> Library:
     return Library(data_dir, offline=True)
 
 
-def _normal(id: str) -> str:
-    return str(id).strip().upper()
+def _not_local(wanted: _Wanted) -> InputError:
+    pull = f"'inflation-lab data pull {wanted.id}"
+    if wanted.as_of and is_fred_id(wanted.id):
+        return InputError(
+            f"{wanted.id} as known on {wanted.as_of} is not on this machine; with a network and a "
+            f"FRED key, save it by {pull} --as-of {wanted.as_of}'.",
+            "as_of",
+        )
+    if wanted.id in ENTRIES:
+        return InputError(
+            f"{wanted.id} is neither bundled nor in the data folder; with a network, save it "
+            f"there by {pull}'.",
+            "series",
+        )
+    cure = f", or with a network fetch it by {pull}'" if is_fred_id(wanted.id) else ""
+    return InputError(
+        f"The series {quoted(wanted.id)} is unknown here; choose one that 'inflation-lab data "
+        f"list' shows{cure}.",
+        "series",
+    )
 
 
 def _cleaned(api_key: str | None) -> str | None:
