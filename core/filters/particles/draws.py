@@ -3,14 +3,23 @@
 Use one key for each period and purpose, and the particle's position as the counter.
 """
 
+import math
 from typing import Any
 
 import numpy as np
+from numba import types
 
-from core.compiled import inlined
-from core.filters.particles.elementary import HALF, TWO, f32, i32, log, sincos
+from core.compiled import inlined, vector_kernel
+from core.filters.particles.elementary import (
+    HALF,
+    TWO,
+    f32,
+    intrinsic,
+    log,
+    sincos,
+    use_widest_vectors,
+)
 
-u32: Any = np.uint32
 u64: Any = np.uint64
 
 
@@ -28,20 +37,60 @@ def subkey(key: np.uint64, number: int) -> np.uint64:
     return x ^ (x >> u64(31))
 
 
+@intrinsic
+def _random_bits(_: Any, key: Any, counter: Any) -> Any:
+    """23 bits of a multiply-xorshift hash, in LLVM's terms because Numba would widen to 64 bits.
+
+    Half of the key enters midway, so that two keys' streams are not shifts of one another.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, (key, counter) = context.get_value_type(types.int32), arguments
+
+        def fold(x: Any, bits: int) -> Any:
+            return builder.xor(x, builder.lshr(x, word(bits)))
+
+        x = builder.mul(builder.trunc(counter, word), word(0x9E3779B9))
+        x = builder.mul(fold(builder.add(x, builder.trunc(key, word)), 16), word(0x7FEB352D))
+        x = builder.xor(x, builder.trunc(builder.lshr(key, key.type(32)), word))
+        x = builder.mul(fold(x, 15), word(0x846CA68B))
+        return builder.lshr(fold(x, 16), word(9))
+
+    return types.int32(types.uint64, types.int64), generate
+
+
 @inlined
 def uniform(key: np.uint64, counter: int) -> float:
-    """Strictly inside (0, 1). Half of the key enters midway, so streams are not mere shifts."""
-    x = u32(u32(counter) * u32(0x9E3779B9) + u32(key))
-    x = u32(u32(x ^ (x >> u32(16))) * u32(0x7FEB352D))
-    x = u32(x ^ u32(key >> u64(32)))
-    x = u32(u32(x ^ (x >> u32(15))) * u32(0x846CA68B))
-    x = u32(x ^ (x >> u32(16)))
-    return (f32(i32(x >> u32(9))) + HALF) * f32(2.0**-23)
+    """Strictly inside (0, 1)."""
+    return (f32(_random_bits(key, counter)) + HALF) * f32(2.0**-23)
 
 
 @inlined
 def normal_pair(key: np.uint64, counter: int) -> tuple[float, float]:
     """Two independent standard normals, by Box and Muller's transform."""
-    radius = np.sqrt(-TWO * log(uniform(key, 2 * counter)))
-    sine, cosine = sincos(uniform(key, 2 * counter + 1) - HALF)
+    radius = np.sqrt(-TWO * log(uniform(key, counter)))
+    sine, cosine = sincos(uniform(subkey(key, -1), counter) - HALF)
     return radius * sine, radius * cosine
+
+
+@vector_kernel
+def fill_normals(key: np.uint64, first: np.ndarray, second: np.ndarray) -> None:
+    """Every counter's `normal_pair`, in short loops, whose turns the processor can overlap."""
+    use_widest_vectors()
+    angle_key = subkey(key, -1)
+    for i in range(len(first)):
+        first[i], second[i] = uniform(key, i), uniform(angle_key, i) - HALF
+    for i in range(len(first)):
+        first[i] = -TWO * log(first[i])
+    for i in range(len(first)):
+        radius = np.sqrt(first[i])
+        sine, cosine = sincos(second[i])
+        first[i], second[i] = radius * sine, radius * cosine
+
+
+def standard_normals(key: np.uint64, *shape: int) -> np.ndarray:
+    """A float32 array, drawn several times as fast as by NumPy."""
+    size = math.prod(shape)
+    pairs = np.empty((2, (size + 1) // 2), np.float32)
+    fill_normals(key, pairs[0], pairs[1])
+    return pairs.ravel()[:size].reshape(shape)

@@ -37,6 +37,33 @@ def from_bits(_: Any, value: Any) -> Any:
     return types.float32(types.int32), generate
 
 
+@intrinsic
+def _split(_: Any, value: Any) -> Any:
+    """A mantissa from √½ to √2, and the power of 2. Numba itself would widen to 64 bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        integer, real = context.get_value_type(types.int32), arguments[0].type
+        shifted = builder.sub(builder.bitcast(arguments[0], integer), integer(_ROOT_HALF_BITS))
+        mantissa = builder.add(builder.and_(shifted, integer(0x7FFFFF)), integer(_ROOT_HALF_BITS))
+        power = builder.sitofp(builder.ashr(shifted, integer(23)), real)
+        parts = [builder.bitcast(mantissa, real), power]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(types.float32, 2)(types.float32), generate
+
+
+@intrinsic
+def use_widest_vectors(_: Any) -> Any:
+    """Call first in a kernel. Without it LLVM leaves half of each AVX-512 register idle."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows no attributes with a value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
 @inlined
 def clamp(x: float, low: float, high: float) -> float:
     """NaN becomes `low`."""
@@ -58,12 +85,11 @@ def exp(x: float) -> float:
 @inlined
 def log(x: float) -> float:
     """For positive normal numbers. Zero gives -88, and infinity and NaN about 89."""
-    shifted = i32(to_bits(x) - _ROOT_HALF_BITS)
-    mantissa = from_bits(i32((shifted & 0x7FFFFF) + _ROOT_HALF_BITS))
+    mantissa, power = _split(x)
     s = (mantissa - ONE) / (mantissa + ONE)
     z = s * s
     series = s * (TWO + z * (f32(2 / 3) + z * (f32(2 / 5) + z * f32(2 / 7))))
-    return series + f32(i32(shifted >> 23)) * f32(math.log(2))
+    return series + power * f32(math.log(2))
 
 
 @inlined

@@ -6,7 +6,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from core.compiled import vector_kernel
-from core.filters.particles.elementary import ONE, ZERO, f32, normal_cdf_and_density
+from core.filters.particles.elementary import (
+    ONE,
+    ZERO,
+    f32,
+    normal_cdf_and_density,
+    use_widest_vectors,
+)
 
 _MOST_STEPS = 60
 # Newton's method squares the error, so the step that follows this one is exact enough.
@@ -36,6 +42,7 @@ def _search_rows(
     values: np.ndarray, weights: np.ndarray, ordered: np.ndarray, levels: np.ndarray
 ) -> np.ndarray:
     """Bisection with vector sums, which is several times faster than sorting the weights too."""
+    use_widest_vectors()
     periods, count = values.shape
     quantiles = np.empty((periods, len(levels)))
     for t in range(periods):
@@ -63,6 +70,7 @@ def _invert_mixtures(
     scores: np.ndarray,
 ) -> np.ndarray:
     """Newton's method from the matching normal's quantile, inside Cantelli's bounds."""
+    use_widest_vectors()
     periods, count = means.shape
     quantiles, precision = np.empty((periods, len(levels))), np.empty(count, np.float32)
     for t in range(periods):

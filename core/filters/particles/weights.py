@@ -3,7 +3,16 @@
 import numpy as np
 
 from core.compiled import inlined, kernel, vector_kernel
-from core.filters.particles.elementary import ZERO, clamp, exp, f32, from_bits, i32, to_bits
+from core.filters.particles.elementary import (
+    ZERO,
+    clamp,
+    exp,
+    f32,
+    from_bits,
+    i32,
+    to_bits,
+    use_widest_vectors,
+)
 
 # The log weight of a particle that has failed, by NaN or by overflow.
 DEAD = f32(-1e30)
@@ -25,6 +34,7 @@ def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, floa
     likelihood is peak + log(sum / the sum before the period). NaN counts as no weight; if every
     particle has failed, the peak is `DEAD` and the weights are equal.
     """
+    use_widest_vectors()
     # A maximum of integers vectorises; one of floats does not, unless NaN is assumed away.
     highest = _ordered(to_bits(DEAD))
     for i in range(len(log_weights)):
@@ -97,3 +107,16 @@ def weigh_and_resample(
         for i in range(count):
             log_weights[i] -= f32(log_mean)
     return peak + log_mean, effective
+
+
+@kernel
+def thin(cloud: np.ndarray, kept: np.ndarray) -> None:
+    """Fill `kept` with evenly spaced columns of `cloud`, log weights and all."""
+    count, size = cloud.shape[1], kept.shape[1]
+    columns = np.empty(size, np.uint32)
+    stride = count / size
+    for j in range(size):
+        columns[j] = (j + 0.5) * stride
+    for row in range(len(cloud)):
+        for j in range(size):
+            kept[row, j] = cloud[row, columns[j]]
