@@ -1,0 +1,119 @@
+"""Shephard's (2013) mixture Kalman filter, (49) to (56), for a level with changing volatilities.
+
+A particle holds the level's filtered mean and variance, log σ² and log q. With `loadings`
+(a, b, c), log σ² moves by a z₁ and log q by b z₁ + c z₂, which covers every parameterisation.
+"""
+
+import numpy as np
+
+from core.compiled import kernel, vector_kernel
+from core.filters.particles.draws import fill_normals, subkey, uniform
+from core.filters.particles.elementary import (
+    HALF,
+    LOG_ROOT_TWO_PI,
+    clamp,
+    exp,
+    f32,
+    log,
+    use_widest_vectors,
+)
+from core.filters.particles.layout import (
+    LOG_LIMIT,
+    LOG_RATIO,
+    LOG_VARIANCE,
+    LOG_WEIGHT,
+    MEAN,
+    VARIANCE,
+)
+from core.filters.particles.weights import thin, weigh_and_resample
+
+
+def start(first_value: float, log_variance: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
+    """The cloud after the first observation, on which the likelihood conditions."""
+    cloud = np.zeros((5, len(log_variance)), np.float32)
+    cloud[MEAN], cloud[VARIANCE] = first_value, np.exp(log_variance)
+    cloud[LOG_VARIANCE], cloud[LOG_RATIO] = log_variance, log_ratio
+    return cloud
+
+
+@kernel
+def advance(
+    cloud: np.ndarray,
+    values: np.ndarray,
+    loadings: np.ndarray,
+    key: np.uint64,
+    begin: int,
+    end: int,
+    logpdf: np.ndarray,
+    effective: np.ndarray,
+    clouds: np.ndarray,
+) -> None:
+    """Filter periods `begin` to `end` - 1 in place, and fill those rows of the last three arrays.
+
+    `clouds` (periods, 5, kept) receives a thinned copy of each period's cloud; `kept` may be 0.
+    """
+    count = cloud.shape[1]
+    first, second = np.empty(count, np.float32), np.empty(count, np.float32)
+    ancestors = np.empty(count, np.uint32)
+    for t in range(begin, end):
+        if t > 0:
+            fill_normals(subkey(key, 2 * t), first, second)
+            _step(cloud, values[t], loadings, first, second)
+        if t > 0 and not np.isnan(values[t]):
+            offset = uniform(subkey(key, 2 * t + 1), 0)
+            term, effective[t] = weigh_and_resample(cloud, first, ancestors, np.float64(offset))
+            logpdf[t] = term - LOG_ROOT_TWO_PI
+        if clouds.shape[2]:
+            thin(cloud, clouds[t])
+
+
+@vector_kernel
+def _step(
+    cloud: np.ndarray, value: float, loadings: np.ndarray, first: np.ndarray, second: np.ndarray
+) -> None:
+    """`first` and `second` hold the period's shocks, and are overwritten."""
+    use_widest_vectors()
+    mean, variance, log_weight = cloud[MEAN], cloud[VARIANCE], cloud[LOG_WEIGHT]
+    log_variance, log_ratio = cloud[LOG_VARIANCE], cloud[LOG_RATIO]
+    a, b, c = f32(loadings[0]), f32(loadings[1]), f32(loadings[2])
+    for i in range(len(mean)):
+        variance[i] += exp(log_variance[i] + log_ratio[i])
+    for i in range(len(mean)):
+        log_ratio[i] = clamp(log_ratio[i] + b * first[i] + c * second[i], -LOG_LIMIT, LOG_LIMIT)
+        log_variance[i] = clamp(log_variance[i] + a * first[i], -LOG_LIMIT, LOG_LIMIT)
+        first[i] = exp(log_variance[i])
+    if np.isnan(value):
+        return
+    for i in range(len(mean)):
+        total, error = variance[i] + first[i], f32(value) - mean[i]
+        precision = f32(1) / total
+        gain = variance[i] * precision
+        mean[i] += gain * error
+        variance[i] = gain * first[i]
+        first[i], second[i] = total, error * error * precision
+    for i in range(len(mean)):
+        log_weight[i] -= HALF * (log(first[i]) + second[i])
+
+
+@kernel
+def smooth(
+    values: np.ndarray, noise: np.ndarray, drift: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The Kalman smoother's means and variances along each path of variances (periods, paths)."""
+    periods, paths = noise.shape
+    means, variances = np.empty((periods, paths)), np.empty((periods, paths))
+    for j in range(paths):
+        means[0, j], variances[0, j] = values[0], noise[0, j]
+    for t in range(1, periods):
+        for j in range(paths):
+            means[t, j], variances[t, j] = means[t - 1, j], variances[t - 1, j] + drift[t - 1, j]
+            if not np.isnan(values[t]):
+                gain = variances[t, j] / (variances[t, j] + noise[t, j])
+                means[t, j] += gain * (values[t] - means[t, j])
+                variances[t, j] = gain * noise[t, j]
+    for t in range(periods - 2, -1, -1):
+        for j in range(paths):
+            gain = variances[t, j] / (variances[t, j] + drift[t, j])
+            means[t, j] += gain * (means[t + 1, j] - means[t, j])
+            variances[t, j] = gain * drift[t, j] + gain * gain * variances[t + 1, j]
+    return means, variances

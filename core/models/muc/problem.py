@@ -1,0 +1,56 @@
+"""The local level with changing volatilities, bound to a sample."""
+
+import math
+
+import numpy as np
+
+from core.filters.particles import level
+from core.filters.particles.draws import root_key, standard_normals
+from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANCE
+from core.models.particle.parameters import Values
+from core.models.particle.problem import Problem, Run, equally_likely, wander
+
+# q₁ is this times χ²₁ in quarterly data: Shephard's (48).
+_FIRST_RATIO = 0.3
+
+
+def loadings(values: Values) -> np.ndarray:
+    """(a, b, c): log σ² moves by a z₁, and log q by b z₁ + c z₂. Equations (35) to (42)."""
+    shared = values["correlation"]
+    own = math.sqrt(1 - shared**2)
+    if "theta_q" in values:
+        return np.array(
+            [values["theta_sigma"], values["theta_q"] * shared, values["theta_q"] * own]
+        )
+    noise, trend = values["theta_epsilon"], values["theta_eta"]
+    return np.array([noise, trend * shared - noise, trend * own])
+
+
+class LevelProblem(Problem):
+    def kept(self, particles: int) -> int:
+        return min(particles, int(np.clip(particles // 5, 2048, 4096)))
+
+    def first_cloud(self, log_variance: np.ndarray, log_chi_square: np.ndarray) -> np.ndarray:
+        # The memory, about q^-½ periods, is to be the same in years at every frequency.
+        log_ratio = log_chi_square + math.log(_FIRST_RATIO * (4 / self.sample.per_year) ** 2)
+        return level.start(self.standard[0], log_variance, log_ratio)
+
+    def advance(self, run: Run, values: Values, end: int) -> None:
+        output = (run.logpdf, run.effective, run.clouds)
+        level.advance(run.cloud, self.standard, loadings(values), run.key, run.done, end, *output)
+        run.done = end
+
+    def futures(
+        self, run: Run, values: Values, horizon: int, draws: int, key: np.uint64, noise: bool = True
+    ) -> np.ndarray:
+        cloud, (a, b, c) = equally_likely(run.cloud, draws), loadings(values)
+        log_variance, log_ratio = cloud[LOG_VARIANCE], cloud[LOG_RATIO]
+        trend = cloud[MEAN] + np.sqrt(cloud[VARIANCE], dtype=float) * standard_normals(key, draws)
+        paths = np.empty((horizon, draws))
+        for step in range(horizon):
+            shocks = standard_normals(root_key(int(key), step), 4, draws)
+            trend = trend + np.exp((log_variance + log_ratio) / 2) * shocks[0]
+            log_variance = wander(log_variance, a * shocks[1])
+            log_ratio = wander(log_ratio, b * shocks[1] + c * shocks[2])
+            paths[step] = trend + np.exp(log_variance / 2) * shocks[3] if noise else trend
+        return self.scale.original(paths)

@@ -1,0 +1,1 @@
+"""What the models with changing volatility share: priors, estimation, profiles and results."""
