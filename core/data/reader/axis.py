@@ -159,22 +159,36 @@ def _counted_parts(years: Line, line: Line, first: int, adjacent: bool) -> Stamp
 
 
 def _joined(years: Stamps, parts: Stamps, part_cells: Line) -> Stamps:
-    """A year that is written once holds until the next."""
+    """A year that is written once holds until the next, or until the months pass New Year."""
+    numbers = [part.part for part in parts if part and part.part]
+    steps = [b - a for a, b in pairwise(numbers)]
+    direction = 1 if steps.count(1) >= steps.count(-1) else -1
+
+    def passes_new_year(before: Stamp | None, after: Stamp | None) -> bool:
+        if not (before and after and before.kind == after.kind):
+            return False
+        return before.part - after.part == direction * (11 if after.kind == "month" else 3)
+
+    first = next(i for i, own in enumerate(years) if own and own.year != NO_YEAR)
+    written = [own.year if own else NO_YEAR for own in years]
+    # Newest first, the year may stand beside January, below the rest of its months.
+    while first and (a := parts[first - 1]) and (b := parts[first]):
+        if b.part - a.part != direction and not passes_new_year(a, b):
+            break
+        written[first - 1] = written[first] - direction * passes_new_year(a, b)
+        first -= 1
+
     joined: Stamps = []
-    year, written_at = NO_YEAR, 0
-    for own, part, cell in zip(years, parts, part_cells, strict=True):
-        if own and own.year != NO_YEAR:
-            year, written_at = own.year, part.part if part else own.part
-        else:
-            own = None
-            # Newest first, with the year written beside January: December is of the year before.
-            if part and written_at == 1 and part.part == (12 if part.kind == "month" else 4):
-                year -= 1
-            written_at = 0
+    year = NO_YEAR
+    for i, (own, part, cell) in enumerate(zip(years, parts, part_cells, strict=True)):
+        if written[i] != NO_YEAR:
+            year = written[i]
+        elif i and written[i - 1] != NO_YEAR and passes_new_year(parts[i - 1], part):
+            year += direction
         if part and year != NO_YEAR:
             joined.append(Stamp(part.kind, year, part.part))
         else:
-            joined.append(own if cell == "" else None)
+            joined.append(own if cell == "" and written[i] != NO_YEAR else None)
     return joined
 
 

@@ -54,7 +54,9 @@ def made_unique(labels: Sequence[str]) -> list[str]:
     return unique
 
 
-def choose(columns: Sequence[Column], wanted: str | None) -> tuple[Column, list[str]]:
+def choose(
+    columns: Sequence[Column], wanted: str | None, *, by_values: bool = True
+) -> tuple[Column, list[str]]:
     """The series that is asked for, or else the evident main one, with a note to that effect."""
     wanted = (wanted or "").strip()
     found = _matching(columns, wanted) if wanted else list(columns)
@@ -65,7 +67,7 @@ def choose(columns: Sequence[Column], wanted: str | None) -> tuple[Column, list[
             f"No series in the file matches {quoted(wanted)}; choose from {_some(columns)}.",
             "column",
         )
-    main = _only_index(found) if wanted else main_series(found)
+    main = (_only_index if wanted else main_series)(found) if by_values else None
     if main is None:
         what = f"{len(found):,} series match {quoted(wanted)}" if wanted else ""
         raise InputError(

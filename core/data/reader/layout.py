@@ -51,8 +51,24 @@ def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:
             for own, span in _side_by_side(lines, axis, axes)
         ]
         if blocks := [block for block in blocks if block.series]:
-            return blocks
+            return _continued(blocks)
     return []
+
+
+def _continued(blocks: list[Block]) -> list[Block]:
+    """A table that is broken off and goes on with later dates is one table."""
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        last = joined[-1]
+        same_series = [s.parts for s in last.series] == [s.parts for s in block.series]
+        if not (same_series and set(last.series[0].stamps).isdisjoint(block.series[0].stamps)):
+            joined.append(block)
+            continue
+        last.notes += block.notes
+        for series, more in zip(last.series, block.series, strict=True):
+            series.stamps += more.stamps
+            series.cells += more.cells
+    return joined
 
 
 def _side_by_side(lines: Sequence[Line], best: Axis, axes: list[Axis]) -> list[tuple[Axis, range]]:

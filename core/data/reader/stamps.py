@@ -31,7 +31,7 @@ class Stamp(NamedTuple):
 _ISO = re.compile(r"([12][0-9]{3})-([01][0-9])-([0-3][0-9])")
 _ASIDES = re.compile(
     r"[T ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*(Z|UTC|[-+]\d\d:?\d\d)?$"
-    r"|(?<=.)(\([^()]*\)|\[[^\[\]]*\])|[¹²³⁰⁴-⁹]|\s\d\)$"
+    r"|(?<=.)(\([^()]*\)|\[[^\[\]]*\])|[¹²³⁰⁴-⁹]|\s\d\)$|(?<=\d{4})\.0+$"
 )
 _TOKEN = re.compile(r"[0-9]+|[年月日期년월]|[^\W\d_年月日期년월]+")
 _NOT_IN_DATES = re.compile(r"[%$€£<>+]|\w=|^[-−]")
@@ -65,6 +65,8 @@ def _parse(text: str) -> Stamp | None:
             numbers.append(number)
     if shape in ("nn", "n"):
         return None
+    if shape == "nQn" and re.match(r"\d\d", text):  # 01Q3, as opposed to 1Q03
+        return _within_year("Qn", numbers[1:], numbers[0])
     return _assemble(re.sub("A+", "A", shape), numbers)
 
 
@@ -104,7 +106,7 @@ def _assemble(shape: str, numbers: list[int]) -> Stamp | None:
     if shape.count("Y") == 1:
         year = numbers.pop(re.sub("[MQHA]", "", shape).index("Y"))
         shape = shape.replace("Y", "")
-    elif shape in ("nN", "nMn") or (shape == "nQn" and not 0 < numbers[0] <= 4):
+    elif shape in ("nN", "nMn"):
         year, shape = numbers.pop(0), shape[1:]
     elif shape in ("Nn", "Qnn", "nQn"):
         year, shape = numbers.pop(), shape[:-1]

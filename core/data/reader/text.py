@@ -19,8 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "iso8859-2", "mac-roman", "cp850")
-_OTHER_PAGES = ["cp932", "cp1251", "cp1253", "gb18030", "cp949", "big5", "euc_jp"]
+_PAGES = ("cp1252", "cp1250", "cp1254", "iso8859-2", "mac-roman", "cp850", "cp1251", "cp1253")
+_OTHER_SCRIPTS = ["cp932", "cp1251", "cp1253", "gb18030", "cp949", "big5", "euc_jp"]
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SAMPLE = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a\x00]")
@@ -75,23 +76,21 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
 
 def _code_page(sample: bytes) -> str:
     """Detectors fail on digits with a few accents, so they get only text in other scripts."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 4 or (
-        b"\x94N" in sample  # 'year' in Shift JIS, whose second bytes look like ASCII
-    ):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(
-            dict.fromkeys(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample))
-        )
-        if best := from_bytes(words, cp_isolation=_OTHER_PAGES, threshold=0.5).best():
-            return best.encoding
+    foreign = [word for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
 
     def month_names(page: str) -> int:
-        words = set(re.findall(r"[^\W\d]+", sample.decode(page, "replace")))
-        return sum(fold(word) in MONTHS for word in words if not word.isascii())
+        return sum(fold(word.decode(page, "replace")) in MONTHS for word in foreign)
 
-    return max(_LATIN_PAGES, key=month_names)
+    if month_names(best := max(_PAGES, key=month_names)):
+        return best
+    text = b" ".join(foreign)
+    # The second bytes of Shift JIS can look like ASCII, as in its sign for 'year'.
+    if sum(byte > 127 for byte in text) > len(text) / 2 > 3 or b"\x94N" in text:
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(text, cp_isolation=_OTHER_SCRIPTS, threshold=0.5).best():
+            return match.encoding
+    return _PAGES[0]
 
 
 def _require_table_text(sample: str) -> None:
