@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from core.data.series import PriceSeries as PriceSeries
     from core.errors import InputError as InputError
     from core.models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
+    from core.models.muc import MartingaleUC as MartingaleUC
+    from core.models.muc import StockWatsonUC as StockWatsonUC
 
 # Each is imported at its first use, so that listing data does not wait for numba and SciPy.
 _HOMES = {
@@ -15,6 +17,8 @@ _HOMES = {
     "PriceSeries": "core.data.series",
     "InputError": "core.errors",
     "AdaptiveLeastSquares": "core.models.als",
+    "MartingaleUC": "core.models.muc",
+    "StockWatsonUC": "core.models.muc",
 }
 
 __all__ = sorted(_HOMES)

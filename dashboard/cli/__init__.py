@@ -1,0 +1,67 @@
+"""The `inflation-lab` command.
+
+These modules import pandas, numba and Dash only inside functions, so that help appears at once.
+"""
+
+import sys
+from collections.abc import Sequence
+
+import click
+
+from core.errors import InputError
+from dashboard.cli import terminal
+from dashboard.cli.commands import Group, current_settings, server_options
+from dashboard.cli.data import data
+from dashboard.cli.fit import fit
+
+BAD_INPUT = 2
+
+
+@click.group(
+    cls=Group,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@server_options
+@click.version_option(package_name="inflation-lab")
+@click.pass_context
+def root(context: click.Context) -> None:
+    """Where is inflation heading, and how sure can we be?
+
+    Without a command, this serves the dashboard.
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(serve)
+
+
+@root.command()
+@server_options
+def serve() -> None:
+    """Serve the dashboard (the default)."""
+    settings = current_settings()
+
+    from dashboard.server import serve as serve_dashboard
+
+    serve_dashboard(settings)
+
+
+root.add_command(fit)
+root.add_command(data)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit. Bad input is one line on stderr and status 2."""
+    terminal.tolerate_narrow_encodings()
+    try:
+        status = root.main(arguments, "inflation-lab", standalone_mode=False)
+    except InputError as error:
+        terminal.complain(str(error))
+        status = BAD_INPUT
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "inflation-lab"
+        terminal.complain(f"{error.format_message()} See '{command} --help'.")
+        status = BAD_INPUT
+    except click.Abort:
+        terminal.remark("Cancelled.")
+        status = terminal.INTERRUPTED
+    sys.exit(status or 0)

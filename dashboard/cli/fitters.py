@@ -1,0 +1,97 @@
+"""How each model gets its data. A fitter's own options join those of its model."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import click
+import pandas as pd
+
+from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
+from core.errors import InputError
+from core.periods import parse_period
+from core.result import Result, strict_json
+from dashboard.cli.commands import current_settings
+from dashboard.cli.series import SeriesChoice
+
+_BILL_RATE = "TB3MS"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    result: Result
+    source: str
+    extra_keys: dict[str, Any] = field(default_factory=dict)
+    extra_line: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return strict_json({**self.result.to_dict(), **self.extra_keys, "source": self.source})
+
+    def summary(self) -> str:
+        parts = [self.result.summary(), self.extra_line, f"Source: {self.source}"]
+        return "\n\n".join(filter(None, parts))
+
+
+def fit_inflation(model: Any, choice: SeriesChoice, **_: Any) -> Fitted:
+    y, source = choice.inflation()
+    return Fitted(model.fit(y, start=choice.start, end=choice.end), source)
+
+
+@click.option("--simulate-p-value", is_flag=True, help="Simulate the test of fixed coefficients.")
+@click.option("--replications", type=int, help="Series simulated for that test.  [default: 999]")
+def _fit_als(
+    model: Any,
+    choice: SeriesChoice,
+    simulate_p_value: bool,
+    replications: int | None,
+    seed: int | None,
+    **_: Any,
+) -> Fitted:
+    y, source = choice.inflation()
+    result = model.fit(y, start=choice.start, end=choice.end)
+    if not simulate_p_value and replications is None:
+        return Fitted(result, source)
+    test = result.test_fixed(999 if replications is None else replications, seed or 0)
+    line = (
+        f"Fixed coefficients: LR {test.statistic:.2f}, simulated p-value {test.pvalue:.3g} "
+        f"(5% value {test.critical_value:.2f}; {test.replications:,} replications)"
+    )
+    return Fitted(result, source, {"fixed_test": asdict(test)}, line)
+
+
+def _fit_real_rate(model: Any, choice: SeriesChoice, **_: Any) -> Fitted:
+    y, bill_rate, source = _real_rate(choice)
+    return Fitted(model.fit(y, start=choice.start, end=choice.end, bill_rate=bill_rate), source)
+
+
+@click.option("--real-rate", is_flag=True, help="Fit the ex post real rate, not inflation.")
+def _fit_regimes(model: Any, choice: SeriesChoice, real_rate: bool, **_: Any) -> Fitted:
+    if not real_rate:
+        return fit_inflation(model, choice)
+    y, _bill_rate, source = _real_rate(choice)
+    return Fitted(model.fit(y, start=choice.start, end=choice.end), source)
+
+
+def _real_rate(choice: SeriesChoice) -> tuple[pd.Series, pd.Series | None, str]:
+    """The ex post real rate, the bill rate if it was made from one, and the sources."""
+    series = choice.as_published()
+    if series.units == "rate" and choice.units != "change":
+        note = "The series holds rates, so it is taken as the ex post real rate itself."
+        y = choice.rates(choice.prepared(replace(series, notes=(*series.notes, note))))
+        return y.rename("real_rate"), None, series.source
+    if choice.frequency not in (None, "quarterly"):
+        raise InputError("A 3-month bill gives a quarterly real rate; choose that.", "frequency")
+    # A bill bought in the last quarter earns its real return over the next one.
+    end = choice.end and str(parse_period(choice.end, "quarterly", "end") + 1)
+    prices = replace(choice, end=end).prepared(series)
+    library = current_settings().library()
+    bills = library.load(_BILL_RATE) if library.is_local(_BILL_RATE) else bundled_bill_rate()
+    table = ex_post_real_rate(prices, bills, bridge=not choice.no_bridge)
+    return table["real_rate"], table["bill_rate"], f"{prices.source}; bill rate: {bills.source}"
+
+
+SPECIAL: dict[str, Callable[..., Fitted]] = {
+    "als": _fit_als,
+    "real-rate": _fit_real_rate,
+    "regimes": _fit_regimes,
+}
