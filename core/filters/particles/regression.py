@@ -258,7 +258,7 @@ def smooth(
             work[PRECISION, p] = np.exp(-paths[0, t, p] - paths[1, t, p])
         absorb(cloud, rows[t], _FIRST, lanes, work)
         solve(cloud, own_means[t], own_covariances[t])
-    means, covariances = np.empty((periods, k)), np.empty((periods, k, k))
+    means, covariances = np.full((periods, k), np.nan), np.full((periods, k, k), np.nan)
     for t in range(periods - 1, first - 1, -1):
         for i in range(k if t < periods - 1 else 0):
             for p in range(lanes):
@@ -268,4 +268,4 @@ def smooth(
                     later = d * d * own_covariances[t + 1, i, j, p]
                     own_covariances[t, i, j, p] = (1 - d) * own_covariances[t, i, j, p] + later
         pool(own_means[t], own_covariances[t], cloud[LOG_WEIGHT], means[t], covariances[t])
-    return means[first:], covariances[first:]
+    return means, covariances

@@ -1,0 +1,111 @@
+"""The particle models' speed and memory: `python -m benchmarks.particles [PART...]`.
+
+The parts are filters, growth, cores and posterior. `cores` needs two idle cores.
+"""
+
+import functools
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+import core
+from benchmarks.particle_peers import NumpyLevel, NumpyRegression, twin
+from benchmarks.timing import Finding, best_times, report, speed_up
+from core import work
+from core.filters.particles.draws import root_key
+from core.models.als_sv import AdaptiveLeastSquaresSV
+from core.models.muc import MartingaleUC
+from core.models.particle.model import ParticleModel
+from core.models.particle.posterior import sample_posterior
+from core.models.particle.problem import Problem
+from core.models.particle.search import Target
+
+MONTHLY = core.load("CPIAUCSL").inflation()
+SHEPHARD = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]
+ALS_SV = AdaptiveLeastSquaresSV(order=1, nsr=20)
+
+
+def filters() -> Iterator[Finding]:
+    cases: list[tuple[str, ParticleModel, pd.Series, type[Problem], int]] = [
+        ("muc", MartingaleUC(), SHEPHARD, NumpyLevel, 10),
+        ("als-sv, order 1", ALS_SV, MONTHLY, NumpyRegression, 8),
+    ]
+    for name, model, y, kind, aim in cases:
+        problem = twin(model._problem(y, None, None), kind)
+        peer = functools.partial(problem.loglik, model._values(problem), 10_000, root_key(0))
+        what = f"{name} likelihood, 10,000 particles, times as fast as NumPy"
+        yield speed_up(what, functools.partial(model.loglik, y), peer, aim, rounds=7)
+
+
+def growth() -> Iterator[Finding]:
+    """On the quarterly CPI laid end to end."""
+    long = pd.Series(np.tile(SHEPHARD, 10), pd.period_range("1400Q1", periods=2310, freq="Q"))
+    models: dict[str, ParticleModel] = {"muc": MartingaleUC(), "als-sv": ALS_SV}
+    for name, model in models.items():
+        runs = [functools.partial(model.fit, y) for y in (SHEPHARD, long)]
+        short_time, long_time = best_times(*runs, rounds=3)
+        yield Finding(f"{name}, time at ten times the sample", long_time / short_time, at_most=12)
+        memory = _peak_megabytes(runs[1]) / _peak_megabytes(runs[0])
+        yield Finding(f"{name}, memory at ten times the sample", memory, at_most=12)
+    largest: list[tuple[str, ParticleModel]] = [
+        ("muc", MartingaleUC(particles=200_000)),
+        ("als-sv, order 12", AdaptiveLeastSquaresSV(12, nsr=100, particles=200_000)),
+    ]
+    for name, large in largest:
+        peak = _peak_megabytes(functools.partial(large.fit, MONTHLY))
+        yield Finding(f"{name}, MB allocated with 200,000 particles", peak, at_most=500)
+
+
+def cores() -> Iterator[Finding]:
+    fit = MartingaleUC().fit(SHEPHARD)
+    jobs: dict[str, Callable[[], object]] = {
+        "chains": fit.sample_posterior,
+        "profile": functools.partial(fit.likelihood_profile, "theta_q"),
+    }
+    for name, job in jobs.items():
+        rivals = [functools.partial(_on, work.thread_workers(count), job) for count in (1, 2)]
+        one, two = best_times(*rivals, rounds=3, clock=time.perf_counter)
+        detail = f"{two:.2f} s against {one:.2f} s"
+        yield Finding(f"{name}, times as fast on two cores", one / two, 1.7, detail=detail)
+
+
+def posterior() -> Iterator[Finding]:
+    """Each filter's whole cost, search included, scaled to 400 effective draws."""
+    model = MartingaleUC()
+    problem = model._problem(SHEPHARD, None, None)
+    model.loglik(SHEPHARD)
+    seconds, details = [], []
+    for rival in (problem, twin(problem, NumpyLevel)):
+        target = Target(rival, model._values(rival), ["theta_q", "theta_sigma"])
+        began = time.process_time()
+        with work.running_on(work.thread_workers(1)):
+            found = sample_posterior(target, 10_000, seed=0, draws=650)
+        taken, effective = time.process_time() - began, found.table()["ess"].min()
+        seconds.append(taken * 400 / effective)
+        details.append(f"{effective:.0f} draws in {taken:.1f} s with {found.particles} particles")
+    what = "posterior with 400 effective draws, times as fast as over NumPy"
+    yield Finding(what, seconds[1] / seconds[0], 15, detail=" against ".join(details))
+
+
+def _on(workers: work.Workers, job: Callable[[], object]) -> None:
+    with work.running_on(workers):
+        job()
+
+
+def _peak_megabytes(job: Callable[[], object]) -> float:
+    """NumPy and Numba both allocate where tracemalloc sees it."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+PARTS = {part.__name__: part for part in (filters, growth, cores, posterior)}
+
+if __name__ == "__main__":
+    sys.exit(max(report(*PARTS[name]()) for name in sys.argv[1:] or PARTS))

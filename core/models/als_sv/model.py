@@ -1,0 +1,113 @@
+"""The specification of Adaptive Least Squares with changing volatility and fat tails."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.errors import require_integer
+from core.filters.particles.draws import root_key
+from core.models.als import AdaptiveLeastSquares
+from core.models.als.likelihood import LOWEST_NSR
+from core.models.als_sv.problem import RegressionProblem
+from core.models.als_sv.result import AlsSvResult
+from core.models.particle.likelihood import logliks
+from core.models.particle.model import PARTICLES_HELP, POSTERIOR_HELP, SEED_HELP, ParticleModel
+from core.models.particle.parameters import (
+    DEGREES_OF_FREEDOM,
+    Parameter,
+    Values,
+    noise_step,
+    noise_to_signal,
+)
+from core.models.particle.problem import SEARCH, Problem, Scale
+from core.models.regression import lay_out
+from core.models.specification import option
+from core.periods import PeriodLike
+
+HIGHEST_ORDER = 12
+
+_SEARCH_STEPS = 2_000_000
+_COARSE, _FINE = np.linspace(-2, 2, 7), np.linspace(-0.6, 0.6, 16)
+
+
+@dataclass(frozen=True)
+class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
+    """Adaptive Least Squares whose errors are Student's t, with a log variance that wanders.
+
+    With `theta_sigma=0` and `nu=math.inf` it is McCulloch's model; at order 0 with `nu=math.inf`
+    it is Shephard's with a fixed signal-to-noise ratio.
+    """
+
+    order: int = option(1, "Number of lags.")
+    nsr: float | None = option(
+        None, "Hold the noise-to-signal ratio at this value (or inf). Default: estimate it."
+    )
+    theta_sigma: float | None = option(
+        None, "Step of the log noise variance. Default: 0.23 a quarter, 0.13 a month."
+    )
+    nu: float | None = option(None, "Degrees of freedom of the errors; inf is normal. Default: 6.")
+    particles: int = option(10_000, PARTICLES_HELP)
+    seed: int = option(0, SEED_HELP)
+    posterior: bool = option(False, POSTERIOR_HELP)
+
+    _result = AlsSvResult
+
+    def __post_init__(self) -> None:
+        require_integer(self.order, "order", 0, HIGHEST_ORDER)
+        super().__post_init__()
+
+    def _parameters(self, per_year: int, likely_nsr: float = 20.0) -> dict[str, Parameter]:
+        return {
+            "nsr": noise_to_signal(likely_nsr),
+            "theta_sigma": noise_step(per_year),
+            "nu": DEGREES_OF_FREEDOM,
+        }
+
+    def _problem(
+        self, y: pd.Series, start: PeriodLike | None, end: PeriodLike | None
+    ) -> RegressionProblem:
+        laid_out = lay_out(y, self.order, start, end)
+        sample = laid_out.sample
+        # Searches begin at the Gaussian estimate, unless outliers have thrown it far off.
+        gaussian = AdaptiveLeastSquares(self.order).fit(y, start=start, end=end).nsr
+        k = self.order + 1
+        parameters = self._parameters(sample.per_year, float(np.clip(gaussian, 2 * k, 15 * k)))
+        return RegressionProblem(
+            sample, Scale.of(sample), parameters, laid_out.names, laid_out.first
+        )
+
+    def _values(self, problem: Problem) -> Values:
+        values = super()._values(problem)
+        if self.nsr is None:
+            values["nsr"] = _most_likely_nsr(problem, values, self.seed)
+        return values
+
+
+def _most_likely_nsr(problem: Problem, values: Values, seed: int) -> float:
+    """A coarse grid finds the hill, and a curve through noisy runs across it finds the top.
+
+    The search has its own number of particles, so the estimate does not move with the user's.
+    """
+    particles = int(np.clip(_SEARCH_STEPS // problem.cost, 256, 2048))
+    lowest, highest = math.log(LOWEST_NSR), math.log(100 * len(problem.standard))
+
+    def at(logs: np.ndarray, streams: np.ndarray) -> np.ndarray:
+        keys = [root_key(seed, SEARCH, stream) for stream in streams]
+        trials = [(values | {"nsr": math.exp(x)}, key) for x, key in zip(logs, keys, strict=True)]
+        return logliks(problem, trials, particles, "Estimating the NSR")
+
+    logs = math.log(values["nsr"]) + _COARSE
+    found = at(logs, np.zeros(len(logs), int))
+    # Where the best point is at an end, go on in that direction.
+    while (best := logs[found.argmax()]) in (logs.min(), logs.max()) and lowest < best < highest:
+        further = best + np.sign(best - logs.mean()) * np.array([0.7, 1.4])
+        further = further.clip(lowest, highest)
+        logs, found = np.append(logs, further), np.append(found, at(further, np.zeros(2, int)))
+    if at(np.array([np.inf]), np.zeros(1, int))[0] >= found.max() or best >= highest:
+        return math.inf
+    logs = best + _FINE
+    curve = np.polynomial.Polynomial.fit(logs, at(logs, 1 + np.arange(len(logs))), 3)
+    dense = np.linspace(logs[0], logs[-1], 241)
+    return max(math.exp(dense[curve(dense).argmax()]), LOWEST_NSR)

@@ -1,0 +1,126 @@
+"""The autoregression with changing volatility, bound to a sample."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.filters.particles import regression
+from core.filters.particles.coefficients import factors
+from core.filters.particles.draws import root_key, standard_normals
+from core.filters.particles.layout import LOG_VARIANCE
+from core.models import autoregression
+from core.models.particle.parameters import Values
+from core.models.particle.problem import Problem, Run, equally_likely, wander
+
+_KEPT = 1024
+# Futures start from this many particles, each with its own factor of the covariance.
+_STARTS = 250
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionProblem(Problem):
+    names: tuple[str, ...]
+    """Of the coefficients: the intercept, then the lags."""
+    first: int
+    """The period in which the diffuse start ends."""
+
+    @property
+    def order(self) -> int:
+        return len(self.names) - 1
+
+    @property
+    def cost(self) -> int:
+        return len(self.standard) * (16 + len(self.names) * (len(self.names) + 3)) // 10
+
+    @cached_property
+    def regressors(self) -> np.ndarray:
+        """Standardised, with one more row for the period after the sample."""
+        lags = self.scale.standard(self.sample.lags(self.order))
+        return np.column_stack([np.ones(len(lags)), lags])
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        return np.ascontiguousarray(np.column_stack([self.regressors[:-1], self.standard]))
+
+    def kept(self, particles: int) -> int:
+        return min(particles, _KEPT)
+
+    def first_cloud(self, log_variance: np.ndarray, log_chi_square: np.ndarray) -> np.ndarray:
+        return regression.start(len(self.names), log_variance)
+
+    def advance(self, run: Run, values: Values, end: int) -> None:
+        if not run.moments:
+            periods, k = len(self.rows) if run.clouds.size else 0, len(self.names)
+            run.moments = np.full((periods, k), np.nan), np.full((periods, k, k), np.nan)
+        nu, (means, covariances) = values["nu"], run.moments
+        parameters = [values["nsr"] ** -2.0, values["theta_sigma"], nu, regression.log_constant(nu)]
+        model = (self.rows, self.first, np.array(parameters))
+        output = (run.logpdf, run.effective, run.clouds, means, covariances)
+        regression.advance(run.cloud, *model, run.key, run.done, end, *output)
+        run.done = end
+
+    def next_regressors(self, run: Run) -> np.ndarray:
+        """For each period filtered, those of the next, with forecasts in place of missing lags."""
+        regressors, means = self.regressors[: run.done + 1], run.moments[0][: run.done]
+        return autoregression.fill_missing_lags(regressors, means, self.order)[1:]
+
+    def futures(
+        self,
+        run: Run,
+        values: Values,
+        horizon: int,
+        draws: int,
+        key: np.uint64,
+        switches: tuple[bool, bool, bool] = (True, True, True),
+    ) -> np.ndarray:
+        """`switches` are for today's coefficients, their drift, and future noise."""
+        regressors = np.tile(self.next_regressors(run)[-1], (horizon, 1))
+        steps = self._steps(run, values, draws, key, *switches)
+        return self.scale.original(autoregression.iterate(regressors, self.order, steps))
+
+    def _steps(
+        self,
+        run: Run,
+        values: Values,
+        draws: int,
+        key: np.uint64,
+        coefficients: bool,
+        drift: bool,
+        noise: bool,
+    ) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
+        """Each future period's coefficients and shocks; each source has its own random stream.
+
+        The drift's covariance stays at next period's, as in plain Adaptive Least Squares. Only
+        the level's share follows the volatility, since slopes do not depend on the data's scale.
+        """
+        k, starts = len(self.names), min(_STARTS, draws)
+        each, nu = math.ceil(draws / starts), values["nu"]
+        cloud = equally_likely(run.cloud, starts)
+        means, roots = factors(cloud, k)
+        origin = np.tile(cloud[LOG_VARIANCE], each)[:draws]
+        drift_roots = roots * np.sqrt(np.exp(cloud[LOG_VARIANCE]) * cloud[0])[:, None, None]
+        drift_roots[:, :, 0] = 0
+        tails = np.random.default_rng(int(key))
+
+        def spread(factor: np.ndarray, key: np.uint64) -> np.ndarray:
+            blocks = factor @ standard_normals(key, starts, k, each)
+            return blocks.transpose(1, 2, 0).reshape(k, -1)[:, :draws]
+
+        current, log_variance = run.moments[0][run.done - 1][:, None] + np.zeros(draws), origin
+        if coefficients:
+            current = np.tile(means.T, each)[:, :draws] + spread(roots, key)
+        for step in itertools.count():
+            shocks = standard_normals(root_key(int(key), step, 0), 3, draws)
+            if drift:
+                change = spread(drift_roots, root_key(int(key), step, 1))
+                change[0] += np.exp(log_variance / 2) * shocks[0]
+                current = current + change / values["nsr"]
+            log_variance = wander(log_variance, values["theta_sigma"] * shocks[1])
+            errors = np.exp(log_variance / 2) * shocks[2]
+            if noise and math.isfinite(nu):
+                errors = errors * np.sqrt(nu / tails.chisquare(nu, draws))
+            yield current, errors if noise else 0.0
