@@ -31,17 +31,17 @@ class Folder:
     def __init__(self, path: str | Path | None) -> None:
         self.path = None if path is None else Path(path).expanduser().absolute()
 
-    def files(self) -> dict[str, str]:
-        """Paths by upper-case id. Ids are only ever looked up here, so none can name a path."""
+    def files(self, suffix: str = ".csv") -> dict[str, str]:
+        """Paths by upper-case stem. Ids are only ever looked up here, so none can name a path."""
         if self.path is None:
             return {}
         try:
             with os.scandir(self.path) as entries:
                 return {
-                    entry.name[:-4].upper(): entry.path
+                    entry.name[: -len(suffix)].upper(): entry.path
                     for entry in entries
-                    if entry.name[-4:].lower() == ".csv"
-                    and entry.name[0] != "."
+                    if entry.name.lower().endswith(suffix)
+                    and not entry.name.startswith((".", "~$"))  # Hidden, or Excel's lock.
                     and entry.is_file()
                 }
         except OSError:

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import platformdirs
 from cachetools import LRUCache
@@ -16,11 +16,12 @@ from cachetools import LRUCache
 from core.data import folder
 from core.data.bundle import bundled_series
 from core.data.catalogue import ENTRIES, EXPECTATIONS, PRICES, RATES
-from core.data.fred import Fred, checked_vintage, is_fred_id
+from core.data.fred import Fred
 from core.data.fred_file import FredFile
 from core.data.fred_transport import DownloadError
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
+from core.data.wanted import Wanted
 from core.errors import InputError, quoted
 
 Where = Literal["bundled", "folder", "downloaded", "not local"]
@@ -43,26 +44,6 @@ class Listed:
     where: Where
     kind: Kind
     """The part of the catalogue; "other" is outside it."""
-
-
-class _Wanted(NamedTuple):
-    id: str
-    as_of: str | None = None
-    units: FileUnits | None = None
-
-    @classmethod
-    def checked(
-        cls, id: str, as_of: str | date | None = None, units: FileUnits | None = None
-    ) -> "_Wanted":
-        id = str(id).strip().upper()
-        if (entry := ENTRIES.get(id)) and units not in (None, entry.units):
-            raise InputError(f"The units of {id} are {entry.units}; leave them unset.", "units")
-        return cls(id, checked_vintage(as_of), None if entry else units)
-
-    @property
-    def stem(self) -> str:
-        """Of its file in the data folder."""
-        return f"{self.id}_{self.as_of}" if self.as_of else self.id
 
 
 @dataclass(frozen=True)
@@ -95,8 +76,8 @@ class Library:
         self._api_key = _cleaned(api_key)
         self._fred = fred or Fred()
         self._lock = threading.RLock()
-        self._copies: LRUCache[_Wanted, _Copy] = LRUCache(MOST_CACHED)
-        self._fetching: dict[tuple[_Wanted, int], Future[_Copy]] = {}
+        self._copies: LRUCache[Wanted, _Copy] = LRUCache(MOST_CACHED)
+        self._fetching: dict[tuple[Wanted, int], Future[_Copy]] = {}
         self._next_opening_attempt = 0.0
 
     @property
@@ -121,11 +102,11 @@ class Library:
         `as_of` asks for the data as known on that day. `units` overrules what is stated or judged
         of a series outside the catalogue.
         """
-        wanted = _Wanted.checked(id, as_of, units)
+        wanted = Wanted.checked(id, as_of, units)
         copy = self._at_hand(wanted)
         if copy is None:
             if self.offline or not download:
-                raise _not_local(wanted)
+                raise wanted.not_local()
             return self._download(wanted, api_key).series
         if download and copy.where == "downloaded" and wanted.as_of is None:
             copy = self._refreshed(wanted, copy)
@@ -135,7 +116,7 @@ class Library:
         self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
     ) -> PriceSeries:
         """Fetch now, for `load` to give from here on. A failure raises and changes nothing."""
-        wanted = _Wanted.checked(id, None, units)
+        wanted = Wanted.checked(id, None, units)
         try:
             return self._download(wanted, api_key).series
         except InputError as error:
@@ -146,7 +127,7 @@ class Library:
 
     def pull(self, id: str, *, api_key: str | None = None, as_of: str | date | None = None) -> Path:
         """Fetch now and save in the data folder. A failure leaves an earlier file as it was."""
-        wanted = _Wanted.checked(id, as_of)
+        wanted = Wanted.checked(id, as_of)
         file = self._fetch(wanted, api_key)
         # What cannot be read must not replace what can. Its units can be settled later.
         file.series(wanted.id, "index")
@@ -154,7 +135,7 @@ class Library:
 
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
         """Whether `load` can do without a request."""
-        return self._where(_Wanted.checked(id, as_of)) != "not local"
+        return self._where(Wanted.checked(id, as_of)) != "not local"
 
     def listing(self) -> list[Listed]:
         """The catalogue in its order, then the folder's other series. No file is opened."""
@@ -163,19 +144,29 @@ class Library:
             Listed(
                 id,
                 ENTRIES[id].title if id in ENTRIES else id,
-                self._where(_Wanted(id)),
+                self._where(Wanted(id)),
                 _KINDS.get(id, "other"),
             )
             for id in [*ENTRIES, *others]
         ]
 
+    def workbooks(self) -> dict[str, Path]:
+        """The data folder's Excel files by name, among which the survey's are looked for."""
+        paths = [
+            Path(path) for kind in (".xlsx", ".xls") for path in self._folder.files(kind).values()
+        ]
+        return {path.name: path for path in sorted(paths)}
+
     def default_id(self) -> str:
         """The series to open on. Only with the operator's key does this make a request."""
-        wanted = _Wanted(PREFERRED_ID)
+        wanted = Wanted(PREFERRED_ID)
         try:
             if copy := self._at_hand(wanted):
                 self._refreshed(wanted, copy)
-            elif not self._refreshes or time.time() < self._next_opening_attempt:
+            elif not self._refreshes:
+                self.opening_problem = None
+                return FALLBACK_ID
+            elif time.time() < self._next_opening_attempt:
                 return FALLBACK_ID
             else:
                 self._download(wanted, None)
@@ -190,17 +181,17 @@ class Library:
     def _refreshes(self) -> bool:
         return self.has_key and not self.offline
 
-    def _remembered(self, wanted: _Wanted, stamp: folder.Stamp | None) -> _Copy | None:
+    def _remembered(self, wanted: Wanted, stamp: folder.Stamp | None) -> _Copy | None:
         with self._lock:
             copy = self._copies.get(wanted)
         return copy if copy is not None and copy.stamp == stamp else None
 
-    def _remember(self, wanted: _Wanted, copy: _Copy) -> _Copy:
+    def _remember(self, wanted: Wanted, copy: _Copy) -> _Copy:
         with self._lock:
             self._copies[wanted] = copy
         return copy
 
-    def _where(self, wanted: _Wanted) -> Where:
+    def _where(self, wanted: Wanted) -> Where:
         stamp = self._folder.stamp(wanted.stem)
         if copy := self._remembered(wanted, stamp):
             return copy.where
@@ -208,7 +199,7 @@ class Library:
             return "folder"
         return "bundled" if wanted.stem in bundled_series() else "not local"
 
-    def _at_hand(self, wanted: _Wanted) -> _Copy | None:
+    def _at_hand(self, wanted: Wanted) -> _Copy | None:
         stamp = self._folder.stamp(wanted.stem)
         if copy := self._remembered(wanted, stamp):
             return copy
@@ -223,7 +214,7 @@ class Library:
                 wanted, _Copy(series, "folder", stamp, fresh_until)
             )
 
-    def _refreshed(self, wanted: _Wanted, copy: _Copy) -> _Copy:
+    def _refreshed(self, wanted: Wanted, copy: _Copy) -> _Copy:
         if not self._refreshes or time.time() < copy.fresh_until:
             return copy
         # While this thread asks, and for a while if it fails, the others use what there is.
@@ -240,7 +231,7 @@ class Library:
                 copy = self._remember(wanted, replace(copy, series=series))
         return copy
 
-    def _download(self, wanted: _Wanted, api_key: str | None) -> _Copy:
+    def _download(self, wanted: Wanted, api_key: str | None) -> _Copy:
         """Identical calls at one time share a request; calls with different keys never do."""
         request = (wanted, hash(_cleaned(api_key)))
         mine: Future[_Copy] = Future()
@@ -259,7 +250,7 @@ class Library:
                     del self._fetching[request]
         return shared.result()
 
-    def _fetch(self, wanted: _Wanted, api_key: str | None) -> FredFile:
+    def _fetch(self, wanted: Wanted, api_key: str | None) -> FredFile:
         if self.offline:
             raise DownloadError(
                 f"{quoted(wanted.id)} cannot be downloaded offline; start again without "
@@ -285,28 +276,6 @@ def load(id: str, data_dir: str | Path | None = None) -> PriceSeries:
 @functools.lru_cache(maxsize=8)
 def _local_library(data_dir: Path) -> Library:
     return Library(data_dir, offline=True)
-
-
-def _not_local(wanted: _Wanted) -> InputError:
-    pull = f"'inflation-lab data pull {wanted.id}"
-    if wanted.as_of and is_fred_id(wanted.id):
-        return InputError(
-            f"{wanted.id} as known on {wanted.as_of} is not on this machine; with a network and a "
-            f"FRED key, save it by {pull} --as-of {wanted.as_of}'.",
-            "as_of",
-        )
-    if wanted.id in ENTRIES:
-        return InputError(
-            f"{wanted.id} is neither bundled nor in the data folder; with a network, save it "
-            f"there by {pull}'.",
-            "series",
-        )
-    cure = f", or with a network fetch it by {pull}'" if is_fred_id(wanted.id) else ""
-    return InputError(
-        f"The series {quoted(wanted.id)} is unknown here; choose one that 'inflation-lab data "
-        f"list' shows{cure}.",
-        "series",
-    )
 
 
 def _cleaned(api_key: str | None) -> str | None:

@@ -19,11 +19,10 @@ BAD_INPUT = 2
 
 @click.group(
     cls=Group,
-    invoke_without_command=True,
+    subcommand_metavar="[COMMAND]",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @server_options
-@click.version_option(package_name="inflation-lab")
 @click.pass_context
 def root(context: click.Context) -> None:
     """Where is inflation heading, and how sure can we be?

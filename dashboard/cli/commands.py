@@ -97,12 +97,11 @@ class Group(Command, click.Group):
     member = "command"
 
     def __init__(self, *arguments: Any, **traits: Any) -> None:
-        super().__init__(*arguments, no_args_is_help=False, **traits)
+        super().__init__(*arguments, invoke_without_command=True, **traits)
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not (args or self.invoke_without_command or ctx.resilient_parsing):
-            raise InputError(f"A {self.member} is missing; {self._choices(ctx)}.")
-        return super().parse_args(ctx, args)
+    def require_member(self, context: click.Context) -> None:
+        if context.invoked_subcommand is None:
+            raise InputError(f"A {self.member} is missing; {self._choices(context)}.")
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 USUAL_IDS = ("PCEPI", "PCEPILFE", "CPIAUCSL", "CPILFESL", "GDPDEF", "TB3MS")
 
 
-@click.group(cls=Group)
-def data() -> None:
+@click.group(cls=Group, subcommand_metavar="COMMAND")
+@click.pass_context
+def data(context: click.Context) -> None:
     """List, inspect and save series."""
+    data.require_member(context)
 
 
 @data.command("list")

@@ -20,5 +20,7 @@ class _Models(Group):
 
 
 @click.group(cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
-def fit() -> None:
+@click.pass_context
+def fit(context: click.Context) -> None:
     """Fit a model, and print a summary or JSON."""
+    fit.require_member(context)

@@ -8,7 +8,14 @@ import click
 import pandas as pd
 
 from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
-from core.errors import InputError
+from core.data.surveys import (
+    _PRICES,
+    SurveyIndex,
+    available_indexes,
+    read_survey_table,
+    survey_table,
+)
+from core.errors import InputError, quoted
 from core.periods import parse_period
 from core.result import Result, strict_json
 from dashboard.cli.commands import current_settings
@@ -90,8 +97,56 @@ def _real_rate(choice: SeriesChoice) -> tuple[pd.Series, pd.Series | None, str]:
     return table["real_rate"], table["bill_rate"], f"{prices.source}; bill rate: {bills.source}"
 
 
+@click.option(
+    "--index",
+    type=click.Choice(list(_PRICES), case_sensitive=False),
+    help="Which forecasts to take from the data folder's workbooks.  [default: the first there]",
+)
+def _fit_sticky(model: Any, choice: SeriesChoice, index: SurveyIndex | None, **_: Any) -> Fitted:
+    unused = ("column", "date_order", "decimal", "encoding", "no_bridge")
+    choice.refuse("to survey data", *unused)
+    if choice.frequency not in (None, "quarterly"):
+        raise InputError("The survey is quarterly; choose that.", "frequency")
+    if choice.file is None:
+        table = _table_from_workbooks(choice, index)
+    else:
+        choice.refuse("to a table of forecasts", "as_of", "adjust")
+        if index is not None or choice.units not in (None, "rate"):
+            raise InputError(
+                "A table of forecasts holds ready rates; leave out --index and --units."
+            )
+        table = read_survey_table(choice.file)
+    return Fitted(model.fit(table, start=choice.start, end=choice.end), table.attrs["source"])
+
+
+def _table_from_workbooks(choice: SeriesChoice, index: SurveyIndex | None) -> pd.DataFrame:
+    """Realised inflation comes from --series, or else from the index's own series if it is local."""
+    library = current_settings().library()
+    workbooks = library.workbooks()
+    if choice.series is not None:
+        prices = choice.prepared(choice.as_published())
+        index = index or next((key for key, id in _PRICES.items() if id == prices.id), None)
+        if index is None:
+            raise InputError(
+                f"Say which of the survey's indexes goes with {quoted(prices.id)}.", "index"
+            )
+        return survey_table(workbooks, index, prices)
+    choice.refuse("without --series", "units", "as_of", "adjust")
+    if (index := index or next(iter(available_indexes(workbooks)), None)) is None:
+        raise InputError(
+            "The data folder holds no workbook of the Survey of Professional Forecasters; put "
+            "the Philadelphia Fed's mean_PGDP_level.xlsx and PQvQd.xlsx there, or give your own "
+            "table with --file."
+        )
+    local = library.is_local(_PRICES[index])
+    return survey_table(
+        workbooks, index, choice.prepared(library.load(_PRICES[index])) if local else None
+    )
+
+
 SPECIAL: dict[str, Callable[..., Fitted]] = {
     "als": _fit_als,
     "real-rate": _fit_real_rate,
     "regimes": _fit_regimes,
+    "sticky": _fit_sticky,
 }

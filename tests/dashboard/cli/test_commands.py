@@ -53,7 +53,8 @@ def test_settings_stand_anywhere(tmp_path, place):
     ("line", "words"),
     [
         ("nonsense", "'nonsense' is unknown.*data, fit"),
-        ("fit", "model is missing.*als"),
+        ("data", "command is missing.*list"),
+        ("fit --offline", "model is missing.*als"),
         ("fit garch", "'garch' is unknown.*als"),
         ("data show", "Missing argument.*data show --help"),
         ("--port 99999", r"65535.*\(--port\)"),
