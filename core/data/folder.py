@@ -30,6 +30,7 @@ class Stamp(NamedTuple):
 class Folder:
     def __init__(self, path: str | Path | None) -> None:
         self.path = None if path is None else Path(path).expanduser().absolute()
+        self._last_seen: dict[str, str] = {}
 
     def files(self, suffix: str = ".csv") -> dict[str, str]:
         """Paths by upper-case stem. Ids are only ever looked up here, so none can name a path."""
@@ -48,13 +49,10 @@ class Folder:
             return {}
 
     def stamp(self, stem: str) -> Stamp | None:
-        if (path := self.files().get(stem)) is None:
-            return None
-        try:
-            facts = os.stat(path)
-        except OSError:
-            return None
-        return Stamp(path, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino)
+        if stamp := _stamp(self._last_seen.get(stem)):
+            return stamp
+        self._last_seen = files = self.files()
+        return _stamp(files.get(stem))
 
     def save(self, stem: str, file: FredFile) -> Path:
         if self.path is None:
@@ -91,6 +89,16 @@ def read(
         vintage = f" (as known on {as_of})" if as_of else ""
         origin = f"from {path.name}{vintage} in the data folder, dated {day}"
     return interpret(path, id, origin, provenance, units), provenance
+
+
+def _stamp(path: str | None) -> Stamp | None:
+    if path is None:
+        return None
+    try:
+        facts = os.stat(path)
+    except OSError:
+        return None
+    return Stamp(path, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino)
 
 
 def _source_path(path: Path) -> Path:

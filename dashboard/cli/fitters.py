@@ -120,7 +120,7 @@ def _fit_sticky(model: Any, choice: SeriesChoice, index: SurveyIndex | None, **_
 
 
 def _table_from_workbooks(choice: SeriesChoice, index: SurveyIndex | None) -> pd.DataFrame:
-    """Realised inflation comes from --series, or else from the index's own series if it is local."""
+    """Realised inflation comes from --series, else from the index's own series if local."""
     library = current_settings().library()
     workbooks = library.workbooks()
     if choice.series is not None:
