@@ -1,5 +1,6 @@
 """The stretch of a series that a model explains, checked once for every model."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,7 +92,7 @@ def take_sample(
             "series",
         )
     span = slice(usable[0], usable[-1] + 1)
-    index = y.index[span]
+    index = y.index if span == slice(0, len(values)) else y.index[span]
     notes = list(y.attrs.get("notes", ()))
     if first is not None and index[0] != first:
         notes.append(f"The sample starts in {periods.in_words(index[0])}, the first usable period.")
@@ -120,7 +121,8 @@ def on_periods(y: pd.Series) -> pd.Series:
 
 def _as_numbers(y: pd.Series) -> np.ndarray:
     try:
-        values = y.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        plain = y.dtype == np.float64
+        values = np.array(y.values) if plain else y.to_numpy(float, copy=True, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError("The series holds text; it must hold numbers.", "series") from None
     if (huge := np.abs(values) > LARGEST_RATE).any():
@@ -133,15 +135,22 @@ def _as_numbers(y: pd.Series) -> np.ndarray:
 
 
 def _gap_notes(index: pd.PeriodIndex, values: np.ndarray, bridged: tuple[str, ...]) -> list[str]:
-    notes = []
-    gaps = [pd.Period(text) for text in bridged]
-    # A gap also shapes the rate of the period after it.
-    gaps = [gap for gap in gaps if index[0] - 1 <= gap.asfreq(index.freq) <= index[-1]]
-    if gaps:
-        notes.append(
-            f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
-            "the known change evenly."
-        )
+    first, last = index.asi8[0], index.asi8[-1]
+    notes = list(_bridge_notes(tuple(bridged), index.freqstr, first, last)) if bridged else []
     if (missing := np.isnan(values)).any():
         notes.append(f"Inflation is missing for {periods.listed(list(index[missing]))}.")
     return notes
+
+
+@functools.lru_cache(maxsize=256)
+def _bridge_notes(bridged: tuple[str, ...], code: str, first: int, last: int) -> tuple[str, ...]:
+    """Cached, because parsing a period costs as much as a small fit."""
+    gaps = [pd.Period(text) for text in bridged]
+    # A gap also shapes the rate of the period after it.
+    gaps = [gap for gap in gaps if first - 1 <= gap.asfreq(code).ordinal <= last]
+    if not gaps:
+        return ()
+    return (
+        f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
+        "the known change evenly.",
+    )

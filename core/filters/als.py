@@ -30,9 +30,14 @@ class Filtered(NamedTuple):
     last_root: np.ndarray  # (k, k): the last covariance is root @ root.T
 
 
+def complete_rows(rows: np.ndarray) -> np.ndarray:
+    # A product with ones carries any NaN, and is much faster than reducing along a short axis.
+    return ~np.isnan(rows @ np.ones(rows.shape[1]))
+
+
 def identified_from(rows: np.ndarray) -> int | None:
     """The first period by which the regressors have full rank; None if they never do."""
-    present = np.flatnonzero(np.isfinite(rows).all(axis=1))
+    present = np.flatnonzero(complete_rows(rows))
     k = rows.shape[1] - 1
     if len(present) < k:
         return None

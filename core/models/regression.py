@@ -1,12 +1,14 @@
 """A sample laid out as a regression on an intercept, its own lags and any other regressors."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from core.errors import InputError, quoted
-from core.filters.als import identified_from
+from core.filters.als import complete_rows, identified_from
 from core.periods import PeriodLike
 from core.sample import FEWEST_OBSERVATIONS, Sample, on_periods, take_sample
 
@@ -27,6 +29,25 @@ class Regression:
     first: int
     """The period in which the diffuse start ends."""
     exog: pd.DataFrame | None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if np.isnan(self.regressors[-1, 1 : self.order + 1]).any():
+            return ("Forecasts start from missing values, which the model has filled in.",)
+        return ()
+
+    @cached_property
+    def spread(self) -> float:
+        """The range of the values explained."""
+        return float(np.fmax.reduce(self.sample.values) - np.fmin.reduce(self.sample.values))
+
+    def require_noise(self, variance: float) -> None:
+        if variance <= (1e-12 * self.spread) ** 2:
+            raise InputError(
+                "The regressors explain the series exactly, so there is no noise to estimate; "
+                "choose another series or a lower order.",
+                "series",
+            )
 
     def levels(self) -> np.ndarray:
         """Each period's regressors with the lags set to zero."""
@@ -55,12 +76,7 @@ def lay_out(
     if len(set(names)) < len(names):
         raise InputError(f"The regressors' names repeat in {names}; rename them.", "exog")
     sample = take_sample(y, start, end, lags=order, fewest=len(names) + FEWEST_OBSERVATIONS)
-    columns = [np.ones(len(sample.values) + 1), sample.lags(order)]
-    if others is not None:
-        columns.append(others.reindex(sample.index.append(sample.future(1))).to_numpy())
-    regressors = np.column_stack(columns)
-    rows = np.ascontiguousarray(np.column_stack([regressors[:-1], sample.values]))
-    complete = np.isfinite(rows).all(axis=1)
+    regressors, rows, complete = _arrays(sample, order, others)
     field = "order" if others is None else "exog"
     first = identified_from(rows)
     if first is None and complete.sum() >= len(names):
@@ -77,6 +93,44 @@ def lay_out(
             field,
         )
     return Regression(sample, order, names, regressors, rows, complete, first, others)
+
+
+def averages_from(
+    fitted: Regression,
+    y: pd.Series,
+    origins: pd.PeriodIndex,
+    seed: int,
+    futures: Callable[[Regression, np.random.Generator], np.ndarray],
+) -> np.ndarray:
+    """Shape (origins, draws): the average of each path that `futures` draws at each origin.
+
+    `futures` sees `fitted` continued with `y` up to that origin and no further.
+    """
+    index = pd.period_range(fitted.sample.index[0], origins.max())
+    values = y.reindex(index).to_numpy(dtype=float, na_value=np.nan)
+    averages = []
+    for origin in origins:
+        known = slice(index.get_loc(origin) + 1)
+        sample = replace(fitted.sample, index=index[known], values=values[known])
+        regressors, rows, complete = _arrays(sample, fitted.order, fitted.exog)
+        so_far = replace(fitted, sample=sample, regressors=regressors, rows=rows, complete=complete)
+        rng = np.random.default_rng([seed, origin.year, origin.month])
+        averages.append(futures(so_far, rng).mean(axis=0))
+    return np.array(averages)
+
+
+def _arrays(
+    sample: Sample, order: int, others: pd.DataFrame | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The regressors, the rows, and which rows are complete."""
+    n, k = len(sample.values), 1 + order + (0 if others is None else others.shape[1])
+    table = np.ones((n + 1, k + 1))
+    table[:-1, k] = sample.values
+    if order:
+        table[:, 1 : order + 1] = sample.lags(order)
+    if others is not None:
+        table[:, order + 1 : k] = others.reindex(sample.index.append(sample.future(1)))
+    return table[:, :k], table[:-1], complete_rows(table[:-1])
 
 
 def _checked_exog(exog: pd.DataFrame | pd.Series, index: pd.PeriodIndex) -> pd.DataFrame:

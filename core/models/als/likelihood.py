@@ -13,15 +13,35 @@ LOWEST_NSR = 0.01
 INTERVAL_DROP = float(chdtri(1, 0.05)) / 2
 
 # The kernel evaluates many ratios at once for little more than the cost of one, so a grid that
-# is zoomed twice beats a scalar optimiser, and it does not stop at a lesser peak.
+# is zoomed once beats a scalar optimiser, and it does not stop at a lesser peak.
 _COARSE_POINTS = 48
 _ZOOM = np.linspace(0, 1, 16)
-_ZOOMS = 2
+# From seven evenly spaced values to the coefficients of the polynomial through them.
+_INTERPOLATE = np.linalg.inv(np.vander(np.arange(-3, 4)))
 
 
 def long_run_size(nsr: float | np.ndarray) -> float | np.ndarray:
     """McCulloch's (8): the limit of the effective sample size, and the reciprocal of the gain."""
     return 0.5 + np.hypot(0.5, nsr)
+
+
+def _peak(values: np.ndarray) -> float:
+    """The position of the maximum, interpolated between evenly spaced values."""
+    best = int(values.argmax())
+    middle = min(max(best, 3), len(values) - 4)
+    near = values[middle - 3 : middle + 4]
+    if best in (0, len(values) - 1) or near.min() == -math.inf:
+        return best
+    coefficients = (_INTERPOLATE @ (near - values[best])).tolist()
+    x = float(best - middle)
+    for _ in range(4):
+        value = slope = curvature = 0.0
+        for term in coefficients:
+            value, slope, curvature = value * x + term, slope * x + value, curvature * x + 2 * slope
+        if curvature >= 0:
+            return best
+        x -= slope / curvature
+    return middle + x if abs(middle + x - best) < 1 else best
 
 
 class NsrLikelihood:
@@ -51,16 +71,10 @@ class NsrLikelihood:
         best = int(values.argmax())
         if best >= len(logs) - 2:
             return math.inf
-        for _ in range(_ZOOMS):
-            low, high = logs[max(best - 1, 0)], logs[min(best + 1, len(logs) - 1)]
-            logs = low + (high - low) * _ZOOM
-            values = self(np.exp(logs))
-            best = int(values.argmax())
-        if 0 < best < len(logs) - 1:
-            left, peak, right = values[best - 1 : best + 2]
-            if -math.inf < (curvature := left - 2 * peak + right) < 0:
-                return math.exp(logs[best] + (logs[1] - logs[0]) * (left - right) / curvature / 2)
-        return math.exp(logs[best])
+        low, high = logs[max(best - 1, 0)], logs[best + 1]
+        logs = low + (high - low) * _ZOOM
+        values = self(np.exp(logs))
+        return math.exp(low + (logs[1] - low) * _peak(values))
 
     @cached_property
     def maximum(self) -> float:

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError, require_integer, require_number
+from core.errors import require_integer, require_number
+from core.filters.als import run_filter
 from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood
 from core.models.als.result import AlsResult
-from core.models.regression import HIGHEST_ORDER, lay_out
+from core.models.als.simulation import LastState, future_steps
+from core.models.autoregression import fill_missing_lags, iterate
+from core.models.regression import HIGHEST_ORDER, Regression, averages_from, lay_out
 from core.models.specification import option
 from core.periods import PeriodLike
 
@@ -42,13 +45,7 @@ class AdaptiveLeastSquares:
         """`exog` adds regressors after the intercept and lags; its later rows feed forecasts."""
         regression = lay_out(y, self.order, start, end, exog)
         fit = AlsResult(regression, NsrLikelihood(regression.rows, regression.first), self.nsr)
-        explained = regression.rows[regression.complete, -1]
-        if fit.sigma2 <= (1e-12 * np.ptp(explained)) ** 2:
-            raise InputError(
-                "The regressors explain the series exactly, so there is no noise to estimate; "
-                "choose another series or a lower order.",
-                "series",
-            )
+        regression.require_noise(fit.sigma2)
         return fit
 
     def compare_orders(
@@ -70,6 +67,20 @@ class AdaptiveLeastSquares:
         table = pd.DataFrame([_table_row(fit) for fit in [*fits, longest]], dtype=float)
         table.attrs = {"start": first, "end": last}
         return table.rename_axis("order")
+
+    def _forecasts_from(
+        self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
+    ) -> np.ndarray:
+        fit = self.fit(y, end=origins.min())
+
+        def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:
+            filtered = run_filter(known.rows, known.first, fit.nsr**-2.0)
+            state = LastState.of(filtered, fit.nsr, math.sqrt(fit.sigma2))
+            next_row = fill_missing_lags(known.regressors, filtered.coefficients, self.order)[-1]
+            regressors = known.future_regressors(next_row, horizon)
+            return iterate(regressors, self.order, future_steps([state], draws, rng))
+
+        return averages_from(fit._regression, y, origins, seed, futures)
 
 
 def _table_row(fit: AlsResult) -> dict[str, float | None]:

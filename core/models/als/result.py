@@ -10,21 +10,22 @@ import numpy as np
 import pandas as pd
 
 from core.diagnostics import ChiSquareTest
-from core.errors import InputError, quoted, require_integer, require_number
+from core.errors import InputError, require_integer, require_number
 from core.filters import als
 from core.forecasts import LARGEST_SEED, Futures, check_simulation
 from core.models import autoregression
 from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood, long_run_size
 from core.models.als.simulation import LastState, SimulatedTest, future_steps, simulate_fixed_test
+from core.models.drifting import DriftingResult
 from core.models.regression import Regression
-from core.result import LEVEL, Result, band, normal_band, normal_predictive, tail_probability
+from core.result import normal_predictive
 from core.sample import Sample
 
 _NSR_STRATA = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AlsResult(Result):
+class AlsResult(DriftingResult):
     """`filtered` and `smoothed` are the inflation expected, in each period, for the next one."""
 
     name = "als"
@@ -49,14 +50,6 @@ class AlsResult(Result):
         return AlsResult(self._regression, self._likelihood, nsr)
 
     @property
-    def order(self) -> int:
-        return self._regression.order
-
-    @property
-    def nobs(self) -> int:
-        return int(self._regression.complete.sum())
-
-    @property
     def nsr(self) -> float:
         return self.nsr_estimate if self._held_nsr is None else float(self._held_nsr)
 
@@ -76,7 +69,11 @@ class AlsResult(Result):
 
     @cached_property
     def loglik(self) -> float:
-        return self._likelihood.at(self.nsr)
+        variances = self._filtered.error_variance
+        variances = self.sigma2 * variances[~np.isnan(variances)]
+        return -0.5 * float(
+            np.log(variances).sum() + len(variances) * math.log(2 * math.pi * math.e)
+        )
 
     @property
     def params(self) -> dict[str, Any]:
@@ -102,35 +99,9 @@ class AlsResult(Result):
     def long_run_size(self) -> float:
         return float(long_run_size(self.nsr))
 
-    def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
-        return self._by_regressor(self._moments(smoothed)[0])
-
-    def standard_errors(self, *, smoothed: bool = False) -> pd.DataFrame:
-        return self._by_regressor(np.sqrt(self._moments(smoothed)[1].diagonal(axis1=1, axis2=2)))
-
     def z_statistics(self, *, smoothed: bool = False) -> pd.DataFrame:
         """Local tests that a coefficient is zero in one period (section V)."""
         return self.coefficients(smoothed=smoothed) / self.standard_errors(smoothed=smoothed)
-
-    def coefficient_path(
-        self, name: str, level: float = LEVEL, *, smoothed: bool = False
-    ) -> pd.DataFrame:
-        means, covariance = self._moments(smoothed)
-        j = self._column(name)
-        return normal_band(self.sample.index, means[:, j], covariance[:, j, j], level)
-
-    def filtered(self, level: float = LEVEL) -> pd.DataFrame:
-        return self._next_period_path(level, smoothed=False)
-
-    def smoothed(self, level: float = LEVEL) -> pd.DataFrame:
-        return self._next_period_path(level, smoothed=True)
-
-    def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
-        """Equation (31), with any other regressors held at each period's values."""
-        bounds = autoregression.long_run_interval(
-            *self._moments(smoothed), self._regression.levels(), self.order, tail_probability(level)
-        )
-        return band(self.sample.index, *bounds)
 
     def predictive(self) -> pd.DataFrame:
         sd = np.sqrt(self.sigma2 * self._filtered.error_variance)
@@ -179,7 +150,7 @@ class AlsResult(Result):
         check_simulation(horizon, draws, seed)
         regressors = self._known_future(horizon)
         states = self._posterior_states() if nsr else [self._last_state]
-        steps = future_steps(states, draws, seed, coefficients, drift, noise)
+        steps = future_steps(states, draws, np.random.default_rng(seed), coefficients, drift, noise)
         sources = {
             "today's coefficients": coefficients,
             "their drift": drift and coefficients,
@@ -198,9 +169,8 @@ class AlsResult(Result):
         self._known_future(horizon)
         return forecast
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        notes = list(self.sample.notes)
+    def _warnings(self) -> list[str]:
+        notes = []
         k, size = len(self._regression.names), min(self.long_run_size, self.nobs)
         if k >= size:
             notes.append(
@@ -218,11 +188,7 @@ class AlsResult(Result):
                 "The NSR's interval reaches zero: the series looks like a random walk with no "
                 "noise, as overlapping 12-month rates do."
             )
-        if np.isnan(self._regression.regressors[-1, 1 : self.order + 1]).any():
-            notes.append("Forecasts start from missing values, which the model has filled in.")
-        if not autoregression.is_stationary(self._filtered.coefficients[-1:, 1 : self.order + 1]):
-            notes.append("Long-run inflation is undefined: the latest AR roots are not stationary.")
-        return tuple(notes)
+        return notes
 
     @cached_property
     def _last_state(self) -> LastState:
@@ -248,25 +214,9 @@ class AlsResult(Result):
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
         return self._smoother_moments if smoothed else self._filter_moments
 
-    @cached_property
-    def _next_regressors(self) -> np.ndarray:
-        regressors, coefficients = self._regression.regressors, self._filtered.coefficients
-        return autoregression.fill_missing_lags(regressors, coefficients, self.order)[1:]
-
     @property
     def _test_periods(self) -> np.ndarray:
         return als.global_test_periods(self._regression.first, len(self.sample.index), self.nsr)
-
-    def _next_period_path(self, level: float, smoothed: bool) -> pd.DataFrame:
-        means, covariance = self._moments(smoothed)
-        x = self._next_regressors
-        variance = np.einsum("ti,ti->t", x, np.einsum("tij,tj->ti", covariance, x))
-        return normal_band(self.sample.index, np.einsum("ti,ti->t", x, means), variance, level)
-
-    def _marginal_forecasts(self, horizon: int) -> np.ndarray:
-        regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)
-        steps = [(self._filtered.coefficients[-1][:, None], 0.0)] * horizon
-        return autoregression.iterate(regressors, self.order, steps)[:, 0]
 
     def _known_future(self, horizon: int) -> np.ndarray:
         regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)
@@ -277,15 +227,6 @@ class AlsResult(Result):
                 "horizon",
             )
         return regressors
-
-    def _column(self, name: str) -> int:
-        names = self._regression.names
-        if name not in names:
-            raise InputError(f"No coefficient is called {quoted(name)}; choose from {names}.")
-        return names.index(name)
-
-    def _by_regressor(self, values: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(values, self.sample.index, list(self._regression.names))
 
     def _details(self) -> dict[str, Any]:
         g = self.global_test() if len(self._regression.names) > 1 else None
@@ -310,20 +251,16 @@ class AlsResult(Result):
         estimate = (
             f"{ratio(self.nsr_estimate)}  (95% interval {' to '.join(map(ratio, self.nsr_ci))})"
         )
-        last, errors = self.coefficients().iloc[-1], self.standard_errors().iloc[-1]
         rows = [("AR order", str(self.order)), ("NSR, maximum likelihood", estimate)]
         if self._held_nsr is not None:
             rows.append(("NSR, held at", ratio(self.nsr)))
         rows += [
             ("Long-run effective sample size", ratio(self.long_run_size)),
             ("Noise variance", f"{self.sigma2:.3f}"),
-            *(
-                (f"Latest {name}", f"{last[name]:.3f}  (s.e. {errors[name]:.3f})")
-                for name in last.index
-            ),
+            *self._latest_rows(),
             ("Log likelihood", f"{self.loglik:.3f}"),
             ("LR against fixed coefficients", f"{self.lr_fixed:.2f}  (5% value about 2.3)"),
         ]
-        if len(last) > 1:
-            rows.append((f"Global test, {last.index[-1]} = 0", str(self.global_test())))
+        if len(names := self._regression.names) > 1:
+            rows.append((f"Global test, {names[-1]} = 0", str(self.global_test())))
         return [*rows, ("Jarque-Bera", str(self.diagnostics().jarque_bera))]

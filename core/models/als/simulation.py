@@ -28,21 +28,28 @@ class LastState:
     noise_sd: float
 
     @classmethod
-    def of(cls, filtered: als.Filtered, nsr: float) -> "LastState":
-        noise_sd = math.sqrt(np.nanmean(filtered.error**2 / filtered.error_variance))
+    def of(cls, filtered: als.Filtered, nsr: float, noise_sd: float | None = None) -> "LastState":
+        if noise_sd is None:
+            squares = filtered.error**2 / filtered.error_variance
+            noise_sd = math.sqrt(squares[~np.isnan(squares)].mean())
         drift_scale = math.sqrt(filtered.effective_size[-1]) / nsr
         return cls(filtered.coefficients[-1], noise_sd * filtered.last_root, drift_scale, noise_sd)
 
 
 def future_steps(
-    states: list[LastState], draws: int, seed: int, coefficients: bool, drift: bool, noise: bool
+    states: list[LastState],
+    draws: int,
+    rng: np.random.Generator,
+    coefficients: bool = True,
+    drift: bool = True,
+    noise: bool = True,
 ) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
     """Each future period's coefficients and shocks, with the draws shared out among `states`.
 
     As in section VII, Q_(N+1) = ρ N P_N is the drift's covariance in every future period. Each
     source has its own random stream, so switching one leaves the others' draws as they were.
     """
-    start_rng, drift_rng, noise_rng = np.random.default_rng(seed).spawn(3)
+    start_rng, drift_rng, noise_rng = rng.spawn(3)
     k, each = len(states[0].coefficients), math.ceil(draws / len(states))
     roots = np.array([state.root for state in states])
     drift_roots = np.array([state.root * state.drift_scale for state in states])
