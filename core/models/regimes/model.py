@@ -1,0 +1,67 @@
+"""The specification of a Markov-switching model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, require_integer
+from core.filters.als import run_filter
+from core.forecasts import LARGEST_SEED
+from core.models.regimes.estimation import estimate
+from core.models.regimes.result import RegimesResult
+from core.models.regression import Regression, averages_from, lay_out
+from core.models.specification import option
+from core.periods import PeriodLike
+
+_FEWEST_PER_REGIME = 8
+
+
+@dataclass(frozen=True)
+class MarkovSwitching:
+    """A series whose mean and variance jump between regimes that follow a Markov chain.
+
+    Hamilton (1994), section 4. Autoregressive terms are the same in every regime.
+    """
+
+    regimes: int = option(3, "Number of regimes, from 2 to 4.")
+    order: int = option(0, "Number of lags.")
+    starts: int = option(20, "Number of starting points for the search.")
+    seed: int = option(0, "Seed for the random starting points.")
+
+    def __post_init__(self) -> None:
+        require_integer(self.regimes, "regimes", 2, 4)
+        require_integer(self.order, "order", 0, 12)
+        require_integer(self.starts, "starts", 1, 1000)
+        require_integer(self.seed, "seed", 0, LARGEST_SEED)
+
+    def fit(
+        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+    ) -> RegimesResult:
+        """A series named `real_rate`, as `ex_post_real_rate` gives it, is reported as one."""
+        regression = lay_out(y, self.order, start, end)
+        usable, needed = regression.complete.sum(), _FEWEST_PER_REGIME * self.regimes + self.order
+        if usable < needed:
+            raise InputError(
+                f"The sample is too short: it has {usable} usable observations and {self.regimes} "
+                f"regimes need at least {needed}; use a longer sample or fewer regimes.",
+                "regimes",
+            )
+        without_regimes = run_filter(regression.rows, regression.first, 0.0)
+        regression.require_noise(float(np.nanmean(without_regimes.error**2)))
+        found = estimate(regression.rows, self.regimes, self.starts, self.seed)
+        quantity = "real rate" if y.name == "real_rate" else "inflation"
+        return RegimesResult(regression.sample, regression, found, self.starts, quantity)
+
+    def _forecasts_from(
+        self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
+    ) -> np.ndarray:
+        fit = self.fit(y, end=origins.min())
+        process = fit._estimate.process
+
+        def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:
+            filtered = process.infer(known.rows).filtered
+            terms = process.drawn_intercepts(filtered[-1], horizon, draws, rng, noise=True)
+            return process.run_forward(process.next_regressors(known.regressors, filtered), terms)
+
+        return averages_from(fit._regression, y, origins, seed, futures)
