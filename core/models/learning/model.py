@@ -1,0 +1,98 @@
+"""The specification of a learning rule."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, quoted, require_integer
+from core.models.learning.choice import GainChoice
+from core.models.learning.learner import Learner, Rule, Training, checked_gain
+from core.models.learning.result import LearningResult
+from core.models.regression import HIGHEST_ORDER, Regression, averages_from, lay_out
+from core.models.specification import option
+from core.periods import PeriodLike
+
+
+@dataclass(frozen=True)
+class Learning:
+    """Agents who forecast with an autoregression, and correct it after each forecast error.
+
+    Berardi and Galimberti (2012). `gain` may also be a Series on the data's periods, or an array
+    with an entry for each value of the data, which gives every period a gain of its own.
+    """
+
+    rule: Rule = option(  # noqa: RUF009
+        "least-squares",
+        "least-squares (with a constant gain), decreasing (least squares with gain 1/t) or "
+        "gradient (the stochastic gradient).",
+    )
+    order: int = option(1, "Number of lags.")
+    gain: float | pd.Series | np.ndarray | None = option(  # noqa: RUF009
+        None, "Hold the gain at this value. Default: choose it by one-step forecast error."
+    )
+    standardise: bool = option(
+        True,
+        "Give the stochastic gradient data in standard units, not in percent.",
+    )
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.rule, str) and self.rule in get_args(Rule)):
+            raise InputError(
+                f"The rule {quoted(self.rule)} is unknown; use least-squares, decreasing or "
+                "gradient.",
+                "rule",
+            )
+        require_integer(self.order, "order", 0, HIGHEST_ORDER)
+        if self.gain is not None and self.rule == "decreasing":
+            raise InputError(
+                "The decreasing rule sets its own gain, 1/t; leave the gain out, or use the rule "
+                "least-squares.",
+                "gain",
+            )
+        if self.gain is not None and not _is_sequence(self.gain):
+            checked_gain(self.gain, self.rule)
+
+    def fit(
+        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+    ) -> LearningResult:
+        regression = lay_out(y, self.order, start, end)
+        training = Training.of(regression, self.standardise or self.rule != "gradient")
+        learner = Learner(regression, self.rule, training, self._gain_for(y))
+        choice = GainChoice(learner)
+        chosen = self.gain is None and self.rule != "decreasing"
+        return LearningResult(replace(learner, gain=choice.best) if chosen else learner, choice)
+
+    def _gain_for(self, y: pd.Series) -> float | pd.Series | None:
+        gain: Any = self.gain
+        if not _is_sequence(gain):
+            return None if gain is None else float(gain)
+        try:
+            series = gain if isinstance(gain, pd.Series) else pd.Series(gain, y.index)
+            if series.index.dtype == y.index.dtype and series.index.is_unique:
+                return series.astype(float)
+        except (TypeError, ValueError):
+            pass
+        raise InputError(
+            "A sequence of gains must be numbers: a Series on the data's periods, or an array "
+            f"with one gain for each of its {len(y):,} values.",
+            "gain",
+        )
+
+    def _forecasts_from(
+        self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
+    ) -> np.ndarray:
+        fit = self.fit(y, end=origins.min())
+
+        def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:
+            learner = replace(fit._learner, regression=known)
+            learner.require_stable()
+            return learner.futures(math.sqrt(fit.sigma2), horizon, draws, rng)
+
+        return averages_from(fit._regression, y, origins, seed, futures)
+
+
+def _is_sequence(gain: object) -> bool:
+    return isinstance(gain, pd.Series | np.ndarray | list | tuple)
