@@ -8,8 +8,11 @@ if TYPE_CHECKING:
     from core.data.series import PriceSeries as PriceSeries
     from core.errors import InputError as InputError
     from core.models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
+    from core.models.als_sv import AdaptiveLeastSquaresSV as AdaptiveLeastSquaresSV
+    from core.models.learning import Learning as Learning
     from core.models.muc import MartingaleUC as MartingaleUC
     from core.models.muc import StockWatsonUC as StockWatsonUC
+    from core.models.regimes import MarkovSwitching as MarkovSwitching
 
 # Each is imported at its first use, so that listing data does not wait for numba and SciPy.
 _HOMES = {
@@ -19,6 +22,9 @@ _HOMES = {
     "AdaptiveLeastSquares": "core.models.als",
     "MartingaleUC": "core.models.muc",
     "StockWatsonUC": "core.models.muc",
+    "AdaptiveLeastSquaresSV": "core.models.als_sv",
+    "Learning": "core.models.learning",
+    "MarkovSwitching": "core.models.regimes",
 }
 
 __all__ = sorted(_HOMES)

@@ -33,7 +33,8 @@ def command_for(name: str) -> click.Command:
             terminal.show_json(output)
 
     own = [*_options_of(model), *reversed(getattr(fit, "__click_params__", []))]
-    help = terminal.in_ascii(inspect.getdoc(model) or "").replace("`", "")
+    # The rest of a docstring speaks of Python's arguments.
+    help = terminal.in_ascii((inspect.getdoc(model) or "").partition("\n\n")[0])
     return click.command(name, cls=Command, params=own, help=help)(run)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import core
+from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
 from core.models.registry import MODELS
 from tests.command_line import answer, output, refusal
 from tests.fred_server import as_csv, monthly_index
@@ -57,6 +58,13 @@ def test_infinity_is_null():
     assert answer("fit als --nsr inf", SHORT)["params"]["nsr"] is None
 
 
+def test_a_posterior_has_quantiles_for_each_parameter():
+    line = "fit muc --series CPIAUCSL --frequency annual --start 2000 --particles 100 --posterior"
+    posterior = answer(line)["posterior"]
+    for name in ("theta_q", "theta_sigma"):
+        assert 0 < posterior[name]["q10"] < posterior[name]["q50"] < posterior[name]["q90"]
+
+
 def test_the_simulated_test_follows_the_seed():
     line = f"fit als {SHORT} --simulate-p-value --replications 49 --seed"
     first, again, other = (answer(line, seed)["fixed_test"] for seed in "112")
@@ -105,3 +113,28 @@ def test_cautions_and_the_readers_notes_reach_the_output(saved):
 )
 def test_unusable_data_is_explained(saved, spoil, words):
     assert words in refusal("fit als --file", saved(spoil(monthly_index())))
+
+
+REAL_RATE_FITS = pytest.mark.parametrize("model", ["regimes --real-rate --regimes 2"])
+
+
+@REAL_RATE_FITS
+def test_the_real_rate_uses_tb3ms_where_it_is_local(tmp_path, model):
+    line = f"fit {model} --series CPIAUCSL --start 2000 --end 2015 --data-dir"
+    bundled = answer(line, tmp_path)
+    (tmp_path / "TB3MS.csv").write_bytes(as_csv("TB3MS", monthly_index() / 40))
+    local = answer(line, tmp_path)
+    assert (bundled["end"], local["end"]) == ("2009Q3", "2015Q4")
+    assert "TB3MS.csv" in local["source"]
+    assert any("bill rate (TB3MS)" in note for note in local["notes"])
+    assert "Long-run real rate" in output(line, tmp_path)
+    assert "--frequency" in refusal(line, tmp_path, "--frequency monthly")
+
+
+@REAL_RATE_FITS
+def test_a_ready_real_rate_gives_the_same_fit(saved, model):
+    rates = ex_post_real_rate(core.load("CPIAUCSL"), bundled_bill_rate())["real_rate"]
+    ready = answer("fit", model, "--units rate --end 1992 --file", saved(rates.to_timestamp()))
+    built = answer("fit", model, "--series CPIAUCSL --end 1992")
+    assert ready["loglik"] == pytest.approx(built["loglik"], abs=1e-6)
+    assert any("real rate itself" in note for note in ready["notes"])
