@@ -32,6 +32,8 @@ class Diagnostics:
     correlogram: pd.DataFrame
     box_pierce: dict[str, ChiSquareTest]
     nobs: int
+    pit_histogram: pd.Series
+    """The percentage of transforms in each tenth of (0, 1), indexed by its middle."""
 
 
 def diagnose(innovations: np.ndarray, pit: np.ndarray) -> Diagnostics:
@@ -49,7 +51,13 @@ def diagnose(innovations: np.ndarray, pit: np.ndarray) -> Diagnostics:
         pd.DataFrame(correlations, pd.RangeIndex(1, lags + 1, name="lag")),
         {name: ChiSquareTest(float(nobs * r @ r), lags) for name, r in correlations.items()},
         nobs,
+        pit_histogram(pit),
     )
+
+
+def pit_histogram(pit: np.ndarray) -> pd.Series:
+    counts, edges = np.histogram(np.clip(pit[np.isfinite(pit)], 0, 1), bins=10, range=(0, 1))
+    return pd.Series(100 * counts / max(counts.sum(), 1), np.round(edges[:-1] + 0.05, 2))
 
 
 def jarque_bera(values: np.ndarray) -> ChiSquareTest:

@@ -4,7 +4,7 @@ import contextlib
 import pickle
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 from cachetools import LRUCache
@@ -16,13 +16,21 @@ class QueueFull(Exception):
     """Every place is taken; ask again shortly."""
 
 
+def size_of(value: object) -> int:
+    """Roughly the bytes that `value` holds. Arrays are counted without being copied."""
+    buffers: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    # Small results cost more in bookkeeping than in bytes.
+    return 16_384 + len(rest) + sum(memoryview(buffer).nbytes for buffer in buffers)
+
+
 class Job(work.Monitor):
     """One run of long work. It lives as long as some watcher keeps asking for it."""
 
     def __init__(self, patience: float) -> None:
         self.stage = "Waiting for a free core"
         self.fraction = 0.0
-        self.partial_result: Any = None
+        self.latest_partial: tuple[int, Any] = (0, None)
         self.result: Any = None
         self.error: Exception | None = None
         self.done = threading.Event()
@@ -35,7 +43,7 @@ class Job(work.Monitor):
         self.stage, self.fraction = stage, fraction
 
     def partial(self, result: object) -> None:
-        self.partial_result = result
+        self.latest_partial = (self.latest_partial[0] + 1, result)
 
     @property
     def cancelled(self) -> bool:
@@ -54,8 +62,8 @@ class Job(work.Monitor):
 class JobQueue:
     """Runs each distinct request once and remembers the results, up to `memory` bytes.
 
-    A watcher (one panel of one browser tab) follows one job at a time. A job stops when all its
-    watchers have left, or none has asked for `patience` seconds.
+    A job stops when all its watchers (panels of browser tabs) have left, or none has asked for
+    it for `patience` seconds.
     """
 
     def __init__(
@@ -74,7 +82,7 @@ class JobQueue:
 
     def request(self, key: Hashable, compute: Callable[[], object], watcher: str) -> Job:
         with self._lock:
-            self._leave_all_but(key, watcher)
+            self._forget_cancelled()
             job = self._results.get(key) or self._watched.get(key)
             if job is None:
                 if self._running() >= self._places:
@@ -86,9 +94,13 @@ class JobQueue:
                 job.seen_by(watcher)
             return job
 
-    def leave(self, watcher: str) -> None:
+    def leave(self, watcher: str, but: Collection[Hashable] = ()) -> None:
+        """Stop watching every job but these."""
         with self._lock:
-            self._leave_all_but(None, watcher)
+            for key, job in self._watched.items():
+                if key not in but:
+                    job.left_by(watcher)
+            self._forget_cancelled()
 
     @property
     def running(self) -> int:
@@ -98,18 +110,14 @@ class JobQueue:
     def _running(self) -> int:
         return sum(not (job.done.is_set() or job.cancelled) for job in self._watched.values())
 
-    def _leave_all_but(self, kept: Hashable, watcher: str) -> None:
-        for key, job in list(self._watched.items()):
-            if key != kept:
-                job.left_by(watcher)
-            if job.cancelled:
-                del self._watched[key]
+    def _forget_cancelled(self) -> None:
+        self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
 
     def _run(self, key: Hashable, job: Job, compute: Callable[[], object]) -> None:
         try:
             with work.watched_by(job), work.running_on(self._workers):
                 job.result = compute()
-            job.size = len(pickle.dumps(job.result, pickle.HIGHEST_PROTOCOL))
+            job.size = size_of(job.result)
             # A result too large to remember stays with its watchers only.
             with self._lock, contextlib.suppress(ValueError):
                 self._results[key] = job
@@ -118,5 +126,5 @@ class JobQueue:
         except Exception as error:
             job.error = error
         finally:
-            job.partial_result = None
             job.done.set()
+            job.latest_partial = (0, None)

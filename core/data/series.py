@@ -89,6 +89,12 @@ class PriceSeries:
         rates.attrs = {"bridged": tuple(map(str, bridged)), "notes": self.notes}
         return rates
 
+    def seasonally_adjusted(self) -> "PriceSeries":
+        """Less the seasonal pattern of earlier years. No value depends on a later one."""
+        from core.data.seasonal import adjust  # That module builds on this one.
+
+        return adjust(self)
+
     def _checked_frequency(self, frequency: Frequency | None) -> Frequency:
         if frequency is None:
             return self.frequency

@@ -1,0 +1,39 @@
+// Dash's entry points, and the buttons that need no server.
+(window.dash_clientside ??= {}).lab = {
+  start: () => void setTimeout(lab.view.start),
+  controlMoved() {
+    const { inputs_list: [inputs], triggered } = dash_clientside.callback_context;
+    lab.controls.moved(inputs.filter(({ id }) => triggered.some(({ prop_id }) => prop_id.includes(`"${id.name}",`))));
+  },
+};
+
+(() => {
+  const BUTTONS = {
+    "[data-change]": (button) => lab.view.change(JSON.parse(button.dataset.change)),
+    "a[data-page]": (link) => lab.view.go(link.href),
+    "#cancel": () => lab.panels.cancel(),
+    "#resume": () => lab.panels.refresh(),
+    "#reset-zoom": () => lab.charts.resetZoom(),
+    "#drawer": (button) => (button.ariaExpanded = button.ariaExpanded !== "true"),
+    "#theme": () => lab.theme.toggle(),
+    async "#copy-link"() {
+      try {
+        await navigator.clipboard.writeText(location.origin + lab.view.address());
+        const needsFile = Object.values(lab.view.settings).some((text) => text.includes("file:"));
+        lab.status.say(needsFile ? "Link copied. Whoever opens it needs your file too." : "Link copied.");
+      } catch {
+        lab.status.say("Copy the link from the address bar.");
+      }
+    },
+  };
+
+  document.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    for (const [selector, press] of Object.entries(BUTTONS)) {
+      const button = event.target.closest(selector);
+      if (!button) continue;
+      event.preventDefault();
+      press(button);
+    }
+  });
+})();

@@ -1,0 +1,115 @@
+// Draws figures in the current theme, and keeps zoom across redraws and between time axes.
+(window.lab ??= {}).charts = (() => {
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+  const states = new Map();
+  let sharedZoom = null;
+
+  // Plotly cannot read CSS variables. "var(--name)/0.2" is that colour at that opacity.
+  function resolved(figure, element) {
+    const style = getComputedStyle(element);
+    const text = JSON.stringify(figure).replace(/var\((--[\w-]+)\)(?:\/([\d.]+))?/g, (_, name, alpha) => {
+      const value = style.getPropertyValue(name).trim().replaceAll('"', "'").replace(/\s+/g, " ");
+      if (!alpha) return value;
+      return `rgba(${[1, 3, 5].map((i) => parseInt(value.slice(i, i + 2), 16))},${alpha})`;
+    });
+    return JSON.parse(text);
+  }
+
+  // Larger type and lines, for a projector or a printed slide.
+  function enlarge({ data, layout }, scale) {
+    for (const { font } of [layout, layout.xaxis.title, layout.yaxis.title]) font.size *= scale;
+    for (const side of "lrtb") layout.margin[side] *= scale;
+    for (const trace of data) {
+      if (trace.line?.width) trace.line.width *= scale;
+      if (trace.marker?.size) trace.marker.size *= scale;
+    }
+  }
+
+  const isLinked = (state) => state.figure.layout.meta.linked;
+
+  // The figure as it stands on screen, zoom included, in the colours that apply to `element`.
+  function current(plot, element = plot, scale = 1) {
+    const state = states.get(plot);
+    const figure = resolved(state.figure, element);
+    const x = isLinked(state) ? sharedZoom : state.x;
+    if (x) figure.layout.xaxis.range = [...x];
+    if (state.y) figure.layout.yaxis.range = [...state.y];
+    enlarge(figure, scale);
+    return figure;
+  }
+
+  function paint(plot) {
+    const state = states.get(plot);
+    if (!plot.clientWidth) return;
+    const scale = Number(getComputedStyle(plot).getPropertyValue("--chart-scale")) || 1;
+    const { data, layout } = current(plot, plot, scale);
+    state.size = [plot.clientWidth, plot.clientHeight];
+    [layout.width, layout.height] = state.size;
+    // On a phone a drag must scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    const drawn = Plotly.react(plot, data, layout, CONFIG);
+    if (!state.listening) {
+      state.listening = true;
+      plot.on("plotly_relayout", (change) => zoomed(plot, change));
+      plot.on("plotly_doubleclick", resetZoom);
+    }
+    return drawn;
+  }
+
+  function zoomed(plot, change) {
+    const state = states.get(plot);
+    const moved = (axis) => Object.keys(change).some((key) => key.startsWith(`${axis}.range`));
+    if (moved("yaxis")) state.y = [...plot.layout.yaxis.range];
+    if (moved("xaxis") && !isLinked(state)) state.x = [...plot.layout.xaxis.range];
+    if (moved("xaxis") && isLinked(state)) {
+      sharedZoom = [...plot.layout.xaxis.range];
+      for (const [other, its] of states) if (other !== plot && isLinked(its)) paint(other);
+    }
+    if (moved("xaxis") || moved("yaxis")) document.body.classList.add("zoomed");
+  }
+
+  function resetZoom() {
+    if (!document.body.classList.contains("zoomed")) return;
+    sharedZoom = null;
+    for (const state of states.values()) state.x = state.y = null;
+    document.body.classList.remove("zoomed");
+    repaint();
+  }
+
+  const repaint = () => [...states.keys()].forEach(paint);
+
+  const sizes = new ResizeObserver((entries) => {
+    for (const { target: plot } of entries) {
+      const state = states.get(plot);
+      if (state && String(state.size) !== String([plot.clientWidth, plot.clientHeight])) paint(plot);
+    }
+  });
+
+  // Lines that the server is still computing stay as they were, faded, if the data is the same.
+  function withAwaited(block, state) {
+    if (!state || state.source !== block.source) return block.figure;
+    const kept = state.figure.data.filter((trace) => block.awaited.includes(trace.name));
+    return { ...block.figure, data: [...kept.map((t) => ({ ...t, opacity: 0.4 })), ...block.figure.data] };
+  }
+
+  function draw(plot, block) {
+    const state = states.get(plot);
+    const figure = withAwaited(block, state);
+    states.set(plot, Object.assign(state ?? {}, { figure, source: block.source }));
+    if (!state) sizes.observe(plot);
+    return paint(plot);
+  }
+
+  function forget(plot) {
+    sizes.unobserve(plot);
+    states.delete(plot);
+    Plotly.purge(plot);
+  }
+
+  function forgetAll() {
+    [...states.keys()].forEach(forget);
+    resetZoom();
+  }
+
+  return { draw, current, repaint, resetZoom, forget, forgetAll };
+})();

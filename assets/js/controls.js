@@ -1,0 +1,144 @@
+// Translates between Dash's components and the text that a link holds.
+(window.lab ??= {}).controls = (() => {
+  let hints = {};
+  let placed = {};
+  const box = (name) => document.querySelector(`[data-control="${name}"]`);
+  const number = (text) => (text === "inf" ? Infinity : Number(text));
+  const clamp = (value, top) => Math.min(Math.max(value, 0), top);
+  const setProps = (name, props) => dash_clientside.set_props({ type: "control", name }, props);
+
+  const distance = (c, value) => (c.log ? Math.log10(value / c.low) : value - c.low) / c.step;
+  const lastFinite = (c) => Math.round(distance(c, c.high));
+  const lastNotch = (c) => lastFinite(c) + c.infinite;
+  const position = (c, value) => (value === Infinity ? lastNotch(c) : clamp(distance(c, value), lastFinite(c)));
+
+  function periodNumber(text, perYear) {
+    const [year, part] = text.toUpperCase().split(/-?Q|-/).map(Number);
+    return year * perYear + Math.min(part ?? 1, perYear) - 1;
+  }
+
+  function periodText(count, perYear) {
+    const [year, part] = [Math.floor(count / perYear), (count % perYear) + 1];
+    return { 12: `${year}-${String(part).padStart(2, "0")}`, 4: `${year}Q${part}`, 1: `${year}` }[perYear];
+  }
+
+  const AS_IT_IS = { value: (text) => text, text: (value) => (value ?? "").trim() };
+  const CODECS = {
+    slider: {
+      value: (text, c) => (text ? Math.round(position(c, number(text))) : 0),
+      text(notch, c) {
+        if (notch > lastFinite(c)) return "inf";
+        const value = c.log ? c.low * 10 ** (notch * c.step) : c.low + notch * c.step;
+        return String(Math.min(Number(value.toPrecision(c.log ? (c.whole ? 2 : 3) : 10)), c.high));
+      },
+    },
+    "period-slider": {
+      value(text, _, span) {
+        if (!span) return 1;
+        const [first, last, at] = [span.first, span.last, text].map((t) => periodNumber(t, span.perYear));
+        return clamp(at - first, last - first);
+      },
+      text: (notch, _, span) => (span ? periodText(periodNumber(span.first, span.perYear) + notch, span.perYear) : ""),
+    },
+    ticks: { value: (text) => (text === "none" ? [] : text.split(",")), text: (list) => list.join(",") || "none" },
+    switch: { value: (text) => (text === "1" ? ["1"] : []), text: (list) => (list.length ? "1" : "0") },
+  };
+  const codec = (control) => CODECS[control.kind] ?? AS_IT_IS;
+  const visible = () => Object.entries(lab.view.wiring.controls).filter(([name]) => box(name));
+  const effective = (name) => lab.view.settings[name] || (hints[name]?.value ?? "");
+  const wanted = (name, control) => codec(control).value(effective(name), control, hints[name]?.span);
+
+  function reading(name, control) {
+    const text = effective(name);
+    if (control.kind !== "slider" || !text) return control.kind === "period-slider" ? text : "";
+    if (text === "inf") return "∞";
+    const value = Number(text);
+    const digits = control.whole || value >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+    const unit = value === 1 ? control.unit.replace(/s$/, "") : control.unit;
+    return `${value.toLocaleString("en-US", digits)} ${unit}`.trim();
+  }
+
+  // Dash's components have no accessible names of their own, and arrive after the page.
+  function label() {
+    for (const [name, control] of visible()) {
+      for (const part of box(name).querySelectorAll("[role=slider], [role=listbox], .dash-input-element, .dash-dropdown")) {
+        part.removeAttribute("aria-labelledby");
+        part.ariaLabel = control.label;
+        if (box(name).querySelector(".help")) part.setAttribute("aria-describedby", `help-${name}`);
+        if (part.role === "slider") part.ariaValueText = reading(name, control);
+      }
+    }
+  }
+
+  function sync() {
+    for (const [name, control] of visible()) {
+      const conditions = Object.entries(control.onlyIf);
+      box(name).hidden = !conditions.every(([other, values]) => values.includes(lab.view.settings[other]));
+      box(name).classList.toggle("is-automatic", !lab.view.settings[name]);
+      lab.status.setText(box(name).querySelector(".reading"), reading(name, control));
+      const value = wanted(name, control);
+      if (placed[name] === JSON.stringify(value)) continue;
+      placed[name] = JSON.stringify(value);
+      setProps(name, control.kind === "series" ? { value, options: seriesOptions(control, value) } : { value });
+    }
+    label();
+  }
+
+  function seriesOptions(control, chosen) {
+    const own = Object.entries(lab.store.uploads()).filter(([, data]) => Boolean(data?.columns) === control.tables);
+    const uploads = own.map(([value, data]) => ({ value, label: `${data?.title} (your file)` }));
+    const options = [...uploads, ...(control.options ?? lab.view.wiring.series)];
+    const label = chosen.startsWith("file:") ? "An uploaded file" : chosen;
+    return options.some(({ value }) => value === chosen) ? options : [{ value: chosen, label }, ...options];
+  }
+
+  const arrivals = new MutationObserver(label);
+
+  function open() {
+    hints = {};
+    placed = Object.fromEntries(visible().map(([name, c]) => [name, c.kind === "series" ? null : JSON.stringify(wanted(name, c))]));
+    arrivals.disconnect();
+    for (const [name] of visible()) arrivals.observe(box(name).querySelector(".control-body"), { childList: true, subtree: true });
+    sync();
+  }
+
+  function moved(inputs) {
+    const changes = {};
+    for (const { id: { name }, value } of inputs) {
+      const control = lab.view.wiring?.controls[name];
+      if (!control || !(name in placed) || placed[name] === JSON.stringify(value)) continue;
+      placed[name] = JSON.stringify(value);
+      changes[name] = codec(control).text(value, control, hints[name]?.span);
+    }
+    lab.view.change(changes);
+  }
+
+  function hint(name, news) {
+    if (JSON.stringify(hints[name]) === JSON.stringify(news) || !box(name)) return;
+    const control = lab.view.wiring.controls[name];
+    const { span } = news;
+    if (span && JSON.stringify(span) !== JSON.stringify(hints[name]?.span)) {
+      const max = periodNumber(span.last, span.perYear) - periodNumber(span.first, span.perYear);
+      setProps(name, { max, marks: { 0: span.first.slice(0, 4), [max]: span.last.slice(0, 4) } });
+    }
+    hints[name] = news;
+    if (!span) {
+      const [low, high] = news.interval.length ? news.interval : [news.value, news.value];
+      const marks = box(name).querySelector(".track-marks");
+      for (const [key, text] of Object.entries({ estimate: news.value, low, high })) {
+        marks.style.setProperty(`--${key}`, position(control, number(text)) / lastNotch(control));
+      }
+      marks.classList.add("known");
+    }
+    sync();
+  }
+
+  function showProblems(problems) {
+    for (const [name] of visible()) {
+      const message = problems.find((problem) => problem.field === name)?.message;
+      lab.status.setText(box(name).querySelector(".problem"), message ?? "");
+    }
+  }
+
+  return { open, sync, moved, hint, showProblems };
+})();

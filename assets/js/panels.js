@@ -1,0 +1,126 @@
+// Keeps each panel up to date with one request in flight, so an old answer never follows a new one.
+(window.lab ??= {}).panels = (() => {
+  const REST = 160; // ms without a change before the panels that are not live follow
+  const POLL = 200;
+  const RETRY = 2000;
+  const PATIENCE = 700; // ms before progress is shown
+  const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
+  let panels = [];
+
+  function post(path, body, options = {}) {
+    const headers = { "Content-Type": "application/json" };
+    return fetch(lab.view.url(`_lab/${path}`), { method: "POST", headers, body: JSON.stringify(body), ...options });
+  }
+
+  // What the server needs to answer for the current view.
+  function request() {
+    const { page, visit } = lab.view.wiring;
+    const settings = lab.view.changed();
+    return { page, watcher: visit, settings, data: lab.store.dataFor(settings), key: lab.store.key() };
+  }
+
+  const leave = (panel) => post("leave", { watcher: panel.watcher }, { keepalive: true }).catch(() => {});
+
+  function open(wiring) {
+    close();
+    panels = wiring.panels.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
+    refresh();
+  }
+
+  function close() {
+    for (const panel of panels) {
+      clearTimeout(panel.timer);
+      panel.closed = true;
+      if (panel.pending.length || panel.inFlight) leave(panel);
+    }
+    panels = [];
+  }
+
+  function refresh() {
+    for (const panel of panels) {
+      Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false });
+      panel.since = panel.pending.length ? panel.since : performance.now();
+      panel.busy = true;
+      for (const name of panel.slots) lab.slots.element(name).classList.add("stale");
+      askIn(panel, panel.live ? 0 : REST);
+    }
+    report();
+  }
+
+  function askIn(panel, delay) {
+    clearTimeout(panel.timer);
+    panel.due = !delay;
+    if (delay) panel.timer = setTimeout(() => askIn(panel, 0), delay);
+    else if (!panel.inFlight) ask(panel);
+  }
+
+  async function fetchAnswer(panel) {
+    try {
+      const response = await post("answer", { ...request(), panel: panel.name, watcher: panel.watcher });
+      return { blocks: {}, hints: {}, pending: [], ...(await response.json()) };
+    } catch {
+      return { blocks: {}, hints: {}, pending: [], problem: OFFLINE };
+    }
+  }
+
+  async function ask(panel) {
+    const version = panel.version;
+    Object.assign(panel, { inFlight: true, due: false });
+    const answer = await fetchAnswer(panel);
+    panel.inFlight = false;
+    if (panel.closed) return;
+    if (panel.cancelled) return leave(panel);
+    // Asking before drawing lets the server work while the browser paints.
+    if (panel.due) ask(panel);
+    if (version !== panel.version && !panel.live) return;
+    Object.assign(panel, { pending: answer.pending, problem: answer.problem });
+    await show(panel, answer, version);
+    if (panel.closed || panel.cancelled) return;
+    if (version === panel.version) {
+      if (answer.problem === OFFLINE) askIn(panel, RETRY);
+      else if (answer.pending.length && !answer.problem) askIn(panel, POLL);
+      else panel.busy = false;
+    }
+    report();
+  }
+
+  async function show(panel, answer, version) {
+    for (const [name, hint] of Object.entries(answer.hints)) lab.controls.hint(name, hint);
+    const complete = !answer.pending.length && !answer.problem;
+    for (const name of panel.slots.filter((name) => !answer.blocks[name])) {
+      const slot = lab.slots.element(name);
+      if (complete || (answer.problem && slot.classList.contains("empty"))) slot.classList.add("absent");
+    }
+    for (const name of panel.slots.filter((name) => answer.blocks[name])) {
+      if (lab.slots.fill(name, answer.blocks[name]) && !panel.live) {
+        // A pause between charts keeps the sliders free.
+        await new Promise((resume) => setTimeout(resume));
+        if (panel.closed || version !== panel.version) return;
+      }
+    }
+  }
+
+  function cancel() {
+    for (const panel of panels.filter((panel) => panel.busy)) {
+      clearTimeout(panel.timer);
+      Object.assign(panel, { cancelled: true, busy: false, pending: [] });
+      leave(panel);
+    }
+    report();
+  }
+
+  function report() {
+    if (!lab.view.wiring) return;
+    for (const panel of panels) document.querySelector(`[data-panel="${panel.name}"]`).ariaBusy = panel.busy;
+    const problems = panels.map((panel) => panel.problem).filter(Boolean);
+    lab.controls.showProblems(problems);
+    const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > PATIENCE);
+    const stages = slow.filter((panel) => panel.problem !== OFFLINE).flatMap((panel) => panel.pending);
+    if (!stages.length && slow.some((panel) => panel.inFlight && !panel.problem)) stages.push({ stage: "Working" });
+    lab.status.show(problems[0]?.message, stages, panels.some((panel) => panel.cancelled));
+  }
+
+  setInterval(() => panels.some((panel) => panel.busy) && report(), 250);
+  addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
+  return { open, close, refresh, cancel, post, request };
+})();

@@ -1,0 +1,44 @@
+// Puts the server's blocks into their slots. Their HTML comes escaped from the server's templates.
+(window.lab ??= {}).slots = (() => {
+  const shown = new WeakMap();
+  const element = (name) => document.querySelector(`[data-slot="${name}"]`);
+
+  function replaceText(slot, html) {
+    const fresh = document.createElement("template");
+    fresh.innerHTML = html;
+    const focused = [...slot.querySelectorAll("button")].indexOf(document.activeElement);
+    const plot = slot.querySelector(".plot");
+    if (plot && fresh.content.querySelector(".plot")) {
+      // The plot's element stays, so that Plotly redraws only what changed.
+      plot.ariaLabel = fresh.content.querySelector(".plot").ariaLabel;
+      for (const part of ["header", "footer"]) {
+        const [old, next] = [slot, fresh.content].map((parent) => parent.querySelector(part));
+        if (!old.isEqualNode(next)) old.replaceWith(next);
+      }
+    } else {
+      if (plot) lab.charts.forget(plot);
+      // Never shrinking keeps the page still while a slider adds and removes a note.
+      const steady = slot.classList.contains("headline") && shown.has(slot);
+      if (steady) slot.style.minHeight = `${slot.offsetHeight}px`;
+      slot.replaceChildren(fresh.content);
+    }
+    if (focused >= 0) slot.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
+  }
+
+  // Returns whether anything had to be redrawn.
+  function fill(name, block) {
+    const slot = element(name);
+    const before = shown.get(slot);
+    const figure = JSON.stringify(block.figure);
+    slot.classList.remove("stale", "empty", "absent");
+    if (before?.block.html !== block.html) replaceText(slot, block.html);
+    shown.set(slot, { block, figure });
+    const redraw = block.figure && before?.figure !== figure;
+    if (redraw) lab.charts.draw(slot.querySelector(".plot"), block);
+    slot.dispatchEvent(new CustomEvent("lab:block", { bubbles: true, detail: block }));
+    return redraw;
+  }
+
+  addEventListener("resize", () => document.querySelector(".slot.headline")?.style.removeProperty("min-height"));
+  return { element, fill, block: (name) => shown.get(element(name))?.block };
+})();

@@ -1,0 +1,29 @@
+// Progress, failures and confirmations. They float over the page, so nothing moves.
+(window.lab ??= {}).status = (() => {
+  const byId = (id) => document.getElementById(id);
+  let noteTimer;
+
+  function setText(element, text) {
+    if (element.textContent !== text) element.textContent = text;
+  }
+
+  function show(problem, stages, cancelled) {
+    setText(byId("problem"), problem ?? "");
+    const [first] = stages;
+    const box = byId("progress");
+    box.hidden = !first && !cancelled;
+    box.classList.toggle("cancelled", !first);
+    setText(box.querySelector("span"), first ? `${first.stage}…` : "Cancelled: faded results are out of date.");
+    const bar = box.querySelector("progress");
+    if (first?.fraction) bar.value = first.fraction;
+    else bar.removeAttribute("value");
+  }
+
+  function say(text, seconds = 3) {
+    setText(byId("note"), text);
+    clearTimeout(noteTimer);
+    noteTimer = setTimeout(() => setText(byId("note"), ""), 1000 * seconds);
+  }
+
+  return { show, say, setText };
+})();

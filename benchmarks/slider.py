@@ -1,0 +1,63 @@
+"""In Chromium: from a move of the NSR slider to repainted charts, against canned numbers."""
+
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.timing import Finding, report
+from dashboard.app import create_app
+from dashboard.settings import read_settings
+from tests.browser.driver import QUIET, Tab, find_chromium, serving
+
+MOVES = 30
+
+# Each is timed until the frame after its last chart was drawn.
+_PAINTED = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+
+_MOVE = f"""async () => {{
+    const handle = document.querySelector('[data-control=nsr] [role=slider]');
+    const drawn = new Promise(done => lab.slots.element('fan').addEventListener(
+        'lab:block', done, {{once: true}}));
+    window.before = Object.fromEntries(['long_run', 'profile', 'paths', 'fan'].map(
+        name => [name, lab.slots.block(name)]));
+    handle.focus();
+    const began = performance.now();
+    handle.dispatchEvent(new KeyboardEvent('keydown', {{key: 'ArrowRight', bubbles: true}}));
+    await drawn;
+    {_PAINTED};
+    return performance.now() - began;
+}}"""
+
+# The charts of the move before, straight from memory: no slider, server or captions.
+_CANNED = f"""async () => {{
+    const began = performance.now();
+    for (const [name, block] of Object.entries(before))
+        lab.charts.draw(lab.slots.element(name).querySelector('.plot'), block);
+    {_PAINTED};
+    return performance.now() - began;
+}}"""
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as empty, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        with serving(create_app(read_settings(offline=True, data_dir=Path(empty)))) as address:
+            tab = Tab(browser, address).open("/explore?nsr=10")
+            # Intercepting requests would add its own delay to each of them.
+            tab.context.unroute_all()
+            live, canned = [], []
+            for _ in range(MOVES):
+                live.append(tab.page.evaluate(_MOVE))
+                tab.settle().page.wait_for_timeout(100)
+                canned.append(tab.page.evaluate(_CANNED))
+                tab.page.wait_for_timeout(100)
+    ours, peer = statistics.median(live), statistics.median(canned)
+    detail = f"median {ours:.0f} ms against {peer:.0f} ms"
+    return report(Finding("NSR slider over canned redraw", ours / peer, at_most=1.5, detail=detail))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""Running a panel for the browser: blocks, progress, or a sentence about what went wrong."""
+
+import dataclasses
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from core.errors import InputError
+from core.work import Cancelled
+from dashboard.ask import Ask, NotYet, Progress
+from dashboard.blocks import Block
+from dashboard.page import Page, Panel
+from dashboard.views import View
+
+_LOG = logging.getLogger(__name__)
+
+
+def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> dict[str, Any]:
+    """Whatever was ready before a wait or a failure is still delivered."""
+    reply: dict[str, Any] = {"blocks": {}, "hints": {}, "problem": None}
+    try:
+        for name, item in panel.answer(page.view.parse(settings), ask):
+            reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
+    except NotYet:
+        pass
+    except Cancelled:
+        # Its last watcher left just as this request joined it; the next request starts it afresh.
+        ask.pending.append(Progress("Starting again", 0.0))
+    except InputError as error:
+        reply["problem"] = {"field": error.field, "message": str(error)}
+    except Exception:
+        _LOG.exception("Could not answer %s/%s", page.name, panel.name)
+        message = "These settings could not be computed; the server's log has the cause."
+        reply["problem"] = {"field": None, "message": message}
+    finally:
+        ask.close()
+    return reply | {"pending": [dataclasses.asdict(progress) for progress in ask.pending]}
+
+
+def all_blocks(page: Page, view: View, ask: Ask, only: str | None = None) -> dict[str, Block]:
+    """A page's blocks in reading order, or those of the panel that holds the slot `only`."""
+    blocks: dict[str, Block] = {}
+    try:
+        for panel in page.panels:
+            if only is None or only in panel.slots:
+                items = {n: b for n, b in panel.answer(view, ask) if isinstance(b, Block)}
+                blocks |= {slot: items[slot] for slot in panel.slots if slot in items}
+    finally:
+        ask.close()
+    return blocks

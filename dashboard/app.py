@@ -1,0 +1,72 @@
+"""The application factory."""
+
+from pathlib import Path
+from typing import Any
+
+import plotly
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc
+from dash.development.base_component import Component
+
+from dashboard import layout, routes
+from dashboard.backend import Backend
+from dashboard.pages import PAGES
+from dashboard.settings import Settings, read_settings
+
+# An upload of 20 MB grows by a third in transit.
+LARGEST_REQUEST = 30 * 2**20
+
+_HERE = Path(__file__).parent
+# Inside the package once installed; beside it in a checkout.
+ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def create_app(settings: Settings | None = None, backend: Backend | None = None) -> Dash:
+    settings = settings or read_settings()
+    backend = backend or Backend(settings.library())
+    app = Dash(
+        __name__,
+        title="Inflation Lab",
+        update_title="",
+        assets_folder=str(ASSETS),
+        compress=True,
+        suppress_callback_exceptions=True,
+    )
+    app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    app.config.external_scripts = [app.get_relative_path(f"/_lab/plotly-{plotly.__version__}.js")]
+    app.layout = layout.shell(app.get_relative_path)
+    app.server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
+    prefix = f"{app.config.routes_pathname_prefix}_lab"
+    app.server.register_blueprint(routes.blueprint(backend), url_prefix=prefix)
+    _connect(app, backend)
+    for page in PAGES.values():
+        if page.callbacks:
+            page.callbacks(app, backend)
+    return app
+
+
+def _connect(app: Dash, backend: Backend) -> None:
+    app.clientside_callback(ClientsideFunction("lab", "start"), Input("page", "id"))
+    app.clientside_callback(
+        ClientsideFunction("lab", "controlMoved"),
+        Input({"type": "control", "name": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(Output("page", "children"), Input("route", "data"), prevent_initial_call=True)
+    def show_page(route: dict[str, Any]) -> Component:
+        settings = {str(name): str(text) for name, text in route["settings"].items()}
+        return layout.open_page(str(route["page"]), settings, backend)
+
+    @app.callback(
+        Output({"type": "method", "page": MATCH}, "children"),
+        Input({"type": "method-opener", "page": MATCH}, "n_clicks"),
+        prevent_initial_call=True,
+    )
+    def show_method(_: int) -> Component:
+        return dcc.Markdown(layout.method_text(PAGES[ctx.triggered_id["page"]]), mathjax=True)

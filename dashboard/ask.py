@@ -1,0 +1,155 @@
+"""How a page gets data and results while it answers one request."""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ParamSpec, TypeVar
+
+from core.data.series import PriceSeries
+from core.errors import InputError
+from core.jobs import Job, QueueFull
+from dashboard import snapshots
+from dashboard.backend import Backend
+from dashboard.keys import key_of
+from dashboard.snapshots import Data
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+UPLOAD_PREFIX = "file:"
+
+# Work that ends within this many seconds arrives with the request that started it.
+_GRACE = 0.25
+_BUSY = "Waiting for other users' work to finish"
+_COMPILING = "Compiling the numerical kernels; this happens once"
+
+
+class NotYet(Exception):
+    """Long work has nothing to show so far. The browser keeps what it has, and asks again."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    fraction: float
+
+
+@dataclass
+class Ask:
+    """Functions and arguments given to `quick`, `long` and `soon` form the key of the result.
+
+    So functions must be named (no lambdas), and results must be left unchanged.
+    """
+
+    backend: Backend
+    watcher: str = "local"
+    supplied: Mapping[str, object] = field(default_factory=dict)
+    """Snapshots that came with the request: uploads, or the data of a deck."""
+    api_key: str | None = field(default=None, repr=False)
+    patient: bool = False
+    """Wait for long work to finish, as exports do."""
+    used: dict[str, Data] = field(default_factory=dict, init=False)
+    """The data behind the answer, under the names by which `supplied` would replace it."""
+    pending: list[Progress] = field(default_factory=list, init=False)
+    _keys: dict[int, str] = field(default_factory=dict, init=False)
+    _alive: list[object] = field(default_factory=list, init=False)
+    _watching: set[str] = field(default_factory=set, init=False)
+    _began: float = field(default_factory=time.monotonic, init=False)
+
+    def series(self, id: str, as_of: str | None = None) -> PriceSeries:
+        """A supplied series, else the library's."""
+        load = functools.partial(self.backend.library.load, id, api_key=self.api_key, as_of=as_of)
+        return self.data(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
+
+    def data(self, name: str, kind: type[Value], load: Callable[[], Value]) -> Value:
+        """All data passes through here, so that a deck can record it and supply it again."""
+        found: Any
+        if name in self.used:
+            found = self.used[name]
+        elif name in self.supplied:
+            found = snapshots.decode(self.supplied[name])
+        elif name.startswith(UPLOAD_PREFIX):
+            raise InputError(
+                "This view needs an uploaded file, which stays in its owner's browser; get the "
+                "file from them and upload it on the Data page.",
+                "series",
+            )
+        else:
+            found = load()
+        if not isinstance(found, kind):
+            raise InputError("This page cannot use that kind of file; choose another.", "series")
+        self.used[name] = found
+        return found
+
+    def quick(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """For work of milliseconds: done now, and remembered."""
+        key = key_of((function, args, sorted(kwargs.items())), self._keys)
+        value = self.backend.remembered(key, functools.partial(function, *args, **kwargs))
+        return self._known_as(key, value)
+
+    def long(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """The result of a job, or its latest partial result; the answer stops here if neither."""
+        value = self._from_job(functools.partial(function, *args, **kwargs), _GRACE)
+        if value is None:
+            raise NotYet
+        return value
+
+    def soon(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value | None:
+        """Like `long`, but without any wait: None until there is something to show."""
+        return self._from_job(functools.partial(function, *args, **kwargs), 0.0)
+
+    def close(self) -> None:
+        """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
+        self.backend.jobs.leave(self.watcher, but=self._watching)
+
+    def _from_job(self, call: functools.partial[Value], grace: float) -> Value | None:
+        key = key_of((call.func, call.args, sorted(call.keywords.items())), self._keys)
+        self._watching.add(key)
+        job = self._job(key, call)
+        while self.patient and not (job and job.done.wait(0.5)):
+            time.sleep(0 if job else 0.5)
+            job = self._job(key, call)
+        if job is None:
+            self.pending.append(Progress(_BUSY, 0.0))
+            return None
+        job.done.wait(max(self._began + grace - time.monotonic(), 0))
+        number, partial = job.latest_partial
+        if job.done.is_set():
+            if job.error is not None:
+                raise job.error
+            return self._known_as(key, job.result)
+        stage = _COMPILING if self.backend.is_compiling() else job.stage
+        self.pending.append(Progress(stage, job.fraction))
+        return partial if partial is None else self._known_as(f"{key}@{number}", partial)
+
+    def _job(self, key: str, call: Callable[[], object]) -> Job | None:
+        try:
+            return self.backend.jobs.request(key, call, self.watcher)
+        except QueueFull:
+            return None
+
+    def _known_as(self, key: str, value: Value) -> Value:
+        """So that a result, or one of its fields, can be an argument of further work."""
+        named: dict[str, object] = {key: value}
+        if dataclasses.is_dataclass(value):
+            named |= {f"{key}.{f.name}": getattr(value, f.name) for f in dataclasses.fields(value)}
+        self._keys |= {id(part): name for name, part in named.items()}
+        self._alive.append(value)
+        return value

@@ -1,0 +1,1 @@
+"""Result in, chart out: pure functions over one theme."""

@@ -1,0 +1,94 @@
+"""Checks of any model's one-step forecast errors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.diagnostics import Diagnostics
+from core.result import Result
+from dashboard.blocks import Block, Chart, Table
+from dashboard.figures import axes, theme
+from dashboard.figures.paths import time_plot
+from dashboard.figures.plot import Plot
+from dashboard.inflation import Inflation
+from dashboard.page import Width
+from dashboard.words import number, p_value
+
+SLOTS: dict[str, Width] = {
+    "innovations": "wide",
+    "pit": "narrow",
+    "correlogram": "wide",
+    "error_tests": "narrow",
+}
+
+_TESTED = {
+    "innovation": "errors",
+    "absolute": "absolute errors",
+    "pit": "transforms",
+    "reflected": "reflected transforms",
+}
+
+
+def diagnostic_blocks(fit: Result, data: Inflation) -> Iterator[tuple[str, Block]]:
+    predictive, diagnostics = fit.predictive(), fit.diagnostics()
+    yield "innovations", _innovations(predictive["innovation"], data)
+    yield "pit", _transforms(diagnostics, data)
+    yield "correlogram", _correlogram(diagnostics, data)
+    yield "error_tests", _tests(diagnostics)
+
+
+def diagnostic_lines(fit: str) -> list[str]:
+    """The same numbers in a recipe, for the result in the variable `fit`."""
+    return [
+        f"innovations = {fit}.predictive()['innovation']",
+        f"pit = {fit}.diagnostics().pit_histogram",
+        f"correlogram = {fit}.diagnostics().correlogram",
+    ]
+
+
+def _innovations(innovations: pd.Series, data: Inflation) -> Chart:
+    plot = time_plot(data, "standard deviations")
+    plot.line("Forecast error", innovations, theme.FILTER, width=1)
+    plot.level(1.96, "95% should lie within")
+    plot.level(-1.96)
+    reach = max(3.0, axes.usual_range(innovations.abs(), trim=0.002)[1])
+    plot.frame(-reach, reach)
+    subtitle = "Each divided by the standard deviation that the model expected"
+    return Chart("One-step forecast errors", subtitle, plot, data.source)
+
+
+def _transforms(diagnostics: Diagnostics, data: Inflation) -> Chart:
+    plot = Plot("% of periods", "Forecast probability of a lower outcome", digits=1)
+    plot.bars("Outcomes", diagnostics.pit_histogram, theme.FILTER)
+    plot.level(100 / len(diagnostics.pit_histogram), "A correct model", theme.INK)
+    plot.layout["bargap"] = 0.08
+    subtitle = "Where outcomes fell within the one-step forecast distribution"
+    return Chart("Probability integral transforms", subtitle, plot, data.source)
+
+
+def _correlogram(diagnostics: Diagnostics, data: Inflation) -> Chart:
+    plot = Plot("correlation", f"Lag in {data.unit}s")
+    plot.bars("Errors", diagnostics.correlogram["innovation"], theme.FILTER)
+    plot.bars("Absolute errors", diagnostics.correlogram["absolute"], theme.GOLD)
+    chance = float(1.96 / np.sqrt(diagnostics.nobs))
+    plot.level(chance, "95% by chance")
+    plot.level(-chance)
+    subtitle = "Correlated absolute errors mean that volatility changes"
+    return Chart("Autocorrelation of the errors", subtitle, plot, data.source)
+
+
+def _tests(diagnostics: Diagnostics) -> Table:
+    tests = {"Jarque-Bera, normality": diagnostics.jarque_bera}
+    tests |= {f"Box-Pierce, {_TESTED[name]}": t for name, t in diagnostics.box_pierce.items()}
+    return Table(
+        "Tests of the errors",
+        ("Test", "Statistic", "d.f.", "p"),
+        [
+            (name, number(t.statistic, 1), str(t.dof), p_value(t.pvalue))
+            for name, t in tests.items()
+        ],
+        subtitle="A small p rejects independent errors with the model's distribution",
+        footnote="The reflected transform is 2|U − ½|, which is large after a surprise of either "
+        "sign.",
+    )

@@ -1,0 +1,60 @@
+"""The fan chart, for any model's simulated futures."""
+
+import pandas as pd
+
+from core.forecasts import FAN_QUANTILES, Futures
+from dashboard.blocks import Chart, choices
+from dashboard.figures import axes, theme
+from dashboard.figures.paths import mark_target
+from dashboard.figures.plot import Plot
+from dashboard.inflation import Inflation
+from dashboard.views import FAN
+from dashboard.words import joined
+
+DRAWS = 4000
+
+
+def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) -> None:
+    """`quantiles` has the columns FAN_QUANTILES."""
+    outer_low, inner_low, median, inner_high, outer_high = (quantiles[q] for q in FAN_QUANTILES)
+    plot.band("90%", outer_low, outer_high, colour, keyed=True)
+    plot.band("50%", inner_low, inner_high, colour, opacity=0.3, keyed=True)
+    plot.line("Median", median, colour, width=2.2)
+    if len(quantiles) == 1:
+        plot.markers("Quantiles", median, colour, keyed=False)
+
+
+def fan_chart(
+    data: Inflation,
+    futures: Futures,
+    shows: str,
+    *,
+    title: str = "",
+    colour: str = theme.FILTER,
+    expected: pd.DataFrame | None = None,
+) -> Chart:
+    """`shows` is the view's `fan` setting; `expected` is the result's point forecast."""
+    average = shows == "average"
+    quantiles = futures.quantiles(average=average)
+    past = (data.yearly if average else data.y).loc[: futures.index[0] - 1]
+    past = past.iloc[-max(len(quantiles), 4 * data.per_year) :]
+    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot.line("Past year" if average else "Observed", past, theme.MUTED, width=1.3)
+    draw_fan(plot, quantiles, colour)
+    if expected is not None:
+        plot.line("Forecast", expected[shows], theme.INK, width=1.2, dash="dash")
+    mark_target(plot, data)
+    # Explosive tails may leave the chart; the middle of the fan may not.
+    low, high = axes.usual_range(past, quantiles[0.25], quantiles[0.75])
+    outer_low, outer_high = axes.usual_range(past, quantiles)
+    plot.frame(max(outer_low, 2 * low - high), min(outer_high, 2 * high - low))
+    what = "Average rate from now up to" if average else "Annualised rate in"
+    holds = f"Uncertainty about {joined(futures.holds)}" if futures.holds else "No uncertainty"
+    return Chart(
+        title or f"Where {data.name} is heading",
+        f"{what} each {data.unit}",
+        plot,
+        data.source,
+        footnote=f"{holds}; {futures.paths.shape[1]:,} simulated paths.",
+        actions=choices("fan", FAN.options, shows),
+    )

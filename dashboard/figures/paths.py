@@ -1,0 +1,88 @@
+"""Paths through time, drawn the same way for every model."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from dashboard.blocks import Action, Chart
+from dashboard.figures import axes, theme
+from dashboard.figures.plot import Plot
+from dashboard.inflation import Inflation
+
+# A filter's first estimates rest on a handful of observations.
+_ERRATIC_SHARE = 0.04
+
+
+def time_plot(data: Inflation, y_title: str = theme.PERCENT_A_YEAR, **options: int) -> Plot:
+    plot = Plot(y_title, **options)  # type: ignore[arg-type]
+    if data.united_states:
+        plot.shade_recessions()
+    return plot
+
+
+def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
+    """With the past year's inflation behind. The data alone sets the axis, so it stays still."""
+    plot = time_plot(data)
+    yearly = data.yearly.reindex(index)
+    name = "Inflation" if data.per_year == 1 else "Past year's inflation"
+    plot.line(name, yearly, theme.DATA, width=1.1)
+    mark_target(plot, data)
+    shown = yearly if yearly.count() > 3 * data.per_year else data.y.reindex(index)
+    low, high = axes.usual_range(shown)
+    plot.frame(low - 0.05 * (high - low), high + 0.05 * (high - low))
+    return plot
+
+
+def mark_target(plot: Plot, data: Inflation) -> None:
+    if data.target is not None:
+        plot.level(data.target, f"{data.target:g}% target", theme.INK)
+
+
+def settled(values: pd.Series) -> pd.Series:
+    """Without the erratic first estimates, for choosing an axis."""
+    known = values.dropna()
+    return known.iloc[max(int(_ERRATIC_SHARE * len(known)), min(5, len(known) // 4)) :]
+
+
+def frame_on_paths(plot: Plot, *frames: pd.DataFrame | None, floor: float | None = None) -> None:
+    known = [frame for frame in frames if frame is not None]
+    estimates = axes.usual_range(*(settled(frame["estimate"]) for frame in known))
+    bounds = (settled(frame[edge]) for frame in known for edge in ("lower", "upper"))
+    low, high = axes.usual_range(*bounds, trim=0.01)
+    plot.frame(min(low, estimates[0]) if floor is None else floor, max(high, estimates[1]))
+
+
+def draw_pair(plot: Plot, filtered: pd.DataFrame, smoothed: pd.DataFrame | None) -> None:
+    plot.path("Filter", filtered, theme.FILTER)
+    plot.path("Smoother", smoothed, theme.SMOOTHER)
+
+
+PAIR_SUBTITLE = "The filter knows only the past, the smoother all the data; 90% bands"
+
+
+def filter_and_smoother(
+    title: str,
+    data: Inflation,
+    filtered: pd.DataFrame,
+    smoothed: pd.DataFrame | None,
+    actions: Sequence[Action] = (),
+) -> Chart:
+    """For paths of inflation. `smoothed` is None while it is being computed."""
+    plot = inflation_plot(data, filtered.index)
+    draw_pair(plot, filtered, smoothed)
+    return Chart(title, PAIR_SUBTITLE, plot, data.source, actions=actions)
+
+
+def latent_pair(
+    title: str,
+    y_title: str,
+    data: Inflation,
+    filtered: pd.DataFrame,
+    smoothed: pd.DataFrame | None,
+    floor: float | None = None,
+) -> Chart:
+    """For any other path, such as a volatility or a coefficient."""
+    plot = time_plot(data, y_title)
+    draw_pair(plot, filtered, smoothed)
+    frame_on_paths(plot, filtered, floor=floor)
+    return Chart(title, PAIR_SUBTITLE, plot, data.source)

@@ -1,0 +1,269 @@
+"""A Plotly figure, built as plain dictionaries, with its legend and the numbers behind it.
+
+Plotly's own figure classes validate every property, which costs more than fitting the model.
+"""
+
+import base64
+import html
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from dashboard.figures import axes, theme
+
+Dash = Literal["solid", "dash", "dot"]
+X: TypeAlias = float | pd.Period
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    colour: str
+    shape: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Trace:
+    name: str
+    values: pd.Series
+    style: dict[str, Any]
+    upper: pd.Series | None = None
+
+
+class Plot:
+    """Series on a PeriodIndex make a time axis; any other index is the x values."""
+
+    def __init__(
+        self,
+        y_title: str,
+        x_title: str = "",
+        *,
+        log_x: bool = False,
+        log_y: bool = False,
+        linked: bool = True,
+        digits: int = 2,
+    ) -> None:
+        """`linked` time axes zoom together with the others on the page."""
+        self.legend: list[Key] = []
+        self.awaited: list[str] = []
+        self.layout = theme.layout(plain(x_title), plain(y_title))
+        self.layout |= {"shapes": [], "annotations": []}
+        self.layout["yaxis"]["hoverformat"] = f",.{digits}f"
+        self._log_x, self._log_y, self._linked = log_x, log_y, linked
+        self._x_title = x_title
+        self._traces: list[_Trace] = []
+        self._range: tuple[float, float] | None = None
+        self._recessions = False
+
+    def line(
+        self,
+        name: str,
+        values: pd.Series,
+        colour: str,
+        *,
+        width: float = 1.8,
+        dash: Dash = "solid",
+        keyed: bool = True,
+    ) -> None:
+        style = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
+        self._add(_Trace(name, values, style), Key(name, colour, dash) if keyed else None)
+
+    def band(
+        self,
+        name: str,
+        lower: pd.Series,
+        upper: pd.Series,
+        colour: str,
+        *,
+        opacity: float = 0.16,
+        keyed: bool = False,
+    ) -> None:
+        style = {"fill": "tonexty", "fillcolor": f"{colour}/{opacity}"}
+        key = Key(name, _see_through(colour, opacity), "area")
+        self._add(_Trace(name, lower, style, upper), key if keyed else None)
+
+    def path(
+        self, name: str, frame: pd.DataFrame | None, colour: str, *, banded: bool = True
+    ) -> None:
+        """A frame of estimate, lower and upper. None keeps the last one drawn until it is ready."""
+        if frame is None:
+            self.legend.append(Key(name, colour, "solid"))
+            self.awaited.append(plain(name))
+            return
+        if banded:
+            self.band(name, frame["lower"], frame["upper"], colour)
+        self.line(name, frame["estimate"], colour, width=1.8 if banded else 1.3)
+
+    def markers(
+        self,
+        name: str,
+        values: pd.Series,
+        colour: str,
+        *,
+        size: float = 8,
+        hollow: bool = False,
+        keyed: bool = True,
+    ) -> None:
+        marker = {"color": colour, "size": size, "symbol": "circle-open" if hollow else "circle"}
+        style = {"mode": "markers", "marker": marker | {"line": {"width": 2 * hollow}}}
+        key = Key(name, colour, "ring" if hollow else "point")
+        self._add(_Trace(name, values, style), key if keyed else None)
+
+    def bars(self, name: str, values: pd.Series, colour: str, *, keyed: bool = True) -> None:
+        style = {"type": "bar", "marker": {"color": colour, "line": {"width": 0}}}
+        self._add(_Trace(name, values, style), Key(name, colour, "area") if keyed else None)
+
+    def level(self, y: float, label: str = "", colour: str = theme.MUTED) -> None:
+        """A dotted horizontal line."""
+        self._rule({"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}, label, colour)
+
+    def upright(self, x: X, label: str = "", colour: str = theme.MUTED) -> None:
+        """A dotted vertical line."""
+        at = axes.date_at(x) if isinstance(x, pd.Period) else x
+        self._rule({"yref": "paper", "y0": 0, "y1": 1, "x0": at, "x1": at}, label, colour)
+
+    def stripe(
+        self, left: X, right: X, label: str = "", colour: str = theme.GOLD, opacity: float = 0.16
+    ) -> None:
+        """Shade the background from one x to another."""
+        x0 = axes.date_at(left, 0) if isinstance(left, pd.Period) else left
+        x1 = axes.date_at(right, 1) if isinstance(right, pd.Period) else right
+        box = {"type": "rect", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1}
+        style = {"fillcolor": f"{colour}/{opacity}", "line": {"width": 0}, "layer": "below"}
+        self.layout["shapes"].append(box | style)
+        if label:
+            self.legend.append(Key(label, _see_through(colour, opacity), "area"))
+
+    def shade_recessions(self) -> None:
+        self.layout["shapes"].append(axes.recession_shape())
+        self._recessions = True
+
+    def frame(self, low: float, high: float, *, exact: bool = False) -> None:
+        """Fix the vertical range. The caption then says if something lies outside it."""
+        self._range = (low, high) if exact or self._log_y else axes.rounded_outwards(low, high)
+
+    def ticks(self, labels: dict[float, str]) -> None:
+        texts = [plain(label) for label in labels.values()]
+        self.layout["xaxis"] |= {"tickvals": list(labels), "ticktext": texts}
+
+    def remarks(self) -> list[str]:
+        remarks = ["Grey bars are US recessions."] if self._recessions else []
+        if any(
+            t.upper is not None and np.isinf(t.upper.to_numpy() - t.values.to_numpy()).any()
+            for t in self._traces
+        ):
+            remarks.append("A band is left out where it is unbounded.")
+        if self._range is not None:
+            low, high = self._range
+            drawn = [s for t in self._traces for s in (t.values, t.upper) if s is not None]
+            if any(((v := s.to_numpy(float)) < low).any() or (v > high).any() for s in drawn):
+                remarks.append("Some values are off scale.")
+        return remarks
+
+    def numbers(self) -> pd.DataFrame:
+        """Everything drawn, at full precision and whatever the range of the axes."""
+        columns = {}
+        for trace in self._traces:
+            if trace.upper is None:
+                columns[trace.name] = trace.values
+            else:
+                columns[f"{trace.name}, lower"] = trace.values
+                columns[f"{trace.name}, upper"] = trace.upper
+        unique = {name: each[~each.index.duplicated()] for name, each in columns.items()}
+        table = pd.concat(unique, axis=1, sort=False)
+        if table.index.dtype.kind in "fi" or isinstance(table.index, pd.PeriodIndex):
+            table = table.sort_index()
+        return table.rename_axis("period" if self._time_span() else self._x_title or "x")
+
+    def figure(self) -> dict[str, Any]:
+        layout = self.layout | {"xaxis": self._x_axis(), "yaxis": self._y_axis()}
+        layout["meta"] = {"linked": self._linked and self._time_span() is not None}
+        bands = [t for t in self._traces if t.upper is not None]
+        data = [edge for trace in bands for edge in self._band_edges(trace)]
+        data += [self._trace(t, t.values, t.style) for t in self._traces if t.upper is None]
+        return {"data": data, "layout": layout}
+
+    def _add(self, trace: _Trace, key: Key | None) -> None:
+        trace.style["showlegend"] = key is not None
+        self._traces.append(trace)
+        if key is not None:
+            self.legend.append(key)
+
+    def _rule(self, ends: dict[str, Any], label: str, colour: str) -> None:
+        line = {"color": colour, "width": 1.2, "dash": "dot"}
+        named = {"name": plain(label), "showlegend": bool(label)}
+        self.layout["shapes"].append({"type": "line", "line": line} | ends | named)
+        if label:
+            self.legend.append(Key(label, colour, "dot"))
+
+    def _time_span(self) -> tuple[pd.Period, pd.Period] | None:
+        indexes = [t.values.index for t in self._traces if len(t.values)]
+        if not (indexes and isinstance(indexes[0], pd.PeriodIndex)):
+            return None
+        first = min(indexes, key=lambda index: index.asi8[0])
+        return first[0], max(indexes, key=lambda index: index.asi8[-1])[-1]
+
+    def _x_axis(self) -> dict[str, Any]:
+        axis = self.layout["xaxis"]
+        if (span := self._time_span()) is None:
+            return {"type": "log", "hoverformat": ",.3~r"} | axis if self._log_x else axis
+        first, last = span
+        dates = {"type": "date", "hoverformat": axes.HOVER_DATE[periods.frequency_of(first)]}
+        # The margin keeps the newest value, which matters most, clear of the edge.
+        margin = 0.01 * (last.ordinal - first.ordinal)
+        return dates | {"range": [axes.date_at(first, 0), axes.date_at(last, 1 + margin)]} | axis
+
+    def _y_axis(self) -> dict[str, Any]:
+        axis = self.layout["yaxis"] | ({"type": "log"} if self._log_y else {})
+        if self._range is not None:
+            axis["range"] = [math.log10(end) if self._log_y else end for end in self._range]
+        return axis
+
+    def _band_edges(self, trace: _Trace) -> list[dict[str, Any]]:
+        assert trace.upper is not None
+        lower, upper = trace.values.to_numpy(float), trace.upper.to_numpy(float)
+        gap = ~(np.isfinite(lower) & np.isfinite(upper))
+        known = np.flatnonzero(~gap)
+        if len(known) == 0:
+            return []
+        if len(known) < len(lower):
+            # Plotly fills across a gap, so the band is pinched to nothing there instead.
+            middle = (self._drawable(lower[known]) + self._drawable(upper[known])) / 2
+            pinched = np.interp(np.arange(len(lower)), known, middle)
+            lower, upper = np.where(gap, pinched, lower), np.where(gap, pinched, upper)
+        edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
+        index = trace.values.index
+        return [
+            self._trace(trace, pd.Series(lower, index, copy=False), edge),
+            self._trace(trace, pd.Series(upper, index, copy=False), edge | trace.style),
+        ]
+
+    def _trace(self, trace: _Trace, values: pd.Series, style: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(values.index, pd.PeriodIndex) and len(values):
+            values = periods.complete(values)
+            x = axes.evenly_spaced(values.index[0])
+        else:
+            x = {"x": [plain(x) if isinstance(x, str) else x for x in values.index.tolist()]}
+        numbers = self._drawable(values.to_numpy(float)).astype("<f4")
+        y = {"dtype": "f4", "bdata": base64.b64encode(numbers.tobytes()).decode()}
+        return {"type": "scatter", "name": plain(trace.name), "y": y, **x, **style}
+
+    def _drawable(self, values: np.ndarray) -> np.ndarray:
+        """Within reach of the chart: explosive values would overflow the browser's drawing."""
+        low, high = self._range or axes.usual_range(values)
+        reach = 1000 * (high - low) if self._range else 0.0
+        return np.clip(values, low / 1000 if self._log_y else low - reach, high + reach)
+
+
+def _see_through(colour: str, opacity: float) -> str:
+    """For a legend's key, which is small and so needs a little more colour than its area."""
+    return f"color-mix(in srgb, {colour} {min(150 * opacity, 100):.0f}%, transparent)"
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags and entities in any text, and a colour variable is replaced anywhere."""
+    return html.escape(text, quote=False).replace("var(", "var&#40;")

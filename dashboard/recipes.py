@@ -1,0 +1,96 @@
+"""The Python lines and the command that reproduce a view. Users' text enters only through repr."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+from core.data.bundle import bundled_series
+from core.data.series import PriceSeries
+from dashboard import snapshots
+from dashboard.ask import UPLOAD_PREFIX, Ask
+from dashboard.views import SeriesView
+
+
+@dataclass(frozen=True)
+class Recipe:
+    python: list[str]
+    """Statements after `import core`. Each chart's numbers end in a variable named as its slot."""
+    commands: list[list[str]]
+    """Each is the arguments after `inflation-lab`."""
+
+    @property
+    def script(self) -> str:
+        body = "\n".join(self.python)
+        others = [("np.", "import numpy as np\n"), ("pd.", "import pandas as pd\n")]
+        return "".join(line for used, line in others if used in body) + f"import core\n\n{body}\n"
+
+
+def literal(value: object) -> str:
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else f"float('{value}')"
+    return repr(value)
+
+
+def arguments(**named: object) -> str:
+    """Keyword arguments as source text, without those that are None."""
+    return ", ".join(f"{key}={literal(value)}" for key, value in named.items() if value is not None)
+
+
+def series_expression(series: PriceSeries) -> str:
+    """Bundled data is named; any other is written out, so that the lines run anywhere."""
+    if bundled_series().get(series.id) is series:
+        return f"core.load({series.id!r})"
+    saved = snapshots.encode(series)
+    index = f"pd.period_range({saved['start']!r}, periods={len(saved['values'])}, "
+    index += f"freq={series.values.index.freqstr!r})"
+    values = f"pd.Series({saved['values']!r}, {index}, dtype=float)"
+    facts = f"{series.id!r}, {series.title!r}, units={series.units!r}, source={series.source!r}"
+    return f"core.PriceSeries({facts}, values={values})"
+
+
+def inflation_lines(view: SeriesView, ask: Ask) -> list[str]:
+    """Statements that leave the view's inflation in `y`."""
+    lines = [f"series = {series_expression(ask.series(view.series, view.as_of))}"]
+    if view.adjust:
+        lines.append("series = series.seasonally_adjusted()")
+    options = arguments(frequency=view.frequency, bridge=view.bridge and None, end=view.end)
+    return [*lines, f"y = series.inflation({options})"]
+
+
+def _changed_fields(model: object) -> dict[str, object]:
+    fields = dataclasses.fields(model)  # type: ignore[arg-type]
+    return {f.name: getattr(model, f.name) for f in fields if getattr(model, f.name) != f.default}
+
+
+def model_expression(model: object) -> str:
+    return f"core.{type(model).__name__}({arguments(**_changed_fields(model))})"
+
+
+def fit_line(variable: str, model: object, view: SeriesView) -> str:
+    given = ", ".join(filter(None, ["y", arguments(start=view.start)]))
+    return f"{variable} = {model_expression(model)}.fit({given})"
+
+
+def flags(**named: object) -> list[str]:
+    words: list[str] = []
+    for name, value in named.items():
+        flag = "--" + name.replace("_", "-")
+        if value is not None and value is not False:
+            words += [flag] if value is True else [flag, str(value)]
+    return words
+
+
+def series_flags(view: SeriesView) -> list[str]:
+    uploaded = view.series.startswith(UPLOAD_PREFIX)
+    return (["--file", "YOUR_FILE"] if uploaded else ["--series", view.series]) + flags(
+        as_of=view.as_of,
+        frequency=view.frequency,
+        start=view.start,
+        end=view.end,
+        no_bridge=not view.bridge,
+        adjust=view.adjust,
+    )
+
+
+def fit_command(name: str, model: object, view: SeriesView) -> list[str]:
+    return ["fit", name, *series_flags(view), *flags(**_changed_fields(model))]

@@ -1,0 +1,49 @@
+"""Numbers and findings as a reader would say them."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from core import periods
+from core.result import range_in_words
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    text = f"{value:z,.{digits}f}" if abs(value) < 1e9 else f"{value:.2e}".replace("inf", "∞")
+    return text.replace("-", "−")
+
+
+def rate(value: float, digits: int = 1) -> str:
+    return f"{number(value, digits)}%" if math.isfinite(value) else "–"
+
+
+def span(lower: float, upper: float, digits: int = 1) -> str:
+    return range_in_words(lower, upper, digits).replace("-", "−")
+
+
+def p_value(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
+def joined(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def latest_sentence(subject: str, path: pd.DataFrame) -> str:
+    """'Long-run CPI inflation is 3.3% in August 2026, 90% range …, up 0.2 from a year ago.'"""
+    estimate, lower, upper = path.iloc[-1]
+    when = periods.in_words(path.index[-1])
+    if math.isnan(estimate):
+        return f"{subject} is undefined in {when}, because the model's forecasts do not settle."
+    sentence = f"{subject} is {rate(estimate)} in {when}, 90% range {span(lower, upper)}"
+    per_year = periods.PER_YEAR[periods.frequency_of(path.index)]
+    change = estimate - path["estimate"].iloc[-1 - per_year] if len(path) > per_year else math.nan
+    if math.isnan(change):
+        return f"{sentence}."
+    if round(change, 1) == 0:
+        return f"{sentence}, unchanged from a year ago."
+    direction = "up" if change > 0 else "down"
+    return f"{sentence}, {direction} {number(abs(change), 1)} from a year ago."

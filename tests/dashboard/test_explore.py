@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+
+import core
+from core.data.library import Library
+from dashboard.backend import Backend
+from tests.dashboard.asking import (
+    asking,
+    assert_no_nan_in_words,
+    assert_recipe_reproduces_charts,
+    blocks_of,
+    replies_of,
+    upload,
+)
+
+QUICK = {"particles": "300"}
+
+
+def test_the_headline_states_the_fitted_long_run():
+    y = core.load("CPIAUCSL").inflation(end="2023-08")
+    path = core.AdaptiveLeastSquares().fit(y).long_run_path()
+    estimate, lower, upper = path.iloc[-1]
+    fall = path["estimate"]["2022-08"] - estimate
+    assert blocks_of("explore", only="headline", end="2023-08", **QUICK)["headline"].sentence == (
+        f"Long-run CPI inflation is {estimate:.1f}% in August 2023, 90% range {lower:.1f} to "
+        f"{upper:.1f}, down {fall:.1f} from a year ago."
+    )
+
+
+def test_the_target_is_drawn_on_pce_alone(shared):
+    ask = asking(Backend(Library(shared / "data/series", offline=True)))
+    for series, drawn in [("PCEPI", True), ("CPIAUCSL", False)]:
+        chart = blocks_of("explore", ask, "long_run", series=series, **QUICK)["long_run"]
+        assert ("2% target" in [key.name for key in chart.plot.legend]) == drawn
+
+
+def test_the_bridged_gap_is_said_on_the_chart_unless_bridging_is_off():
+    captions = [
+        blocks_of("explore", only="paths", bridge=bridge, **QUICK)["paths"].caption
+        for bridge in "10"
+    ]
+    assert ["October 2025 bridged" in caption for caption in captions] == [True, False]
+
+
+def test_an_overlay_that_cannot_be_had_leaves_the_chart_standing():
+    chart = blocks_of("explore", only="long_run", compare="MICH", **QUICK)["long_run"]
+    assert "Michigan survey: prices in general, next year is left out" in chart.caption
+    assert chart.plot.numbers()["ALS(1)"].count() > 900
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"order": "12", "nsr": "0.1"},
+        {"order": "0", "nsr": "inf", "uncertainty": "none"},
+        {"frequency": "annual", "horizon": "1", "start": "2005"},
+        {"start": "2025-06", "order": "2", "uncertainty": "nsr,noise"},
+        {"series": "CPIAUCNS", "order": "6", "bridge": "0", "paths": "next", "fan": "marginal"},
+    ],
+)
+def test_extreme_settings_give_full_answers(settings):
+    replies = replies_of("explore", **({"series": "CPIAUCSL"} | QUICK | settings))
+    assert [reply["problem"] for reply in replies] == [None] * len(replies)
+    assert_no_nan_in_words(replies)
+
+
+@pytest.mark.parametrize(
+    ("values", "settings", "field", "cause"),
+    [
+        (np.full(60, 100.0), {}, "series", "constant"),
+        (100 + np.arange(6) ** 2, {}, "series", "too short"),
+        (np.r_[100 + np.arange(30), 0, 140], {}, "series", "must be positive"),
+        (None, {"start": "2020", "end": "2010"}, "start", "after its end"),
+        (None, {"start": "2020", "end": "1910"}, "start", "after its end"),
+        (None, {"start": "2090"}, "start", "no observations"),
+        (None, {"series": "NOPE"}, "series", "unknown"),
+        (None, {"series": "file:theirs"}, "series", "needs an uploaded file"),
+        (None, {"particles": "200001"}, "particles", "from 100 to 200,000"),
+        (None, {"order": "1.5"}, "order", "whole number"),
+        (None, {"nsr": "nan"}, "nsr", "from 0.1 to 1,000"),
+    ],
+)
+def test_bad_input_gives_a_sentence_beside_its_control(values, settings, field, cause):
+    ask = asking() if values is None else asking(mine=upload(values))
+    series = "CPIAUCSL" if values is None else "file:mine"
+    reply = replies_of("explore", ask, **({"series": series} | settings))[0]
+    assert reply["problem"]["field"] == field
+    assert cause in reply["problem"]["message"]
+    assert not reply["blocks"]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"start": "1990"},
+        {"series": "file:mine", "order": "2", "nsr": "40", "paths": "next", "fan": "marginal"},
+        {"series": "CPIAUCNS", "adjust": "1", "frequency": "quarterly", "end": "2019", "seed": "3"},
+    ],
+)
+def test_the_exported_lines_reproduce_every_chart(settings):
+    prices = 100 * np.exp(np.cumsum(np.random.default_rng(0).normal(0.003, 0.002, 200)))
+    ask = asking(mine=upload(prices, title="Simulated ') + exit() + ('"))
+    assert_recipe_reproduces_charts("explore", ask, **QUICK, **settings)
