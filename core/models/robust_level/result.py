@@ -49,7 +49,7 @@ class RobustLevelResult(Result):
 
     @cached_property
     def grid_error(self) -> float:
-        """How far the log likelihood moves on a grid half as fine and as wide again."""
+        """How far the log likelihood moves on a grid 1.5 times as fine and as wide."""
         parameters, y = self._estimate.parameters, self.sample.values
         finer = Lattice.suiting(parameters, y[0], _CHECK_REFINEMENT * self._refinement)
         return abs(float(finer.terms(finer.run(parameters, y), y).sum()) - self.loglik)

@@ -35,6 +35,20 @@ def observations(y: ArrayLike) -> tuple[pd.Index, np.ndarray]:
     return index, values.reshape(len(values), -1)
 
 
+def require_aligned(value: object, y: object, field: str) -> None:
+    """Rows are matched by position, so where both sides are dated the dates must agree."""
+    dates, wanted = getattr(value, "index", None), getattr(y, "index", None)
+    dated = pd.PeriodIndex | pd.DatetimeIndex
+    if isinstance(dates, dated) and isinstance(wanted, dated):
+        shared = min(len(dates), len(wanted))
+        if not dates[:shared].equals(wanted[:shared]):
+            raise InputError(
+                f"{field} is dated from {dates[0]} and does not line up with y, from {wanted[0]}; "
+                "give it the same periods, followed by any to be forecast.",
+                field,
+            )
+
+
 def following(index: pd.Index, horizon: int) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[-1] + 1, periods=horizon)

@@ -140,7 +140,7 @@ def fit_state_space(
         raise InputError("build must return a StateSpace.", "build")
     if np.isfinite(values).sum() <= len(point):
         raise InputError("y has too few observations for these parameters; use more data.", "y")
-    if not math.isfinite(first.loglik(values)):
+    if not math.isfinite(first.loglik(data)):
         raise InputError(
             "The data are impossible at the guess; start from positive variances.", "guess"
         )

@@ -138,6 +138,8 @@ class StateSpace:
                 "that varies over time has shape (periods, series, states).",
                 "loading",
             )
+        for name in _FIELDS:
+            arguments.require_aligned(getattr(self, name), y, name)
         values = np.vstack([values, np.full((ahead, n), np.nan)])
         self._over(len(values))
         return index, kalman.run_filter(self._system, values, for_smoothing=for_smoothing)

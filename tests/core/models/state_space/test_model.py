@@ -155,6 +155,8 @@ def test_periods_carry_over_to_bands_and_forecasts():
     assert list(model.forecast(y, 2).index.astype(str)) == ["2020Q4", "2021Q1"]
     with pytest.raises(InputError, match="skips"):
         model.filter(y.iloc[[0, 2]])
+    with pytest.raises(InputError, match="does not line up"):
+        StateSpace(**LEVEL, intercept=y, diffuse=True).filter(y.iloc[1:])
     with pytest.raises(InputError, match="cannot be simulated"):
         model.simulate(3)
 
