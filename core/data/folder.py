@@ -29,7 +29,7 @@ class Stamp(NamedTuple):
 
 class Folder:
     def __init__(self, path: str | Path | None) -> None:
-        self.path = None if path is None else Path(path).expanduser().absolute()
+        self.path = None if path is None else Path(os.path.expanduser(path)).absolute()
         self._last_seen: dict[str, str] = {}
 
     def files(self, suffix: str = ".csv") -> dict[str, str]:

@@ -5,6 +5,7 @@ import sys
 import time
 import types
 
+import numba
 import pytest
 
 from core import work
@@ -121,6 +122,13 @@ def test_progress_goes_to_a_terminal_on_stderr_only(monkeypatch, capsys):
         work.run_chunks(abs, [1, 2], "Counting")
     assert "Counting" in screen.getvalue()
     assert capsys.readouterr().out == ""
+
+
+def test_compilation_is_announced_on_stderr(capsys):
+    with terminal.long_work():
+        numba.njit(lambda: 1)()
+    out, err = capsys.readouterr()
+    assert (out, err.count("Compiling")) == ("", 1)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
