@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from core.data.library import load as load
+    from core.data.real_rate import bundled_bill_rate as bundled_bill_rate
+    from core.data.real_rate import ex_post_real_rate as ex_post_real_rate
     from core.data.series import PriceSeries as PriceSeries
     from core.errors import InputError as InputError
     from core.models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
@@ -12,7 +14,13 @@ if TYPE_CHECKING:
     from core.models.learning import Learning as Learning
     from core.models.muc import MartingaleUC as MartingaleUC
     from core.models.muc import StockWatsonUC as StockWatsonUC
+    from core.models.real_rate import RealRate as RealRate
     from core.models.regimes import MarkovSwitching as MarkovSwitching
+    from core.models.robust_level import RobustLevel as RobustLevel
+    from core.models.state_space import StateSpace as StateSpace
+    from core.models.state_space import extended_kalman_filter as extended_kalman_filter
+    from core.models.state_space import fit_state_space as fit_state_space
+    from core.models.state_space import grid_filter as grid_filter
 
 # Each is imported at its first use, so that listing data does not wait for numba and SciPy.
 _HOMES = {
@@ -25,6 +33,14 @@ _HOMES = {
     "AdaptiveLeastSquaresSV": "core.models.als_sv",
     "Learning": "core.models.learning",
     "MarkovSwitching": "core.models.regimes",
+    "RobustLevel": "core.models.robust_level",
+    "RealRate": "core.models.real_rate",
+    "bundled_bill_rate": "core.data.real_rate",
+    "ex_post_real_rate": "core.data.real_rate",
+    "StateSpace": "core.models.state_space",
+    "fit_state_space": "core.models.state_space",
+    "extended_kalman_filter": "core.models.state_space",
+    "grid_filter": "core.models.state_space",
 }
 
 __all__ = sorted(_HOMES)

@@ -24,13 +24,13 @@ class Learning:
     with an entry for each value of the data, which gives every period a gain of its own.
     """
 
-    rule: Rule = option(  # noqa: RUF009
+    rule: Rule = option(
         "least-squares",
         "least-squares (with a constant gain), decreasing (least squares with gain 1/t) or "
         "gradient (the stochastic gradient).",
     )
     order: int = option(1, "Number of lags.")
-    gain: float | pd.Series | np.ndarray | None = option(  # noqa: RUF009
+    gain: float | pd.Series | np.ndarray | None = option(
         None, "Hold the gain at this value. Default: choose it by one-step forecast error."
     )
     standardise: bool = option(

@@ -115,7 +115,7 @@ def test_unusable_data_is_explained(saved, spoil, words):
     assert words in refusal("fit als --file", saved(spoil(monthly_index())))
 
 
-REAL_RATE_FITS = pytest.mark.parametrize("model", ["regimes --real-rate --regimes 2"])
+REAL_RATE_FITS = pytest.mark.parametrize("model", ["real-rate", "regimes --real-rate --regimes 2"])
 
 
 @REAL_RATE_FITS
