@@ -63,6 +63,16 @@ class Ask:
         load = functools.partial(self.backend.library.load, id, api_key=self.api_key, as_of=as_of)
         return self.data(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
 
+    def series_soon(self, id: str) -> PriceSeries | None:
+        """For an extra: None while it downloads, so that a slow network holds nothing up."""
+        library = self.backend.library
+        if not (id in self.supplied or library.offline or library.is_local(id)):
+            download = functools.partial(library.load, id, api_key=self.api_key)
+            # The attempt belongs to this watcher, so that its failure reaches nobody else.
+            if self._from_job(f"download {id} for {self.watcher}", download, 0.0) is None:
+                return None
+        return self.series(id)
+
     def data(self, name: str, kind: type[Value], load: Callable[[], Value]) -> Value:
         """All data passes through here, so that a deck can record it and supply it again."""
         found: Any
@@ -90,9 +100,8 @@ class Ask:
         **kwargs: Arguments.kwargs,
     ) -> Value:
         """For work of milliseconds: done now, and remembered."""
-        key = key_of((function, args, sorted(kwargs.items())), self._keys)
-        value = self.backend.remembered(key, functools.partial(function, *args, **kwargs))
-        return self._known_as(key, value)
+        key, call = self._keyed(functools.partial(function, *args, **kwargs))
+        return self._known_as(key, self.backend.remembered(key, call))
 
     def long(
         self,
@@ -101,7 +110,7 @@ class Ask:
         **kwargs: Arguments.kwargs,
     ) -> Value:
         """The result of a job, or its latest partial result; the answer stops here if neither."""
-        value = self._from_job(functools.partial(function, *args, **kwargs), _GRACE)
+        value = self._from_job(*self._keyed(functools.partial(function, *args, **kwargs)), _GRACE)
         if value is None:
             raise NotYet
         return value
@@ -113,14 +122,16 @@ class Ask:
         **kwargs: Arguments.kwargs,
     ) -> Value | None:
         """Like `long`, but without any wait: None until there is something to show."""
-        return self._from_job(functools.partial(function, *args, **kwargs), 0.0)
+        return self._from_job(*self._keyed(functools.partial(function, *args, **kwargs)), 0.0)
 
     def close(self) -> None:
         """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
         self.backend.jobs.leave(self.watcher, but=self._watching)
 
-    def _from_job(self, call: functools.partial[Value], grace: float) -> Value | None:
-        key = key_of((call.func, call.args, sorted(call.keywords.items())), self._keys)
+    def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
+        return key_of((call.func, call.args, sorted(call.keywords.items())), self._keys), call
+
+    def _from_job(self, key: str, call: Callable[[], Value], grace: float) -> Value | None:
         self._watching.add(key)
         job = self._job(key, call)
         while self.patient and not (job and job.done.wait(0.5)):

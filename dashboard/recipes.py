@@ -4,6 +4,8 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from core.data.bundle import bundled_series
 from core.data.series import PriceSeries
 from dashboard import snapshots
@@ -69,6 +71,16 @@ def model_expression(model: object) -> str:
 def fit_line(variable: str, model: object, view: SeriesView) -> str:
     given = ", ".join(filter(None, ["y", arguments(start=view.start)]))
     return f"{variable} = {model_expression(model)}.fit({given})"
+
+
+def pair_line(variable: str, method: str, argument: str = "") -> str:
+    """The filtered and the smoothed version of a path."""
+    both = ", ".join(filter(None, [argument, "smoothed=True"]))
+    return f"{variable} = {method}({argument}), {method}({both})"
+
+
+def log_grid(grid: np.ndarray) -> str:
+    return f"np.geomspace({grid[0]:g}, {grid[-1]:g}, {len(grid)})"
 
 
 def flags(**named: object) -> list[str]:

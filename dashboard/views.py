@@ -112,6 +112,24 @@ PARTICLES = Slider(
     whole=True,
     marks=(100, 1000, 10_000, 200_000),
 )
+
+
+def volatility_step(
+    label: str, symbol: str, of: str, only_if: Mapping[str, tuple[str, ...]]
+) -> Slider:
+    return Slider(
+        label,
+        f"Typical change each period in the log of {of}; 0 holds it fixed.",
+        symbol=symbol,
+        low=0,
+        high=1.2,
+        step=0.01,
+        marks=(0, 0.4, 0.8, 1.2),
+        automatic="default",
+        only_if=only_if,
+    )
+
+
 HORIZON = Slider(
     "Horizon",
     "How far ahead the fan reaches.",

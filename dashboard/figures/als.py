@@ -70,6 +70,20 @@ def memory_chart(data: Inflation, fit: AlsResult) -> Chart:
     return Chart("The model's memory", subtitle, plot, data.source, footnote=gain)
 
 
+def outlier_chart(data: Inflation, filtered: pd.Series, smoothed: pd.Series | None) -> Chart:
+    plot = time_plot(data, "probability")
+    plot.line("Filter", filtered, theme.FILTER, width=1)
+    plot.path(
+        "Smoother",
+        None if smoothed is None else smoothed.to_frame("estimate"),
+        theme.SMOOTHER,
+        banded=False,
+    )
+    plot.frame(0, 1.02, exact=True)
+    subtitle = "That fat tails at least doubled the size of the period's error"
+    return Chart("The probability of an outlier", subtitle, plot, data.source)
+
+
 def coefficient_table(fit: AlsResult, simulated: SimulatedTest | None, asked: bool) -> Table:
     last, errors = fit.coefficients().iloc[-1], fit.standard_errors().iloc[-1]
     rows = []
@@ -125,7 +139,7 @@ def order_table(table: pd.DataFrame, data: Inflation, order: int) -> Table:
         "AR orders compared",
         ("AR order", *map(str, table.index)),
         [(label, *map(cell, orders)) for label, cell in cells.items()],
-        subtitle=f"Each at its own estimated NSR, all on {table.attrs['start']} to "
+        subtitle=f"Gaussian errors, each at its own estimated NSR, all on {table.attrs['start']} to "
         f"{table.attrs['end']}",
         footnote="The likelihoods condition on different numbers of rows, so they cannot rank the "
         f"orders: use G, the global test that the last lag is zero. {data.source}",

@@ -8,10 +8,19 @@ from dashboard.figures import axes, theme
 from dashboard.figures.paths import mark_target
 from dashboard.figures.plot import Plot
 from dashboard.inflation import Inflation
+from dashboard.recipes import arguments
 from dashboard.views import FAN
 from dashboard.words import joined
 
 DRAWS = 4000
+
+
+def fan_line(variable: str, fit: str, horizon: int, shows: str, seed: int, **switches: bool) -> str:
+    """The same numbers in a recipe."""
+    options = arguments(draws=DRAWS, seed=seed, **switches)
+    return (
+        f"{variable} = {fit}.simulate({horizon}, {options}).quantiles(average={shows == 'average'})"
+    )
 
 
 def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) -> None:
@@ -32,8 +41,9 @@ def fan_chart(
     title: str = "",
     colour: str = theme.FILTER,
     expected: pd.DataFrame | None = None,
+    pinned: pd.DataFrame | None = None,
 ) -> Chart:
-    """`shows` is the view's `fan` setting; `expected` is the result's point forecast."""
+    """`shows` is the view's `fan` setting; `expected` is a point forecast, `pinned` quantiles."""
     average = shows == "average"
     quantiles = futures.quantiles(average=average)
     past = (data.yearly if average else data.y).loc[: futures.index[0] - 1]
@@ -43,10 +53,23 @@ def fan_chart(
     draw_fan(plot, quantiles, colour)
     if expected is not None:
         plot.line("Forecast", expected[shows], theme.INK, width=1.2, dash="dash")
+    if pinned is not None:
+        plot.line("Pinned", pinned[0.5], theme.PURPLE)
+        for level in (0.05, 0.95):
+            plot.line(
+                f"Pinned, {level:.0%}",
+                pinned[level],
+                theme.PURPLE,
+                width=1,
+                dash="dot",
+                keyed=False,
+            )
     mark_target(plot, data)
     # Explosive tails may leave the chart; the middle of the fan may not.
     low, high = axes.usual_range(past, quantiles[0.25], quantiles[0.75])
-    outer_low, outer_high = axes.usual_range(past, quantiles)
+    outer_low, outer_high = axes.usual_range(
+        past, quantiles, quantiles if pinned is None else pinned
+    )
     plot.frame(max(outer_low, 2 * low - high), min(outer_high, 2 * high - low))
     what = "Average rate from now up to" if average else "Annualised rate in"
     holds = f"Uncertainty about {joined(futures.holds)}" if futures.holds else "No uncertainty"

@@ -7,14 +7,15 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.als.likelihood import INTERVAL_DROP
+from core.models.als_sv import AlsSvResult
 from dashboard.blocks import Chart
 from dashboard.figures import theme
+from dashboard.figures.particles import draw_profile
 from dashboard.figures.plot import Plot
 from dashboard.inflation import Inflation
 from dashboard.words import number
 
 GRID = np.geomspace(0.1, 1000, 121)
-GRID_EXPRESSION = f"np.geomspace({GRID[0]:g}, {GRID[-1]:g}, {len(GRID)})"
 # Infinity needs a place on the axis: just beyond the slider's last finite notch.
 _INFINITY = 2000.0
 _DEEPEST = 300.0
@@ -52,4 +53,27 @@ def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: 
     subtitle = f"NSR {ratio(fit.nsr)} is {number(-here, 1)} log points below the maximum"
     if fit.nsr == fit.nsr_estimate:
         subtitle = f"The slider is at the maximum, NSR {ratio(fit.nsr)}"
+    return Chart("Likelihood profile of the NSR", subtitle, plot, data.source)
+
+
+def rough_interval(profile: pd.DataFrame) -> tuple[float, float]:
+    """Where a coarse profile lies within the likelihood-ratio bound of its top."""
+    dense = np.interp(np.log(GRID), np.log(profile.index), profile["estimate"], left=-np.inf)
+    inside = GRID[dense >= dense.max() - INTERVAL_DROP]
+    return float(inside[0]), float(inside[-1])
+
+
+def noisy_profile_chart(
+    data: Inflation, fit: AlsSvResult, estimate: float, profile: pd.DataFrame, particles: int
+) -> Chart:
+    plot = nsr_axis("log likelihood")
+    draw_profile(plot, profile)
+    top = profile["estimate"].max()
+    depth = min(max(1.2 * (top - profile["estimate"].iloc[-1]), 8.0), _DEEPEST)
+    plot.upright(min(estimate, _INFINITY), "Estimate", theme.GOLD)
+    plot.markers("Slider", point(fit.nsr, max(fit.loglik, top - depth)), theme.FILTER, size=9)
+    plot.frame(
+        top - 1.04 * depth, max(profile["upper"].max(), fit.loglik) + 0.06 * depth, exact=True
+    )
+    subtitle = f"From runs of {particles:,} particles; the estimate is {ratio(estimate)}"
     return Chart("Likelihood profile of the NSR", subtitle, plot, data.source)

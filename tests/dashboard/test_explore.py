@@ -48,10 +48,27 @@ def test_an_overlay_that_cannot_be_had_leaves_the_chart_standing():
     assert chart.plot.numbers()["ALS(1)"].count() > 900
 
 
+def test_a_pinned_run_keeps_its_own_data_and_settings():
+    quarterly = {"series": "CPILFESL", "frequency": "quarterly", "order": "0", "end": "2019"}
+    first = blocks_of("explore", only="long_run", **quarterly, **QUICK)["long_run"]
+    both = blocks_of("explore", only="long_run", **first.actions[0].change, **QUICK)
+    pinned, alone = both["long_run"].plot.numbers()["Pinned"], first.plot.numbers()["ALS(0)"]
+    assert pinned["2010-02"] == alone["2010Q1"]
+    assert pinned.last_valid_index().strftime("%Y-%m") == "2019-12"
+    assert both["fan"].plot.numbers()["Pinned"].first_valid_index().year == 2020
+
+
+def test_a_mangled_pin_leaves_the_chart_standing():
+    chart = blocks_of("explore", only="long_run", pinned="order=99", **QUICK)["long_run"]
+    assert "The pinned run is left out. AR order must be" in chart.caption
+
+
 @pytest.mark.parametrize(
     "settings",
     [
         {"order": "12", "nsr": "0.1"},
+        {"errors": "changing", "order": "3", "nsr": "0.1", "start": "2015", "nu": "inf"},
+        {"errors": "changing", "order": "0", "nsr": "inf", "start": "2015", "theta_sigma": "0"},
         {"order": "0", "nsr": "inf", "uncertainty": "none"},
         {"frequency": "annual", "horizon": "1", "start": "2005"},
         {"start": "2025-06", "order": "2", "uncertainty": "nsr,noise"},
@@ -93,6 +110,7 @@ def test_bad_input_gives_a_sentence_beside_its_control(values, settings, field, 
     "settings",
     [
         {"start": "1990"},
+        {"errors": "changing", "frequency": "quarterly", "start": "2000", "posterior": "1"},
         {"series": "file:mine", "order": "2", "nsr": "40", "paths": "next", "fan": "marginal"},
         {"series": "CPIAUCNS", "adjust": "1", "frequency": "quarterly", "end": "2019", "seed": "3"},
     ],

@@ -1,13 +1,17 @@
 """Below the answer: coefficients, the table of orders, and diagnostics."""
 
+import functools
+
 from core.errors import InputError
-from core.models.als import AdaptiveLeastSquares
+from core.models.als import AdaptiveLeastSquares, AlsResult
 from dashboard.ask import Ask
 from dashboard.blocks import Text
-from dashboard.figures import als, diagnostics
+from dashboard.figures import als, diagnostics, particles
 from dashboard.inflation import chosen_inflation
 from dashboard.page import Answer, Panel
-from dashboard.pages.explore.view import ExploreView, chosen_als, estimated_als
+from dashboard.pages.explore import fits
+from dashboard.pages.explore.view import ExploreView
+from dashboard.posterior import posterior_answer
 
 # The columns of McCulloch's Table 1.
 _USUAL_HIGHEST_ORDER = 4
@@ -23,16 +27,31 @@ def highest_order(view: ExploreView) -> int:
 
 def _coefficients(view: ExploreView, ask: Ask) -> Answer:
     data = chosen_inflation(view, ask)
-    fit = chosen_als(view, data, ask)
+    fit = fits.chosen_fit(view, data, ask)
     position = shown_coefficient(view)
     name = als.coefficient_name(position)
-    paths = fit.coefficient_path(name), fit.coefficient_path(name, smoothed=True)
-    yield "coefficient", als.coefficient_chart(data, view.order, position, *paths)
-    yield "z", als.z_chart(data, fit, name)
-    yield "memory", als.memory_chart(data, fit)
-    estimated = estimated_als(view, data, ask)
-    simulated = ask.soon(estimated.test_fixed, seed=view.seed) if view.pvalue else None
-    yield "tests", als.coefficient_table(fit, simulated, view.pvalue)
+    draw = functools.partial(
+        als.coefficient_chart, data, view.order, position, fit.coefficient_path(name)
+    )
+    if isinstance(fit, AlsResult):
+        yield "coefficient", draw(fit.coefficient_path(name, smoothed=True))
+        yield "z", als.z_chart(data, fit, name)
+        yield "memory", als.memory_chart(data, fit)
+        estimated = fits.estimated_als(view, data, ask)
+        simulated = ask.soon(estimated.test_fixed, seed=view.seed) if view.pvalue else None
+        yield "tests", als.coefficient_table(fit, simulated, view.pvalue)
+    else:
+        ready = ask.soon(fits.smoothed_sv, fit)
+        yield "coefficient", draw(ready and ready.coefficients[position])
+        noise = ask.quick(fit.volatility), ready and ready.volatility
+        yield "volatility", particles.volatility_chart("transitory", data, *noise)
+        outliers = ask.quick(fit.outlier_probability), ready and ready.outliers
+        yield "outliers", als.outlier_chart(data, *outliers)
+
+
+def _parameters(view: ExploreView, ask: Ask) -> Answer:
+    if not view.gaussian:
+        yield from posterior_answer(view, view.als_sv_to_sample, chosen_inflation(view, ask), ask)
 
 
 def _orders(view: ExploreView, ask: Ask) -> Answer:
@@ -48,16 +67,24 @@ def _orders(view: ExploreView, ask: Ask) -> Answer:
 
 def _diagnostics(view: ExploreView, ask: Ask) -> Answer:
     data = chosen_inflation(view, ask)
-    yield from diagnostics.diagnostic_blocks(chosen_als(view, data, ask), data)
+    yield from diagnostics.diagnostic_blocks(fits.chosen_fit(view, data, ask), data)
 
 
 PANELS = (
     Panel(
         "coefficients",
         _coefficients,
-        {"coefficient": "wide", "z": "narrow", "tests": "wide", "memory": "narrow"},
+        {
+            "coefficient": "wide",
+            "z": "narrow",
+            "tests": "wide",
+            "memory": "narrow",
+            "volatility": "narrow",
+            "outliers": "full",
+        },
         "The coefficients",
     ),
+    Panel("parameters", _parameters, particles.POSTERIOR_SLOTS, "The parameters"),
     Panel("orders", _orders, {"orders": "full"}, "Which order?"),
     Panel("diagnostics", _diagnostics, diagnostics.SLOTS, "Does the model fit?"),
 )

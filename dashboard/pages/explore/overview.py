@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from core.data.catalogue import ENTRIES
-from core.errors import InputError
 from core.models.als import AlsResult
+from core.models.als_sv import AlsSvResult
 from dashboard.ask import Ask
 from dashboard.blocks import Chart, Estimate, Figure, Headline, choices
 from dashboard.figures import nsr, theme
@@ -12,78 +11,121 @@ from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.page import Answer, Panel
-from dashboard.pages.explore.trend import filtered_trend
-from dashboard.pages.explore.view import PATHS, ExploreView, chosen_als, estimated_als
+from dashboard.pages.explore import comparisons, fits
+from dashboard.pages.explore.view import PATHS, ExploreView
 from dashboard.words import latest_sentence, number, rate
 
 
-def answer(view: ExploreView, ask: Ask) -> Answer:
+def _answer(view: ExploreView, ask: Ask) -> Answer:
     data = chosen_inflation(view, ask)
-    estimated, fit = estimated_als(view, data, ask), chosen_als(view, data, ask)
+    fit = fits.chosen_fit(view, data, ask)
     long_run = fit.long_run_path()
     horizon = view.horizon * data.per_year
     forecast = fit.forecast(horizon)
-    yield "nsr", Estimate(fit.nsr_estimate, fit.nsr_ci)
-    yield "headline", _headline(data, fit, long_run, forecast)
-    yield "long_run", _long_run_chart(view, data, ask, f"ALS({view.order})", long_run)
-    yield "profile", nsr.profile_chart(data, fit, estimated, ask.quick(estimated.profile, nsr.GRID))
-    if view.paths == "next":
-        what, pair = (
-            f"inflation expected for the next {data.unit}",
-            (fit.filtered(), fit.smoothed()),
-        )
-    else:
-        what, pair = "long-run inflation", (long_run, fit.long_run_path(smoothed=True))
-    switch = choices("paths", PATHS, view.paths)
-    yield "paths", filter_and_smoother(f"Filter against smoother: {what}", data, *pair, switch)
+    remarks: list[str] = []
+    pinned = comparisons.pinned_run(view, data, ask, remarks)
+    yield "headline", _headline(view, data, fit, long_run, forecast)
+    yield "long_run", _long_run_chart(view, data, ask, long_run, pinned, remarks)
+    yield "paths", _paths_chart(view, data, ask, fit, long_run)
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
-    yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
+    yield "fan", fan_chart(data, futures, view.fan, expected=forecast, pinned=pinned and pinned.fan)
+    if isinstance(fit, AlsResult):
+        estimated = fits.estimated_als(view, data, ask)
+        curve = ask.quick(estimated.profile, nsr.GRID)
+        yield "nsr", Estimate(fit.nsr_estimate, fit.nsr_ci)
+        yield "profile", nsr.profile_chart(data, fit, estimated, curve)
+    else:
+        yield from _noisy_profile(view, data, ask, fit)
+
+
+def _noisy_profile(view: ExploreView, data: Inflation, ask: Ask, fit: AlsSvResult) -> Answer:
+    if view.theta_sigma is None:
+        yield "theta_sigma", Estimate(fit.params["theta_sigma"])
+    model = fits.sv_profile_model(view)
+    estimate = fits.estimated_sv_nsr(view, data, ask)
+    profile = ask.soon(fits.sv_profile, model, data.y, view.start)
+    if estimate is not None:
+        yield "nsr", Estimate(estimate, None if profile is None else nsr.rough_interval(profile))
+    if estimate is not None and profile is not None:
+        yield "profile", nsr.noisy_profile_chart(data, fit, estimate, profile, model.particles)
 
 
 def _headline(
-    data: Inflation, fit: AlsResult, long_run: pd.DataFrame, forecast: pd.DataFrame
+    view: ExploreView,
+    data: Inflation,
+    fit: fits.Fit,
+    long_run: pd.DataFrame,
+    forecast: pd.DataFrame,
 ) -> Headline:
-    lower, upper = map(nsr.ratio, fit.nsr_ci)
     figures = [
         Figure("Past year", rate(data.yearly.iloc[-1]), "observed"),
         Figure("Next year", rate(forecast["average"].iloc[data.per_year - 1]), "forecast average"),
-        Figure("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
-        Figure(
-            "Memory",
-            f"{number(fit.effective_size.iloc[-1], 0)} {data.unit}s",
-            f"gain {number(fit.gain.iloc[-1], 3)}",
-        ),
     ]
+    if isinstance(fit, AlsResult):
+        lower, upper = map(nsr.ratio, fit.nsr_ci)
+        memory = f"{number(fit.effective_size.iloc[-1], 0)} {data.unit}s"
+        figures += [
+            Figure("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
+            Figure("Memory", memory, f"gain {number(fit.gain.iloc[-1], 3)}"),
+        ]
+    else:
+        how = "estimated" if view.nsr is None else "held by the slider"
+        figures += [
+            Figure("NSR", nsr.ratio(fit.nsr), how),
+            Figure("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
+        ]
     sentence = latest_sentence(f"Long-run {data.name}", long_run)
     return Headline(sentence, figures, (*data.cautions, *fit.notes))
 
 
 def _long_run_chart(
-    view: ExploreView, data: Inflation, ask: Ask, name: str, long_run: pd.DataFrame
+    view: ExploreView,
+    data: Inflation,
+    ask: Ask,
+    long_run: pd.DataFrame,
+    pinned: comparisons.Pinned | None,
+    remarks: list[str],
 ) -> Chart:
     plot = inflation_plot(data, long_run.index)
-    remarks = []
+    comparisons.draw_others(plot, view, data, ask, long_run.index, remarks)
+    if pinned is not None:
+        plot.line("Pinned", pinned.long_run.reindex(long_run.index), theme.PURPLE)
+        remarks.insert(0, f"Pinned: {pinned.description}.")
+    plot.path(view.model_name, long_run, theme.FILTER)
     if long_run["estimate"].loc[long_run["estimate"].first_valid_index() :].hasnans:
         remarks.append("The line breaks where forecasts do not settle.")
-    trend = ask.soon(filtered_trend, view.muc, data.y, view.start)
-    plot.path("Particle trend", trend and trend.path, theme.PARTICLE, banded=False)
-    plot.path(name, long_run, theme.FILTER)
-    for id, colour in zip(view.compare, theme.OTHERS[1:], strict=False):
-        try:
-            series = ask.series(id)
-        except InputError as error:
-            remarks.append(f"{ENTRIES[id].title} is left out. {error}")
-            continue
-        values = ask.quick(series.inflation, data.frequency).reindex(long_run.index)
-        plot.line(ENTRIES[id].title, values, colour, width=1.4)
-        remarks.append(f"{ENTRIES[id].title}: {series.source}.")
-    subtitle = "Where forecasts settle, as estimated at each date, with a 90% band"
-    return Chart(f"Long-run {data.name}", subtitle, plot, data.source, footnote=" ".join(remarks))
+    return Chart(
+        f"Long-run {data.name}",
+        "Where forecasts settle, as estimated at each date, with a 90% band",
+        plot,
+        data.source,
+        footnote=" ".join(remarks),
+        actions=comparisons.pin_actions(view),
+    )
+
+
+def _paths_chart(
+    view: ExploreView, data: Inflation, ask: Ask, fit: fits.Fit, long_run: pd.DataFrame
+) -> Chart:
+    next_period = view.paths == "next"
+    if isinstance(fit, AlsResult):
+        smoothed = fit.smoothed() if next_period else fit.long_run_path(smoothed=True)
+    else:
+        ready = ask.soon(fits.smoothed_sv, fit)
+        smoothed = ready and (ready.next_period if next_period else ready.long_run)
+    what = f"inflation expected for the next {data.unit}" if next_period else "long-run inflation"
+    return filter_and_smoother(
+        f"Filter against smoother: {what}",
+        data,
+        fit.filtered() if next_period else long_run,
+        smoothed,
+        choices("paths", PATHS, view.paths),
+    )
 
 
 PANEL = Panel(
     "overview",
-    answer,
+    _answer,
     {
         "headline": "headline",
         "long_run": "wide",

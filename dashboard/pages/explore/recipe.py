@@ -4,42 +4,58 @@ from dashboard import recipes
 from dashboard.ask import Ask
 from dashboard.figures import diagnostics, nsr
 from dashboard.figures.als import coefficient_name
-from dashboard.figures.fan import DRAWS
+from dashboard.figures.fan import fan_line
+from dashboard.figures.particles import VOLATILITIES
 from dashboard.inflation import chosen_inflation
+from dashboard.pages.explore import fits
 from dashboard.pages.explore.details import highest_order, shown_coefficient
 from dashboard.pages.explore.view import ExploreView
+from dashboard.posterior import posterior_lines
 
 
 def recipe(view: ExploreView, ask: Ask) -> recipes.Recipe:
     horizon = view.horizon * chosen_inflation(view, ask).per_year
-    draws = f"{horizon}, draws={DRAWS}, seed={view.seed}"
-    quantiles = f"quantiles(average={view.fan == 'average'})"
     name = repr(coefficient_name(shown_coefficient(view)))
+    model = view.als if view.gaussian else view.als_sv
     lines = [
         *recipes.inflation_lines(view, ask),
-        recipes.fit_line("fit", view.als, view),
+        recipes.fit_line("fit", model, view),
         "long_run = fit.long_run_path()",
-        f"profile = fit.profile({nsr.GRID_EXPRESSION}) - fit.with_nsr(None).loglik",
         "paths = fit.filtered(), fit.smoothed()"
         if view.paths == "next"
-        else "paths = long_run, fit.long_run_path(smoothed=True)",
-        f"fan = fit.simulate({draws}, {recipes.arguments(**view.switches)}).{quantiles}",
-        f"coefficient = fit.coefficient_path({name}), fit.coefficient_path({name}, smoothed=True)",
-        f"z = fit.z_statistics()[{name}], fit.z_statistics(smoothed=True)[{name}]",
-        "memory = fit.effective_size",
+        else recipes.pair_line("paths", "fit.long_run_path"),
+        fan_line("fan", "fit", horizon, view.fan, view.seed, **view.switches),
+        recipes.pair_line("coefficient", "fit.coefficient_path", name),
+        *(_gaussian_lines(name) if view.gaussian else _changing_lines(view)),
         f"orders = core.AdaptiveLeastSquares().compare_orders(y, {highest_order(view)}, "
         f"start={view.start!r})",
         *diagnostics.diagnostic_lines("fit"),
         recipes.fit_line("particle_fit", view.muc, view),
         "trend = particle_fit.filtered(), particle_fit.smoothed()",
-        f"trend_fan = particle_fit.simulate({draws}).{quantiles}",
-        *(
-            f"{kind} = [particle_fit.volatility({kind!r}, smoothed=s) for s in (False, True)]"
-            for kind in ("permanent", "transitory")
-        ),
+        fan_line("trend_fan", "particle_fit", horizon, view.fan, view.seed),
+        *(recipes.pair_line(kind, "particle_fit.volatility", repr(kind)) for kind in VOLATILITIES),
     ]
     commands = [
-        recipes.fit_command("als", view.als, view),
+        recipes.fit_command("als" if view.gaussian else "als-sv", model, view),
         recipes.fit_command("muc", view.muc, view),
     ]
     return recipes.Recipe(lines, commands)
+
+
+def _gaussian_lines(name: str) -> list[str]:
+    return [
+        f"profile = fit.profile({recipes.log_grid(nsr.GRID)}) - fit.with_nsr(None).loglik",
+        f"z = fit.z_statistics()[{name}], fit.z_statistics(smoothed=True)[{name}]",
+        "memory = fit.effective_size",
+    ]
+
+
+def _changing_lines(view: ExploreView) -> list[str]:
+    grid = recipes.log_grid(fits.SV_PROFILE_GRID)
+    return [
+        recipes.fit_line("rough_fit", fits.sv_profile_model(view), view),
+        f"profile = rough_fit.profile({grid}, replications={fits.SV_PROFILE_RUNS})",
+        recipes.pair_line("volatility", "fit.volatility"),
+        recipes.pair_line("outliers", "fit.outlier_probability"),
+        *posterior_lines(view, view.als_sv_to_sample),
+    ]

@@ -9,13 +9,12 @@ from dashboard.ask import Ask
 from dashboard.blocks import Figure, Headline
 from dashboard.figures import theme
 from dashboard.figures.fan import DRAWS, fan_chart
-from dashboard.figures.paths import filter_and_smoother, latent_pair
+from dashboard.figures.particles import VOLATILITIES, volatility_chart
+from dashboard.figures.paths import filter_and_smoother
 from dashboard.inflation import chosen_inflation
 from dashboard.page import Answer, Panel
 from dashboard.pages.explore.view import ExploreView
 from dashboard.words import latest_sentence, number
-
-_VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ def filtered_trend(model: MartingaleUC, y: pd.Series, start: str | None) -> Tren
 
 
 def _smoothed_paths(trend: Trend) -> dict[str, pd.DataFrame]:
-    paths = {kind: trend.fit.volatility(kind, smoothed=True) for kind in _VOLATILITIES}
+    paths = {kind: trend.fit.volatility(kind, smoothed=True) for kind in VOLATILITIES}
     return paths | {"trend": trend.fit.smoothed()}
 
 
@@ -62,10 +61,11 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
     futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
     title = "The particle model's fan"
     yield "trend_fan", fan_chart(data, futures, view.fan, title=title, colour=theme.PARTICLE)
-    for kind, what in _VOLATILITIES.items():
-        paths = ask.quick(fit.volatility, kind), smoothed.get(kind)
-        title = f"{kind.capitalize()} volatility: the size of {what}"
-        yield kind, latent_pair(title, "standard deviation, % a year", data, *paths, floor=0)
+    for kind in VOLATILITIES:
+        yield (
+            kind,
+            volatility_chart(kind, data, ask.quick(fit.volatility, kind), smoothed.get(kind)),
+        )
 
 
 PANEL = Panel(

@@ -1,29 +1,51 @@
 """The Explore page's settings, and the models that they specify."""
 
+import math
 from dataclasses import dataclass
 
 from core.data.catalogue import EXPECTATIONS
-from core.models.als import AdaptiveLeastSquares, AlsResult
+from core.models.als import AdaptiveLeastSquares
+from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
-from dashboard.ask import Ask
-from dashboard.controls import Choice, Slider, Switch, Ticks
-from dashboard.inflation import Inflation
-from dashboard.views import FAN, HORIZON, NSR, ORDER, PARTICLES, SEED, SeriesView
+from dashboard.controls import Choice, Control, Slider, Switch, Ticks
+from dashboard.figures.particles import SYMBOLS
+from dashboard.posterior import switched_off_only
+from dashboard.views import FAN, HORIZON, NSR, ORDER, PARTICLES, SEED, SeriesView, volatility_step
 
 PATHS = {"long-run": "Long run", "next": "Next period"}
 SOURCES = {
     "coefficients": "Today's coefficients",
     "drift": "Their future drift",
     "noise": "Future noise",
-    "nsr": "The NSR itself",
+    "nsr": "The NSR itself (Gaussian errors only)",
 }
+_CHANGING = {"errors": ("changing",)}
 
 
 @dataclass(frozen=True)
 class ExploreView(SeriesView):
+    errors: str = Choice(
+        "Errors",
+        options={"gaussian": "Gaussian errors", "changing": "Changing volatility and fat tails"},
+    ).field("gaussian")
     order: int = ORDER.field(1)
     nsr: float | None = NSR.field(None)
     particles: int = PARTICLES.field(10_000)
+    theta_sigma: float | None = volatility_step(
+        "Noise volatility", "θσ", "the noise variance", _CHANGING
+    ).field(None)
+    nu: float = Slider(
+        "Tail thinness",
+        "Degrees of freedom: fewer means more outliers.",
+        symbol="ν",
+        low=2.5,
+        high=100,
+        step=0.05,
+        log=True,
+        infinite=True,
+        marks=(2.5, 6, 15, 40),
+        only_if=_CHANGING,
+    ).field(6.0)
     horizon: int = HORIZON.field(3)
     uncertainty: tuple[str, ...] = Ticks(
         "Uncertainty in the fan",
@@ -39,13 +61,34 @@ class ExploreView(SeriesView):
         options={entry.id: entry.title for entry in EXPECTATIONS},
         group="Compare",
     ).field(())
+    pinned: str = Control("The pinned run").field("")
     coefficient: int = Slider("The coefficient", low=0, high=12, whole=True, shown=False).field(1)
     pvalue: bool = Switch("The simulated p-value", shown=False).field(False)
+    posterior: bool = Switch("The posterior", shown=False).field(False)
+    parameter: str = Choice("The parameter", options=SYMBOLS, shown=False).field("nsr")
     seed: int = SEED.field(0)
+
+    @property
+    def gaussian(self) -> bool:
+        return self.errors == "gaussian"
+
+    @property
+    def model_name(self) -> str:
+        return f"{'ALS' if self.gaussian else 'ALS-SV'}({self.order})"
 
     @property
     def als(self) -> AdaptiveLeastSquares:
         return AdaptiveLeastSquares(self.order, self.nsr)
+
+    @property
+    def als_sv(self) -> AdaptiveLeastSquaresSV:
+        return AdaptiveLeastSquaresSV(
+            self.order, self.nsr, self.theta_sigma, self.nu, self.particles, self.seed
+        )
+
+    @property
+    def als_sv_to_sample(self) -> AdaptiveLeastSquaresSV:
+        return switched_off_only(self.als_sv, {"theta_sigma": 0.0, "nu": math.inf}, nsr=20.0)
 
     @property
     def muc(self) -> MartingaleUC:
@@ -53,14 +96,5 @@ class ExploreView(SeriesView):
 
     @property
     def switches(self) -> dict[str, bool]:
-        return {source: source in self.uncertainty for source in SOURCES}
-
-
-def estimated_als(view: ExploreView, data: Inflation, ask: Ask) -> AlsResult:
-    return ask.quick(AdaptiveLeastSquares(view.order).fit, data.y, start=view.start)
-
-
-def chosen_als(view: ExploreView, data: Inflation, ask: Ask) -> AlsResult:
-    """A move of the NSR slider reuses the maximised likelihood, and only filters again."""
-    estimated = estimated_als(view, data, ask)
-    return estimated if view.nsr is None else estimated.with_nsr(view.nsr)
+        sources = [source for source in SOURCES if self.gaussian or source != "nsr"]
+        return {source: source in self.uncertainty for source in sources}

@@ -1,0 +1,108 @@
+"""What every particle model shows: volatilities, noisy likelihood profiles, and the posterior."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from core.models.particle.posterior import Posterior
+from dashboard.blocks import Action, Block, Chart, Table, choices
+from dashboard.figures import theme
+from dashboard.figures.paths import latent_pair
+from dashboard.figures.plot import Plot
+from dashboard.inflation import Inflation
+from dashboard.page import Width
+from dashboard.words import number
+
+SYMBOLS = {
+    "theta_q": "θq",
+    "theta_sigma": "θσ",
+    "theta_eta": "θη",
+    "theta_epsilon": "θε",
+    "correlation": "Correlation",
+    "nsr": "NSR",
+    "nu": "ν",
+}
+VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
+POSTERIOR_SLOTS: dict[str, Width] = {"posterior": "full", "density": "half", "traces": "half"}
+
+
+def volatility_chart(
+    kind: str, data: Inflation, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
+) -> Chart:
+    title = f"{kind.capitalize()} volatility: the size of {VOLATILITIES[kind]}"
+    return latent_pair(title, "standard deviation, % a year", data, filtered, smoothed, floor=0)
+
+
+def draw_profile(plot: Plot, profile: pd.DataFrame) -> None:
+    plot.band("90% of single runs", profile["lower"], profile["upper"], theme.FILTER, keyed=True)
+    plot.line("Mean of the runs", profile["estimate"], theme.INK)
+
+
+def posterior_blocks(
+    posterior: Posterior,
+    data: Inflation,
+    shown: str,
+    limits: Mapping[str, tuple[float, float]],
+    finished: bool,
+) -> Iterator[tuple[str, Block]]:
+    """`limits` are the sliders' ranges, within which the adopted medians must stay."""
+    name = shown_parameter(posterior, shown)
+    switch = choices("parameter", {each: SYMBOLS[each] for each in posterior.names}, name)
+    yield "posterior", _table(posterior, limits, finished)
+
+    density = posterior.density(name)
+    plot = Plot("density", SYMBOLS[name])
+    plot.band("Posterior", 0 * density["posterior"], density["posterior"], theme.FILTER)
+    plot.line("Posterior", density["posterior"], theme.FILTER)
+    plot.line("Prior", density["prior"], theme.MUTED, dash="dash")
+    plot.frame(0, density["posterior"].max())
+    title = f"Posterior density of {SYMBOLS[name]}"
+    yield (
+        "density",
+        Chart(title, "What the data adds to the prior", plot, data.source, actions=switch),
+    )
+
+    plot = Plot(SYMBOLS[name], "Draw")
+    for (chain, draws), colour in zip(posterior.trace(name).items(), theme.OTHERS, strict=False):
+        plot.line(f"Chain {chain + 1}", draws, colour, width=0.8)
+    subtitle = "Settled chains overlap, and none stays still for long"
+    yield "traces", Chart(f"Traces of {SYMBOLS[name]}", subtitle, plot, data.source)
+
+
+def shown_parameter(posterior: Posterior, wanted: str) -> str:
+    return wanted if wanted in posterior.names else posterior.names[0]
+
+
+def posterior_lines(fit: str, wanted: str) -> list[str]:
+    return [
+        f"posterior = {fit}.sample_posterior()",
+        f"name = {wanted!r} if {wanted!r} in posterior.names else posterior.names[0]",
+        "density, traces = posterior.density(name), posterior.trace(name)",
+    ]
+
+
+def _table(
+    posterior: Posterior, limits: Mapping[str, tuple[float, float]], finished: bool
+) -> Table:
+    table = posterior.table()
+    rows = [
+        (
+            SYMBOLS[name],
+            *(number(row[column], 3) for column in ("q10", "q50", "q90", "r_hat")),
+            number(row["ess"], 0),
+        )
+        for name, row in table.iterrows()
+    ]
+    adopted = {
+        name: f"{min(max(median, limits[name][0]), limits[name][1]):.3g}"
+        for name, median in posterior.medians.items()
+    }
+    return Table(
+        "Posterior of the parameters" + ("" if finished else " (still running)"),
+        ("Parameter", "10%", "Median", "90%", "R-hat", "Effective draws"),
+        rows,
+        subtitle=f"Particle MCMC: {len(posterior.draws):,} draws, {posterior.particles:,} particles "
+        f"a run, {posterior.acceptance_rate:.0%} accepted",
+        footnote=" ".join(posterior.notes) if finished else "",
+        actions=(Action("Adopt the medians", adopted), Action("Close", {"posterior": ""})),
+    )

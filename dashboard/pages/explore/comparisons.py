@@ -1,0 +1,98 @@
+"""What can be laid over the main charts: other trends, expectations, and a pinned run."""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, urlencode
+
+import pandas as pd
+
+from core.data.catalogue import ENTRIES
+from core.errors import InputError
+from dashboard.ask import Ask, NotYet
+from dashboard.blocks import Action
+from dashboard.figures import nsr, theme
+from dashboard.figures.fan import DRAWS
+from dashboard.figures.plot import Plot
+from dashboard.inflation import Inflation, chosen_inflation
+from dashboard.pages.explore.fits import chosen_fit
+from dashboard.pages.explore.trend import filtered_trend
+from dashboard.pages.explore.view import ExploreView
+from dashboard.views import TRAVELLING
+
+_DEFINE_A_RUN = (
+    *TRAVELLING,
+    *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
+)
+_COLOURS = dict(
+    zip(
+        ("EXPINF1YR", "EXPINF10YR", "MICH", "T5YIFR"),
+        (theme.SKY, theme.GOLD, theme.MUTED, theme.INK),
+        strict=True,
+    )
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Pinned:
+    description: str
+    long_run: pd.Series
+    fan: pd.DataFrame
+
+
+def pin_actions(view: ExploreView) -> list[Action]:
+    now, usual = view.settings(), ExploreView().settings()
+    run = urlencode({n: now[n] for n in _DEFINE_A_RUN if now[n] != usual[n]}, safe=":,")
+    actions = [Action("Pin this run", {"pinned": run})] if run != view.pinned else []
+    return actions + ([Action("Unpin", {"pinned": ""})] if view.pinned else [])
+
+
+def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str]) -> Pinned | None:
+    """None until it is ready. One that cannot be had costs a remark, never the page."""
+    if not view.pinned:
+        return None
+    try:
+        pinned = ExploreView.parse(dict(parse_qsl(view.pinned)))
+        its_data = chosen_inflation(pinned, ask)
+        fit = chosen_fit(pinned, its_data, ask)
+    except NotYet:
+        return None
+    except InputError as error:
+        remarks.append(f"The pinned run is left out. {error}")
+        return None
+    horizon = view.horizon * its_data.per_year
+    futures = fit.simulate(horizon, draws=DRAWS, seed=pinned.seed, **pinned.switches)
+    index = fit.sample.index
+    return Pinned(
+        f"{its_data.name}, {pinned.model_name}, NSR {nsr.ratio(fit.nsr)}, {index[0]} to {index[-1]}",
+        _at_frequency_of(data, fit.long_run_path()["estimate"]),
+        _at_frequency_of(data, futures.quantiles(average=view.fan == "average")),
+    )
+
+
+def _at_frequency_of(data: Inflation, values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+    own, wanted = values.index.freq, data.y.index.freq
+    index = pd.period_range(
+        values.index[0].asfreq(wanted, "start"), values.index[-1].asfreq(wanted)
+    )
+    return values.reindex(index.asfreq(own, "end")).set_axis(index)
+
+
+def draw_others(
+    plot: Plot,
+    view: ExploreView,
+    data: Inflation,
+    ask: Ask,
+    index: pd.PeriodIndex,
+    remarks: list[str],
+) -> None:
+    trend = ask.soon(filtered_trend, view.muc, data.y, view.start)
+    plot.path("Particle trend", trend and trend.path, theme.PARTICLE, banded=False)
+    for id in view.compare:
+        title = ENTRIES[id].title
+        try:
+            series = ask.series_soon(id)
+            if series is not None:
+                values = ask.quick(series.inflation, data.frequency).reindex(index)
+                plot.line(title, values, _COLOURS[id], width=1.4)
+                remarks.append(f"{ENTRIES[id].name}: {series.source}.")
+        except InputError as error:
+            remarks.append(f"{title} is left out. {error}")
