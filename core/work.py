@@ -52,15 +52,15 @@ _workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
 _inside_chunk: ContextVar[bool] = ContextVar("inside_chunk", default=False)
 
 
-def thread_workers(count: int) -> Workers:
-    pool = ThreadPoolExecutor(count, "inflation-lab", initializer=_yield_to_sliders)
-    return Workers(pool, count)
-
-
-@functools.cache
-def _default_workers() -> Workers:
+def thread_workers(count: int | None = None, *, background: bool = False) -> Workers:
+    """By default one for each core. `background` threads give way to a server's requests."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return thread_workers(usable or 1)
+    count = count or usable or 1
+    start = _yield_to_sliders if background else None
+    return Workers(ThreadPoolExecutor(count, "inflation-lab", initializer=start), count)
+
+
+_default_workers = functools.cache(thread_workers)
 
 
 def _yield_to_sliders() -> None:

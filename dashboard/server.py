@@ -10,6 +10,8 @@ import waitress
 import core
 from core.compiled import CompilationWatch
 from core.errors import InputError
+from core.jobs import JobQueue
+from core.work import thread_workers
 from dashboard.app import LARGEST_REQUEST, create_app
 from dashboard.backend import Backend
 from dashboard.settings import Settings
@@ -18,7 +20,7 @@ _THREADS = 16
 
 
 def serve(settings: Settings) -> None:
-    backend = Backend(settings.library())
+    backend = Backend(settings.library(), JobQueue(workers=thread_workers(background=True)))
     app = create_app(settings, backend)
     try:
         server = waitress.create_server(
