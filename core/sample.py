@@ -69,15 +69,15 @@ def take_sample(
         high = max(last.ordinal - y.index.asi8[0] + 1, 0)
     field = "start" if start is not None else "end" if end is not None else "series"
 
-    present = np.flatnonzero(np.isfinite(values))
-    chosen = present[(present >= low) & (present < high)]
+    present = np.isfinite(values).nonzero()[0]
+    chosen = present[present.searchsorted(low) : present.searchsorted(high)]
     if len(chosen) == 0:
         raise InputError(
             f"The sample holds no observations, as the data runs from {y.index[0]} to "
             f"{y.index[-1]}; choose a start and end within it.",
             field,
         )
-    usable = chosen[chosen >= present[0] + lags]
+    usable = chosen[chosen.searchsorted(present[0] + lags) :]
     if len(usable) < fewest:
         raise InputError(
             f"The sample is too short: it has {len(usable)} usable observations and this model "
@@ -85,7 +85,8 @@ def take_sample(
             field,
         )
     observed = values[usable]
-    if np.ptp(observed) <= 1e-9 * np.abs(observed).max():
+    lowest, highest = observed.min(), observed.max()
+    if highest - lowest <= 1e-9 * max(highest, -lowest):
         raise InputError(
             f"Inflation is constant at {observed[0]:.4g}% over the sample, so there is nothing "
             "to estimate; choose another series or sample.",

@@ -37,7 +37,7 @@ def complete_rows(rows: np.ndarray) -> np.ndarray:
 
 def identified_from(rows: np.ndarray) -> int | None:
     """The first period by which the regressors have full rank; None if they never do."""
-    present = np.flatnonzero(complete_rows(rows))
+    present = complete_rows(rows).nonzero()[0]
     k = rows.shape[1] - 1
     if len(present) < k:
         return None
@@ -54,17 +54,6 @@ def identified_from(rows: np.ndarray) -> int | None:
         return int(present[k - 1])
     count = bisect.bisect_left(range(len(present) + 1), True, lo=k, key=has_full_rank)
     return int(present[count - 1]) if count <= len(present) else None
-
-
-def concentrated_loglik(
-    rows: np.ndarray, first: int, rhos: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The log likelihood (21) of the periods after `first`, and σ² (23), for each ρ."""
-    squares, log_weights, terms = _likelihood_sums(rows, first, rhos)
-    sigma2 = squares / terms
-    with np.errstate(divide="ignore", invalid="ignore"):
-        loglik = 0.5 * (log_weights - terms * (np.log(2 * math.pi * sigma2) + 1))
-    return np.where(np.isfinite(loglik), loglik, -np.inf), sigma2
 
 
 def run_filter(rows: np.ndarray, first: int, rho: float) -> Filtered:
@@ -121,9 +110,8 @@ def _step(
 
 
 @kernel
-def _likelihood_sums(
-    rows: np.ndarray, first: int, rhos: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, int]:
+def concentrated_loglik(rows: np.ndarray, first: int, rhos: np.ndarray) -> np.ndarray:
+    """For each ρ, the log likelihood (21) of the periods after `first`, at the σ² of (23)."""
     k, lanes = rows.shape[1] - 1, len(rhos)
     size, diagonal = np.zeros(lanes), np.zeros((k, lanes))
     upper, scratch = np.zeros((k, k + 1, lanes)), np.zeros((k + 4, lanes))
@@ -139,9 +127,12 @@ def _likelihood_sums(
                 small = running < 1 / _RESCALE
                 product[r] = running * _RESCALE if small else running
                 rescalings[r] += small
+    loglik = np.zeros(lanes)
     for r in range(lanes):
-        product[r] = math.log(product[r]) - rescalings[r] * math.log(_RESCALE)
-    return squares, product, terms
+        log_weights = math.log(product[r]) - rescalings[r] * math.log(_RESCALE)
+        value = 0.5 * (log_weights - terms * (math.log(2 * math.pi * squares[r] / terms) + 1))
+        loglik[r] = value if math.isfinite(value) else -math.inf
+    return loglik
 
 
 @kernel

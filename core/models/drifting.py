@@ -9,14 +9,12 @@ import pandas as pd
 from core.errors import InputError, quoted
 from core.filters.learning import discount_weights
 from core.models import autoregression
-from core.models.regression import Regression
-from core.result import LEVEL, Result, band, normal_band, tail_probability
+from core.models.regression import RegressionResult
+from core.result import LEVEL, band, normal_band, tail_probability
 
 
-class DriftingResult(Result):
+class DriftingResult(RegressionResult):
     """`filtered` and `smoothed` are the inflation expected, in each period, for the next one."""
-
-    _regression: Regression
 
     @abstractmethod
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -25,14 +23,6 @@ class DriftingResult(Result):
     @property
     @abstractmethod
     def gain(self) -> pd.Series: ...
-
-    @property
-    def order(self) -> int:
-        return self._regression.order
-
-    @property
-    def nobs(self) -> int:
-        return int(self._regression.complete.sum())
 
     def weights(self) -> pd.Series:
         """Each observation's share in the latest coefficients. The shares sum to one."""

@@ -10,6 +10,7 @@ import pandas as pd
 from core.errors import InputError, quoted
 from core.filters.als import complete_rows, identified_from
 from core.periods import PeriodLike
+from core.result import Result
 from core.sample import FEWEST_OBSERVATIONS, Sample, on_periods, take_sample
 
 HIGHEST_ORDER = 24
@@ -63,6 +64,20 @@ class Regression:
         return future
 
 
+class RegressionResult(Result):
+    """A model fitted to a `Regression`, where a row with a missing lag is no observation."""
+
+    _regression: Regression
+
+    @property
+    def order(self) -> int:
+        return self._regression.order
+
+    @property
+    def nobs(self) -> int:
+        return int(self._regression.complete.sum())
+
+
 def lay_out(
     y: pd.Series,
     order: int,
@@ -85,7 +100,7 @@ def lay_out(
             "always included); use a lower order or fewer regressors.",
             field,
         )
-    left = 0 if first is None else int(complete[first + 1 :].sum())
+    left = 0 if first is None else np.count_nonzero(complete[first + 1 :])
     if first is None or left < FEWEST_OBSERVATIONS:
         raise InputError(
             f"The sample is too short: gaps and repeated values leave {left} usable observations "

@@ -14,7 +14,7 @@ INTERVAL_DROP = float(chdtri(1, 0.05)) / 2
 
 # The kernel evaluates many ratios at once for little more than the cost of one, so a grid that
 # is zoomed once beats a scalar optimiser, and it does not stop at a lesser peak.
-_COARSE_POINTS = 48
+_COARSE = np.append(np.linspace(0, 1, 47), np.inf)
 _ZOOM = np.linspace(0, 1, 16)
 # From seven evenly spaced values to the coefficients of the polynomial through them.
 _INTERPOLATE = np.linalg.inv(np.vander(np.arange(-3, 4)))
@@ -54,14 +54,15 @@ class NsrLikelihood:
         self._log_range = (math.log(LOWEST_NSR), math.log(100 * len(rows)))
 
     def __call__(self, nsr: np.ndarray) -> np.ndarray:
-        return concentrated_loglik(self._rows, self._first, nsr**-2.0)[0]
+        return concentrated_loglik(self._rows, self._first, nsr**-2.0)
 
     def at(self, nsr: float) -> float:
         return float(self(np.array([nsr], dtype=float))[0])
 
     @cached_property
     def _coarse(self) -> tuple[np.ndarray, np.ndarray]:
-        logs = np.append(np.linspace(*self._log_range, _COARSE_POINTS - 1), np.inf)
+        low, high = self._log_range
+        logs = low + (high - low) * _COARSE
         return logs, self(np.exp(logs))
 
     @cached_property

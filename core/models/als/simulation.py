@@ -31,7 +31,8 @@ class LastState:
     def of(cls, filtered: als.Filtered, nsr: float, noise_sd: float | None = None) -> "LastState":
         if noise_sd is None:
             squares = filtered.error**2 / filtered.error_variance
-            noise_sd = math.sqrt(squares[~np.isnan(squares)].mean())
+            squares = squares[~np.isnan(squares)]
+            noise_sd = math.sqrt(squares.sum() / len(squares))
         drift_scale = math.sqrt(filtered.effective_size[-1]) / nsr
         return cls(filtered.coefficients[-1], noise_sd * filtered.last_root, drift_scale, noise_sd)
 

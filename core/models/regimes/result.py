@@ -15,8 +15,8 @@ from core.errors import require_integer
 from core.filters import markov
 from core.forecasts import LONGEST_HORIZON, Futures, check_simulation
 from core.models.regimes.estimation import Estimate
-from core.models.regression import Regression
-from core.result import LEVEL, Result, band, normal_band, tail_probability
+from core.models.regression import Regression, RegressionResult
+from core.result import LEVEL, band, normal_band, tail_probability
 from core.sample import Sample
 
 _NAMES = {
@@ -28,7 +28,7 @@ _THIN_REGIME = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RegimesResult(Result):
+class RegimesResult(RegressionResult):
     """Regimes are ordered by mean. `filtered` and `smoothed` are the current regime's mean."""
 
     name = "regimes"
@@ -43,14 +43,6 @@ class RegimesResult(Result):
     @property
     def names(self) -> tuple[str, ...]:
         return _NAMES[len(self._estimate.process.means)]
-
-    @property
-    def order(self) -> int:
-        return self._regression.order
-
-    @property
-    def nobs(self) -> int:
-        return int(self._regression.complete.sum())
 
     @property
     def loglik(self) -> float:
