@@ -18,13 +18,14 @@ from core.data.reader.dates import (
     serial_dates,
     settle_numbered,
 )
-from core.data.reader.numbers import is_number
+from core.data.reader.numbers import is_missing, is_number
 from core.data.reader.sheet import Line, spread, text_of
 from core.data.reader.stamps import NO_YEAR, Stamp, dated, parse_stamp
 
 _NEAR = 8
 """How far from the years their months are looked for."""
 _MOST_LINES = 300
+_MARGIN = 30
 _NUMERIC_DATE = re.compile(r"[12][0-9]{3}([.,][0-9]+|[0-9]{1,6})?|[0-9]{5}(\.0+)?")
 
 
@@ -37,10 +38,12 @@ class Axis:
     """How many different ones it names."""
     numeric: bool
     """Written as bare numbers, which values could resemble."""
+    last_resort: bool
+    """It may hold the dates of releases, or be the lone year of a title."""
 
     @property
-    def merit(self) -> tuple[float, int]:
-        return self.periods * (0.5 if self.numeric else 1), -min(self.lines)
+    def merit(self) -> tuple[bool, float, int]:
+        return not self.last_resort, self.periods * (0.5 if self.numeric else 1), -min(self.lines)
 
 
 def find_axes(lines: Sequence[Line], order: DateOrder | None) -> list[Axis]:
@@ -49,17 +52,35 @@ def find_axes(lines: Sequence[Line], order: DateOrder | None) -> list[Axis]:
     for at, line in enumerate(lines[:_MOST_LINES]):
         entries = [cell for cell in line if cell != ""]
         sample = spread(entries, 15)
-        numeric = 2 * sum(map(is_number, sample)) > len(sample)
+        numeric = 2 * sum(map(is_number, sample)) > sum(not is_missing(cell) for cell in sample)
         if numeric:
             hopeful = sum(bool(_NUMERIC_DATE.fullmatch(text_of(cell)[:20])) for cell in sample)
             if not (hopeful or any(s and s.year > 0 for s in map(parse_stamp, sample))):
                 continue
         elif not any(map(parse_stamp, sample)):
             continue
+        line = _without_stray_dates(line, lines)
         dates = (numeric and serial_dates(line)) or read_dates(line, order)
         if axis := _axis(lines, at, dates, numeric):
             axes.append(axis)
     return axes
+
+
+def _without_stray_dates(line: Line, lines: Sequence[Line]) -> Line:
+    """A date on its own among titles or footnotes, such as that of the release, is blanked."""
+    cells = list(line)
+    for places, step in ((range(len(line))[:_MARGIN], 1), (range(len(line))[::-1][:_MARGIN], -1)):
+        for i in places:
+            stamp = parse_stamp(line[i])
+            if not stamp or stamp.year == NO_YEAR:
+                continue
+            inner = parse_stamp(line[i + step]) if 0 <= i + step < len(line) else None
+            if stamp.kind == "year" or (inner and inner.year != NO_YEAR):
+                break
+            if any(is_number(other[i]) for other in lines if other is not line):
+                break
+            cells[i] = ""
+    return cells
 
 
 def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis | None:
@@ -68,12 +89,11 @@ def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis |
     if not places:
         return None
     heading = _heading(line, places[0])
-    if len(heading) < 30 and words.OTHER_DATE_HEADING.search(heading) and len(lines) > 2:
-        # Titles often mention a release, but a title has nothing beside it.
-        above = max(i for i in range(places[0]) if line[i] != "")
-        if sum(other[above] != "" for other in lines) > 2:
-            return None
+    if heading in ("series start", "series end"):  # A table of contents.
+        return None
     if numeric and not _runs_like_time(line, dates.stamps):
+        return None
+    if len(places) == 1 and _is_among_years(lines, at, places[0]):
         return None
     used: tuple[int, ...] = (at,)
     kinds = {stamp.kind for stamp in dates.stamps if stamp and stamp.year != NO_YEAR}
@@ -81,15 +101,26 @@ def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis |
     if 2 * years > len(places) and (found := _parts_beside(lines, at, places)):
         beside, parts = found
         used, numeric = (at, beside), False
-        dates.stamps = _joined(dates.stamps, parts, lines[beside])
+        dates.stamps = _joined(dates.stamps, parts, line, lines[beside])
         used += _add_days(lines, used, dates.stamps, places[0])
-    elif any(stamp and stamp.year == NO_YEAR for stamp in dates.stamps):
+    elif any(stamp and stamp.year == NO_YEAR and stamp.part for stamp in dates.stamps):
         # A year, then its months below it.
         parts = [s if s and s.year == NO_YEAR else None for s in dates.stamps]
-        dates.stamps = _joined(dates.stamps, parts, [""] * len(line))
+        dates.stamps = _joined(dates.stamps, parts, [""] * len(line), [""] * len(line))
+    else:
+        dates.stamps = [s if s and s.year != NO_YEAR else None for s in dates.stamps]
     periods = len({stamp for stamp in dates.stamps if stamp and stamp.kind != "other"})
+    last_resort = len(places) == 1 or bool(
+        len(heading) < 30 and words.OTHER_DATE_HEADING.search(heading)
+    )
     numeric = numeric and not words.TIME_HEADING.search(heading)
-    return Axis(used, dates, periods, numeric) if kinds != {"other"} else None
+    return Axis(used, dates, periods, numeric, last_resort) if kinds != {"other"} else None
+
+
+def _is_among_years(lines: Sequence[Line], at: int, place: int) -> bool:
+    """Then the year heads this line, and time runs the other way."""
+    beside = (parse_stamp(line[place]) for line in lines[max(0, at - 1) : at + 2])
+    return sum(bool(s and s.kind == "year" and s.year != NO_YEAR) for s in beside) > 1
 
 
 def _heading(line: Line, first: int) -> str:
@@ -158,7 +189,7 @@ def _counted_parts(years: Line, line: Line, first: int, adjacent: bool) -> Stamp
     )
 
 
-def _joined(years: Stamps, parts: Stamps, part_cells: Line) -> Stamps:
+def _joined(years: Stamps, parts: Stamps, year_cells: Line, part_cells: Line) -> Stamps:
     """A year that is written once holds until the next, or until the months pass New Year."""
     numbers = [part.part for part in parts if part and part.part]
     steps = [b - a for a, b in pairwise(numbers)]
@@ -183,6 +214,8 @@ def _joined(years: Stamps, parts: Stamps, part_cells: Line) -> Stamps:
     for i, (own, part, cell) in enumerate(zip(years, parts, part_cells, strict=True)):
         if written[i] != NO_YEAR:
             year = written[i]
+        elif part and year_cells[i] != "":
+            year = NO_YEAR
         elif i and written[i - 1] != NO_YEAR and passes_new_year(parts[i - 1], part):
             year += direction
         if part and year != NO_YEAR:

@@ -26,14 +26,9 @@ def dated_places(axis: Axis, others: Sequence[Line]) -> list[int]:
     first = next((i for i in places if any(is_number(line[i]) for line in others)), None)
     if first is None:
         return []
-    while first and stamps[first - 1] and all(_is_marker(line[first - 1]) for line in others):
+    while first and stamps[first - 1]:
         first -= 1
-    with_values = next(i for i in places if i >= first)
-    return [i for i in places if i >= with_values]
-
-
-def _is_marker(cell: Cell) -> bool:
-    return is_missing(cell) and len(text_of(cell)) < 5
+    return [i for i in places if i >= first]
 
 
 def check_undated(

@@ -1,7 +1,8 @@
 """Cutting a sheet into series: long, wide, or a year to a row with the months across."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from core.data.reader import body, words
@@ -11,8 +12,10 @@ from core.data.reader.groups import constant_within, split_rows
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Cell, Line, Sheet, filled, text_of
 from core.data.reader.stamps import NO_YEAR, Stamp, parse_stamp
+from core.errors import quoted
 
 _MOST_HEADINGS = 40
+_PERIOD_IN_HEADING = re.compile(r"^[12]\d{3}([MQK]\d\d?)?\*? | [12]\d{3}([MQK]\d\d?)?\*?$")
 _CALENDAR_HEADINGS = (words.MONTH_WORDS | words.QUARTER_WORDS | words.DAY_WORDS) - {"m", "k"} | {
     "year",
     "date",
@@ -38,6 +41,20 @@ class Block:
 
 
 def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:
+    if blocks := _read_best_way(sheet, order):
+        return blocks
+    # Headings such as 'Index 2020M01' are two rows of headings in one.
+    for top, row in enumerate(sheet.rows[:_MOST_HEADINGS]):
+        matches = [_PERIOD_IN_HEADING.search(text_of(cell)) for cell in row]
+        if sum(map(bool, matches)) >= max(3, len(row) / 2):
+            names = [_PERIOD_IN_HEADING.sub("", text_of(cell)).strip() for cell in row]
+            dates = [match[0] if match else "" for match in matches]
+            rows = [*sheet.rows[:top], names, dates, *sheet.rows[top + 1 :]]
+            return _read_best_way(replace(sheet, rows=rows), order)
+    return []
+
+
+def _read_best_way(sheet: Sheet, order: DateOrder | None) -> list[Block]:
     columns = list(zip(*sheet.rows, strict=True))
     ways = [
         (axis, axes, lines, noun)
@@ -85,7 +102,7 @@ def _side_by_side(lines: Sequence[Line], best: Axis, axes: list[Axis]) -> list[t
     for axis in axes:
         dated = sum(map(bool, axis.dates.stamps))
         alike = axis.numeric == best.numeric and axis.periods > max(1, dated / 2)
-        if axis is not best and not alike:
+        if axis is not best and (axis.last_resort or not alike):
             continue
         if not chosen or has_values(range(max(chosen[-1].lines), min(axis.lines)), chosen[-1]):
             chosen.append(axis)
@@ -108,10 +125,14 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     stamps = [stamp for i in places if (stamp := axis.dates.stamps[i])]
     cells = {at: [lines[at][i] for i in places] for at in others}
     headings = {at: [text_of(cell) for cell in lines[at][:top][-_MOST_HEADINGS:]] for at in others}
-    # Codes such as 'K' and 'Q' mark flags only as the heading nearest to the values.
+    if top == 0 and noun == "column":  # The names may follow the values.
+        headings = {
+            at: [text_of(cell) for cell in lines[at][places[-1] + 1 :][:3]] for at in others
+        }
     nearest = {at: words.fold(next(filter(None, headings[at][::-1]), "")) for at in others}
     flags = {at for at in others if any(map(_is_flag, headings[at]))} if noun == "row" else set()
     numeric = [at for at in others if body.holds_numbers(cells[at])]
+    flags = {at for at in flags if at not in numeric or len(set(cells[at])) < 6}
     values = [
         at
         for at in numeric
@@ -137,9 +158,11 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     keys += [cells[at] for at in describing if "" in cells[at] and cells[at][0] != ""]
     keys.append(_sections(lines, span, places))
     groups = split_rows(stamps, keys)
-    if named or len(groups) > 1:
+    if named and len(groups) > 1:
+        values = named
+    elif named or len(groups) > 1:
         varying = [at for at in values if at in named or not constant_within(cells[at], groups)]
-        values = varying or named or values[-1:]
+        values = varying or values[-1:]
     keys = [key for key in keys if any(key) and constant_within(key, groups)]
 
     block = Block(notes=list(axis.dates.notes))
@@ -148,8 +171,8 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     labels = _merged_headings({at: headings[at] for at in values})
     if parts_of_year:
         level, part_of = parts_of_year
-        if ignored := [headings[at][level] for at in values if at not in part_of]:
-            block.notes.append(f"Left out beside the periods of the year: {len(ignored)} more.")
+        if ignored := [quoted(headings[at][level]) for at in values if at not in part_of]:
+            block.notes.append(f"Left out as no month or quarter: {', '.join(ignored[:6])}.")
         labels = {at: (*labels[at][:level], *labels[at][level + 1 :]) for at in part_of}
         labels = _same_but_for_part(labels, part_of)
     for rows in groups:

@@ -25,12 +25,15 @@ _GROUPED = {
     ",": re.compile(r"([1-9][0-9]{0,2}(\.[0-9]{3})+|[0-9]*)(,[0-9]+)?"),
 }
 _SPACING = re.compile(r"[\s'’]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LONGEST = 60
 _ERROR_CODES = ("#DIV/0!", "#DIV/0")
 _SENTINELS = (-999, -9999, -99999, -99.99, -999.9, -999.99)
 
 
 def _match(cell: str) -> re.Match[str] | None:
+    if not cell.isascii():
+        cell = cell.translate(_FULL_WIDTH)
     match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST else None
     return match if match and (match["sign"] == "(") == (match["close"] == ")") else None
 
@@ -56,6 +59,8 @@ def parse_number(cell: Cell, mark: DecimalMark) -> float | None:
         return float(cell.replace(",", "."))
     match = _match(cell)
     if match is None:
+        if cell.lstrip("+-").lower() in ("inf", "infinity", "∞"):
+            return None
         return math.nan if is_missing(cell) else None
     digits = _SPACING.sub("", match["digits"])
     if not _GROUPED[mark].fullmatch(digits):

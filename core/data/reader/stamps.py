@@ -31,10 +31,10 @@ class Stamp(NamedTuple):
 _ISO = re.compile(r"([12][0-9]{3})-([01][0-9])-([0-3][0-9])")
 _ASIDES = re.compile(
     r"[T ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*(Z|UTC|[-+]\d\d:?\d\d)?$"
-    r"|(?<=.)(\([^()]*\)|\[[^\[\]]*\])|[¹²³⁰⁴-⁹]|\s\d\)$|(?<=\d{4})\.0+$"
+    r"|(?<=.)(\([^()]*\)|\[[^\[\]]*\])|[¹²³⁰⁴-⁹]|\s\d\)$|(?<=\d{4})[.,]0+$"
 )
 _TOKEN = re.compile(r"[0-9]+|[年月日期년월]|[^\W\d_年月日期년월]+")
-_NOT_IN_DATES = re.compile(r"[%$€£<>+]|\w=|^[-−]")
+_NOT_IN_DATES = re.compile(r"[%$€£<>+;|\t]|\w=|^[-−]")
 _SYMBOLS = (
     ("M", words.MONTH_WORDS),
     ("Q", words.QUARTER_WORDS),

@@ -69,6 +69,10 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         return data.decode(), ()
     except UnicodeDecodeError as error:
         _require_table_text(data[:_SAMPLE].decode("latin-1"))
+        text = data.decode(errors="replace")
+        accented = len(text) - len(text.encode("ascii", "ignore"))
+        if accented > 3 * text.count("\ufffd"):
+            return text, ("A few bytes are not UTF-8, unlike the rest, and are shown as \ufffd.",)
         page = _code_page(data[max(0, error.start - 200) :][:_SAMPLE])
     note = f"The text was read as {page}; if letters look wrong, give its encoding."
     return data.decode(page, "replace"), (note,)
@@ -115,7 +119,7 @@ def _separator(text: str) -> str:
     def understood(separator: str) -> int:
         rows = [_split(line, separator) for line in lines if separator in line]
         cells = [cell.strip() for row in rows if len(row) > 1 for cell in row[:30]]
-        return sum(len(cell) for cell in cells if is_number(cell) or parse_stamp(cell))
+        return sum(len(cell.strip('"')) for cell in cells if is_number(cell) or parse_stamp(cell))
 
     sample = "\n".join(lines)
     present = [mark for mark in ("\t", ";", ",", "|", _WIDE_SPACE, _SPACE) if mark in sample]

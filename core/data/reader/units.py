@@ -39,7 +39,7 @@ _ON_PREVIOUS = {
 }
 _MOVING_BASE = re.compile(
     r"(previous|preceding|corresponding|same|last|poprzedni|analogiczny|vor(jahr|monat))"
-    r"[^=]{0,50}= ?100"
+    r"[^=0-9;]{0,50}= ?100"
 )
 _PERCENTAGES: dict[FileUnits, str] = {
     "index": "a price index",

@@ -113,7 +113,7 @@ FLAG_HEADING = re.compile(
     r"decimals|conf|terminated|q)|codes|unit[ _]mult.*"
 )
 OTHER_DATE_HEADING = re.compile(
-    r"vintage|real.?time|updat|releas|publi[sc]|revis|series (start|end)|mise a jour|"
+    r"vintage|real.?time|updat|releas|publi[sc]|revis|mise a jour|"
     r"base.?(per|year)|embargo|\bas.of\b"
 )
 """Heads dates that are not those of the observations."""

@@ -339,6 +339,40 @@ def declared_separator_and_stray_quote():
     return b'sep=|\n"Prices\n' + delimited([["date", "CPI"], *CPI.items()], "|")
 
 
+@layout("All items Index")
+def periods_inside_headings():
+    headings = [f"{kind} {p.strftime('%YM%m')}" for kind in ("Index", "Change") for p in CPI.index]
+    return delimited([["group", *headings], *([k, *v, *v % 2] for k, v in BOTH.items())])
+
+
+@layout()
+def names_after_the_values():
+    return delimited([[*CPI.index, "Item"], [*FOOD, "Food"], [*CPI, "All items"]])
+
+
+@layout()
+def dates_under_the_last_update():
+    rows = [["", *BOTH], ["last update", "2022-01-13 08:00:00", "2022-01-14 08:00:00"]]
+    return delimited([*rows, *([p, v, FOOD[p]] for p, v in CPI.items())])
+
+
+@layout()
+def dates_of_release_beside_those_of_the_values():
+    rows = [[(p + 1).strftime("%Y-%m-14"), p, v] for p, v in CPI.items()]
+    return delimited([["Release date", "Month", "CPI"], *rows])
+
+
+@layout()
+def a_total_under_the_years():
+    return delimited([["Year", *NAMES], *by_year(CPI), ["Average", *CPI[:12] + 1]])
+
+
+@layout()
+def quoted_and_padded():
+    rows = [['"ID      "', f'"{p.year}"', f'"M{p.month:02}"', f'"{v:12}"'] for p, v in CPI.items()]
+    return delimited(rows, "\t")
+
+
 @layout()
 def gzipped():
     return gzip.compress(delimited(CPI.items()))

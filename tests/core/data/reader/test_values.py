@@ -21,7 +21,7 @@ def table(cells, heading="x", separator=";", title="", **options):
     [
         *((cell, 1234.5) for cell in ("1,234.5", "1.234,5", "1 234,5", "1\u202f234.5", "1'234.5")),
         *((cell, 2.5) for cell in ("2.5 p", "2.5p", "2,5*", "2.5 (r)", "r 2.5", "2.5 %", "+2.5")),
-        *((cell, 2.5) for cell in ("2.5¹", "2.5[1]", "2.5 bd", "25E-1", "'2.5")),
+        *((cell, 2.5) for cell in ("2.5¹", "2.5[1]", "2.5 bd", "25E-1", "２．５", "'2.5")),
         *((cell, -2.5) for cell in ("-2.5", "−2,5", "– 2.5", "(2.5)", "2.5-", "▲2.5")),
     ],
 )
@@ -36,8 +36,10 @@ def test_missing_values_are_gaps_and_their_markers_are_named(cell):
     assert series.notes == (f"Read as missing: '{cell}'.",)
 
 
-@pytest.mark.parametrize("cell", ["10O.5", "1.2.3", "1e999", "101.5-102.5", "101,5"])
+@pytest.mark.parametrize("cell", ["10O.5", "1.2.3", "1e999", "inf", "101.5-102.5", "101,5"])
 def test_a_mistyped_number_is_named(cell):
+    with pytest.raises(InputError, match=f"for January 2000, '{cell}',"):
+        table([cell, 100.5, 100.7, 101.5]).series()
     with pytest.raises(InputError, match=f"for March 2000, '{cell}',"):
         table([100.5, 100.7, cell, 101.5]).series()
 
@@ -114,6 +116,17 @@ def test_an_index_on_the_previous_year_is_a_rate():
     series = table(list(YEARLY + 100), title="Same month of the previous year = 100").series()
     assert series.units == "rate"
     np.testing.assert_allclose(series.values, YEARLY, atol=1e-12)
+
+
+def test_a_fixed_base_is_no_moving_one():
+    series = table(list(CPI), title="Index and change on previous month, 2015=100").series()
+    assert (series.units, series.values.tolist()) == ("index", list(CPI))
+
+
+def test_one_stray_byte_does_not_change_the_encoding():
+    read = read_table(delimited([["", "Énergie, Côte-d'Azur, été"], *prices().items()]) + b"\xa9")
+    assert read.columns[0].label == "Énergie, Côte-d'Azur, été"
+    assert "not UTF-8" in read.notes[0]
 
 
 def several(*labels):
