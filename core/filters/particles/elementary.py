@@ -16,8 +16,11 @@ intrinsic: Any = extending.intrinsic
 ZERO, HALF, ONE, TWO = f32(0), f32(0.5), f32(1), f32(2)
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
+_LOG2_E = f32(1 / math.log(2))
 # log 2 in two parts, the first of which multiplies exactly.
 _LOG2_HIGH, _LOG2_LOW = f32(0.693359375), f32(math.log(2) - 0.693359375)
+# Adding this rounds to a whole number, and leaves that number in the sum's lowest bits.
+_ROUNDER = f32(1.5 * 2**23)
 _ROOT_HALF_BITS = 0x3F3504F3
 
 
@@ -73,13 +76,20 @@ def clamp(x: float, low: float, high: float) -> float:
 
 @inlined
 def exp(x: float) -> float:
-    """To 3e-7 of the result. The argument is clamped to ±87, so the result is a normal number."""
-    x = clamp(x, f32(-87), f32(87))
-    n = np.floor(x * f32(1 / math.log(2)) + HALF)
+    """The argument is clamped to ±86, so the result is a normal number."""
+    return exp_within_range(clamp(x, f32(-86), f32(86)))
+
+
+@inlined
+def exp_within_range(x: float) -> float:
+    """To 4e-7 of the result, for x known to lie within ±86."""
+    rounded = x * _LOG2_E + _ROUNDER
+    n = rounded - _ROUNDER
     r = x - n * _LOG2_HIGH - n * _LOG2_LOW
-    tail = f32(1 / 24) + r * (f32(1 / 120) + r * f32(1 / 720))
-    series = ONE + r * (ONE + r * (HALF + r * (f32(1 / 6) + r * tail)))
-    return series * from_bits(i32((i32(n) + 127) << 23))
+    # A least-squares fit on Chebyshev's points within ±log √2.
+    tail = f32(0.16668114) + r * (f32(0.04189873) + r * f32(0.00826153))
+    series = ONE + r * (f32(0.99999953) + r * (f32(0.49999141) + r * tail))
+    return from_bits(i32(to_bits(series) + (to_bits(rounded) << 23)))
 
 
 @inlined
@@ -108,7 +118,7 @@ def sincos(turns: float) -> tuple[float, float]:
 def normal_cdf_and_density(z: float) -> tuple[float, float]:
     """To 3e-7 absolute (Abramowitz and Stegun, 26.2.17)."""
     size = clamp(abs(z), ZERO, f32(10))
-    density = exp(-HALF * size * size - f32(LOG_ROOT_TWO_PI))
+    density = exp_within_range(-HALF * size * size - f32(LOG_ROOT_TWO_PI))
     t = ONE / (ONE + f32(0.2316419) * size)
     series = f32(1.781477937) + t * (f32(-1.821255978) + t * f32(1.330274429))
     tail = density * t * (f32(0.319381530) + t * (f32(-0.356563782) + t * series))

@@ -12,7 +12,7 @@ from core.filters.particles.elementary import (
     HALF,
     LOG_ROOT_TWO_PI,
     clamp,
-    exp,
+    exp_within_range,
     f32,
     log,
     use_widest_vectors,
@@ -77,11 +77,11 @@ def _step(
     log_variance, log_ratio = cloud[LOG_VARIANCE], cloud[LOG_RATIO]
     a, b, c = f32(loadings[0]), f32(loadings[1]), f32(loadings[2])
     for i in range(len(mean)):
-        variance[i] += exp(log_variance[i] + log_ratio[i])
+        variance[i] += exp_within_range(log_variance[i] + log_ratio[i])
     for i in range(len(mean)):
         log_ratio[i] = clamp(log_ratio[i] + b * first[i] + c * second[i], -LOG_LIMIT, LOG_LIMIT)
         log_variance[i] = clamp(log_variance[i] + a * first[i], -LOG_LIMIT, LOG_LIMIT)
-        first[i] = exp(log_variance[i])
+        first[i] = exp_within_range(log_variance[i])
     if np.isnan(value):
         return
     for i in range(len(mean)):

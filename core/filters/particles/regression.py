@@ -20,7 +20,7 @@ from core.filters.particles.elementary import (
     ONE,
     ZERO,
     clamp,
-    exp,
+    exp_within_range,
     f32,
     log,
     use_widest_vectors,
@@ -131,7 +131,9 @@ def predict(
     use_widest_vectors()
     k = len(row) - 1
     for p in range(lanes):
-        growth = f32(rho) * exp(cloud[LOG_VARIANCE, u64(low + p)]) * cloud[0, u64(low + p)]
+        growth = (
+            f32(rho) * exp_within_range(cloud[LOG_VARIANCE, u64(low + p)]) * cloud[0, u64(low + p)]
+        )
         work[DISCOUNT, p], work[SPREAD, p] = ONE / (ONE + growth), ZERO
     _load(row, lanes, work)
     entry = k
@@ -180,7 +182,7 @@ def _weigh(
     variance, rate = work[_KEEP], work[_GAIN]
     for p in range(lanes):
         log_variance[p] = clamp(log_variance[p] + f32(theta) * shock[p], -LOG_LIMIT, LOG_LIMIT)
-        variance[p] = exp(log_variance[p])
+        variance[p] = exp_within_range(log_variance[p])
     if not scored or np.isinf(nu):
         for p in range(lanes):
             log_ratio[p], precision[p] = ZERO, ONE / variance[p]

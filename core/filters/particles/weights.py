@@ -6,7 +6,7 @@ from core.compiled import inlined, kernel, vector_kernel
 from core.filters.particles.elementary import (
     ZERO,
     clamp,
-    exp,
+    exp_within_range,
     f32,
     from_bits,
     i32,
@@ -43,8 +43,7 @@ def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, floa
     total, squares = ZERO, ZERO
     for i in range(len(log_weights)):
         shifted = clamp(log_weights[i], DEAD, -DEAD) - peak
-        weight = exp(clamp(shifted, _NEGLIGIBLE, ZERO))
-        weight = weight if shifted > _NEGLIGIBLE else ZERO
+        weight = exp_within_range(shifted) if shifted > _NEGLIGIBLE else ZERO
         log_weights[i], weights[i] = shifted, weight
         total += weight
         squares += weight * weight

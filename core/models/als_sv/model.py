@@ -90,7 +90,7 @@ def _most_likely_nsr(problem: Problem, values: Values, seed: int) -> float:
 
     The search has its own number of particles, so the estimate does not move with the user's.
     """
-    particles = int(np.clip(_SEARCH_STEPS // problem.cost, 256, 2048))
+    particles = problem.affordable(_SEARCH_STEPS, 256, 2048)
     lowest, highest = math.log(LOWEST_NSR), math.log(100 * len(problem.standard))
 
     def at(logs: np.ndarray, streams: np.ndarray) -> np.ndarray:

@@ -1,13 +1,11 @@
 """What the specifications of the particle models share."""
 
-import functools
 from abc import ABC, abstractmethod
 from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from core import work
 from core.errors import InputError, quoted, require_integer
 from core.filters.particles.draws import root_key
 from core.forecasts import LARGEST_SEED
@@ -25,8 +23,8 @@ SEED_HELP = "Seed of the random numbers."
 POSTERIOR_HELP = "Estimate every parameter that is not switched off, by particle MCMC."
 
 # A track record estimates once for each of hundreds of origins, so each estimate must be cheap.
-_RECORD_SEARCH_STEPS = 300_000
-_RECORD_PARTICLES = 4_000
+_RECORD_SEARCH_STEPS = 200_000
+_RECORD_PARTICLES = 2048
 _RECORD_KEPT = 64
 
 Fitted = TypeVar("Fitted", bound=ParticleResult)
@@ -82,8 +80,7 @@ class ParticleModel(ABC, Generic[Fitted]):
                 notes.append(f"Posterior medians replace the given {' and '.join(replaced)}.")
         else:
             values = self._values(problem)
-        run_filter = functools.partial(problem.filter, values, self.particles, self.seed)
-        run = work.run_one(run_filter, "Filtering")
+        run = problem.filter(values, self.particles, self.seed)
         return self._result(
             problem, values, run, self.particles, self.seed, posterior, tuple(notes)
         )
@@ -101,7 +98,7 @@ class ParticleModel(ABC, Generic[Fitted]):
         """See `Forecaster`. Parameters left as None are estimated; the others are held."""
         known = self._problem(y, None, origins.min())
         names = [name for name, value in self._given.items() if value is None]
-        searching = int(np.clip(_RECORD_SEARCH_STEPS // known.cost, 128, 1024))
+        searching = known.affordable(_RECORD_SEARCH_STEPS, 128, 1024)
         values = quick_estimate(Target(known, known.values(self._given), names), searching, seed)
         problem = known.continued(y, origins.max())
         particles = min(self.particles, _RECORD_PARTICLES)

@@ -22,7 +22,7 @@ from core.models.particle.search import Target, locate
 
 _WARM_UP = 25
 _UPDATES = 20
-_PILOT_PARTICLES = 500
+_FEWEST_PARTICLES, _PILOT_PARTICLES = 256, 512
 # A chain is cheapest when its log likelihoods err by about 1 (Pitt, Silva, Giordani, Kohn 2012).
 _AIMED_ERROR = 0.8
 _MOST_STEPS = 4_000_000_000
@@ -114,12 +114,12 @@ def sample_posterior(
     """`draws` for each chain; by default fewer if a run is costly. Publishes as it goes."""
     problem = target.problem
     usual_draws = 1000 if problem.cost <= 400 else 500
-    affordable = max(_MOST_STEPS // (4 * usual_draws * problem.cost), 250)
+    affordable = problem.affordable(_MOST_STEPS // (4 * usual_draws), _FEWEST_PARTICLES, 10**6)
     length = _WARM_UP + (usual_draws if draws is None else draws)
     pilot = min(_PILOT_PARTICLES, most_particles, affordable)
     proposal = locate(target, 4, 96, pilot, seed)
     error = standard_error(problem, target.values(proposal.centre[None])[0], pilot, seed, 24)
-    needed = max(250 * math.ceil(pilot * (error / _AIMED_ERROR) ** 2 / 250), 250)
+    needed = max(64 * math.ceil(pilot * (error / _AIMED_ERROR) ** 2 / 64), _FEWEST_PARTICLES)
     particles = min(needed, most_particles, affordable)
 
     rng = np.random.default_rng([seed, CHAINS])

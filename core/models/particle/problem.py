@@ -1,14 +1,15 @@
 """A particle model bound to its data: everything but the values of its parameters."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from core import work
 from core.errors import InputError
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_LIMIT, LOG_WEIGHT, RECORDED_ROWS
@@ -23,6 +24,7 @@ FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES = range(7)
 _FIRST_VARIANCE = 1.85
 # One wild value must not set the scale of the prior.
 _LARGEST_CHANGE_IN_MEDIANS = 25
+_STEPS_PER_STRETCH = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ class Problem(ABC):
         """The work of one particle, in steps of the simplest filter."""
         return len(self.sample.values)
 
+    def affordable(self, steps: int, fewest: int, most: int) -> int:
+        """The particles that a run of about `steps` can have, in whole vectors of 64."""
+        return int(np.clip(steps // self.cost // 64 * 64, fewest, most))
+
     @abstractmethod
     def kept(self, particles: int) -> int:
         """How many particles of each period are recorded."""
@@ -89,7 +95,7 @@ class Problem(ABC):
     ) -> np.ndarray:
         """Shape (horizon, draws): inflation after the last period that `run` has seen."""
 
-    @cached_property
+    @functools.cached_property
     def standard(self) -> np.ndarray:
         return self.scale.standard(self.sample.values)
 
@@ -131,7 +137,15 @@ class Problem(ABC):
     def filter(self, values: Values, particles: int, seed: int) -> Run:
         """A recorded run, which keeps only a thinned copy of its last cloud."""
         run = self.begin(particles, root_key(seed, FILTER), self.kept(particles))
-        self.advance(run, values, len(self.standard))
+        periods = len(self.standard)
+        stride = max(_STEPS_PER_STRETCH * periods // (particles * self.cost), 1)
+        # In stretches, so that a long run can be cancelled and lets other work in.
+        while run.done < periods:
+            end = min(run.done + stride, periods)
+            stage = (
+                "Filtering" if stride >= periods else f"Filtering to {self.sample.index[end - 1]}"
+            )
+            run = work.run_one(functools.partial(self._advanced, run, values, end), stage)
         if (failed := run.logpdf <= DEAD / 2).any():
             raise InputError(
                 f"No particle can explain {self.sample.index[failed][0]}; check that value, or "
@@ -141,6 +155,10 @@ class Problem(ABC):
         last = np.empty((len(run.cloud), run.clouds.shape[2]), np.float32)
         thin(run.cloud, last)
         return replace(run, cloud=last)
+
+    def _advanced(self, run: Run, values: Values, end: int) -> Run:
+        self.advance(run, values, end)
+        return run
 
     def continued(self, y: pd.Series, last: pd.Period) -> Self:
         """The same priors and scale, on a sample that goes on to `last`."""

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
@@ -10,13 +9,9 @@ def mapped(function, values):
     return np.array([function(value) for value in values.astype(np.float32)])
 
 
-@numba.njit
 def normals(key, periods, count):
-    values = np.empty((periods, count, 2))
-    for t in range(periods):
-        for i in range(count):
-            values[t, i] = draws.normal_pair(draws.subkey(key, t), i)
-    return values
+    keys = [np.uint64(draws.subkey(key, t)) for t in range(periods)]
+    return np.array([draws.standard_normals(key, 2, count).T for key in keys])
 
 
 def test_polynomials_match_the_library_functions():
@@ -41,6 +36,13 @@ def test_normals_are_normal_and_unrelated_across_particles_periods_and_the_pair(
         ]
         for a, b in pairs:
             assert abs(np.corrcoef(a.ravel(), b.ravel())[0, 1]) < 4 / np.sqrt(a.size)
+
+
+def test_one_pair_equals_its_place_in_a_row():
+    key = draws.root_key(0)
+    assert draws.normal_pair(key, 7) == pytest.approx(
+        draws.standard_normals(key, 2, 64)[:, 7], 1e-5
+    )
 
 
 def test_trailing_zeros_give_another_key():

@@ -1,0 +1,117 @@
+"""Shephard's Table 3: the parameterisations and their restrictions, side by side."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core import periods, work
+from core.diagnostics import diagnose
+from core.errors import InputError
+from core.models.als import AdaptiveLeastSquares
+from core.models.muc.model import MartingaleUC, StockWatsonUC
+from core.models.particle.search import Target, quick_estimate
+from core.periods import PeriodLike
+from core.result import normal_predictive
+from core.sample import take_sample
+
+_LINEAR = "Constant volatility (exact)"
+_PARAMETERS = ["theta_q", "theta_sigma", "theta_eta", "theta_epsilon", "correlation"]
+_SEARCH_PARTICLES = 512
+
+# The paper's posterior means, for quarterly data. Whatever is left out is zero.
+_VARIANTS: dict[str, tuple[type[MartingaleUC | StockWatsonUC], dict[str, float]]] = {
+    "Martingale": (MartingaleUC, {"theta_q": 0.31, "theta_sigma": 0.23}),
+    "Martingale, fixed signal-to-noise": (MartingaleUC, {"theta_sigma": 0.27}),
+    "Martingale, fixed noise": (MartingaleUC, {"theta_q": 0.61}),
+    "Stock-Watson": (StockWatsonUC, {"theta_eta": 0.49, "theta_epsilon": 0.21}),
+    "Stock-Watson, fixed permanent": (StockWatsonUC, {"theta_epsilon": 0.39}),
+    "Stock-Watson, fixed transitory": (StockWatsonUC, {"theta_eta": 0.61}),
+    "Martingale, correlated": (
+        MartingaleUC,
+        {"theta_q": 0.26, "theta_sigma": 0.23, "correlation": 0.28},
+    ),
+    "Stock-Watson, correlated": (
+        StockWatsonUC,
+        {"theta_eta": 0.44, "theta_epsilon": 0.21, "correlation": 0.49},
+    ),
+}
+
+
+def compare_volatility_models(
+    y: pd.Series,
+    *,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    split: PeriodLike | None = None,
+    estimate: bool = True,
+    particles: int = 10_000,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row for each model: parameters, `loglik`, and the four Box-Pierce statistics `bp_…`.
+
+    Parameters are quick posterior estimates on the data up to `split`, and `loglik_after_split` is
+    the rest's share of `loglik`. Without `estimate` they are the paper's, rescaled to the
+    frequency. The table is published row by row.
+    """
+    MartingaleUC(particles=particles, seed=seed)
+    sample = take_sample(y, start, end)
+    first, last = sample.index[[0, -1]]
+    known = last if split is None else periods.parse_period(split, sample.frequency, "end")
+    if not first < known <= last:
+        raise InputError(f"The split must lie inside the sample, {first} to {last}.", "split")
+
+    def table(rows: list[dict[str, float]]) -> pd.DataFrame:
+        frame = pd.DataFrame(rows, pd.Index(names[: len(rows)], name="model"))
+        frame = frame.reindex(
+            columns=[*_PARAMETERS, *frame.columns.drop(_PARAMETERS, errors="ignore")]
+        )
+        return frame if split is not None else frame.drop(columns="loglik_after_split")
+
+    names = [*_VARIANTS, _LINEAR]
+    linear = AdaptiveLeastSquares(0).fit(y, start=first, end=known)
+    row = functools.partial(_particle_row, y, first, known, last, estimate, particles, seed)
+    rows: list[dict[str, float]] = []
+    for name in _VARIANTS:
+        rows.append(row(name))
+        work.publish(table(rows))
+    whole = AdaptiveLeastSquares(0, linear.nsr).fit(y, start=first, end=last)
+    predictive = whole.predictive()
+    sd = predictive["sd"].to_numpy() * np.sqrt(linear.sigma2 / whole.sigma2)
+    held = normal_predictive(sample, predictive["mean"].to_numpy(), sd)
+    return table([*rows, _scores(held, known)])
+
+
+def _particle_row(
+    y: pd.Series,
+    first: pd.Period,
+    known: pd.Period,
+    last: pd.Period,
+    estimate: bool,
+    particles: int,
+    seed: int,
+    name: str,
+) -> dict[str, float]:
+    kind, published = _VARIANTS[name]
+    problem = kind()._problem(y, first, known)
+    factor = (4 / problem.sample.per_year) ** 0.5
+    values = {
+        key: published.get(key, 0.0) * (1 if key == "correlation" else factor)
+        for key in problem.parameters
+    }
+    if estimate:
+        target = Target(problem, values, list(published))
+        values = quick_estimate(target, min(particles, _SEARCH_PARTICLES), seed, points=64)
+    options: dict[str, Any] = {**values, "particles": particles, "seed": seed}
+    return values | _scores(kind(**options).fit(y, start=first, end=last).predictive(), known)
+
+
+def _scores(predictive: pd.DataFrame, known: pd.Period) -> dict[str, float]:
+    tests = diagnose(predictive["innovation"].to_numpy(), predictive["pit"].to_numpy()).box_pierce
+    logpdf = predictive["logpdf"]
+    return {
+        "loglik": logpdf.sum(),
+        "loglik_after_split": logpdf[logpdf.index > known].sum(),
+        **{f"bp_{name}": test.statistic for name, test in tests.items()},
+    }
