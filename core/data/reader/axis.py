@@ -26,7 +26,9 @@ _NEAR = 8
 """How far from the years their months are looked for."""
 _MOST_LINES = 300
 _MARGIN = 30
-_NUMERIC_DATE = re.compile(r"[12][0-9]{3}([.,][0-9]+|[0-9]{1,6})?|[0-9]{5}(\.0+)?")
+_NUMERIC_DATE = re.compile(
+    r"[12][0-9]{3}([.,][0-9]+|[0-9]{1,6})? ?[^0-9]*|[0-9]{5}(\.0+)?|[01]?[0-9]\.[12][0-9]{3}"
+)
 
 
 @dataclass
@@ -52,21 +54,31 @@ def find_axes(lines: Sequence[Line], order: DateOrder | None) -> list[Axis]:
     for at, line in enumerate(lines[:_MOST_LINES]):
         entries = [cell for cell in line if cell != ""]
         sample = spread(entries, 15)
-        numeric = 2 * sum(map(is_number, sample)) > sum(not is_missing(cell) for cell in sample)
-        if numeric:
-            hopeful = sum(bool(_NUMERIC_DATE.fullmatch(text_of(cell)[:20])) for cell in sample)
-            if not (hopeful or any(s and s.year > 0 for s in map(parse_stamp, sample))):
-                continue
-        elif not any(map(parse_stamp, sample)):
+        numbers = list(filter(is_number, sample))
+        if not _is_worth_reading(sample, numbers):
             continue
-        line = _without_stray_dates(line, lines)
+        numeric = 2 * len(numbers) > sum(not is_missing(cell) for cell in sample)
+        line = _without_stray_dates(
+            line, lines[max(0, at - _MARGIN) : at], lines[at + 1 : at + _MARGIN]
+        )
         dates = (numeric and serial_dates(line)) or read_dates(line, order)
         if axis := _axis(lines, at, dates, numeric):
             axes.append(axis)
     return axes
 
 
-def _without_stray_dates(line: Line, lines: Sequence[Line]) -> Line:
+def _is_worth_reading(sample: Line, numbers: Line) -> bool:
+    """Most lines hold values, with at most one date at their head."""
+    datelike = sum(bool(_NUMERIC_DATE.fullmatch(text_of(cell)[:20])) for cell in numbers)
+    if len(numbers) - datelike > max(2, len(sample) / 2):
+        return False
+    stamps = [parse_stamp(cell) for cell in sample if cell not in numbers]
+    return bool(datelike) or (
+        any(stamps) and (sum(map(bool, stamps)) > 1 or any(s and s.kind == "year" for s in stamps))
+    )
+
+
+def _without_stray_dates(line: Line, before: Sequence[Line], after: Sequence[Line]) -> Line:
     """A date on its own among titles or footnotes, such as that of the release, is blanked."""
     cells = list(line)
     for places, step in ((range(len(line))[:_MARGIN], 1), (range(len(line))[::-1][:_MARGIN], -1)):
@@ -77,7 +89,7 @@ def _without_stray_dates(line: Line, lines: Sequence[Line]) -> Line:
             inner = parse_stamp(line[i + step]) if 0 <= i + step < len(line) else None
             if stamp.kind == "year" or (inner and inner.year != NO_YEAR):
                 break
-            if any(is_number(other[i]) for other in lines if other is not line):
+            if any(is_number(other[i]) for other in (*after, *before)):
                 break
             cells[i] = ""
     return cells

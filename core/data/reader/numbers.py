@@ -39,7 +39,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell.replace(".", "", 1).isdecimal():
         return True
     return (match := _match(cell)) is not None and bool(_marks_that_fit(match["digits"]))
 
