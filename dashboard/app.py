@@ -1,6 +1,5 @@
 """The application factory."""
 
-from pathlib import Path
 from typing import Any
 
 import plotly
@@ -9,15 +8,14 @@ from dash.development.base_component import Component
 
 from dashboard import layout, routes
 from dashboard.backend import Backend
+from dashboard.decks import routes as deck_routes
+from dashboard.export import routes as export_routes
 from dashboard.pages import PAGES
 from dashboard.settings import Settings, read_settings
+from dashboard.static_files import ASSETS
 
 # An upload of 20 MB grows by a third in transit.
 LARGEST_REQUEST = 30 * 2**20
-
-_HERE = Path(__file__).parent
-# Inside the package once installed; beside it in a checkout.
-ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -43,6 +41,8 @@ def create_app(settings: Settings | None = None, backend: Backend | None = None)
     app.server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     prefix = f"{app.config.routes_pathname_prefix}_lab"
     app.server.register_blueprint(routes.blueprint(backend), url_prefix=prefix)
+    app.server.register_blueprint(export_routes.blueprint(backend), url_prefix=f"{prefix}/export")
+    app.server.register_blueprint(deck_routes.blueprint(backend), url_prefix=f"{prefix}/deck")
     _connect(app, backend)
     for page in PAGES.values():
         if page.callbacks:

@@ -31,6 +31,7 @@ def shell(link: Callable[[str], str]) -> Component:
     ]
     tools = [
         html.Button("Reset zoom", id="reset-zoom", type="button"),
+        html.Button("Export", id="export", type="button", **attributes(aria_haspopup="menu")),
         html.Button("Copy link", id="copy-link", type="button"),
         html.Button("◐", id="theme", type="button", **attributes(aria_label="Light or dark")),
     ]

@@ -4,7 +4,6 @@ They bypass Dash's callbacks so that the browser can keep one request a panel in
 always ask for the newest view next. Dash would queue every notch of a drag.
 """
 
-from importlib import resources
 from typing import Any, TypeVar
 
 import flask
@@ -17,6 +16,7 @@ from dashboard.ask import Ask
 from dashboard.backend import Backend
 from dashboard.page import Page
 from dashboard.pages import PAGES
+from dashboard.static_files import PLOTLY
 
 Body = TypeVar("Body", bound=BaseModel)
 
@@ -45,12 +45,16 @@ class PanelRequest(ViewRequest):
     panel: str
 
 
-def read_body(shape: type[Body]) -> Body:
+def json_body() -> bytes:
     # Another site's form cannot send this content type.
     if not flask.request.is_json:
         raise InputError("The request must be JSON.")
+    return flask.request.get_data()
+
+
+def read_body(shape: type[Body]) -> Body:
     try:
-        return shape.model_validate_json(flask.request.get_data())
+        return shape.model_validate_json(json_body())
     except ValidationError:
         raise InputError("The request is malformed; reload the page.") from None
 
@@ -83,8 +87,7 @@ def blueprint(backend: Backend) -> flask.Blueprint:
 
     @routes.get("/plotly-<version>.js")
     def plotly_js(version: str) -> flask.Response:
-        script = resources.files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
         headers = {"Cache-Control": "private, max-age=31536000, immutable"}
-        return flask.Response(script, 200, headers, "text/javascript")
+        return flask.Response(PLOTLY.read_bytes(), 200, headers, "text/javascript")
 
     return routes

@@ -6,6 +6,7 @@
   const PATIENCE = 700; // ms before progress is shown
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
   let panels = [];
+  let onlySlot = null;
 
   function post(path, body, options = {}) {
     const headers = { "Content-Type": "application/json" };
@@ -23,7 +24,8 @@
 
   function open(wiring) {
     close();
-    panels = wiring.panels.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
+    const needed = wiring.panels.filter((panel) => !onlySlot || panel.slots.includes(onlySlot));
+    panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
     refresh();
   }
 
@@ -122,5 +124,7 @@
 
   setInterval(() => panels.some((panel) => panel.busy) && report(), 250);
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
-  return { open, close, refresh, cancel, post, request };
+  // Pages opened from now on compute only the panel that holds this slot; null for all.
+  const only = (slot) => (onlySlot = slot);
+  return { open, close, only, refresh, cancel, post, request };
 })();

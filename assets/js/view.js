@@ -21,7 +21,7 @@
     clearTimeout(addressTimer);
     addressTimer = setTimeout(() => history.replaceState(null, "", view.address()), delay);
     const { travelling } = view.wiring;
-    if ("series" in view.settings) {
+    if ("series" in view.settings && !lab.presenting.active()) {
       carried = Object.fromEntries(Object.entries(view.changed()).filter(([name]) => travelling.includes(name)));
     }
     for (const link of document.querySelectorAll("nav [data-page]")) {

@@ -67,7 +67,7 @@ class Folder:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             source = json.dumps(record, indent=2).encode()
-            _replace_files({_source_path(path): source, path: file.content})
+            replace_files({_source_path(path): source, path: file.content})
         except OSError as error:
             raise InputError(
                 f"{stem} cannot be saved in {quoted(self.path, 200)} ({error.strerror}); choose "
@@ -120,7 +120,7 @@ def _provenance(path: Path) -> Provenance | None:
         return None
 
 
-def _replace_files(contents: dict[Path, bytes]) -> None:
+def replace_files(contents: dict[Path, bytes]) -> None:
     """Nothing is replaced until everything is on the disk, and a reader never sees half a file."""
     drafts = {path: path.with_name(f".{uuid.uuid4().hex}.part") for path in contents}
     try:

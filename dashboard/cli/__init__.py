@@ -13,6 +13,7 @@ from dashboard.cli import terminal
 from dashboard.cli.commands import Group, current_settings, server_options
 from dashboard.cli.data import data
 from dashboard.cli.fit import fit
+from dashboard.cli.report import report
 
 BAD_INPUT = 2
 
@@ -46,6 +47,7 @@ def serve() -> None:
 
 root.add_command(fit)
 root.add_command(data)
+root.add_command(report)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,0 +1,164 @@
+// The Seminar page: the deck's slides, their words and their order, and its file.
+(() => {
+  const root = () => document.getElementById("deck-editor");
+  let refusal = "";
+  let undo = null;
+
+  function edit(change, focus) {
+    [refusal, undo] = ["", null];
+    lab.deck.change(change);
+    draw(focus);
+  }
+
+  // Typing must not redraw the list under the cursor.
+  function type(change) {
+    undo = null;
+    lab.deck.change(change);
+    drawStatus();
+  }
+
+  function remove(index) {
+    const before = lab.deck.state();
+    edit((deck) => deck.slides.splice(index, 1));
+    undo = { before, what: `Slide ${index + 1} was removed.` };
+    drawStatus();
+    root().querySelector(".undo").focus({ preventScroll: true });
+  }
+
+  function move(index, step, label) {
+    const swap = ({ slides }) => slides.splice(index + step, 0, ...slides.splice(index, 1));
+    edit(swap, `.slides li:nth-child(${index + step + 1}) :is([data-does="${label}"]:enabled, .moves:has([data-does="${label}"]:disabled) :enabled)`);
+  }
+
+  async function replace(load) {
+    [refusal, undo] = ["", null];
+    try {
+      const deck = await load();
+      const before = lab.deck.state();
+      const atRisk = before.deck.slides.length && !before.filed;
+      if (atRisk && !confirm("The open deck has changes that are in no file. Replace it all the same?")) return;
+      lab.deck.put({ deck, filed: true });
+      if (before.deck.slides.length) undo = { before, what: "The deck that was open has been closed." };
+    } catch (error) {
+      refusal = `${error.message} The open deck is unchanged.`;
+    }
+    draw(".deck-title");
+  }
+
+  const openTour = () => replace(async () => (await lab.tasks.fetched("deck/tour", {})).json());
+
+  function chooseFile() {
+    const onchange = ({ target }) => replace(() => lab.deck.checked(target.files[0]));
+    lab.dom.make("input", { type: "file", accept: ".json,application/json", onchange }).click();
+  }
+
+  function report() {
+    return lab.tasks.run("Preparing the report", async () => {
+      const deck = lab.deck.get();
+      // Slide by slide first, since a proxy would cut off one long request.
+      for (const [index, slide] of deck.slides.entries()) {
+        lab.status.say(`Computing slide ${index + 1} of ${deck.slides.length}…`, 3600);
+        await lab.deck.computed(deck, slide).catch(() => {});
+      }
+      const response = await lab.tasks.fetched("deck/html", null, { body: lab.deck.fileText(deck) });
+      lab.dom.download(await response.blob(), deck.title || "seminar", "html");
+    });
+  }
+
+  function origin(deck, slide) {
+    const page = [...document.querySelectorAll("nav [data-page]")].find((link) => link.dataset.page === slide.page);
+    const data = Object.values(lab.deck.dataOf(deck, slide)).map((snapshot) => snapshot?.title);
+    return [page?.textContent, ...data].filter(Boolean).join(" · ");
+  }
+
+  function row(deck, slide, index, preview) {
+    const { make, button } = lab.dom;
+    const number = index + 1;
+    const [title, note] = lab.deck.wordFields(slide);
+    for (const [name, input] of Object.entries({ title, note })) {
+      const label = name === "title" ? "Title" : "Note";
+      Object.assign(input, { className: `slide-${name}`, placeholder: label, ariaLabel: `${label} of slide ${number}` });
+      input.oninput = () => type(({ slides }) => (slides[index][name] = input.value));
+    }
+    const mover = (arrow, label, step) => {
+      const properties = { ariaLabel: `Move slide ${number} ${label}`, disabled: !deck.slides[index + step] };
+      const element = button(arrow, () => move(index, step, label), properties);
+      element.dataset.does = label;
+      return element;
+    };
+    const buttons = make(
+      "div",
+      { className: "buttons" },
+      make("span", { className: "origin" }, origin(deck, slide)),
+      make("span", { className: "moves" }, mover("↑", "up", -1), mover("↓", "down", 1)),
+      button("Show", () => lab.presenting.start(index), { ariaLabel: `Show slide ${number}` }),
+      button("Remove", () => remove(index), { ariaLabel: `Remove slide ${number}` }),
+    );
+    return make("li", {}, preview, make("div", { className: "words" }, title, note, buttons));
+  }
+
+  function drawStatus() {
+    const { make, button, download } = lab.dom;
+    const { deck, filed } = lab.deck.state();
+    const notice = (text, ...buttons) => text && make("p", { className: "notice", role: "alert" }, text, ...buttons);
+    const count = `${deck.slides.length} slide${deck.slides.length === 1 ? "" : "s"}`;
+    const where = lab.deck.trouble() ? "" : `, kept in this browser${filed ? "" : "; the last changes are in no file yet"}`;
+    const restore = () => (lab.deck.put(undo.before), (undo = null), draw(".deck-title"));
+    const undoing = undo ? [` ${undo.what} `, button("Undo", restore, { className: "undo" })] : [];
+    const parts = [
+      make("p", { className: "kept" }, deck.slides.length ? `${count}${where}.` : "No slides yet.", ...undoing),
+      notice(refusal),
+      notice(lab.deck.trouble()),
+      notice(
+        lab.deck.unreadable() && "This browser holds a deck that is damaged or from a newer Inflation Lab.",
+        button("Save what is there", () => download(lab.deck.unreadable(), "unreadable deck", "json")),
+        button("Discard it", () => (lab.deck.discardUnreadable(), drawStatus())),
+      ),
+    ];
+    root().querySelector(".deck-status").replaceChildren(...parts.filter(Boolean));
+  }
+
+  function toolbar(deck) {
+    const { make, button } = lab.dom;
+    const [title] = lab.deck.wordFields({ title: deck.title, note: "" });
+    Object.assign(title, { className: "deck-title", placeholder: "Untitled deck", ariaLabel: "Title of the deck" });
+    title.oninput = () => type((deck) => (deck.title = title.value));
+    const disabled = !deck.slides.length;
+    const buttons = [
+      button("Present", () => lab.presenting.start(0), { className: "primary", disabled }),
+      button("Save deck", () => (lab.deck.save(), drawStatus()), { disabled }),
+      button("Report as HTML", report, { disabled }),
+      button("Open deck…", chooseFile, { className: "apart" }),
+      button("Open the tour", openTour),
+      button("New deck", () => replace(lab.deck.empty), { disabled }),
+    ];
+    return [title, make("div", { className: "buttons" }, ...buttons)];
+  }
+
+  function advice(deck) {
+    const { make } = lab.dom;
+    const adding = "To add a slide, open the Save menu on any chart or table and choose Save as slide. A slide carries its data and seeds, so it shows the same numbers next year, on another laptop, offline.";
+    const keys = "While presenting: arrows, space or a clicker change the slide, C shows the controls, B blanks the screen, Escape leaves.";
+    return make("div", { className: deck.slides.length ? "advice" : "advice alone" }, make("p", {}, adding), make("p", {}, keys));
+  }
+
+  function draw(focus) {
+    if (!root()) return;
+    const { make } = lab.dom;
+    const deck = lab.deck.get();
+    const previews = lab.previews.boxesFor(deck.slides, root().querySelectorAll(".preview"));
+    const rows = deck.slides.map((slide, index) => row(deck, slide, index, previews[index]));
+    const list = rows.length ? [make("ol", { className: "slides" }, ...rows)] : [];
+    root().replaceChildren(...toolbar(deck), make("div", { className: "deck-status" }), ...list, advice(deck));
+    drawStatus();
+    if (focus) root().querySelector(focus)?.focus();
+    lab.previews.fill(deck, previews);
+  }
+
+  for (const name of ["lab:page", "lab:deck"]) {
+    document.addEventListener(name, () => {
+      [refusal, undo] = ["", null];
+      setTimeout(draw);
+    });
+  }
+})();

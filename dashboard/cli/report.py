@@ -1,0 +1,154 @@
+"""`inflation-lab report`: a briefing, any other view or a deck as one HTML file."""
+
+import functools
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import parse_qsl, urlsplit
+
+import click
+
+from core.errors import InputError, quoted
+from dashboard.cli import terminal
+from dashboard.cli.commands import Command, current_settings
+from dashboard.cli.series import SeriesChoice, seed_option, series_options
+
+if TYPE_CHECKING:
+    from dashboard.backend import Backend
+    from dashboard.page import Page
+
+DEFAULT_PAGE = "briefing"
+
+
+@click.command(cls=Command)
+@click.argument("deck", required=False)
+@click.option("--page", metavar="NAME", help=f"The page to report.  [default: {DEFAULT_PAGE}]")
+@click.option("--link", metavar="ADDRESS", help="A view, as 'Copy link' gives it; never fetched.")
+@series_options
+@seed_option
+@click.option("-o", "--output", metavar="PATH", help="The file to write.  [default: PAGE.html]")
+def report(
+    deck: str | None,
+    page: str | None,
+    link: str | None,
+    choice: SeriesChoice,
+    seed: int | None,
+    output: str | None,
+) -> None:
+    """Write a briefing, any page or a DECK file as one HTML file.
+
+    The file opens offline and prints well. Options overrule the settings in a link.
+    """
+    from core.data.folder import replace_files
+    from dashboard.backend import Backend
+
+    backend = Backend(current_settings().library())
+    if deck is not None:
+        if choice != SeriesChoice() or any(given is not None for given in (page, link, seed)):
+            raise InputError("A deck carries its own data and settings; give only --output.")
+        stem = Path(deck).name.removesuffix(".json").removesuffix(".deck")
+        target = _target(output or f"{stem}.html", deck)
+        text = _of_deck(deck, backend)
+    else:
+        found, settings = _view(page, link)
+        target = _target(output or f"{found.name}.html", choice.file)
+        text = _of_page(found, settings, choice, seed, backend)
+    try:
+        replace_files({target: text.encode("utf-8", "replace")})
+    except OSError as error:
+        raise _unwritable(output or target.name, error.strerror) from None
+    terminal.show(f"Wrote {output or target.name}")
+
+
+def _of_deck(path: str, backend: "Backend") -> str:
+    from dashboard.ask import Ask
+    from dashboard.decks.format import LARGEST_FILE, read_deck
+    from dashboard.export.report import deck_report
+
+    try:
+        with open(path, "rb") as file:
+            deck = read_deck(file.read(LARGEST_FILE + 1))
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the deck {quoted(path, 200)} ({error.strerror}); name a deck file, or "
+            "use --series or --page."
+        ) from None
+    with terminal.long_work():
+        return deck_report(deck, functools.partial(Ask, backend, "report", patient=True))
+
+
+def _of_page(
+    page: "Page",
+    settings: dict[str, str],
+    choice: SeriesChoice,
+    seed: int | None,
+    backend: "Backend",
+) -> str:
+    from dashboard.ask import Ask
+    from dashboard.export.report import page_report
+    from dashboard.export.run import run_page
+
+    given, supplied = _chosen_data(choice)
+    given |= {} if seed is None else {"seed": str(seed)}
+    with terminal.long_work():
+        run = run_page(page, settings | given, Ask(backend, "report", supplied, patient=True))
+    for reason in run.left_out:
+        terminal.remark(f"Part of the page is left out. {reason}")
+    return page_report(run)
+
+
+def _view(name: str | None, link: str | None) -> "tuple[Page, dict[str, str]]":
+    from dashboard.pages import PAGES
+
+    settings: dict[str, str] = {}
+    if link is not None:
+        if name is not None:
+            raise InputError("Both --page and --link are given; keep one of them.")
+        try:
+            address = urlsplit(link)
+        except ValueError:
+            raise InputError(f"{quoted(link)} is no address; copy it again.", "link") from None
+        name = address.path.rstrip("/").rpartition("/")[2] or "explore"
+        settings = dict(parse_qsl(address.query))
+    pages = {key: page for key, page in PAGES.items() if page.panels}
+    name = DEFAULT_PAGE if name is None else name
+    if name not in pages:
+        raise InputError(
+            f"There is no page {quoted(name)} to report; choose one of {', '.join(pages)}.",
+            "page" if link is None else "link",
+        )
+    return pages[name], settings
+
+
+def _chosen_data(choice: SeriesChoice) -> tuple[dict[str, str], dict[str, Any]]:
+    """The options as a view's settings, and a file's data as the browser would supply it."""
+    from dashboard import snapshots
+    from dashboard.ask import UPLOAD_PREFIX
+
+    settings = {"series": choice.series, "as_of": choice.as_of, "frequency": choice.frequency}
+    settings |= {"start": choice.start, "end": choice.end}
+    settings |= {"bridge": "0" * choice.no_bridge, "adjust": "1" * choice.adjust}
+    supplied = {}
+    if choice.file is not None or choice.units is not None:
+        name = f"{UPLOAD_PREFIX}command-line"
+        supplied[name] = snapshots.encode(choice.as_published())
+        settings |= {"series": name, "as_of": None}
+    else:
+        choice.refuse("without a file", "column", "date_order", "decimal", "encoding")
+    return {name: text for name, text in settings.items() if text}, supplied
+
+
+def _target(output: str, source: str | None) -> Path:
+    """Checked before the work, which can take minutes."""
+    path = Path(os.path.realpath(os.path.expanduser(output)))
+    if not os.path.isdir(path.parent):
+        raise _unwritable(output, "its folder does not exist")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise _unwritable(output, "it is not a file")
+    if source is not None and str(path) == os.path.realpath(source):
+        raise _unwritable(output, "it is the input")
+    return path
+
+
+def _unwritable(output: str, cause: str | None) -> InputError:
+    return InputError(f"Cannot write {quoted(output, 200)}: {cause}; choose another.", "output")

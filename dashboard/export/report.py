@@ -1,0 +1,85 @@
+"""A page or a deck as one HTML file that needs no server and no network."""
+
+import base64
+import dataclasses
+import datetime
+import hashlib
+import itertools
+from collections.abc import Callable, Sequence
+from importlib import resources
+from typing import Any
+
+import orjson
+from markupsafe import Markup
+
+from core.errors import InputError
+from dashboard.ask import Ask
+from dashboard.blocks import Block, Chart, render
+from dashboard.decks.format import Deck, Zoom
+from dashboard.export.run import Run, made_by, run_slot
+from dashboard.pages import PAGES
+from dashboard.static_files import ASSETS, PLOTLY
+
+_OWN = resources.files("dashboard.export")
+_STYLES = (ASSETS / "css/colours.css", ASSETS / "css/blocks.css", _OWN / "report.css")
+_SCRIPTS = (PLOTLY, ASSETS / "js/charts.js", _OWN / "report.js")
+
+
+def page_report(run: Run) -> str:
+    sections = [
+        (panel.heading, [_card(run.blocks[slot]) for slot in panel.slots if slot in run.blocks])
+        for panel in run.page.panels
+    ]
+    title = ": ".join([run.page.title, *(source.title for source in run.sources[:1])])
+    return _document("report_page.html", title, [run], run=run, sections=sections)
+
+
+def deck_report(deck: Deck, new_ask: Callable[[dict[str, Any]], Ask]) -> str:
+    """`new_ask` gets each slide's data, since two slides may hold two vintages of one series."""
+    if not deck.slides:
+        raise InputError("The deck has no slides; add one first.")
+    runs, cards = [], []
+    for number, slide in enumerate(deck.slides, 1):
+        ask = new_ask(deck.data_of(slide))
+        try:
+            runs.append(run_slot(PAGES[slide.page], slide.slot, slide.settings, ask))
+        except InputError as error:
+            raise InputError(f"Slide {number} cannot be shown. {error}") from None
+        cards.append(_card(runs[-1].blocks[slide.slot], slide.zoom))
+    slides = list(zip(deck.slides, runs, cards, strict=True))
+    return _document("report_deck.html", deck.title or "Untitled deck", runs, slides=slides)
+
+
+def _card(block: Block, zoom: Zoom | None = None) -> dict[str, Any]:
+    if getattr(block, "actions", ()):
+        block = dataclasses.replace(block, actions=())  # type: ignore[type-var]
+    payload = block.payload()
+    figure = ""
+    if isinstance(block, Chart):
+        for axis, ends in (zoom.model_dump(exclude_none=True) if zoom else {}).items():
+            payload["figure"]["layout"][f"{axis}axis"]["range"] = ends
+        figure = orjson.dumps(payload["figure"], option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return {
+        "kind": type(block).__name__.lower(),
+        "title": getattr(block, "title", ""),
+        "html": Markup(payload["html"]),
+        "figure": figure,
+    }
+
+
+def _document(template: str, title: str, runs: Sequence[Run], **values: object) -> str:
+    blocks = itertools.chain.from_iterable(run.blocks.values() for run in runs)
+    drawing = any(isinstance(block, Chart) for block in blocks)
+    scripts = [file.read_text("utf-8") for file in _SCRIPTS] if drawing else []
+    hashes = [base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts]
+    today = datetime.date.today()
+    return render(
+        template,
+        title=title,
+        byline=f"{made_by()} · {today.day} {today:%B %Y}",
+        sources=dict.fromkeys((s.title, s.credit, s.span) for run in runs for s in run.sources),
+        style=Markup("\n".join(file.read_text("utf-8") for file in _STYLES)),
+        scripts=map(Markup, scripts),
+        allowed_scripts=" ".join(f"'sha256-{digest}'" for digest in hashes) or "'none'",
+        **values,
+    )

@@ -1,0 +1,122 @@
+"""A view worked out to the end, with what an export must say about its settings and data."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from urllib.parse import urlencode
+
+import pandas as pd
+
+from core import periods
+from core.data.series import PriceSeries
+from core.errors import InputError, quoted
+from dashboard.answers import all_blocks
+from dashboard.ask import UPLOAD_PREFIX, Ask
+from dashboard.blocks import Block
+from dashboard.page import Page
+from dashboard.snapshots import Data
+from dashboard.views import View
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    title: str
+    credit: str
+    values: pd.DataFrame
+
+    @property
+    def span(self) -> str:
+        first, last = (periods.in_words(self.values.index[end]) for end in (0, -1))
+        return f"{first} to {last}"
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    page: Page
+    view: View
+    blocks: Mapping[str, Block]
+    data: Mapping[str, Data]
+    left_out: tuple[str, ...] = ()
+    """Why some of the page's panels are missing."""
+
+    @property
+    def link(self) -> str:
+        return link_to(self.page, self.view)
+
+    @property
+    def settings(self) -> list[tuple[str, str, str]]:
+        """The label, the name and the value of each."""
+        controls = self.view.controls()
+        return [(controls[name].label, name, text) for name, text in self.view.settings().items()]
+
+    @property
+    def sources(self) -> list[Source]:
+        return [_source(name, data) for name, data in self.data.items()]
+
+
+def read_view(page: Page, settings: Mapping[str, str], ask: Ask) -> View:
+    """A view that names no series takes the one that the dashboard opens on."""
+    view = page.view.parse(settings)
+    if view.settings().get("series") == "":
+        return page.view.parse({**settings, "series": ask.backend.library.default_id()})
+    return view
+
+
+def run_page(page: Page, settings: Mapping[str, str], ask: Ask) -> Run:
+    """As on screen, a panel that cannot be computed does not take the others with it."""
+    view = read_view(page, settings, ask)
+    blocks: dict[str, Block] = {}
+    problems = []
+    for panel in page.panels:
+        try:
+            blocks |= all_blocks(page, view, ask, only=next(iter(panel.slots), ""))
+        except InputError as error:
+            problems.append(error)
+    if not blocks:
+        nothing = f"The {page.title} page has no results to export; choose another page."
+        raise problems[0] if problems else InputError(nothing, "page")
+    return Run(page, view, blocks, ask.used, tuple(dict.fromkeys(map(str, problems))))
+
+
+def run_slot(page: Page, slot: str, settings: Mapping[str, str], ask: Ask) -> Run:
+    view = read_view(page, settings, ask)
+    blocks = all_blocks(page, view, ask, only=slot)
+    if slot not in blocks:
+        raise InputError(
+            f"With these settings the {page.title} page does not show {quoted(slot)}; change them."
+        )
+    return Run(page, view, {slot: blocks[slot]}, ask.used)
+
+
+def link_to(page: Page, view: View) -> str:
+    """The view's address, less the server's."""
+    defaults = page.view().settings()
+    changed = {name: text for name, text in view.settings().items() if text != defaults[name]}
+    return "?".join(filter(None, [f"/{page.name}", urlencode(changed, safe=",:")]))
+
+
+def reproduction(page: Page, view: View, ask: Ask) -> dict[str, str]:
+    """The Python lines and the shell commands behind a view."""
+    recipe = page.recipe(view, ask) if page.recipe else None
+    report = ["report", "--link", link_to(page, view)]
+    if view.settings().get("series", "").startswith(UPLOAD_PREFIX):
+        report += ["--file", "YOUR_FILE"]
+    commands = [*(recipe.commands if recipe else ()), report]
+    return {
+        "python": recipe.script if recipe else "",
+        "commands": "".join(shlex.join(["inflation-lab", *words]) + "\n" for words in commands),
+    }
+
+
+def made_by() -> str:
+    try:
+        return f"Inflation Lab {metadata.version('inflation-lab')}"
+    except metadata.PackageNotFoundError:
+        return "Inflation Lab"
+
+
+def _source(name: str, data: Data) -> Source:
+    if isinstance(data, PriceSeries):
+        return Source(data.title, data.source, data.values.to_frame(data.units))
+    return Source(data.attrs.get("title") or name, data.attrs.get("source", ""), data)
