@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.sticky_peer import log_mdd_increments
+from core.filters.particles.draws import root_key
+from core.filters.sticky import forward, stages
+from core.filters.sticky import swarm as at
+from core.models.sticky import simulated_economy
+from tests.core.filters.sticky.fixed import NONLINEAR, dense_model, fixed_swarm, with_holes
+
+DATA = with_holes(simulated_economy(quarters=40)[0].to_numpy())
+
+
+def learn(data, variant, particles, seed):
+    swarm = at.from_priors(at.VARIANTS[variant], particles, np.random.default_rng(seed))
+    return forward.learn(data, swarm, at.VARIANTS[variant], root_key(seed), 16)
+
+
+@pytest.mark.parametrize(("lam", "theta"), [(0.3, 0.75), (0, 0), (1, -0.6), (0.9, 0.99)])
+def test_fixed_states_give_statsmodels_likelihood_with_any_values_missing(lam, theta):
+    nonlinear = np.array([*NONLINEAR[:2], lam, theta])
+    ours = forward.track(DATA, fixed_swarm(70, nonlinear), root_key(0)).increments
+    np.testing.assert_allclose(ours, dense_model(DATA, nonlinear).llf_obs, rtol=1e-5, atol=1e-4)
+
+
+@pytest.mark.parametrize("variant", at.VARIANTS)
+def test_learning_agrees_with_the_numpy_filter(variant):
+    data, seeds = DATA[:14], range(12)
+    ours = [learn(data, variant, 4000, seed).increments.sum() for seed in seeds]
+    theirs = [log_mdd_increments(data, variant, 4000, seed).sum() for seed in seeds]
+    assert stats.ttest_ind(ours, theirs).pvalue > 0.001
+
+
+@pytest.mark.parametrize("variant", at.VARIANTS)
+def test_no_run_is_poisoned(variant):
+    for seed in range(100):
+        filtered = learn(DATA, variant, 1000, seed)
+        assert np.isfinite(filtered.increments).all()
+        assert np.isfinite(filtered.record).all()
+        assert (filtered.increments < 5).all()
+
+
+@pytest.mark.parametrize(
+    ("row", "value"),
+    [
+        (at.LOG_TREND_VARIANCE, 77),
+        (at.LOG_GAP_VARIANCE, 1e4),
+        (at.MEAN, np.nan),
+        (at.COVARIANCE, np.inf),
+        (at.COVARIANCE, -1e6),
+        (at.NEXT_THETA, np.nan),
+    ],
+)
+def test_a_broken_particle_gets_no_weight(row, value):
+    swarm, data = fixed_swarm(100), np.nan_to_num(DATA, nan=4)
+    sound = forward.track(data, swarm, root_key(0)).increments
+    swarm[row, ::2] = value
+    broken = forward.track(data, swarm, root_key(0)).increments
+    np.testing.assert_allclose(broken, sound - np.log(2) * (np.arange(40) == 0), atol=1e-4)
+
+
+def redraws(row, statistics, repeats=400):
+    """Of a constant or a noise precision, from a block whose particles share `statistics`."""
+    draws, counts = [], np.array([2, 3, 20, 21, 100, 1200], np.float32)
+    for seed in range(repeats):
+        work = np.ones((stages.WORK_ROWS, at.LANES), np.float32)
+        for where, value in statistics.items():
+            work[where] = value
+        stages.draw_normals(work.ravel(), stages.NORMALS_TO_LEARN, root_key(seed, 0))
+        stages.redraw_parameters(work.ravel(), counts, False, False, root_key(seed, 1))
+        draws.append(work[row])
+    return np.concatenate(draws)
+
+
+@pytest.mark.parametrize(
+    ("row", "statistics", "law"),
+    [
+        *((at.PRECISION + j, {}, stats.chi2(n)) for j, n in enumerate([2, 3, 20, 21, 100, 1200])),
+        (at.NEXT_LAMBDA, {at.LAMBDA: 0.25, at.LAMBDA_B: 4}, stats.beta(1.25, 4.75)),
+        (
+            at.NEXT_THETA,
+            {at.THETA_MEAN: 1.1, at.THETA_VARIANCE: 0.04},
+            stats.truncnorm(-10.5, -0.5, 1.1, 0.2),
+        ),
+    ],
+)
+def test_parameters_are_drawn_from_their_exact_laws(row, statistics, law):
+    assert stats.kstest(redraws(row, statistics), law.cdf).pvalue > 0.001
+
+
+def test_a_theta_far_outside_its_bounds_goes_to_the_edge():
+    draws = redraws(at.NEXT_THETA, {at.THETA_MEAN: -2, at.THETA_VARIANCE: 0.01}, 1)
+    np.testing.assert_allclose(draws, -1 + 1e-5, atol=1e-7)
