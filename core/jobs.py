@@ -94,6 +94,15 @@ class JobQueue:
                 job.seen_by(watcher)
             return job
 
+    def look(self, key: Hashable, watcher: str) -> Job | None:
+        """A job that is still being watched, which this keeps alive. It never starts one."""
+        with self._lock:
+            job = self._watched.get(key)
+            if job is None or job.cancelled:
+                return None
+            job.seen_by(watcher)
+            return job
+
     def leave(self, watcher: str, but: Collection[Hashable] = ()) -> None:
         """Stop watching every job but these."""
         with self._lock:

@@ -2,12 +2,13 @@
 
 import dataclasses
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.errors import InputError
 from core.work import Cancelled
-from dashboard.ask import Ask, NotYet, Progress
+from dashboard.ask import Ask, NotYet, Progress, progress_of
+from dashboard.backend import Backend
 from dashboard.blocks import Block
 from dashboard.page import Page, Panel
 from dashboard.views import View
@@ -35,6 +36,19 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
     finally:
         ask.close()
     return reply | {"pending": [dataclasses.asdict(progress) for progress in ask.pending]}
+
+
+def still_pending(
+    backend: Backend, watcher: str, seen: Sequence[Progress]
+) -> list[Progress] | None:
+    """Fresh progress, at no cost; None once there is news that calls for a new answer."""
+    pending = []
+    for last in seen:
+        job = backend.jobs.look(last.job, watcher)
+        if job is None or job.done.is_set() or job.latest_partial[0] != last.partials:
+            return None
+        pending.append(progress_of(backend, last.job, job, last.partials))
+    return pending
 
 
 def all_blocks(page: Page, view: View, ask: Ask, only: str | None = None) -> dict[str, Block]:

@@ -34,6 +34,15 @@ class NotYet(Exception):
 class Progress:
     stage: str
     fraction: float
+    job: str = ""
+    partials: int = 0
+    """How many partial results the answer has taken in."""
+
+
+def progress_of(backend: Backend, key: str, job: Job, partials: int) -> Progress:
+    return Progress(
+        _COMPILING if backend.is_compiling() else job.stage, job.fraction, key, partials
+    )
 
 
 @dataclass
@@ -146,8 +155,7 @@ class Ask:
             if job.error is not None:
                 raise job.error
             return self._known_as(key, job.result)
-        stage = _COMPILING if self.backend.is_compiling() else job.stage
-        self.pending.append(Progress(stage, job.fraction))
+        self.pending.append(progress_of(self.backend, key, job, number))
         return partial if partial is None else self._known_as(f"{key}@{number}", partial)
 
     def _job(self, key: str, call: Callable[[], object]) -> Job | None:

@@ -11,8 +11,8 @@ import orjson
 from pydantic import BaseModel, Field, SecretStr, ValidationError
 
 from core.errors import InputError, quoted
-from dashboard.answers import answer
-from dashboard.ask import Ask
+from dashboard.answers import answer, still_pending
+from dashboard.ask import Ask, Progress
 from dashboard.backend import Backend
 from dashboard.page import Page
 from dashboard.pages import PAGES
@@ -23,6 +23,10 @@ Body = TypeVar("Body", bound=BaseModel)
 
 class Watcher(BaseModel):
     watcher: str = Field(min_length=1, max_length=100)
+
+
+class ProgressRequest(Watcher):
+    pending: list[Progress] = Field(max_length=100)
 
 
 class ViewRequest(Watcher):
@@ -79,6 +83,11 @@ def blueprint(backend: Backend) -> flask.Blueprint:
         if panel is None:
             raise InputError("The page is out of date; reload it.")
         return json_response(answer(page, panel, request.settings, request.ask(backend)))
+
+    @routes.post("/progress")
+    def progress() -> flask.Response:
+        request = read_body(ProgressRequest)
+        return json_response(still_pending(backend, request.watcher, request.pending))
 
     @routes.post("/leave")
     def leave() -> flask.Response:

@@ -1,7 +1,7 @@
 // Keeps each panel up to date with one request in flight, so an old answer never follows a new one.
 (window.lab ??= {}).panels = (() => {
   const REST = 160; // ms without a change before the panels that are not live follow
-  const POLL = 200;
+  const POLL = 150;
   const RETRY = 2000;
   const PATIENCE = 700; // ms before progress is shown
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
@@ -80,10 +80,22 @@
     if (panel.closed || panel.cancelled) return;
     if (version === panel.version) {
       if (answer.problem === OFFLINE) askIn(panel, RETRY);
-      else if (answer.pending.length && !answer.problem) askIn(panel, POLL);
+      else if (answer.pending.length && !answer.problem) watch(panel, version);
       else panel.busy = false;
     }
     report();
+  }
+
+  // Answering costs the server far more than reporting progress, so it waits for news.
+  function watch(panel, version) {
+    panel.timer = setTimeout(async () => {
+      const body = { watcher: panel.watcher, pending: panel.pending };
+      const pending = await post("progress", body).then((response) => response.json()).catch(() => null);
+      if (panel.closed || panel.cancelled || version !== panel.version) return;
+      if (!Array.isArray(pending)) return askIn(panel, 0);
+      panel.pending = pending;
+      watch(panel, version);
+    }, panel.pending.every(({ job }) => job) ? POLL : RETRY);
   }
 
   async function show(panel, answer, version) {

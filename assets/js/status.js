@@ -14,9 +14,7 @@
     box.hidden = !first && !cancelled;
     box.classList.toggle("cancelled", !first);
     setText(box.querySelector("span"), first ? `${first.stage}…` : "Cancelled: faded results are out of date.");
-    const bar = box.querySelector("progress");
-    if (first?.fraction) bar.value = first.fraction;
-    else bar.removeAttribute("value");
+    box.querySelector("progress").value = first?.fraction ?? 0;
   }
 
   function say(text, seconds = 3) {
