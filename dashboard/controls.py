@@ -293,4 +293,4 @@ def _options(labels: Mapping[str, str]) -> list[Any]:
 
 
 def _short(number: float) -> str:
-    return f"{number / 1000:g}k" if number >= 1000 else f"{number:g}"
+    return f"{number / 1000:g}k" if number >= 1000 else f"{number:g}".replace("-", "−")

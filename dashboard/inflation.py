@@ -27,6 +27,7 @@ class Inflation:
     cautions: tuple[str, ...]
     united_states: bool
     target: float | None
+    quantity: str = "inflation"
 
     @property
     def frequency(self) -> Frequency:
@@ -44,11 +45,28 @@ class Inflation:
 def chosen_inflation(view: SeriesView, ask: Ask, series_id: str | None = None) -> Inflation:
     """`series_id` takes another series over the view's sample."""
     series = ask.series(series_id or view.series, None if series_id else view.as_of)
+    require_ordered_sample(view, view.frequency or series.frequency)
+    return ask.quick(inflation_of, series, view.frequency, view.end, view.bridge, view.adjust)
+
+
+def require_ordered_sample(view: SeriesView, frequency: Frequency) -> None:
+    """Checked first, or cutting the data at a too early end would name another cause."""
     if view.start and view.end:
-        frequency = view.frequency or series.frequency
         first = periods.parse_period(view.start, frequency, "start")
         require_in_order(first, periods.parse_period(view.end, frequency, "end"))
-    return ask.quick(inflation_of, series, view.frequency, view.end, view.bridge, view.adjust)
+
+
+def past_year(y: pd.Series) -> pd.Series:
+    yearly = y.rolling(periods.PER_YEAR[periods.frequency_of(y.index)]).mean()
+    yearly.attrs = {}
+    return yearly
+
+
+def source_line(source: str, y: pd.Series) -> str:
+    line = f"Source: {source}; to {periods.in_words(y.index[-1])}."
+    gaps = [pd.Period(text) for text in y.attrs.get("bridged", ())]
+    gaps = [gap for gap in gaps if gap.asfreq(y.index.freq) <= y.index[-1] + 1]
+    return f"{line} {periods.listed(gaps, most=2)} bridged." if gaps else line
 
 
 def inflation_of(
@@ -58,16 +76,11 @@ def inflation_of(
         series = series.seasonally_adjusted()
     y = series.inflation(frequency, bridge=bridge, end=end)
     entry = ENTRIES.get(series.id)
-    source = f"Source: {series.source or series.title}; to {periods.in_words(y.index[-1])}."
-    if bridged := [pd.Period(text) for text in y.attrs["bridged"]]:
-        source += f" {periods.listed(bridged, most=2)} bridged."
-    yearly = y.rolling(periods.PER_YEAR[periods.frequency_of(y.index)]).mean()
-    yearly.attrs = {}
     return Inflation(
         y,
-        yearly,
+        past_year(y),
         f"{entry.name} inflation" if entry else "inflation",
-        source + " Seasonally adjusted here." * adjust,
+        source_line(series.source or series.title, y) + " Seasonally adjusted here." * adjust,
         () if adjust else seasonal.cautions(series),
         entry is not None and entry.united_states,
         entry.target if entry else None,

@@ -5,23 +5,18 @@ import json
 import uuid
 from collections.abc import Callable, Mapping
 from importlib import resources
-from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.backend import Backend
 from dashboard.controls import Control, Slider, Switch
+from dashboard.forms import attributes
 from dashboard.page import Page, Panel
 from dashboard.pages import PAGES
 from dashboard.views import TRAVELLING, View
 
 _GROUP_ORDER = ("Data", "Model")
-
-
-def attributes(**named: str) -> dict[str, Any]:
-    """Hyphenated HTML attributes, such as aria-label."""
-    return {name.replace("_", "-"): value for name, value in named.items()}
 
 
 def shell(link: Callable[[str], str]) -> Component:

@@ -14,7 +14,7 @@ from dashboard.recipes import Recipe
 from dashboard.views import View
 
 Answer = Iterator[tuple[str, Block | Hint]]
-Width = Literal["headline", "full", "wide", "half", "narrow", "third"]
+Width = Literal["headline", "note", "full", "wide", "half", "narrow", "third"]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from core.data.bundle import bundled_series
 from core.data.series import PriceSeries
@@ -42,21 +43,30 @@ def series_expression(series: PriceSeries) -> str:
     """Bundled data is named; any other is written out, so that the lines run anywhere."""
     if bundled_series().get(series.id) is series:
         return f"core.load({series.id!r})"
-    saved = snapshots.encode(series)
-    index = f"pd.period_range({saved['start']!r}, periods={len(saved['values'])}, "
-    index += f"freq={series.values.index.freqstr!r})"
-    values = f"pd.Series({saved['values']!r}, {index}, dtype=float)"
+    numbers = snapshots.encode(series)["values"]
+    values = f"pd.Series({numbers!r}, {_index_expression(series.values.index)}, dtype=float)"
     facts = f"{series.id!r}, {series.title!r}, units={series.units!r}, source={series.source!r}"
     return f"core.PriceSeries({facts}, values={values})"
 
 
+def table_expression(table: pd.DataFrame) -> str:
+    saved = snapshots.encode(table)
+    return f"pd.DataFrame({saved['columns']!r}, {_index_expression(table.index)}, dtype=float)"
+
+
+def _index_expression(index: pd.PeriodIndex) -> str:
+    return f"pd.period_range({str(index[0])!r}, periods={len(index)}, freq={index.freqstr!r})"
+
+
+def series_lines(view: SeriesView, ask: Ask) -> list[str]:
+    lines = [f"series = {series_expression(ask.series(view.series, view.as_of))}"]
+    return lines + ["series = series.seasonally_adjusted()"] * view.adjust
+
+
 def inflation_lines(view: SeriesView, ask: Ask) -> list[str]:
     """Statements that leave the view's inflation in `y`."""
-    lines = [f"series = {series_expression(ask.series(view.series, view.as_of))}"]
-    if view.adjust:
-        lines.append("series = series.seasonally_adjusted()")
     options = arguments(frequency=view.frequency, bridge=view.bridge and None, end=view.end)
-    return [*lines, f"y = series.inflation({options})"]
+    return [*series_lines(view, ask), f"y = series.inflation({options})"]
 
 
 def _changed_fields(model: object) -> dict[str, object]:
@@ -104,5 +114,9 @@ def series_flags(view: SeriesView) -> list[str]:
     )
 
 
+def model_flags(model: object) -> list[str]:
+    return flags(**_changed_fields(model))
+
+
 def fit_command(name: str, model: object, view: SeriesView) -> list[str]:
-    return ["fit", name, *series_flags(view), *flags(**_changed_fields(model))]
+    return ["fit", name, *series_flags(view), *model_flags(model)]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, Field, FiniteFloat, ValidationError
+from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationError
 
 from core import periods
 from core.data.series import PriceSeries, Units
@@ -14,7 +14,8 @@ VERSION = 1
 MOST_PERIODS = 24_000
 
 Data: TypeAlias = PriceSeries | pd.DataFrame
-_Sentence = Annotated[str, Field(max_length=2000)]
+# Overlong text is cut, since a long label is no reason to refuse its numbers.
+_Sentence = Annotated[str, AfterValidator(lambda text: text[:2000])]
 _Values = Annotated[list[FiniteFloat | None], Field(min_length=1, max_length=MOST_PERIODS)]
 
 
@@ -25,7 +26,7 @@ class _Snapshot(BaseModel):
     id: _Sentence = ""
     title: _Sentence = ""
     source: _Sentence = ""
-    notes: list[_Sentence] = Field([], max_length=50)
+    notes: list[_Sentence] = Field([], max_length=1000)
     units: Units = "index"
     frequency: periods.Frequency
     start: str
@@ -46,6 +47,13 @@ def encode(data: Data) -> dict[str, Any]:
         facts["columns"] = {str(name): _listed(column) for name, column in data.items()}
     frequency = periods.frequency_of(index)
     return {"version": VERSION, "frequency": frequency, "start": str(index[0]), **facts}
+
+
+def require_portable(data: Data) -> None:
+    """Checked before an upload is kept, so that it is never found wanting later."""
+    count = len(data.values if isinstance(data, PriceSeries) else data)
+    if count > MOST_PERIODS:
+        raise InputError(f"The series has {count:,} periods; the limit is {MOST_PERIODS:,}.")
 
 
 def decode(raw: object) -> Data:

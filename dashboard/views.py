@@ -10,6 +10,7 @@ from core.errors import InputError, quoted
 from core.forecasts import LARGEST_SEED
 from core.periods import Frequency
 from dashboard.controls import LONGEST_TEXT, Choice, Control, Period, SeriesPicker, Slider, Switch
+from dashboard.words import SYMBOLS
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class SeriesView(View):
         options={"": "As published", "quarterly": "Quarterly", "annual": "Annual"},
         group="Sample",
     ).field(None)
-    start: str | None = Period("From", group="Sample", placeholder="1959-06").field(None)
+    start: str | None = Period("From", group="Sample", placeholder="e.g. 1959-06").field(None)
     end: str | None = Period("To", group="Sample", placeholder="latest").field(None)
     bridge: bool = Switch(
         "Bridge short gaps",
@@ -146,4 +147,7 @@ FAN = Choice(
     options={"average": "Average", "marginal": "By period"},
     shown=False,
 )
+PATHS = Choice("The paths", options={"long-run": "Long run", "next": "Next period"}, shown=False)
+PARAMETER = Choice("The parameter", options=SYMBOLS, shown=False)
+POSTERIOR = Switch("The posterior", shown=False)
 SEED = Slider("The seed", low=0, high=LARGEST_SEED, whole=True, shown=False)

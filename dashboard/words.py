@@ -8,6 +8,16 @@ import pandas as pd
 from core import periods
 from core.result import range_in_words
 
+SYMBOLS = {
+    "theta_q": "θq",
+    "theta_sigma": "θσ",
+    "theta_eta": "θη",
+    "theta_epsilon": "θε",
+    "correlation": "Correlation",
+    "nsr": "NSR",
+    "nu": "ν",
+}
+
 
 def number(value: float | None, digits: int = 2) -> str:
     if value is None or math.isnan(value):

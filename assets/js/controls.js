@@ -60,6 +60,12 @@
 
   // Dash's components have no accessible names of their own, and arrive after the page.
   function label() {
+    for (const group of document.querySelectorAll(".field")) {
+      for (const part of group.querySelectorAll("[role=listbox], .dash-input-element, .dash-dropdown, textarea, [type=file]")) {
+        part.removeAttribute("aria-labelledby");
+        part.ariaLabel = group.ariaLabel;
+      }
+    }
     for (const [name, control] of visible()) {
       for (const part of box(name).querySelectorAll("[role=slider], [role=listbox], .dash-input-element, .dash-dropdown")) {
         part.removeAttribute("aria-labelledby");
@@ -98,7 +104,7 @@
     hints = {};
     placed = Object.fromEntries(visible().map(([name, c]) => [name, c.kind === "series" ? null : JSON.stringify(wanted(name, c))]));
     arrivals.disconnect();
-    for (const [name] of visible()) arrivals.observe(box(name).querySelector(".control-body"), { childList: true, subtree: true });
+    for (const holder of document.querySelectorAll(".control-body, .field")) arrivals.observe(holder, { childList: true, subtree: true });
     sync();
   }
 

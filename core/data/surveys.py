@@ -28,7 +28,7 @@ SurveyIndex = Literal["gdp", "cpi", "pce"]
 FORECASTS = [f"spf_{horizon}" for horizon in range(1, 6)]
 
 _VARIABLE: dict[SurveyIndex, str] = {"gdp": "PGDP", "cpi": "CPI", "pce": "PCE"}
-_PRICES: dict[SurveyIndex, str] = {"gdp": "GDPDEF", "cpi": "CPIAUCSL", "pce": "PCEPI"}
+PRICES_OF: dict[SurveyIndex, str] = {"gdp": "GDPDEF", "cpi": "CPIAUCSL", "pce": "PCEPI"}
 _SITE = "the Philadelphia Fed (philadelphiafed.org/surveys-and-data)"
 _FORECAST_LABEL = re.compile(r"spf[ _-]?h?([1-5])")
 
@@ -93,7 +93,7 @@ def survey_table(
         real_time = f"add PQvQd.xlsx from the real-time data at {_SITE}, or " * (index == "gdp")
         raise InputError(
             f"There is no realised inflation for the quarters of the surveys; {real_time}give a "
-            f"price index such as {_PRICES[index]}.",
+            f"price index such as {PRICES_OF[index]}.",
             "series",
         )
     if inflation.isna().any():

@@ -29,6 +29,11 @@ class DriftingResult(RegressionResult):
         weights = discount_weights(self.gain.to_numpy())
         return pd.Series(weights / weights.sum(), self.sample.index, name="weight")
 
+    def forecast_error(self, after: pd.Period) -> float:
+        """The root mean squared error of the one-step forecasts for later periods."""
+        errors = self.sample.values - self.predictive()["mean"]
+        return float(np.sqrt((errors[errors.index > after] ** 2).mean()))
+
     def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
         return self._by_regressor(self._moments(smoothed)[0])
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
 from core.data.surveys import (
-    _PRICES,
+    PRICES_OF,
     SurveyIndex,
     available_indexes,
     read_survey_table,
@@ -99,7 +99,7 @@ def _real_rate(choice: SeriesChoice) -> tuple[pd.Series, pd.Series | None, str]:
 
 @click.option(
     "--index",
-    type=click.Choice(list(_PRICES), case_sensitive=False),
+    type=click.Choice(list(PRICES_OF), case_sensitive=False),
     help="Which forecasts to take from the data folder's workbooks.  [default: the first there]",
 )
 def _fit_sticky(model: Any, choice: SeriesChoice, index: SurveyIndex | None, **_: Any) -> Fitted:
@@ -125,7 +125,7 @@ def _table_from_workbooks(choice: SeriesChoice, index: SurveyIndex | None) -> pd
     workbooks = library.workbooks()
     if choice.series is not None:
         prices = choice.prepared(choice.as_published())
-        index = index or next((key for key, id in _PRICES.items() if id == prices.id), None)
+        index = index or next((key for key, id in PRICES_OF.items() if id == prices.id), None)
         if index is None:
             raise InputError(
                 f"Say which of the survey's indexes goes with {quoted(prices.id)}.", "index"
@@ -138,9 +138,9 @@ def _table_from_workbooks(choice: SeriesChoice, index: SurveyIndex | None) -> pd
             "the Philadelphia Fed's mean_PGDP_level.xlsx and PQvQd.xlsx there, or give your own "
             "table with --file."
         )
-    local = library.is_local(_PRICES[index])
+    local = library.is_local(PRICES_OF[index])
     return survey_table(
-        workbooks, index, choice.prepared(library.load(_PRICES[index])) if local else None
+        workbooks, index, choice.prepared(library.load(PRICES_OF[index])) if local else None
     )
 
 

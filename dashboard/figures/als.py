@@ -139,7 +139,7 @@ def order_table(table: pd.DataFrame, data: Inflation, order: int) -> Table:
         "AR orders compared",
         ("AR order", *map(str, table.index)),
         [(label, *map(cell, orders)) for label, cell in cells.items()],
-        subtitle=f"Gaussian errors, each at its own estimated NSR, all on {table.attrs['start']} to "
+        subtitle=f"Gaussian errors, each at its estimated NSR, all on {table.attrs['start']} to "
         f"{table.attrs['end']}",
         footnote="The likelihoods condition on different numbers of rows, so they cannot rank the "
         f"orders: use G, the global test that the last lag is zero. {data.source}",

@@ -12,6 +12,7 @@ from core.periods import PER_YEAR, frequency_of
 from dashboard.figures import theme
 
 _YEAR_IN_MS = 365.2425 * 86_400_000
+LOGARITHMIC = {"type": "log", "dtick": 1, "tickformat": ",~g", "hoverformat": ",.3~r"}
 HOVER_DATE = {"monthly": "%B %Y", "quarterly": "%Y Q%q", "annual": "%Y"}
 
 

@@ -1,18 +1,20 @@
 """Checks of any model's one-step forecast errors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.diagnostics import Diagnostics
 from core.result import Result
+from dashboard.ask import Ask
 from dashboard.blocks import Block, Chart, Table
 from dashboard.figures import axes, theme
 from dashboard.figures.paths import time_plot
 from dashboard.figures.plot import Plot
 from dashboard.inflation import Inflation
-from dashboard.page import Width
+from dashboard.page import Answer, Panel, Width
 from dashboard.words import number, p_value
 
 SLOTS: dict[str, Width] = {
@@ -30,20 +32,31 @@ _TESTED = {
 }
 
 
-def diagnostic_blocks(fit: Result, data: Inflation) -> Iterator[tuple[str, Block]]:
+def diagnostic_blocks(fit: Result, data: Inflation) -> list[tuple[str, Block]]:
     predictive, diagnostics = fit.predictive(), fit.diagnostics()
-    yield "innovations", _innovations(predictive["innovation"], data)
-    yield "pit", _transforms(diagnostics, data)
-    yield "correlogram", _correlogram(diagnostics, data)
-    yield "error_tests", _tests(diagnostics)
+    return [
+        ("innovations", _innovations(predictive["innovation"], data)),
+        ("pit", _transforms(diagnostics, data)),
+        ("correlogram", _correlogram(diagnostics, data)),
+        ("error_tests", _tests(diagnostics)),
+    ]
 
 
-def diagnostic_lines(fit: str) -> list[str]:
+def panel(fitted: Callable[[Any, Ask], tuple[Result, Inflation]]) -> Panel:
+    """The same checks on every page, for the fit and data that `fitted` gives for a view."""
+
+    def answer(view: Any, ask: Ask) -> Answer:
+        yield from diagnostic_blocks(*fitted(view, ask))
+
+    return Panel("diagnostics", answer, SLOTS, "Does the model fit?")
+
+
+def diagnostic_lines(fit: str, prefix: str = "") -> list[str]:
     """The same numbers in a recipe, for the result in the variable `fit`."""
     return [
-        f"innovations = {fit}.predictive()['innovation']",
-        f"pit = {fit}.diagnostics().pit_histogram",
-        f"correlogram = {fit}.diagnostics().correlogram",
+        f"{prefix}innovations = {fit}.predictive()['innovation']",
+        f"{prefix}pit = {fit}.diagnostics().pit_histogram",
+        f"{prefix}correlogram = {fit}.diagnostics().correlogram",
     ]
 
 

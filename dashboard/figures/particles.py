@@ -11,17 +11,8 @@ from dashboard.figures.paths import latent_pair
 from dashboard.figures.plot import Plot
 from dashboard.inflation import Inflation
 from dashboard.page import Width
-from dashboard.words import number
+from dashboard.words import SYMBOLS, number
 
-SYMBOLS = {
-    "theta_q": "θq",
-    "theta_sigma": "θσ",
-    "theta_eta": "θη",
-    "theta_epsilon": "θε",
-    "correlation": "Correlation",
-    "nsr": "NSR",
-    "nu": "ν",
-}
 VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
 POSTERIOR_SLOTS: dict[str, Width] = {"posterior": "full", "density": "half", "traces": "half"}
 
@@ -101,8 +92,8 @@ def _table(
         "Posterior of the parameters" + ("" if finished else " (still running)"),
         ("Parameter", "10%", "Median", "90%", "R-hat", "Effective draws"),
         rows,
-        subtitle=f"Particle MCMC: {len(posterior.draws):,} draws, {posterior.particles:,} particles "
-        f"a run, {posterior.acceptance_rate:.0%} accepted",
+        subtitle=f"Particle MCMC: {len(posterior.draws):,} draws, {posterior.particles:,} "
+        f"particles a run, {posterior.acceptance_rate:.0%} accepted",
         footnote=" ".join(posterior.notes) if finished else "",
         actions=(Action("Adopt the medians", adopted), Action("Close", {"posterior": ""})),
     )

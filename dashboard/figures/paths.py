@@ -13,8 +13,10 @@ from dashboard.inflation import Inflation
 _ERRATIC_SHARE = 0.04
 
 
-def time_plot(data: Inflation, y_title: str = theme.PERCENT_A_YEAR, **options: int) -> Plot:
-    plot = Plot(y_title, **options)  # type: ignore[arg-type]
+def time_plot(
+    data: Inflation, y_title: str = theme.PERCENT_A_YEAR, *, log_y: bool = False, digits: int = 2
+) -> Plot:
+    plot = Plot(y_title, log_y=log_y, digits=digits)
     if data.united_states:
         plot.shade_recessions()
     return plot
@@ -24,7 +26,7 @@ def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
     """With the past year's inflation behind. The data alone sets the axis, so it stays still."""
     plot = time_plot(data)
     yearly = data.yearly.reindex(index)
-    name = "Inflation" if data.per_year == 1 else "Past year's inflation"
+    name = "Observed" if data.per_year == 1 else f"Past year's {data.quantity}"
     plot.line(name, yearly, theme.DATA, width=1.1)
     mark_target(plot, data)
     shown = yearly if yearly.count() > 3 * data.per_year else data.y.reindex(index)
@@ -80,9 +82,12 @@ def latent_pair(
     filtered: pd.DataFrame,
     smoothed: pd.DataFrame | None,
     floor: float | None = None,
+    *,
+    log_y: bool = False,
+    footnote: str = "",
 ) -> Chart:
     """For any other path, such as a volatility or a coefficient."""
-    plot = time_plot(data, y_title)
+    plot = time_plot(data, y_title, log_y=log_y, digits=3)
     draw_pair(plot, filtered, smoothed)
     frame_on_paths(plot, filtered, floor=floor)
-    return Chart(title, PAIR_SUBTITLE, plot, data.source)
+    return Chart(title, PAIR_SUBTITLE, plot, data.source, footnote=footnote)

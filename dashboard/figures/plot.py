@@ -210,7 +210,7 @@ class Plot:
     def _x_axis(self) -> dict[str, Any]:
         axis = self.layout["xaxis"]
         if (span := self._time_span()) is None:
-            return {"type": "log", "hoverformat": ",.3~r"} | axis if self._log_x else axis
+            return axes.LOGARITHMIC | axis if self._log_x else axis
         first, last = span
         dates = {"type": "date", "hoverformat": axes.HOVER_DATE[periods.frequency_of(first)]}
         # The margin keeps the newest value, which matters most, clear of the edge.
@@ -218,7 +218,7 @@ class Plot:
         return dates | {"range": [axes.date_at(first, 0), axes.date_at(last, 1 + margin)]} | axis
 
     def _y_axis(self) -> dict[str, Any]:
-        axis = self.layout["yaxis"] | ({"type": "log"} if self._log_y else {})
+        axis = self.layout["yaxis"] | (axes.LOGARITHMIC if self._log_y else {})
         if self._range is not None:
             axis["range"] = [math.log10(end) if self._log_y else end for end in self._range]
         return axis

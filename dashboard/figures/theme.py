@@ -7,6 +7,7 @@ SMOOTHER = "var(--smoother)"
 PARTICLE = "var(--green)"
 PURPLE = "var(--purple)"
 GOLD = "var(--gold)"
+BROWN = "var(--brown)"
 SKY = "var(--sky)"
 DATA = "var(--data)"
 INK = "var(--ink)"
@@ -23,7 +24,7 @@ PERCENT_A_YEAR = "% a year"
 def layout(x_title: str, y_title: str) -> dict[str, Any]:
     # Fixed margins keep the plot still while a slider moves, and spare Plotly a second pass.
     return {
-        "margin": {"l": 54, "r": 12, "t": 8, "b": 44 if x_title else 26, "autoexpand": False},
+        "margin": {"l": 60, "r": 12, "t": 8, "b": 44 if x_title else 26, "autoexpand": False},
         "paper_bgcolor": CARD,
         "plot_bgcolor": CARD,
         "font": {"family": "var(--sans)", "size": 12, "color": MUTED},

@@ -1,5 +1,17 @@
 """The pages, in the order of the menu. A new page is one module and one line here."""
 
-from dashboard.pages import explore, seminar
+from dashboard.page import Page
+from dashboard.pages import (
+    data,
+    explore,
+    learning,
+    real_rate,
+    regimes,
+    seminar,
+    surveys,
+    volatility,
+)
 
-PAGES = {page.name: page for page in (explore.PAGE, seminar.PAGE)}
+_MODULES = (explore, volatility, regimes, real_rate, learning, surveys, data, seminar)
+
+PAGES: dict[str, Page] = {module.PAGE.name: module.PAGE for module in _MODULES}

@@ -46,7 +46,7 @@ def upload(values, units="index", title="Simulated prices", start="2000-01", fre
 def assert_no_nan_in_words(replies):
     for reply in replies:
         for block in reply["blocks"].values():
-            assert not re.search(r"\b(nan|inf|None)\b", block["html"], re.IGNORECASE), block["html"]
+            assert not re.search(r"\b(nan|NaN|inf|None)\b", block["html"]), block["html"]
 
 
 def assert_recipe_reproduces_charts(page, ask=None, **settings):

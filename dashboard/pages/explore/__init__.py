@@ -1,10 +1,10 @@
 """The page that the app opens on: where is inflation heading, and how sure can we be?"""
 
 from dashboard.page import Page
-from dashboard.pages.explore import details, overview, trend
+from dashboard.pages.explore import details, overview, robust
 from dashboard.pages.explore.recipe import recipe
 from dashboard.pages.explore.view import ExploreView
 
 PAGE = Page(
-    "explore", "Explore", ExploreView, (overview.PANEL, *details.PANELS, trend.PANEL), recipe
+    "explore", "Explore", ExploreView, (overview.PANEL, robust.PANEL, *details.PANELS), recipe
 )

@@ -14,8 +14,9 @@ from dashboard.figures.fan import DRAWS
 from dashboard.figures.plot import Plot
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.pages.explore.fits import chosen_fit
-from dashboard.pages.explore.trend import filtered_trend
+from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
+from dashboard.trend import filtered_trend
 from dashboard.views import TRAVELLING
 
 _DEFINE_A_RUN = (
@@ -60,9 +61,9 @@ def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str])
         return None
     horizon = view.horizon * its_data.per_year
     futures = fit.simulate(horizon, draws=DRAWS, seed=pinned.seed, **pinned.switches)
-    index = fit.sample.index
+    sample = " to ".join(map(str, fit.sample.index[[0, -1]]))
     return Pinned(
-        f"{its_data.name}, {pinned.model_name}, NSR {nsr.ratio(fit.nsr)}, {index[0]} to {index[-1]}",
+        f"{its_data.name}, {pinned.model_name}, NSR {nsr.ratio(fit.nsr)}, {sample}",
         _at_frequency_of(data, fit.long_run_path()["estimate"]),
         _at_frequency_of(data, futures.quantiles(average=view.fan == "average")),
     )
@@ -86,6 +87,9 @@ def draw_others(
 ) -> None:
     trend = ask.soon(filtered_trend, view.muc, data.y, view.start)
     plot.path("Particle trend", trend and trend.path, theme.PARTICLE, banded=False)
+    if view.robust:
+        robust = ask.soon(robust_trend, data.y, view.start)
+        plot.path("Outlier-proof trend", robust and robust.filtered, theme.BROWN, banded=False)
     for id in view.compare:
         title = ENTRIES[id].title
         try:

@@ -7,11 +7,12 @@ from core.models.als import AdaptiveLeastSquares, AlsResult
 from dashboard.ask import Ask
 from dashboard.blocks import Text
 from dashboard.figures import als, diagnostics, particles
-from dashboard.inflation import chosen_inflation
+from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.page import Answer, Panel
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
 from dashboard.posterior import posterior_answer
+from dashboard.trend import TREND_SLOTS, trend_answer
 
 # The columns of McCulloch's Table 1.
 _USUAL_HIGHEST_ORDER = 4
@@ -65,9 +66,13 @@ def _orders(view: ExploreView, ask: Ask) -> Answer:
         yield "orders", als.order_table(table, data, view.order)
 
 
-def _diagnostics(view: ExploreView, ask: Ask) -> Answer:
+def _particles(view: ExploreView, ask: Ask) -> Answer:
+    yield from trend_answer(view, view.muc, chosen_inflation(view, ask), ask)
+
+
+def _fitted(view: ExploreView, ask: Ask) -> tuple[fits.Fit, Inflation]:
     data = chosen_inflation(view, ask)
-    yield from diagnostics.diagnostic_blocks(fits.chosen_fit(view, data, ask), data)
+    return fits.chosen_fit(view, data, ask), data
 
 
 PANELS = (
@@ -86,5 +91,8 @@ PANELS = (
     ),
     Panel("parameters", _parameters, particles.POSTERIOR_SLOTS, "The parameters"),
     Panel("orders", _orders, {"orders": "full"}, "Which order?"),
-    Panel("diagnostics", _diagnostics, diagnostics.SLOTS, "Does the model fit?"),
+    diagnostics.panel(_fitted),
+    Panel(
+        "particles", _particles, TREND_SLOTS, "When volatility changes: Shephard's particle filter"
+    ),
 )

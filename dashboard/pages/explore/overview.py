@@ -12,7 +12,8 @@ from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.page import Answer, Panel
 from dashboard.pages.explore import comparisons, fits
-from dashboard.pages.explore.view import PATHS, ExploreView
+from dashboard.pages.explore.view import ExploreView
+from dashboard.views import PATHS
 from dashboard.words import latest_sentence, number, rate
 
 
@@ -119,7 +120,7 @@ def _paths_chart(
         data,
         fit.filtered() if next_period else long_run,
         smoothed,
-        choices("paths", PATHS, view.paths),
+        choices("paths", PATHS.options, view.paths),
     )
 
 

@@ -5,12 +5,12 @@ from dashboard.ask import Ask
 from dashboard.figures import diagnostics, nsr
 from dashboard.figures.als import coefficient_name
 from dashboard.figures.fan import fan_line
-from dashboard.figures.particles import VOLATILITIES
 from dashboard.inflation import chosen_inflation
-from dashboard.pages.explore import fits
+from dashboard.pages.explore import fits, robust
 from dashboard.pages.explore.details import highest_order, shown_coefficient
 from dashboard.pages.explore.view import ExploreView
 from dashboard.posterior import posterior_lines
+from dashboard.trend import trend_lines
 
 
 def recipe(view: ExploreView, ask: Ask) -> recipes.Recipe:
@@ -31,14 +31,15 @@ def recipe(view: ExploreView, ask: Ask) -> recipes.Recipe:
         f"start={view.start!r})",
         *diagnostics.diagnostic_lines("fit"),
         recipes.fit_line("particle_fit", view.muc, view),
-        "trend = particle_fit.filtered(), particle_fit.smoothed()",
-        fan_line("trend_fan", "particle_fit", horizon, view.fan, view.seed),
-        *(recipes.pair_line(kind, "particle_fit.volatility", repr(kind)) for kind in VOLATILITIES),
+        *trend_lines("particle_fit", view, horizon),
+        *robust.recipe_lines(view, horizon),
     ]
     commands = [
         recipes.fit_command("als" if view.gaussian else "als-sv", model, view),
         recipes.fit_command("muc", view.muc, view),
     ]
+    if view.robust:
+        commands.append(["fit", "robust-level", *recipes.series_flags(view)])
     return recipes.Recipe(lines, commands)
 
 

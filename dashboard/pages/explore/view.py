@@ -8,11 +8,21 @@ from core.models.als import AdaptiveLeastSquares
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
 from dashboard.controls import Choice, Control, Slider, Switch, Ticks
-from dashboard.figures.particles import SYMBOLS
 from dashboard.posterior import switched_off_only
-from dashboard.views import FAN, HORIZON, NSR, ORDER, PARTICLES, SEED, SeriesView, volatility_step
+from dashboard.views import (
+    FAN,
+    HORIZON,
+    NSR,
+    ORDER,
+    PARAMETER,
+    PARTICLES,
+    PATHS,
+    POSTERIOR,
+    SEED,
+    SeriesView,
+    volatility_step,
+)
 
-PATHS = {"long-run": "Long run", "next": "Next period"}
 SOURCES = {
     "coefficients": "Today's coefficients",
     "drift": "Their future drift",
@@ -53,19 +63,22 @@ class ExploreView(SeriesView):
         options=SOURCES,
         group="Fan chart",
     ).field(("coefficients", "drift", "noise"))
-    paths: str = Choice("The paths", options=PATHS, shown=False).field("long-run")
+    paths: str = PATHS.field("long-run")
     fan: str = FAN.field("average")
+    robust: bool = Switch(
+        "Outlier-proof trend", "A local level with Student-t errors.", group="Compare"
+    ).field(False)
     compare: tuple[str, ...] = Ticks(
-        "Lay over the long-run chart",
-        "Expectations are downloaded from FRED unless they are in the data folder.",
+        "Market and survey expectations",
+        "Downloaded from FRED unless they are in the data folder.",
         options={entry.id: entry.title for entry in EXPECTATIONS},
         group="Compare",
     ).field(())
     pinned: str = Control("The pinned run").field("")
     coefficient: int = Slider("The coefficient", low=0, high=12, whole=True, shown=False).field(1)
     pvalue: bool = Switch("The simulated p-value", shown=False).field(False)
-    posterior: bool = Switch("The posterior", shown=False).field(False)
-    parameter: str = Choice("The parameter", options=SYMBOLS, shown=False).field("nsr")
+    posterior: bool = POSTERIOR.field(False)
+    parameter: str = PARAMETER.field("nsr")
     seed: int = SEED.field(0)
 
     @property

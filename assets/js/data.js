@@ -1,0 +1,73 @@
+// The Data page: what must happen in the browser, because uploads and keys never leave it for good.
+(() => {
+  const byId = (id) => document.getElementById(id);
+
+  function addressOf(id, snapshot, more = {}) {
+    return snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
+  }
+
+  function refuse(message) {
+    const notice = { namespace: "dash_html_components", type: "P", props: { children: message, className: "notice" } };
+    dash_clientside.set_props("upload-findings", { children: notice });
+    dash_clientside.set_props("upload-ready", { hidden: true });
+  }
+
+  function listUploads() {
+    const rows = Object.entries(lab.store.uploads()).map(([id, snapshot]) => {
+      const link = Object.assign(document.createElement("a"), { href: addressOf(id, snapshot), textContent: snapshot?.title || id });
+      link.dataset.page = "";
+      const remove = Object.assign(document.createElement("button"), { type: "button", textContent: "Remove" });
+      remove.ariaLabel = `Remove ${link.textContent}`;
+      remove.onclick = () => (lab.store.remove(id), listUploads());
+      const row = document.createElement("li");
+      row.append(link, remove);
+      return row;
+    });
+    const heading = Object.assign(document.createElement("h3"), { textContent: "Kept in this browser" });
+    const list = document.createElement("ul");
+    list.append(...rows);
+    byId("kept-uploads").replaceChildren(...(rows.length ? [heading, list] : []));
+  }
+
+  // Dash would read a file of any size into memory first.
+  function refuseLargeFiles(event) {
+    const limit = Number(event.target.closest?.("[data-limit]")?.dataset.limit);
+    const files = [...((event.dataTransfer ?? event.target).files ?? [])];
+    if (!(files.reduce((sum, file) => sum + file.size, 0) > limit)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    refuse(`The file is larger than the limit of ${limit / 2 ** 20} MB; keep only the series you need and save it again.`);
+  }
+  for (const type of ["change", "drop"]) document.addEventListener(type, refuseLargeFiles, true);
+
+  document.addEventListener("lab:page", () => {
+    if (lab.view.wiring.page !== "data") return;
+    listUploads();
+    dash_clientside.set_props("fred-key", { value: lab.store.key() ?? "" });
+  });
+
+  (window.dash_clientside ??= {}).data = {
+    // Clearing the contents lets the same file be chosen again after it was edited.
+    collect(contents, _, names, cells) {
+      const pasted = dash_clientside.callback_context.triggered[0].prop_id === "upload-read.n_clicks";
+      if (pasted) return [[{ name: "", text: cells ?? "" }], null];
+      return [contents ? contents.map((each, i) => ({ name: names[i], contents: each })) : dash_clientside.no_update, null];
+    },
+    preview(offer) {
+      if (offer) lab.slots.fill("preview", offer.chart);
+    },
+    use(_, offer, adjust) {
+      try {
+        lab.store.keep(offer.id, offer.snapshot);
+      } catch {
+        return refuse("This browser's storage is full; remove an earlier upload and try again.");
+      }
+      lab.view.go(addressOf(offer.id, offer.snapshot, offer.seasonal && adjust.length ? { adjust: "1" } : {}));
+    },
+    keepKey: (key) => void lab.store.setKey(key?.trim()),
+    openFred(_, __, id, asOf) {
+      const series = id?.trim().toUpperCase() || "PCEPI";
+      lab.view.go(addressOf(series, null, asOf?.trim() ? { as_of: asOf.trim() } : {}));
+    },
+  };
+})();

@@ -1,0 +1,131 @@
+"""What the reader made of an upload. The server keeps none of it."""
+
+import base64
+import binascii
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+import pandas as pd
+
+from core import periods
+from core.data import seasonal
+from core.data.library import Library
+from core.data.reader import read_table
+from core.data.series import PriceSeries
+from core.data.surveys import available_indexes, read_survey_table, survey_table
+from core.errors import InputError
+from dashboard import snapshots
+from dashboard.ask import UPLOAD_PREFIX
+from dashboard.blocks import Chart
+from dashboard.figures import theme
+from dashboard.figures.plot import Plot
+from dashboard.surveys import INDEXES, local_prices
+
+_MOST_FILES = 8
+_MOST_OPTIONS = 5000
+_UNITS = {"index": "a price index", "rate": "rates in percent a year"}
+
+
+@dataclass
+class Reading:
+    columns: dict[str, str] = field(default_factory=dict)
+    chosen: str | None = None
+    problem: InputError | None = None
+    facts: str = ""
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    seasonal: bool = False
+    chart: Chart | None = None
+    data: snapshots.Data | None = None
+
+    def offer(self) -> dict[str, Any] | None:
+        """What the browser keeps. The same numbers get the same id on anyone's computer."""
+        if self.data is None:
+            return None
+        snapshot = snapshots.encode(self.data)
+        numbers = [snapshot.get(key) for key in ("start", "units", "values", "columns")]
+        digest = hashlib.sha256(orjson.dumps(numbers)).hexdigest()[:12]
+        return {"id": UPLOAD_PREFIX + digest, "snapshot": snapshot}
+
+
+def understand(
+    files: list[dict[str, str]], holds: str, choices: Mapping[str, Any], library: Library
+) -> Reading:
+    """`choices` are the user's corrections; None leaves a matter to the reader."""
+    reading = Reading()
+    try:
+        if len(files) > (_MOST_FILES if holds == "surveys" else 1):
+            raise InputError("Upload one file at a time, unless they are the survey's workbooks.")
+        contents = {str(file["name"])[:200]: _bytes_of(file) for file in files}
+        if holds == "surveys":
+            _read_surveys(reading, contents, choices["column"], library)
+        else:
+            _read_series(reading, *contents.popitem(), choices)
+        if reading.data is not None:
+            snapshots.require_portable(reading.data)
+    except InputError as error:
+        return Reading(reading.columns, reading.chosen, error)
+    return reading
+
+
+def _bytes_of(file: dict[str, str]) -> bytes:
+    if "text" in file:
+        return file["text"].encode("utf-8", "replace")
+    try:
+        return base64.b64decode(file["contents"].partition(",")[2], validate=True)
+    except binascii.Error:
+        raise InputError("The upload arrived damaged; choose the file again.") from None
+
+
+def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]) -> None:
+    options = {key: choices[key] or None for key in ("date_order", "decimal", "encoding")}
+    table = read_table(content, name, **options)
+    labels = [column.label for column in table.columns]
+    reading.columns = {label: label for label in labels[:_MOST_OPTIONS]}
+    reading.chosen = choices["column"] if choices["column"] in labels else None
+    series = table.series(reading.chosen, units=choices["units"] or None)
+    reading.chosen = series.id
+    # An index that cannot give inflation is refused here, where it can be corrected.
+    series.inflation()
+    reading.facts = f"{series.title}: {_UNITS[series.units]}, {_extent(series.values)}"
+    reading.notes, reading.cautions = series.notes, seasonal.cautions(series)
+    reading.seasonal = seasonal.is_seasonal(series)
+    reading.chart, reading.data = _series_chart(series), series
+
+
+def _read_surveys(
+    reading: Reading, contents: dict[str, bytes], wanted: str | None, library: Library
+) -> None:
+    indexes = available_indexes(contents)
+    if indexes or len(contents) > 1:
+        reading.columns = {index: INDEXES[index] for index in indexes}
+        index = next((index for index in indexes if index == wanted), (*indexes, "gdp")[0])
+        table = survey_table(contents, index, local_prices(library, index))
+        reading.chosen, title = index, f"Survey: {INDEXES[index]}"
+    else:
+        title, content = contents.popitem()
+        table = read_survey_table(content, title)
+    table.attrs["title"] = title = title or "Pasted forecasts"
+    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot.line("Inflation", table["inflation"], theme.DATA)
+    plot.line("Forecast for the next quarter", table["spf_1"], theme.FILTER)
+    reading.facts = f"{title}: inflation and five forecasts, {_extent(table['spf_1'])}"
+    reading.notes, reading.data = table.attrs["notes"], table
+    reading.chart = Chart(title, "As read", plot, f"Source: {table.attrs['source']}.")
+
+
+def _extent(values: pd.Series) -> str:
+    gaps = list(values.index[values.isna()])
+    first, last = map(periods.in_words, values.index[[0, -1]])
+    extent = f"{periods.frequency_of(values.index)}, {first} to {last}, {values.count():,} values"
+    return f"{extent}; " + (f"missing in {periods.listed(gaps)}." if gaps else "no gaps.")
+
+
+def _series_chart(series: PriceSeries) -> Chart:
+    plot = Plot("index" if series.units == "index" else theme.PERCENT_A_YEAR, linked=False)
+    plot.line(series.title, series.values, theme.FILTER, keyed=False)
+    last = periods.in_words(series.values.index[-1])
+    return Chart(series.title, "As read", plot, f"Source: {series.source}; to {last}.")

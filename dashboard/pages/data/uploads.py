@@ -1,0 +1,187 @@
+"""Uploading or pasting a file, and correcting what the reader understood."""
+
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from core.data.library import Library
+from core.data.reader import MAX_BYTES
+from dashboard.forms import attributes, card, field
+from dashboard.pages.data.reading import Reading, understand
+
+_AUTOMATIC = {"": "Automatic"}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+}
+_CORRECTIONS = {
+    "units": ("The values are", {"index": "Index", "rate": "% a year", "change": "% a period"}),
+    "date_order": ("In 01/02/2024", {"day-first": "Day first", "month-first": "Month first"}),
+    "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
+}
+_CHOICES = ("column", *_CORRECTIONS, "encoding")
+
+
+def _radio(id: str, options: dict[str, str]) -> Component:
+    choices: list[Any] = [{"label": label, "value": value} for value, label in options.items()]
+    return dcc.RadioItems(choices, next(iter(options)), id=id, className="segments")
+
+
+def cards() -> list[Component]:
+    holds = _radio("upload-holds", {"series": "A price series", "surveys": "Survey forecasts"})
+    drop = dcc.Upload(
+        html.Button("Choose a file, or drop it here", type="button"),
+        id="upload",
+        multiple=True,
+        className="drop",
+    )
+    limits = f"CSV, TSV, xls or xlsx, up to {MAX_BYTES >> 20} MB. It stays in your browser."
+    paste = dcc.Textarea(id="upload-cells", placeholder="2024-01\t309.7\n2024-02\t311.0", rows=3)
+    encodings: list[Any] = [{"label": v, "value": k} for k, v in (_AUTOMATIC | _ENCODINGS).items()]
+    corrections = [
+        field(
+            "Series",
+            dcc.Dropdown(id="upload-column", clearable=False, placeholder="Choose one"),
+            id="field-column",
+        ),
+        *(
+            field(label, _radio(f"upload-{name}", _AUTOMATIC | options), id=f"field-{name}")
+            for name, (label, options) in _CORRECTIONS.items()
+        ),
+        field(
+            "Text encoding",
+            dcc.Dropdown(encodings, "", id="upload-encoding", clearable=False),
+            id="field-encoding",
+        ),
+    ]
+    adjust: list[Any] = [
+        {"label": "Adjust it for seasonality, by earlier years' pattern", "value": "1"}
+    ]
+    return [
+        card(
+            "Your own file",
+            field("The file holds", holds),
+            field("Upload", drop, limits, **attributes(data_limit=str(MAX_BYTES))),
+            field("Or paste cells from a spreadsheet", paste),
+            html.Div(html.Button("Read the cells", id="upload-read", type="button")),
+            html.Div(corrections, id="upload-corrections", hidden=True),
+            width="narrow",
+        ),
+        card(
+            "What was understood",
+            html.Div(
+                html.P("Nothing has been uploaded yet.", className="help"),
+                id="upload-findings",
+                role="status",
+            ),
+            html.Div(
+                [
+                    html.Div(
+                        dcc.Checklist(adjust, [], id="upload-adjust", className="ticks"),
+                        id="upload-seasonal",
+                    ),
+                    html.Button(
+                        "Use this data", id="upload-use", type="button", className="primary"
+                    ),
+                    html.Div(className="preview", **attributes(data_slot="preview")),
+                ],
+                id="upload-ready",
+                hidden=True,
+            ),
+            html.Div(id="kept-uploads"),
+            dcc.Store(id="upload-files"),
+            dcc.Store(id="upload-offer"),
+            width="wide",
+        ),
+    ]
+
+
+def _findings(reading: Reading) -> list[Component]:
+    if reading.problem is not None:
+        return [html.P(str(reading.problem), className="notice")]
+    return [
+        html.P(reading.facts, className="facts"),
+        *(html.P(caution, className="notice") for caution in reading.cautions),
+        html.Ul([html.Li(note) for note in reading.notes], className="notes"),
+    ]
+
+
+def connect(app: Dash, library: Library) -> None:
+    app.clientside_callback(
+        ClientsideFunction("data", "collect"),
+        Output("upload-files", "data"),
+        Output("upload", "contents"),
+        Input("upload", "contents"),
+        Input("upload-read", "n_clicks"),
+        State("upload", "filename"),
+        State("upload-cells", "value"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("data", "preview"),
+        Input("upload-offer", "data"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("data", "use"),
+        Input("upload-use", "n_clicks"),
+        State("upload-offer", "data"),
+        State("upload-adjust", "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        output={
+            "findings": Output("upload-findings", "children"),
+            "offer": Output("upload-offer", "data"),
+            "columns": Output("upload-column", "options"),
+            "choices": {name: Output(f"upload-{name}", "value") for name in _CHOICES},
+            "marks": {name: Output(f"field-{name}", "className") for name in _CHOICES},
+            "hidden": [
+                Output(f"upload-{part}", "hidden") for part in ("corrections", "ready", "seasonal")
+            ],
+        },
+        inputs={
+            "files": Input("upload-files", "data"),
+            "holds": Input("upload-holds", "value"),
+            "choices": {name: Input(f"upload-{name}", "value") for name in _CHOICES},
+        },
+        running=[(Output("upload-use", "disabled"), True, False)],
+        prevent_initial_call=True,
+    )
+    def read(
+        files: list[dict[str, str]] | None, holds: str, choices: dict[str, Any]
+    ) -> dict[str, Any]:
+        if not files:
+            raise PreventUpdate
+        if ctx.triggered_id == "upload-files":
+            # Corrections made for the last file must not be applied to this one unseen.
+            choices = dict.fromkeys(_CHOICES, "")
+        reading = understand(files, holds, choices, library)
+        at_fault = reading.problem and reading.problem.field
+        offer = reading.offer()
+        return {
+            "findings": _findings(reading),
+            "offer": offer
+            and reading.chart
+            and offer | {"chart": reading.chart.payload(), "seasonal": reading.seasonal},
+            "columns": [
+                {"label": label, "value": value} for value, label in reading.columns.items()
+            ],
+            "choices": {**choices, "column": reading.chosen},
+            "marks": {
+                name: "control field"
+                + " at-fault" * (name == at_fault)
+                + " unused" * (holds == "surveys" and name != "column")
+                for name in _CHOICES
+            },
+            "hidden": [False, offer is None, not reading.seasonal],
+        }

@@ -1,0 +1,100 @@
+import logging
+
+import pytest
+
+from tests.fred_server import KEY, monthly_index
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def choose_file(tab, name, content):
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    tab.page.locator("#upload input[type=file]").set_input_files(file)
+
+
+def use_it(tab):
+    with tab.changing():
+        tab.page.get_by_role("button", name="Use this data").click()
+
+
+def findings(tab, text):
+    tab.page.locator("#upload-findings").get_by_text(text).first.wait_for()
+
+
+def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(new_tab):
+    prices = monthly_index(120)
+    rows = [
+        f"{day:%Y-%m};{value:.2f};{2 * value:.2f}".replace(".", ",")
+        for day, value in prices.items()
+    ]
+    content = "\n".join([f"Monat;Käse {MARKUP};Brot", *rows]).encode("cp1252")
+    owner = new_tab().open("/data")
+    choose_file(owner, f"{MARKUP}.csv", content)
+    findings(owner, "Brot")
+    owner.page.locator("#upload-column").click()
+    owner.page.get_by_role("option", name="Käse").click()
+    findings(owner, f"Käse {MARKUP}: a price index, monthly, January 2000 to December 2009")
+    owner.slot("preview").locator(".main-svg").first.wait_for()
+    use_it(owner)
+    assert "in December 2009" in owner.slot("headline").inner_text()
+    assert f"File {MARKUP}.csv" in owner.slot("fan").inner_text()
+    assert owner.page.locator("main img, aside img").count() == 0
+    with owner.changing():
+        owner.page.get_by_role("link", name="Learning").click()
+    link = owner.page.url.removeprefix(owner.address)
+    assert "in December 2009" in owner.open(link).slot("headline").inner_text()
+    assert "needs an uploaded file" in new_tab().open(link).problem
+
+
+def test_pasted_seasonal_cells_are_offered_an_adjustment(tab):
+    prices = monthly_index(144)
+    prices *= 1 + 0.01 * (prices.index.month % 6)
+    tab.open("/data")
+    tab.page.locator("#upload-cells").fill(
+        "\n".join(f"{d:%b %Y}\t{v:.3f}" for d, v in prices.items())
+    )
+    tab.page.get_by_role("button", name="Read the cells").click()
+    findings(tab, "seasonal")
+    tab.page.get_by_text("Adjust it for seasonality").click()
+    use_it(tab)
+    assert "Seasonally adjusted here" in tab.slot("long_run").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("size", "cause"), [(21 * 2**20, "larger than the limit of 20 MB"), (500, "No series")]
+)
+def test_a_file_that_cannot_be_used_is_refused_with_its_cause(tab, size, cause):
+    choose_file(tab.open("/data"), "notes.csv", b"words\n" * (size // 6))
+    findings(tab, cause)
+    assert not tab.page.get_by_role("button", name="Use this data").is_visible()
+
+
+def test_downloads_with_and_without_a_key(new_tab, serve, fred, tmp_path, caplog):
+    caplog.set_level(logging.DEBUG)
+    fred.add("PCEPI", monthly_index(200))
+    fred.add("CPILFESL", monthly_index(100))
+    urls = {"fred_api_url": fred.api_url, "fred_csv_url": fred.csv_url}
+    tab = new_tab(serve(data_dir=tmp_path, **urls)).open("/explore?particles=200")
+    assert fred.requests == []
+    tab.pick("series", "PCE price index")
+    assert "Long-run PCE inflation" in tab.slot("headline").inner_text()
+    assert "FRED" in tab.slot("long_run").inner_text()
+    tab.tick("compare", "Michigan")
+    assert "is left out" in tab.slot("long_run").inner_text()
+
+    tab.open("/data")
+    assert "not endorsed or certified" in tab.page.locator("main").inner_text()
+    fred.fail("404", times=1)
+    tab.page.get_by_role("button", name="Update CPILFESL").click()
+    tab.page.get_by_text("last good data stays").wait_for()
+    tab.page.locator("#fred-key").fill(KEY)
+    tab.page.get_by_role("button", name="Update CPILFESL").click()
+    tab.page.get_by_text("now runs to April 2008").wait_for()
+    assert KEY in str(fred.requests[-1])
+    tab.page.locator("#fred-id").fill("pcepi")
+    tab.page.locator("#fred-as-of").fill("2021-01-01")
+    with tab.changing():
+        tab.page.get_by_role("button", name="Open the series").click()
+    assert tab.settings == {"series": "PCEPI", "as_of": "2021-01-01"}
+    assert KEY not in caplog.text + tab.page.url + tab.page.content()
+    assert list(tmp_path.iterdir()) == []
