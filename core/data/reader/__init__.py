@@ -5,8 +5,11 @@ series (`layout`), and each series is parsed (`column`) and picked by its label 
 """
 
 from core.data.reader.column import Column
+from core.data.reader.dates import DateOrder
 from core.data.reader.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from core.data.reader.numbers import DecimalMark
 from core.data.reader.table import Table, read_table
+from core.data.reader.units import FileUnits
 
 __all__ = [
     "MAX_BYTES",
@@ -15,6 +18,9 @@ __all__ = [
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
     "Column",
+    "DateOrder",
+    "DecimalMark",
+    "FileUnits",
     "Table",
     "read_table",
 ]

@@ -56,12 +56,12 @@ def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:
 
 def _read_best_way(sheet: Sheet, order: DateOrder | None) -> list[Block]:
     columns = list(zip(*sheet.rows, strict=True))
-    ways = [
-        (axis, axes, lines, noun)
-        for lines, noun in ((columns, "row"), (sheet.rows, "column"))
-        for axes in [find_axes(lines, order) if len(lines) > 1 else []]
-        for axis in axes
-    ]
+    ways: list[tuple[Axis, list[Axis], Sequence[Line], str]] = []
+    for lines, noun in ((columns, "row"), (sheet.rows, "column")):
+        # A row names at most a period a cell, or twelve if they are years.
+        beaten = any(axis.merit > (True, 12 * len(columns), 0) for axis, *_ in ways)
+        axes = find_axes(lines, order) if len(lines) > 1 and not beaten else []
+        ways += [(axis, axes, lines, noun) for axis in axes]
     for axis, axes, lines, noun in sorted(ways, key=lambda way: way[0].merit, reverse=True)[:4]:
         blocks = [
             _read_block(sheet, lines, own, span, noun)

@@ -32,9 +32,9 @@ _WIDE_SPACE, _SPACE = "  ", " "
 def read_text(data: bytes, encoding: str | None) -> Sheet:
     text, notes = _decode(data, encoding)
     _require_table_text(text[:_SAMPLE].rstrip("\x00"))
-    text = _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n")
-    text = text.replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.require_shape(text.count("\n"), 1)
+    text = _INVISIBLE.sub("", text)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
