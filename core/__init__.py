@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from core.models.state_space import extended_kalman_filter as extended_kalman_filter
     from core.models.state_space import fit_state_space as fit_state_space
     from core.models.state_space import grid_filter as grid_filter
+    from core.models.sticky import StickyInformation as StickyInformation
 
 # Each is imported at its first use, so that listing data does not wait for numba and SciPy.
 _HOMES = {
@@ -41,6 +42,7 @@ _HOMES = {
     "fit_state_space": "core.models.state_space",
     "extended_kalman_filter": "core.models.state_space",
     "grid_filter": "core.models.state_space",
+    "StickyInformation": "core.models.sticky",
 }
 
 __all__ = sorted(_HOMES)

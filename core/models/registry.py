@@ -7,6 +7,7 @@ from core.models.muc import MartingaleUC, StockWatsonUC
 from core.models.real_rate import RealRate
 from core.models.regimes import MarkovSwitching
 from core.models.robust_level import RobustLevel
+from core.models.sticky import StickyInformation
 
 MODELS: dict[str, type] = {
     "als": AdaptiveLeastSquares,
@@ -17,4 +18,5 @@ MODELS: dict[str, type] = {
     "robust-level": RobustLevel,
     "real-rate": RealRate,
     "regimes": MarkovSwitching,
+    "sticky": StickyInformation,
 }
