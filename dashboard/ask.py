@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
+from core.data.reader import FileUnits
 from core.data.series import PriceSeries
 from core.errors import InputError
 from core.jobs import Job, QueueFull
@@ -67,9 +68,12 @@ class Ask:
     _watching: set[str] = field(default_factory=set, init=False)
     _began: float = field(default_factory=time.monotonic, init=False)
 
-    def series(self, id: str, as_of: str | None = None) -> PriceSeries:
+    def series(
+        self, id: str, as_of: str | None = None, units: FileUnits | None = None
+    ) -> PriceSeries:
         """A supplied series, else the library's."""
-        load = functools.partial(self.backend.library.load, id, api_key=self.api_key, as_of=as_of)
+        library = self.backend.library
+        load = functools.partial(library.load, id, api_key=self.api_key, as_of=as_of, units=units)
         return self.data(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
 
     def series_soon(self, id: str) -> PriceSeries | None:

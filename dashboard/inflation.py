@@ -42,9 +42,13 @@ class Inflation:
         return periods.UNIT[self.frequency]
 
 
+def chosen_series(view: SeriesView, ask: Ask) -> PriceSeries:
+    return ask.series(view.series, view.as_of, view.units)
+
+
 def chosen_inflation(view: SeriesView, ask: Ask, series_id: str | None = None) -> Inflation:
     """`series_id` takes another series over the view's sample."""
-    series = ask.series(series_id or view.series, None if series_id else view.as_of)
+    series = ask.series(series_id) if series_id else chosen_series(view, ask)
     require_ordered_sample(view, view.frequency or series.frequency)
     return ask.quick(inflation_of, series, view.frequency, view.end, view.bridge, view.adjust)
 

@@ -9,6 +9,7 @@ from importlib import resources
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from core.data.catalogue import ENTRIES
 from dashboard.backend import Backend
 from dashboard.controls import Control, Slider, Switch
 from dashboard.forms import attributes
@@ -75,6 +76,7 @@ def open_page(name: str, settings: Mapping[str, str], backend: Backend) -> Compo
         "controls": {key: control.wiring() for key, control in known.items()},
         "panels": [{"name": p.name, "slots": list(p.slots), "live": p.live} for p in page.panels],
         "series": _series_options(backend),
+        "catalogued": list(ENTRIES),
     }
     side = _side_panel(view)
     content = [

@@ -14,7 +14,13 @@ from dashboard import recipes
 from dashboard.ask import Ask
 from dashboard.blocks import Action
 from dashboard.controls import Choice
-from dashboard.inflation import Inflation, past_year, require_ordered_sample, source_line
+from dashboard.inflation import (
+    Inflation,
+    chosen_series,
+    past_year,
+    require_ordered_sample,
+    source_line,
+)
 from dashboard.views import SeriesView
 
 _MONTHLY_BILLS = "TB3MS"
@@ -55,7 +61,7 @@ def _bill_rate(choice: str | None, ask: Ask) -> PriceSeries:
 
 
 def chosen_real_rate(view: SeriesView, bills: str | None, ask: Ask) -> RealRateData:
-    series = ask.series(view.series, view.as_of)
+    series = chosen_series(view, ask)
     ready = series.units == "rate"
     require_ordered_sample(view, series.frequency if ready else "quarterly")
     bill_rate = None if ready else _bill_rate(bills, ask)

@@ -11,6 +11,7 @@ from core.data.bundle import bundled_series
 from core.data.series import PriceSeries
 from dashboard import snapshots
 from dashboard.ask import UPLOAD_PREFIX, Ask
+from dashboard.inflation import chosen_series
 from dashboard.views import SeriesView
 
 
@@ -59,7 +60,7 @@ def _index_expression(index: pd.PeriodIndex) -> str:
 
 
 def series_lines(view: SeriesView, ask: Ask) -> list[str]:
-    lines = [f"series = {series_expression(ask.series(view.series, view.as_of))}"]
+    lines = [f"series = {series_expression(chosen_series(view, ask))}"]
     return lines + ["series = series.seasonally_adjusted()"] * view.adjust
 
 
@@ -106,6 +107,7 @@ def series_flags(view: SeriesView) -> list[str]:
     uploaded = view.series.startswith(UPLOAD_PREFIX)
     return (["--file", "YOUR_FILE"] if uploaded else ["--series", view.series]) + flags(
         as_of=view.as_of,
+        units=view.units,
         frequency=view.frequency,
         start=view.start,
         end=view.end,

@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from core.data.reader import FileUnits
 from core.errors import InputError, quoted
 from core.forecasts import LARGEST_SEED
 from core.periods import Frequency
 from dashboard.controls import LONGEST_TEXT, Choice, Control, Period, SeriesPicker, Slider, Switch
 from dashboard.words import SYMBOLS
+
+UNITS = {"index": "Index", "rate": "% a year", "change": "% a period"}
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,12 @@ class SeriesView(View):
         group="Sample",
     ).field(False)
     as_of: str | None = Control("The vintage date").field(None)
+    units: FileUnits | None = Choice(
+        "The values are",
+        "For a series outside the catalogue.",
+        options={"": "Automatic", **UNITS},
+        group="Data",
+    ).field(None)
 
 
 TRAVELLING = tuple(SeriesView.controls())

@@ -60,7 +60,7 @@
 
   // Dash's components have no accessible names of their own, and arrive after the page.
   function label() {
-    for (const group of document.querySelectorAll(".field")) {
+    for (const group of document.querySelectorAll(".control.field")) {
       for (const part of group.querySelectorAll("[role=listbox], .dash-input-element, .dash-dropdown, textarea, [type=file]")) {
         part.removeAttribute("aria-labelledby");
         part.ariaLabel = group.ariaLabel;
@@ -76,10 +76,17 @@
     }
   }
 
+  // The catalogue knows its series' units, and an upload's were settled when it was read.
+  function unitsInDoubt() {
+    const { series, units } = lab.view.settings;
+    return Boolean(units) || !(lab.view.wiring.catalogued.includes(series) || series.startsWith("file:"));
+  }
+
   function sync() {
     for (const [name, control] of visible()) {
       const conditions = Object.entries(control.onlyIf);
-      box(name).hidden = !conditions.every(([other, values]) => values.includes(lab.view.settings[other]));
+      const needed = name !== "units" || unitsInDoubt();
+      box(name).hidden = !needed || !conditions.every(([other, values]) => values.includes(lab.view.settings[other]));
       box(name).classList.toggle("is-automatic", !lab.view.settings[name]);
       lab.status.setText(box(name).querySelector(".reading"), reading(name, control));
       const value = wanted(name, control);

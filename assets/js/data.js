@@ -1,7 +1,5 @@
 // The Data page: what must happen in the browser, because uploads and keys never leave it for good.
 (() => {
-  const byId = (id) => document.getElementById(id);
-
   function addressOf(id, snapshot, more = {}) {
     return snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
   }
@@ -13,20 +11,15 @@
   }
 
   function listUploads() {
+    const { make, button } = lab.dom;
     const rows = Object.entries(lab.store.uploads()).map(([id, snapshot]) => {
-      const link = Object.assign(document.createElement("a"), { href: addressOf(id, snapshot), textContent: snapshot?.title || id });
+      const link = make("a", { href: addressOf(id, snapshot) }, snapshot?.title || id);
       link.dataset.page = "";
-      const remove = Object.assign(document.createElement("button"), { type: "button", textContent: "Remove" });
-      remove.ariaLabel = `Remove ${link.textContent}`;
-      remove.onclick = () => (lab.store.remove(id), listUploads());
-      const row = document.createElement("li");
-      row.append(link, remove);
-      return row;
+      const remove = () => (lab.store.remove(id), listUploads());
+      return make("li", {}, link, button("Remove", remove, { ariaLabel: `Remove ${link.textContent}` }));
     });
-    const heading = Object.assign(document.createElement("h3"), { textContent: "Kept in this browser" });
-    const list = document.createElement("ul");
-    list.append(...rows);
-    byId("kept-uploads").replaceChildren(...(rows.length ? [heading, list] : []));
+    const list = [make("h3", {}, "Kept in this browser"), make("ul", {}, ...rows)];
+    document.getElementById("kept-uploads").replaceChildren(...(rows.length ? list : []));
   }
 
   // Dash would read a file of any size into memory first.

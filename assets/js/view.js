@@ -35,7 +35,7 @@
     if (view.loading) return;
     const before = JSON.stringify(view.settings);
     const newSeries = "series" in changes && changes.series !== view.settings.series;
-    if (newSeries && "as_of" in view.settings) view.settings.as_of = "";
+    if (newSeries) Object.assign(view.settings, { as_of: "", units: "" });
     for (const [name, text] of Object.entries(changes)) view.settings[name] = text || view.wiring.defaults[name];
     if (JSON.stringify(view.settings) === before) return;
     lab.panels.refresh();

@@ -69,7 +69,7 @@ def adjust(series: PriceSeries) -> PriceSeries:
         )
     values = series.values.tolist()
     if series.units == "index":
-        series._require_positive(series.values)
+        series.require_positive(series.values)
         factors = _filtered_factors([math.log(value) for value in values], seasons, cumulates=True)
         adjusted = [value * math.exp(-f) for value, f in zip(values, factors, strict=True)]
     else:

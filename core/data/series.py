@@ -72,10 +72,10 @@ class PriceSeries:
                 )
         bridged: list[pd.Period] = []
         if self.units == "index":
-            self._require_positive(values)
+            self.require_positive(values)
             if bridge:
                 values, bridged = _bridge_short_gaps(values)
-        rates = _average_complete_periods(values, frequency)
+        rates = average_complete_periods(values, frequency)
         if self.units == "index":
             rates = 100 * periods.PER_YEAR[frequency] * np.log(rates).diff()
         if rates.isna().all():
@@ -111,7 +111,7 @@ class PriceSeries:
             )
         return frequency
 
-    def _require_positive(self, index: pd.Series) -> None:
+    def require_positive(self, index: pd.Series) -> None:
         offending = index[index <= 0]
         if len(offending):
             raise InputError(
@@ -132,7 +132,7 @@ def _bridge_short_gaps(index: pd.Series) -> tuple[pd.Series, list[pd.Period]]:
     return index.mask(filled, geometric), list(index.index[filled])
 
 
-def _average_complete_periods(values: pd.Series, frequency: Frequency) -> pd.Series:
+def average_complete_periods(values: pd.Series, frequency: Frequency) -> pd.Series:
     parts = periods.PER_YEAR[periods.frequency_of(values.index)] // periods.PER_YEAR[frequency]
     if parts == 1:
         return values

@@ -139,7 +139,7 @@ def _overview(view: SurveysView, ask: Ask) -> Answer:
         return
     fit, data, surveys = _fitted(view, ask)
     date = _date(view, fit)
-    yield "date", PeriodSpan(*fit.sample.index[[0, -1]], fit.sample.index[-1])
+    yield "date", PeriodSpan(fit.sample.index[0], fit.sample.index[-1], fit.sample.index[-1])
     yield "headline", _headline(view, fit, surveys.truth is not None)
     yield "trends", sticky.trends_chart(data, fit, surveys.truth)
     yield "terms", sticky.term_structure_chart(data, fit.term_structure(date), date)
@@ -227,7 +227,7 @@ PAGE = Page(
         Panel(
             "paths",
             _paths,
-            dict.fromkeys(sticky.PATHS, "half") | {"fan": "full"},
+            {**dict.fromkeys(sticky.PATHS, "half"), "fan": "full"},
             "Stickiness, persistence and volatility",
         ),
         Panel(

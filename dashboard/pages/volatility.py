@@ -1,6 +1,7 @@
 """Shephard's analysis: how the trend and the noise have grown calmer and wilder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -120,8 +121,8 @@ def _overview(view: VolatilityView, ask: Ask) -> Answer:
     for name in _STEPS[view.model]:
         if getattr(view, name) is None:
             yield name, Estimate(fit.params[name])
-    extras = {"notes": data.cautions, "actions": _restrictions(view)}
-    yield from trend_answer(view, view.specification, data, ask, **extras)  # type: ignore[arg-type]
+    model, actions = view.specification, _restrictions(view)
+    yield from trend_answer(view, model, data, ask, notes=data.cautions, actions=actions)
 
 
 def _memory(view: VolatilityView, ask: Ask) -> Answer:
@@ -141,7 +142,8 @@ def _profile(view: VolatilityView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
     name = view.profiled
     # The curve does not depend on where the profiled parameter's own slider stands.
-    model = type(view.specification)(**vars(view.specification) | {name: 0.0})
+    anywhere: dict[str, Any] = {name: 0.0}
+    model = replace(view.specification, **anywhere)
     profile = ask.long(_profile_of, model, data.y, view.start, name)
     yield "profile", volatility.profile_chart(data, fit, name, profile, not ask.pending)
 
@@ -150,7 +152,7 @@ def _parameters(view: VolatilityView, ask: Ask) -> Answer:
     yield from posterior_answer(view, view.to_sample, chosen_inflation(view, ask), ask)
 
 
-def _comparison_options(view: VolatilityView) -> dict[str, object]:
+def _comparison_options(view: VolatilityView) -> dict[str, Any]:
     particles = min(view.particles, 20_000)
     return {"start": view.start, "split": view.split, "particles": particles, "seed": view.seed}
 
@@ -158,7 +160,7 @@ def _comparison_options(view: VolatilityView) -> dict[str, object]:
 def _comparison(view: VolatilityView, ask: Ask) -> Answer:
     data = chosen_inflation(view, ask)
     if view.comparison:
-        table = ask.long(compare_volatility_models, data.y, **_comparison_options(view))  # type: ignore[arg-type]
+        table = ask.long(compare_volatility_models, data.y, **_comparison_options(view))
         yield "comparison", volatility.comparison_table(table, data, view.split, not ask.pending)
     else:
         words = "Estimates both parameterisations, their restricted and correlated versions, and "

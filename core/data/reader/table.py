@@ -18,7 +18,7 @@ from core.data.reader.numbers import DecimalMark, decimal_mark, is_number, parse
 from core.data.reader.sheet import Cell, Sheet
 from core.data.reader.sources import Source, name_of, read_sheets
 from core.data.reader.units import FileUnits, in_units
-from core.data.series import PriceSeries, _average_complete_periods
+from core.data.series import PriceSeries, average_complete_periods
 from core.errors import InputError, quoted
 from core.periods import Frequency
 
@@ -175,7 +175,7 @@ def _averaged(column: Column, values: pd.Series, frequency: Frequency) -> pd.Ser
             f"choose {column.frequency}.",
             "frequency",
         )
-    return _average_complete_periods(values, frequency)
+    return average_complete_periods(values, frequency)
 
 
 def _require_choice(value: object, choices: object, field: str) -> None:

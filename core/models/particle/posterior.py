@@ -67,7 +67,8 @@ class Posterior:
         free = parameter.free(draws)
         width = max(0.9 * free.std() * self._table.loc[name, "ess"] ** -0.2, 1e-3)
         ends = parameter.natural(np.quantile(free, [0.001, 0.999]) + np.array([-width, width]))
-        grid = np.linspace(*ends.clip(parameter.low, parameter.high), 200)
+        low, high = ends.clip(parameter.low, parameter.high)
+        grid = np.linspace(low, high, 200)
         kernels = np.exp(-0.5 * ((parameter.free(grid)[:, None] - free) / width) ** 2)
         density = kernels.mean(axis=1) / (math.sqrt(2 * math.pi) * width * parameter.stretch(grid))
         columns = {"posterior": density, "prior": np.exp(parameter.log_prior(grid))}

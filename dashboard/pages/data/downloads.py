@@ -23,7 +23,7 @@ def cards(library: Library) -> list[Component]:
     if library.has_key:
         key_help = "The server has a key. One typed here is used instead, and is never stored."
     preset = {"series": MCCULLOCH.id, "as_of": MCCULLOCH.as_of}
-    outside = {"target": "_blank", "rel": "noopener noreferrer"}
+    outside = attributes(target="_blank", rel="noopener noreferrer")
     offline = "This server runs offline, so nothing is downloaded."
     return [
         card(

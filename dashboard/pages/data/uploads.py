@@ -10,6 +10,7 @@ from core.data.library import Library
 from core.data.reader import MAX_BYTES
 from dashboard.forms import attributes, card, field
 from dashboard.pages.data.reading import Reading, understand
+from dashboard.views import UNITS
 
 _AUTOMATIC = {"": "Automatic"}
 _ENCODINGS = {
@@ -23,7 +24,7 @@ _ENCODINGS = {
     "cp932": "Japanese",
 }
 _CORRECTIONS = {
-    "units": ("The values are", {"index": "Index", "rate": "% a year", "change": "% a period"}),
+    "units": ("The values are", UNITS),
     "date_order": ("In 01/02/2024", {"day-first": "Day first", "month-first": "Month first"}),
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
 }

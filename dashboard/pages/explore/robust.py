@@ -81,7 +81,7 @@ PANEL = Panel(
         "robust": "wide",
         "robust_fan": "narrow",
         "robust_paths": "full",
-    }
-    | {_PREFIX + slot: width for slot, width in diagnostics.SLOTS.items()},
+        **{_PREFIX + slot: width for slot, width in diagnostics.SLOTS.items()},
+    },
     "A trend that ignores outliers",
 )
