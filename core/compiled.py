@@ -7,21 +7,37 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from core import kernel_cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums. Full fastmath would also delete the checks for NaN.
 _VECTOR_FLAGS = {"contract", "reassoc", "nsz", "arcp"}
+_NOWHERE_TO_KEEP = ". To keep them for the next start, set NUMBA_CACHE_DIR to a writable folder."
+
+kernel_cache.adopt()
+_kept_on_disk = True
 
 
 def kernel(function: Function) -> Function:
     """Compile once, keep on disk, release the GIL, and divide as NumPy does."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def vector_kernel(function: Function) -> Function:
     """A `kernel` whose arithmetic may be reordered so that its loops use vector instructions."""
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_VECTOR_FLAGS)
-    return cast(Function, compiler(function))
+    return _compiled(function, fastmath=_VECTOR_FLAGS)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    global _kept_on_disk
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        # Neither the installation nor the user's cache folder can be written.
+        _kept_on_disk = False
+        return cast(Function, numba.njit(**options)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -32,6 +48,11 @@ def inlined(function: Function) -> Function:
     options: dict[str, Any] = {"fastmath": {"contract"}, "forceinline": True, "_nrt": False}
     compiler = numba.njit(error_model="numpy", **options)
     return cast(Function, compiler(function))
+
+
+def compilation_notice() -> str:
+    ending = "; this happens once." if _kept_on_disk else _NOWHERE_TO_KEEP
+    return f"Compiling the numerical kernels for this processor{ending}"
 
 
 class CompilationWatch(event.Listener):

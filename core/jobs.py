@@ -75,7 +75,7 @@ class JobQueue:
     ) -> None:
         self._places = places
         self._patience = patience
-        self._workers = workers
+        self._workers = workers or work.current_workers()
         self._watched: dict[Hashable, Job] = {}
         self._results: LRUCache[Hashable, Job] = LRUCache(memory, getsizeof=lambda job: job.size)
         self._lock = threading.Lock()

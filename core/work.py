@@ -46,6 +46,10 @@ class Workers:
     executor: Executor
     count: int
 
+    def places(self) -> int:
+        """How many chunks of one job to hand over at a time."""
+        return self.count
+
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
 _workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
@@ -88,6 +92,10 @@ def running_on(workers: Workers | None) -> contextlib.AbstractContextManager[Non
     return _setting(_workers, workers)
 
 
+def current_workers() -> Workers | None:
+    return _workers.get()
+
+
 def publish(partial: object) -> None:
     """Offer what is known so far to whoever is watching."""
     if (monitor := _monitor.get()) is not None:
@@ -120,7 +128,7 @@ def run_chunks(
             if monitor.cancelled:
                 raise Cancelled
             # Submitting no more than can run lets a short job overtake a long one.
-            while submitted < len(items) and len(running) < workers.count:
+            while submitted < len(items) and len(running) < workers.places():
                 future = workers.executor.submit(_run_chunk, function, items[submitted])
                 running[future] = submitted
                 future.add_done_callback(finished.put)

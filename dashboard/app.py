@@ -6,10 +6,14 @@ import plotly
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc
 from dash.development.base_component import Component
 
-from dashboard import layout, routes
+from core.errors import InputError
+from core.jobs import JobQueue
+from dashboard import hosting, layout, routes, warm_up
 from dashboard.backend import Backend
 from dashboard.decks import routes as deck_routes
 from dashboard.export import routes as export_routes
+from dashboard.hosting.callbacks import MALFORMED
+from dashboard.hosting.health import Health
 from dashboard.pages import PAGES
 from dashboard.settings import Settings, read_settings
 from dashboard.static_files import ASSETS
@@ -24,15 +28,18 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(settings: Settings | None = None, backend: Backend | None = None) -> Dash:
+def create_app(
+    settings: Settings | None = None, backend: Backend | None = None, health: Health | None = None
+) -> Dash:
     settings = settings or read_settings()
-    backend = backend or Backend(settings.library())
+    backend = backend or Backend(settings.library(), JobQueue(workers=settings.cluster()))
     app = Dash(
         __name__,
         title="Inflation Lab",
         update_title="",
         assets_folder=str(ASSETS),
-        compress=True,
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{settings.path_prefix}/",
         suppress_callback_exceptions=True,
     )
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
@@ -47,6 +54,7 @@ def create_app(settings: Settings | None = None, backend: Backend | None = None)
     for page in PAGES.values():
         if page.callbacks:
             page.callbacks(app, backend)
+    hosting.install(app, settings, health or Health(lambda: warm_up.opening_page(backend.jobs)))
     return app
 
 
@@ -59,9 +67,11 @@ def _connect(app: Dash, backend: Backend) -> None:
     )
 
     @app.callback(Output("page", "children"), Input("route", "data"), prevent_initial_call=True)
-    def show_page(route: dict[str, Any]) -> Component:
+    def show_page(route: Any) -> Component:
+        if not (isinstance(route, dict) and isinstance(route.get("settings"), dict)):
+            raise InputError(MALFORMED)
         settings = {str(name): str(text) for name, text in route["settings"].items()}
-        return layout.open_page(str(route["page"]), settings, backend)
+        return layout.open_page(str(route.get("page")), settings, backend)
 
     @app.callback(
         Output({"type": "method", "page": MATCH}, "children"),
@@ -69,4 +79,7 @@ def _connect(app: Dash, backend: Backend) -> None:
         prevent_initial_call=True,
     )
     def show_method(_: int) -> Component:
-        return dcc.Markdown(layout.method_text(PAGES[ctx.triggered_id["page"]]), mathjax=True)
+        name = str(ctx.outputs_list["id"].get("page"))
+        if name not in PAGES:
+            raise InputError(MALFORMED)
+        return dcc.Markdown(layout.method_text(PAGES[name]), mathjax=True)

@@ -14,6 +14,7 @@ from core.errors import InputError, quoted
 from dashboard.answers import answer, still_pending
 from dashboard.ask import Ask, Progress
 from dashboard.backend import Backend
+from dashboard.hosting.callbacks import MALFORMED
 from dashboard.page import Page
 from dashboard.pages import PAGES
 from dashboard.static_files import PLOTLY
@@ -60,7 +61,7 @@ def read_body(shape: type[Body]) -> Body:
     try:
         return shape.model_validate_json(json_body())
     except ValidationError:
-        raise InputError("The request is malformed; reload the page.") from None
+        raise InputError(MALFORMED) from None
 
 
 def json_response(value: object, status: int = 200) -> flask.Response:

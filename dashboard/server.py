@@ -1,54 +1,122 @@
 """Serving the dashboard from the command line."""
 
+import errno
+import ipaddress
+import logging
 import os
+import signal
+import socket
 import sys
 import threading
+import time
 import webbrowser
+from typing import NoReturn
 
 import waitress
 
-import core
-from core.compiled import CompilationWatch
-from core.errors import InputError
+from core.compiled import CompilationWatch, compilation_notice
+from core.errors import InputError, quoted
 from core.jobs import JobQueue
 from core.work import thread_workers
+from dashboard import warm_up
 from dashboard.app import LARGEST_REQUEST, create_app
 from dashboard.backend import Backend
-from dashboard.settings import Settings
+from dashboard.hosting import logs
+from dashboard.hosting.health import Health
+from dashboard.settings import PREFIX, Settings
+
+_LOG = logging.getLogger(__name__)
 
 _THREADS = 16
+# A browser holds six; Windows can watch 512 sockets.
+_CONNECTIONS = 480
+_SECONDS_TO_FINISH = 3.0
+_TICK = 0.1
 
 
-def serve(settings: Settings) -> None:
-    backend = Backend(settings.library(), JobQueue(workers=thread_workers(background=True)))
-    app = create_app(settings, backend)
-    try:
-        server = waitress.create_server(
-            app.server,
-            host=settings.host,
-            port=settings.port,
-            threads=_THREADS,
-            max_request_body_size=LARGEST_REQUEST,
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot listen on {settings.host} port {settings.port} ({error}); "
-            "choose another address or port.",
-            "port",
-        ) from None
-    watch = CompilationWatch(_announce_compilation).install()
+def serve(settings: Settings) -> NoReturn:
+    """Until SIGTERM or Ctrl-C, and then the process ends."""
+    listener = _listen(settings.host, settings.port)
+    jobs = JobQueue(workers=settings.cluster() or thread_workers(background=True))
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+    logs.to_stdout()
+    _warn_if_open(listener, settings)
+
+    backend = Backend(settings.library(), jobs)
+    watch = CompilationWatch(lambda: _LOG.info(compilation_notice())).install()
     backend.is_compiling = lambda: watch.compiling
-    core.AdaptiveLeastSquares().fit(core.load("CPIAUCSL").inflation()).smoothed()
-    address = f"http://{'127.0.0.1' if settings.host == '0.0.0.0' else settings.host}"
-    address += f":{getattr(server, 'effective_port', settings.port)}/"
-    print(f"Inflation Lab is at {address} (Ctrl-C stops it)", flush=True)
+    health = Health(lambda: warm_up.opening_page(jobs))
+    requests = logs.RequestLog(create_app(settings, backend, health).server)
+    server = waitress.create_server(
+        requests,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_CONNECTIONS,
+        max_request_body_size=LARGEST_REQUEST,
+        # Larger answers would pass through a temporary file.
+        outbuf_overflow=LARGEST_REQUEST,
+        ident="Inflation Lab",
+    )
+    serving = threading.Thread(target=server.run, daemon=True)
+    serving.start()
+    threading.Thread(target=_invite, args=(listener, settings, health), daemon=True).start()
+    while serving.is_alive() and not signals:
+        time.sleep(_TICK)
+
+    health.stopping = True
+    _LOG.info("Stopping")
+    deadline = time.monotonic() + _SECONDS_TO_FINISH
+    while requests.under_way and len(signals) == 1 and time.monotonic() < deadline:
+        time.sleep(_TICK)
+    time.sleep(2 * _TICK)  # For the last answers to leave.
+    # An ordinary exit would wait for kernels and the compiler, which have nothing to save.
+    os._exit(0 if signals else 1)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    both = host == "::" and socket.has_dualstack_ipv6()
+    try:
+        return socket.create_server((host.strip("[]"), port), family=family, dualstack_ipv6=both)
+    except (OSError, TypeError) as error:
+        cause = getattr(error, "errno", None)
+    if cause == errno.EADDRINUSE:
+        raise InputError(
+            f"Port {port} is in use, perhaps by another Inflation Lab; stop that program or "
+            "choose another port with --port.",
+            "port",
+        )
+    if cause == errno.EACCES:
+        raise InputError(f"This user may not listen on port {port}; choose another.", "port")
+    raise InputError(
+        f"{quoted(host)} is not an address of this machine; use 127.0.0.1, or 0.0.0.0 to let "
+        "other machines in.",
+        "host",
+    )
+
+
+def _warn_if_open(listener: socket.socket, settings: Settings) -> None:
+    host = listener.getsockname()[0]
+    if settings.password is None and not ipaddress.ip_address(host).is_loopback:
+        _LOG.warning(
+            "Serving on %s without a password: anyone who can reach this machine can use the "
+            "dashboard and its data. Set %sPASSWORD.",
+            host,
+            PREFIX,
+        )
+
+
+def _invite(listener: socket.socket, settings: Settings, health: Health) -> None:
+    warm_up.first_charts()
+    host, port = listener.getsockname()[:2]
+    host = "127.0.0.1" if ipaddress.ip_address(host).is_unspecified else host
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.path_prefix}/"
+    _LOG.info("Inflation Lab is at %s (Ctrl-C stops it)", address)
+    health.prepare()
     if settings.browser and _has_screen():
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    server.run()
-
-
-def _announce_compilation() -> None:
-    print("Compiling the numerical kernels for this processor; this happens once.", flush=True)
+        webbrowser.open(address)
 
 
 def _has_screen() -> bool:

@@ -1,6 +1,7 @@
 """Settings, from arguments or from INFLATION_LAB_* variables."""
 
 import os
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,11 @@ from typing import Any
 from pydantic import AliasChoices, Field, HttpUrl, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from core.cluster import cluster_workers
 from core.data.fred import Fred
 from core.data.library import Library, default_data_dir
 from core.errors import InputError
+from core.work import Workers
 
 PREFIX = "INFLATION_LAB_"
 
@@ -25,6 +28,9 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(8050, ge=0, le=65535)
     browser: bool = True
+    password: SecretStr | None = None
+    path_prefix: str = ""
+    scheduler: str | None = None
     fred_api_key: SecretStr | None = Field(
         None, validation_alias=AliasChoices(f"{PREFIX}FRED_API_KEY", "fred_api_key")
     )
@@ -35,6 +41,20 @@ class Settings(BaseSettings):
     @classmethod
     def _expand_home(cls, path: Path) -> Path:
         return Path(os.path.expanduser(path))
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _with_one_leading_slash(cls, prefix: str) -> str:
+        parts = [part for part in prefix.split("/") if part]
+        if not all(re.fullmatch(r"[A-Za-z0-9~][\w.~@-]*", part, re.ASCII) for part in parts):
+            raise ValueError("it should be a plain path such as /inflation")
+        if parts[:1] == ["assets"]:
+            raise ValueError("the dashboard uses /assets itself")
+        return "".join(f"/{part}" for part in parts)
+
+    def cluster(self) -> Workers | None:
+        """A new connection to the scheduler, if one is set."""
+        return None if self.scheduler is None else cluster_workers(self.scheduler)
 
     def library(self) -> Library:
         """The same library at every call, so that its caches are shared."""
@@ -57,7 +77,7 @@ def read_settings(**given: Any) -> Settings:
     except ValidationError as error:
         first = error.errors()[0]
     name = str(first["loc"][0])
-    cause = first["msg"].replace("Input", "it", 1)
+    cause = first["msg"].replace("Input", "it", 1).removeprefix("Value error, ")
     if name in given:
-        raise InputError(f"The {name} is not valid: {cause}.", name)
+        raise InputError(f"The {name.replace('_', ' ')} is not valid: {cause}.", name)
     raise InputError(f"{PREFIX}{name.upper()} is not valid: {cause}; correct or unset it.")

@@ -1,11 +1,13 @@
 """What all commands share: the settings' options, and errors that name the flag to change."""
 
+import functools
 import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from core import work
 from core.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -42,10 +44,16 @@ _data_options = combined(
     _setting("--data-dir", metavar="DIR", help="Folder of FRED-format CSV files, named ID.csv."),
 )
 
+_scheduler = _setting(
+    "--scheduler", metavar="ADDRESS", help="Run long work on this Dask scheduler's workers."
+)
+
 server_options = combined(
     _setting("--host", help="Address to listen on.  [default: 127.0.0.1]"),
     _setting("--port", type=int, help="Port to listen on.  [default: 8050]"),
     _setting("--browser/--no-browser", help="Open a browser window.  [default: browser]"),
+    _setting("--path-prefix", metavar="PATH", help="Serve under this path, behind a proxy."),
+    _scheduler,
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -65,6 +73,19 @@ def current_settings(*, creates_folder: bool = False) -> "Settings":
             f"There is no folder {quoted(folder, 200)}; name one that exists.", "data_dir"
         )
     return settings
+
+
+def scheduler_option(function: Callable[..., None]) -> Callable[..., None]:
+    """For a command that does long work: it takes --scheduler, and its chunks run there."""
+
+    @functools.wraps(function)
+    def connected(*arguments: Any, **options: Any) -> None:
+        if (workers := current_settings().cluster()) is None:
+            return function(*arguments, **options)
+        with workers.executor, work.running_on(workers):
+            return function(*arguments, **options)
+
+    return _scheduler(connected)
 
 
 class Command(click.Command):

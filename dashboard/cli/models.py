@@ -10,7 +10,7 @@ import click
 
 from core.models.registry import MODELS
 from dashboard.cli import terminal
-from dashboard.cli.commands import Command, json_option
+from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.fitters import SPECIAL, fit_inflation
 from dashboard.cli.series import SeriesChoice, seed_option, series_options
 
@@ -20,6 +20,7 @@ def command_for(name: str) -> click.Command:
 
     @series_options
     @seed_option
+    @scheduler_option
     @json_option
     def run(choice: SeriesChoice, as_json: bool, **options: Any) -> None:
         specification = _specify(model, options)

@@ -10,7 +10,7 @@ import click
 
 from core.errors import InputError, quoted
 from dashboard.cli import terminal
-from dashboard.cli.commands import Command, current_settings
+from dashboard.cli.commands import Command, current_settings, scheduler_option
 from dashboard.cli.series import SeriesChoice, seed_option, series_options
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ DEFAULT_PAGE = "briefing"
 @series_options
 @seed_option
 @click.option("-o", "--output", metavar="PATH", help="The file to write.  [default: PAGE.html]")
+@scheduler_option
 def report(
     deck: str | None,
     page: str | None,

@@ -38,10 +38,6 @@ def complain(message: str) -> None:
     remark("Error: " + " ".join(message.split()))
 
 
-def announce_compilation() -> None:
-    remark("Compiling the numerical kernels for this processor; this happens once.")
-
-
 def aligned(rows: Sequence[Sequence[str]], indent: str = "") -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join((indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
@@ -101,11 +97,11 @@ class _Bars(work.Monitor):
 @contextlib.contextmanager
 def long_work() -> Iterator[None]:
     """Show progress, announce compilation, and stop at once on Ctrl-C. Write no file inside."""
-    from core.compiled import CompilationWatch
+    from core.compiled import CompilationWatch, compilation_notice
 
     bars = _Bars()
     with contextlib.ExitStack() as stack:
-        stack.callback(CompilationWatch(announce_compilation).install().remove)
+        stack.callback(CompilationWatch(lambda: remark(compilation_notice())).install().remove)
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, _stop_now))
         if not bars.display.disable:
