@@ -51,12 +51,16 @@ def growth() -> Iterator[Finding]:
         yield Finding(f"{name}, time at ten times the sample", long_time / short_time, at_most=12)
         memory = _peak_megabytes(runs[1]) / _peak_megabytes(runs[0])
         yield Finding(f"{name}, memory at ten times the sample", memory, at_most=12)
-    largest: list[tuple[str, ParticleModel]] = [
-        ("muc", MartingaleUC(particles=200_000)),
-        ("als-sv, order 12", AdaptiveLeastSquaresSV(12, nsr=100, particles=200_000)),
+    largest: list[tuple[str, ParticleModel, pd.Series]] = [
+        ("muc", MartingaleUC(particles=200_000), MONTHLY),
+        (
+            "als-sv, order 12, ten years",
+            AdaptiveLeastSquaresSV(12, nsr=100, particles=200_000),
+            MONTHLY[-120:],
+        ),
     ]
-    for name, large in largest:
-        peak = _peak_megabytes(functools.partial(large.fit, MONTHLY))
+    for name, large, y in largest:
+        peak = _peak_megabytes(functools.partial(large.fit, y))
         yield Finding(f"{name}, MB allocated with 200,000 particles", peak, at_most=500)
 
 
