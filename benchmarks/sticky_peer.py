@@ -32,7 +32,7 @@ def log_mdd_increments(data: np.ndarray, variant: str, particles: int, seed: int
         if t and not theta_drifts:
             theta = constant_theta(rng, theta_stats[0], np.sqrt(theta_stats[1]))
         if t and not lam_drifts:
-            lam = rng.beta(*lam_stats)
+            lam = rng.beta(lam_stats[0], lam_stats[1], particles)
         with np.errstate(all="ignore"):
             ahead = predict(mean, cov, theta, lam, np.exp(logs), lag=False)
             guess = update(*ahead, row, theta, noise, density_only=True)

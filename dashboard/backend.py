@@ -4,14 +4,14 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from cachetools import LRUCache
+from cachetools import LRUCache, cached
 
 from core.data.library import Library
-from core.jobs import JobQueue
+from core.jobs import JobQueue, size_of
 
 Value = TypeVar("Value")
 
-_REMEMBERED_ANSWERS = 96
+_QUICK_RESULTS_BYTES = 32 * 2**20
 
 
 class Backend:
@@ -19,14 +19,14 @@ class Backend:
         self.library = library
         self.jobs = jobs or JobQueue()
         self.is_compiling: Callable[[], bool] = lambda: False
-        self._remembered: LRUCache[str, object] = LRUCache(_REMEMBERED_ANSWERS)
-        self._lock = threading.Lock()
+        # With a condition, panels that want the same thing at once wait for one computation.
+        remember = cached(
+            LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of),
+            key=lambda key, _: key,
+            condition=threading.Condition(),
+        )
+        self.remembered = remember(_compute)
 
-    def remembered(self, key: str, compute: Callable[[], Value]) -> Value:
-        with self._lock:
-            if key in self._remembered:
-                return self._remembered[key]  # type: ignore[return-value]
-        value = compute()
-        with self._lock:
-            self._remembered[key] = value
-        return value
+
+def _compute(key: str, compute: Callable[[], Value]) -> Value:
+    return compute()

@@ -181,6 +181,11 @@ class Choice(Control):
         return text
 
     def component(self, name: str, value: str | None) -> Component:
+        if len(self.options) > 6:
+            options = _options(self.options)
+            return dcc.Dropdown(
+                options, value, id=control_id(name), clearable=False, searchable=False
+            )
         short = sum(map(len, self.options.values())) <= 32
         return dcc.RadioItems(
             id=control_id(name),

@@ -11,7 +11,7 @@ from core.data.series import PriceSeries, Units
 from core.errors import InputError
 
 VERSION = 1
-MOST_PERIODS = 24_000
+MOST_PERIODS = 6_000
 
 Data: TypeAlias = PriceSeries | pd.DataFrame
 # Overlong text is cut, since a long label is no reason to refuse its numbers.

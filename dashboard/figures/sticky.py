@@ -23,7 +23,7 @@ from dashboard.words import number, span
 # For each path: its title, the axis's unit, and a floor for the axis.
 PATHS: dict[str, tuple[str, str, float | None]] = {
     "stickiness": ("Stickiness λ: the share who keep their old forecast", "share", 0),
-    "time_between_updates": ("The average time between updates", "quarters", 1),
+    "time_between_updates": ("The average time between updates", "quarters", 0),
     "trend": ("The rational trend", theme.PERCENT_A_YEAR, None),
     "persistence": ("Persistence θ of the gap around the trend", "coefficient", None),
     "trend_volatility": ("Volatility of the trend", "standard deviation, % a year", 0),
@@ -67,6 +67,9 @@ def path_chart(
     _draw_truth(plot, truth, name, fit, "Truth (simulated)")
     if name == "stickiness":
         plot.frame(0, 1, exact=True)
+    elif name == "time_between_updates":
+        # Its upper bound runs away as stickiness nears one.
+        plot.frame(0, 2 * filtered["estimate"].max())
     else:
         frame_on_paths(plot, filtered, floor=floor)
     error = error_words(fit.monte_carlo_error(name).median(), 3)
@@ -102,7 +105,12 @@ def learning_chart(data: Inflation, fit: StickyResult, name: str) -> Chart:
     plot.path("Estimate", path, theme.FILTER)
     frame_on_paths(plot, path, floor=0 if name.startswith("var_") else None)
     subtitle = "What the data up to each date says of this constant; 90% band"
-    return Chart(f"Learning a parameter: {PARAMETERS[name].lower()}", subtitle, plot, data.source)
+    return Chart(
+        f"Learning a parameter: {PARAMETERS[name][0].lower()}{PARAMETERS[name][1:]}",
+        subtitle,
+        plot,
+        data.source,
+    )
 
 
 def parameter_table(fit: StickyResult) -> Table:

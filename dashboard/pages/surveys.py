@@ -53,6 +53,9 @@ class SurveysView(View):
     date: str | None = PeriodSlider(
         "Expectations after", "The date of the term structure.", group="Charts"
     ).field(None)
+    parameter: str = Choice("Parameter to follow", options=sticky.PARAMETERS, group="Charts").field(
+        "var_eta"
+    )
     horizon: int = HORIZON.field(3)
     first: str | None = Period("From", group="Sample", placeholder="e.g. 1985Q1").field(None)
     last: str | None = Period("To", group="Sample", placeholder="latest").field(None)
@@ -68,9 +71,6 @@ class SurveysView(View):
         group="Sample",
     ).field(1.0)
     fan: str = FAN.field("average")
-    parameter: str = Choice("The parameter", options=sticky.PARAMETERS, shown=False).field(
-        "var_eta"
-    )
     comparison: bool = Switch("The comparison", shown=False).field(False)
     seed: int = SEED.field(0)
 
@@ -78,6 +78,11 @@ class SurveysView(View):
         return StickyInformation(
             variant or self.variant, self.particles, self.runs, self.seed, self.scale
         )
+
+    @property
+    def smoothing(self) -> dict[str, int]:
+        """The smoother's effort follows the sliders, up to its usual size."""
+        return {"draws": min(4 * self.runs, 32), "particles": min(self.particles, 4000)}
 
     @property
     def sample(self) -> dict[str, str | None]:
@@ -149,7 +154,7 @@ def _paths(view: SurveysView, ask: Ask) -> Answer:
     if not _has_data(view, ask):
         return
     fit, data, surveys = _fitted(view, ask)
-    smoothed = None if ask.pending else ask.soon(fit.smooth)
+    smoothed = None if ask.pending else ask.soon(fit.smooth, **view.smoothing)
     for name in sticky.PATHS:
         yield name, sticky.path_chart(name, data, fit, smoothed, surveys.truth)
     futures = ask.quick(fit.simulate, view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
@@ -157,7 +162,10 @@ def _paths(view: SurveysView, ask: Ask) -> Answer:
 
 
 def _learned(view: SurveysView, fit: StickyResult) -> str:
-    return view.parameter if view.parameter in fit.params else "var_eta"
+    """A variant has either a constant or the variance of its drift, so one stands for the other."""
+    pairs = ({"lambda", "var_kappa"}, {"theta", "var_phi"})
+    wanted = next((pair for pair in pairs if view.parameter in pair), {view.parameter})
+    return next(name for name in fit.params if name in wanted)
 
 
 def _parameters(view: SurveysView, ask: Ask) -> Answer:
@@ -192,7 +200,7 @@ def _recipe(view: SurveysView, ask: Ask) -> recipes.Recipe:
         if simulated
         else f"table = {recipes.table_expression(surveys.table)}",
         f"model = {recipes.model_expression(view.model())}",
-        f"fit = model.fit({given})",
+        f"fit = model.fit({given}).smooth({recipes.arguments(**view.smoothing)})",
         "trends = fit.path('trend'), fit.path('forecasters_trend')",
         f"terms = fit.term_structure({str(_date(view, fit))!r}).drop(columns='period')",
         *(recipes.pair_line(name, "fit.path", repr(name)) for name in sticky.PATHS),

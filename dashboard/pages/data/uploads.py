@@ -44,7 +44,7 @@ def cards() -> list[Component]:
         multiple=True,
         className="drop",
     )
-    limits = f"CSV, TSV, xls or xlsx, up to {MAX_BYTES >> 20} MB. It stays in your browser."
+    limits = f"CSV, TSV, xls or xlsx, up to {MAX_BYTES >> 20} MB. Only your browser keeps it."
     paste = dcc.Textarea(id="upload-cells", placeholder="2024-01\t309.7\n2024-02\t311.0", rows=3)
     encodings: list[Any] = [{"label": v, "value": k} for k, v in (_AUTOMATIC | _ENCODINGS).items()]
     corrections = [
