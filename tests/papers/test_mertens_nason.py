@@ -79,3 +79,14 @@ def test_stickiness_follows_the_published_figures(fit, shared):
     # Reference runs correlate at 0.90 or more.
     assert published["m2_lambda"].corr(fit.path("stickiness")["estimate"]) > 0.9
     assert published["m2_lambda_smoothed"].corr(smoothed) > 0.9
+
+
+def test_trend(fit):
+    """Against the mean and standard deviation of 18 reference runs of 100,000 particles.
+
+    The references for 1985Q1 and 2009Q1 need that many: 10,000 overstate the drift in θ.
+    """
+    dates = ["1974Q4", "1980Q1", "1990Q1", "1995Q1", "2005Q1", "2018Q1"]
+    means, sds = [3.87, 6.94, 4.15, 3.00, 2.22, 2.09], [0.12, 0.04, 0.03, 0.02, 0.02, 0.02]
+    errors = np.hypot(sds, fit.monte_carlo_error("trend")[dates])
+    assert ((fit.filtered()["estimate"][dates] - means).abs() < 3 * errors).all()
