@@ -77,7 +77,7 @@
     const [title, note] = lab.deck.wordFields(slide);
     for (const [name, input] of Object.entries({ title, note })) {
       const label = name === "title" ? "Title" : "Note";
-      Object.assign(input, { className: `slide-${name}`, placeholder: label, ariaLabel: `${label} of slide ${number}` });
+      Object.assign(input, { className: `slide-${name}`, placeholder: `Add a ${name}`, ariaLabel: `${label} of slide ${number}` });
       input.oninput = () => type(({ slides }) => (slides[index][name] = input.value));
     }
     const mover = (arrow, label, step) => {

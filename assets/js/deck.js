@@ -78,12 +78,19 @@
   async function computed(deck, slide, { wanted = () => true, progress = () => {} } = {}) {
     const { page, slot, settings } = slide;
     const request = { page, slot, settings, data: dataOf(deck, slide), watcher: `slide/${Math.random()}` };
+    const ask = async (path, body) => (await lab.tasks.fetched(path, body)).json();
     while (wanted()) {
-      const { block, pending, problem } = await (await lab.tasks.fetched("deck/preview", request)).json();
-      if (pending.length && !problem) progress(pending[0]);
-      else if (block) return block;
-      else throw new Error(problem?.message ?? "The page no longer shows this with these settings.");
-      await lab.tasks.pause(400);
+      let { block, pending, problem } = await ask("deck/preview", request);
+      if (problem || !pending.length) {
+        if (block) return block;
+        throw new Error(problem?.message ?? "The page no longer shows this with these settings.");
+      }
+      // Null once there is news. Work that nobody asks after is dropped by the server.
+      while (pending && wanted()) {
+        progress(pending[0]);
+        await lab.tasks.pause(500);
+        pending = await ask("progress", { watcher: request.watcher, pending });
+      }
     }
     return null;
   }

@@ -6,7 +6,7 @@
   const PATIENCE = 700; // ms before progress is shown
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
   let panels = [];
-  let onlySlot = null;
+  let isNeeded = () => true;
 
   function post(path, body, options = {}) {
     const headers = { "Content-Type": "application/json" };
@@ -24,7 +24,7 @@
 
   function open(wiring) {
     close();
-    const needed = wiring.panels.filter((panel) => !onlySlot || panel.slots.includes(onlySlot));
+    const needed = wiring.panels.filter(isNeeded);
     panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
     refresh();
   }
@@ -136,7 +136,7 @@
 
   setInterval(() => panels.some((panel) => panel.busy) && report(), 250);
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
-  // Pages opened from now on compute only the panel that holds this slot; null for all.
-  const only = (slot) => (onlySlot = slot);
+  // Pages opened from now on compute only the panels that pass this test.
+  const only = (test = () => true) => (isNeeded = test);
   return { open, close, only, refresh, cancel, post, request };
 })();

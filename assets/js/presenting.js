@@ -53,14 +53,18 @@
     }
   }
 
+  // The controls need the live panels too, which tell a slider its estimate or its span of dates.
+  const isNeeded = (panel) => panel.slots.includes(slide().slot) || (panel.live && classes.contains("with-controls"));
+
   function prepare() {
     if (!stage) build();
     sessionStorage.setItem(PLACE, index);
     lab.store.supply(lab.deck.dataOf(deck, slide()));
-    lab.panels.only(slide().slot);
+    lab.panels.only(isNeeded);
     part("title").textContent = slide().title;
     part("note").textContent = slide().note;
     part("note").classList.toggle("long", slide().note.length > 260);
+    lab.status.say("");
     part("count").textContent = `${index + 1} / ${deck.slides.length}`;
     card()?.classList.remove("on-stage");
     classes.remove("blank", "changed");
@@ -104,7 +108,7 @@
     stage = null;
     sessionStorage.removeItem(PLACE);
     lab.store.supply({});
-    lab.panels.only(null);
+    lab.panels.only();
     classes.remove("presenting", "with-controls", "blank", "changed");
     classes.add("between-pages");
     if (document.fullscreenElement) document.exitFullscreen();
@@ -113,6 +117,7 @@
 
   function toggleControls() {
     part("controls").ariaExpanded = classes.toggle("with-controls");
+    if (!lab.view.loading) lab.panels.open(lab.view.wiring);
     fit();
   }
 

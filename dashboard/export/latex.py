@@ -1,6 +1,5 @@
 """A table as LaTeX, for the booktabs package."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -20,8 +19,6 @@ _MATHS |= {small: f"_{digit}" for digit, small in enumerate("₀₁₂₃₄₅�
 _ESCAPES = str.maketrans(
     {sign: f"${maths}$" for sign, maths in _MATHS.items()}
     | {sign: "\\" + sign for sign in "&%$#_{}"}
-    # At the start of a row, these would be read as arguments of the line break before them.
-    | {sign: "{" + sign + "}" for sign in "[*("}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"–": "--", "—": "---", "…": r"\dots{}", "‘": "`", "’": "'", "“": "``", "”": "''"}
 )
@@ -29,11 +26,14 @@ _ESCAPES = str.maketrans(
 
 def escaped(text: str) -> str:
     printable = "".join(c if c.isprintable() else " " for c in text)
-    return re.sub(r"(?<=.)\{([\[*(])\}", r"\1", printable.translate(_ESCAPES))
+    latex = printable.translate(_ESCAPES)
+    # At the start of a row, these would be read as arguments of the command before them.
+    return "{}" * latex.startswith(("[", "*", "(")) + latex
 
 
 def as_latex(table: Table, sources: Sequence[str] = ()) -> str:
-    credit = f"Source: {'; '.join(sources)}." if sources else ""
+    uncredited = [source for source in sources if source not in table.footnote]
+    credit = f"Source: {'; '.join(uncredited)}." if uncredited else ""
     notes = [part.rstrip(".") + "." for part in (table.subtitle, table.footnote, credit) if part]
     lines = [
         r"% Needs \usepackage{booktabs}",

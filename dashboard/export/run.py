@@ -13,7 +13,7 @@ from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 from dashboard.answers import all_blocks
 from dashboard.ask import UPLOAD_PREFIX, Ask
-from dashboard.blocks import Block
+from dashboard.blocks import Block, Text
 from dashboard.page import Page
 from dashboard.snapshots import Data
 from dashboard.views import View
@@ -73,9 +73,12 @@ def run_page(page: Page, settings: Mapping[str, str], ask: Ask) -> Run:
             blocks |= all_blocks(page, view, ask, only=next(iter(panel.slots), ""))
         except InputError as error:
             problems.append(error)
+    # A text with buttons only offers work that has not been asked for.
+    offers = {slot: b for slot, b in blocks.items() if isinstance(b, Text) and b.actions}
+    blocks = {slot: block for slot, block in blocks.items() if slot not in offers}
     if not blocks:
-        nothing = f"The {page.title} page has no results to export; choose another page."
-        raise problems[0] if problems else InputError(nothing, "page")
+        cause = next((offer.title for offer in offers.values()), "This page computes nothing")
+        raise problems[0] if problems else InputError(f"There are no results to export. {cause}.")
     return Run(page, view, blocks, ask.used, tuple(dict.fromkeys(map(str, problems))))
 
 

@@ -36,9 +36,9 @@ class _Silent(WSGIRequestHandler):
 
 
 @contextlib.contextmanager
-def serving(app):
-    """The address of `app` on a free loopback port."""
-    server = make_server("127.0.0.1", 0, app.server, threaded=True, request_handler=_Silent)
+def serving(app, port=0):
+    """The address of `app` on a loopback port, by default a free one."""
+    server = make_server("127.0.0.1", port, app.server, threaded=True, request_handler=_Silent)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
         yield f"http://127.0.0.1:{server.port}"

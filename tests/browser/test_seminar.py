@@ -60,6 +60,11 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     file = downloaded(author, tmp_path, button(author, "Save deck").click)
     deck = json.loads(file.read_text("utf-8"))
     assert (len(deck["data"]), deck["slides"][0]["settings"]["seed"]) == (1, "7")
+    restarted = create_app(Settings(), Backend(Library(offline=True)))
+    with serving(restarted, port=int(office.rpartition(":")[2])):
+        author.page.reload()
+        expect(author.page.locator('.preview[data-state="ready"]')).to_have_count(3)
+        assert titles(author) == [TITLE, "Long run", "Orders"]
 
     tab = new_tab(width=1280, height=720).open("/seminar")
     open_file(tab, file)
@@ -80,12 +85,16 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     with tab.changing():
         tab.control("order").locator(".dash-slider-root").click(position={"x": 90, "y": 8})
     assert tab.settings["order"] != "1"
+    button(tab, "Keep in slide").click()
+    expect(tab.page.locator("#note")).to_contain_text("now has these settings")
+    assert tab.page.evaluate("lab.deck.get().slides[0].settings.order") == tab.settings["order"]
     tab.page.keyboard.press("ArrowRight")
     on_stage(tab, "long_run")
     assert "order" not in tab.settings
     assert tab.slot("long_run").locator(".plot").evaluate("p => p.layout.yaxis.range") == [-1, 9]
     tab.control("order").get_by_role("slider").press("PageDown")
     on_stage(tab, "orders")
+    expect(tab.control("nsr").locator(".reading")).not_to_be_empty()
     tab.page.reload()
     on_stage(tab, "orders")
     tab.page.keyboard.press("Escape")

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from core.data.bundle import bundled_series
+from core.data.real_rate import bundled_bill_rate
 from core.errors import InputError
 from dashboard import snapshots
 from dashboard.ask import Ask
@@ -88,9 +89,10 @@ def test_a_damaged_or_newer_deck_is_refused_with_its_cause(edit, cause):
         read_deck(edited(edit))
 
 
-def test_the_tour_is_a_valid_deck_of_bundled_data():
+def test_the_tour_visits_every_page_with_bundled_data():
     deck = read_deck(tour().model_dump_json().encode())
+    assert {slide.page for slide in deck.slides} == {n for n, page in PAGES.items() if page.panels}
+    bundled = [*bundled_series().values(), bundled_bill_rate()]
+    assert all(snapshot in map(snapshots.encode, bundled) for snapshot in deck.data.values())
     for slide in deck.slides:
-        assert slide.settings["series"] in slide.data
-        for name, snapshot in deck.data_of(slide).items():
-            assert snapshot == snapshots.encode(bundled_series()[name])
+        assert slide.settings.get("series") in slide.data or "simulated" in slide.title

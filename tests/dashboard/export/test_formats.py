@@ -76,7 +76,7 @@ def test_a_tables_cells_become_numbers_only_if_they_are_nothing_else():
         ("^^5c~", r"\textasciicircum{}\textasciicircum{}5c\textasciitilde{}"),
         ("θσ² < −1", r"$\theta$$\sigma$$^2$ $<$ $-$1"),
         ("λ Δ", r"$\lambda$ $\Delta$"),
-        ("[1, 2] (3)\n\nx", "{[}1, 2] (3)  x"),
+        ("[1, 2] (3)\n\nx", "{}[1, 2] (3)  x"),
     ],
 )
 def test_latex_escapes(text, latex):
@@ -142,6 +142,7 @@ def test_a_failing_panel_is_named_and_the_others_are_exported():
         ("csv", {"slot": "nothing"}, "does not show 'nothing'"),
         ("xlsx", {"settings": {"particles": "1e9"}}, "Particles must be"),
         ("html", {"data": {}}, "needs an uploaded file"),
+        ("xlsx", {"page": "surveys", "settings": {}}, "needs the professional forecasts"),
         ("html", {"page": "seminar", "settings": {}}, "no results"),
     ],
 )
