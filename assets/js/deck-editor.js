@@ -1,6 +1,7 @@
 // The Seminar page: the deck's slides, their words and their order, and its file.
 (() => {
   const root = () => document.getElementById("deck-editor");
+  const FIRST = "button:enabled";
   let refusal = "";
   let undo = null;
 
@@ -42,7 +43,7 @@
     } catch (error) {
       refusal = `${error.message} The open deck is unchanged.`;
     }
-    draw(".deck-title");
+    draw(FIRST);
   }
 
   const openTour = () => replace(async () => (await lab.tasks.fetched("deck/tour", {})).json());
@@ -103,7 +104,7 @@
     const notice = (text, ...buttons) => text && make("p", { className: "notice", role: "alert" }, text, ...buttons);
     const count = `${deck.slides.length} slide${deck.slides.length === 1 ? "" : "s"}`;
     const where = lab.deck.trouble() ? "" : `, kept in this browser${filed ? "" : "; the last changes are in no file yet"}`;
-    const restore = () => (lab.deck.put(undo.before), (undo = null), draw(".deck-title"));
+    const restore = () => (lab.deck.put(undo.before), (undo = null), draw(FIRST));
     const undoing = undo ? [` ${undo.what} `, button("Undo", restore, { className: "undo" })] : [];
     const parts = [
       make("p", { className: "kept" }, deck.slides.length ? `${count}${where}.` : "No slides yet.", ...undoing),
@@ -137,7 +138,7 @@
 
   function advice(deck) {
     const { make } = lab.dom;
-    const adding = "To add a slide, open the Save menu on any chart or table and choose Save as slide. A slide carries its data and seeds, so it shows the same numbers next year, on another laptop, offline.";
+    const adding = "To add a slide, open the Save menu on any chart or table and choose Save as slide. A slide carries its data and seeds, so it shows the same numbers next year, on another laptop, offline. The tour is an example.";
     const keys = "While presenting: arrows, space or a clicker change the slide, C shows the controls, B blanks the screen, Escape leaves.";
     return make("div", { className: deck.slides.length ? "advice" : "advice alone" }, make("p", {}, adding), make("p", {}, keys));
   }

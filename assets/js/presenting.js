@@ -64,7 +64,6 @@
     part("title").textContent = slide().title;
     part("note").textContent = slide().note;
     part("note").classList.toggle("long", slide().note.length > 260);
-    lab.status.say("");
     part("count").textContent = `${index + 1} / ${deck.slides.length}`;
     card()?.classList.remove("on-stage");
     classes.remove("blank", "changed");
@@ -72,6 +71,7 @@
 
   function show(next, replace = true) {
     index = next;
+    lab.status.say("");
     const load = () => {
       if (!deck) return;
       prepare();

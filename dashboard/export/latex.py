@@ -7,7 +7,7 @@ from dashboard.blocks import Table
 
 _MATHS = {"−": "-", "<": "<", ">": ">", "|": "|", "∞": r"\infty", "±": r"\pm", "×": r"\times"}
 _MATHS |= {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "→": r"\rightarrow"}
-_MATHS |= {"√": r"\surd", "·": r"\cdot", "′": "'", "ℓ": r"\ell"}
+_MATHS |= {"√": r"\surd", "·": r"\cdot", "′": "'", "ℓ": r"\ell", "†": r"\dagger", "½": r"\frac12"}
 _MATHS |= {
     letter: "\\" + spell(unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA"))
     for letters, spell in (("αβγδεζηθικλμνξπρστυφχψω", str.lower), ("ΓΔΘΛΞΠΣΦΨΩ", str.title))
