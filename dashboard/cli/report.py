@@ -85,11 +85,13 @@ def _of_page(
     seed: int | None,
     backend: "Backend",
 ) -> str:
-    from dashboard.ask import Ask
+    from dashboard.ask import UPLOAD_PREFIX, Ask
     from dashboard.export.report import page_report
     from dashboard.export.run import run_page
 
     given, supplied = _chosen_data(choice)
+    if settings.get("series", "").startswith(UPLOAD_PREFIX) and "series" not in given:
+        raise InputError("This link shows an uploaded file; name it with --file PATH.")
     given |= {} if seed is None else {"seed": str(seed)}
     with terminal.long_work():
         run = run_page(page, settings | given, Ask(backend, "report", supplied, patient=True))
@@ -127,13 +129,13 @@ def _chosen_data(choice: SeriesChoice) -> tuple[dict[str, str], dict[str, Any]]:
     from dashboard.ask import UPLOAD_PREFIX
 
     settings = {"series": choice.series, "as_of": choice.as_of, "frequency": choice.frequency}
-    settings |= {"start": choice.start, "end": choice.end}
+    settings |= {"start": choice.start, "end": choice.end, "units": choice.units}
     settings |= {"bridge": "0" * choice.no_bridge, "adjust": "1" * choice.adjust}
     supplied = {}
-    if choice.file is not None or choice.units is not None:
+    if choice.file is not None:
         name = f"{UPLOAD_PREFIX}command-line"
         supplied[name] = snapshots.encode(choice.as_published())
-        settings |= {"series": name, "as_of": None}
+        settings |= {"series": name, "as_of": None, "units": None}
     else:
         choice.refuse("without a file", "column", "date_order", "decimal", "encoding")
     return {name: text for name, text in settings.items() if text}, supplied

@@ -55,6 +55,7 @@ def test_a_deck_and_a_failed_write_leaves_the_earlier_report(folder, monkeypatch
         ("--page seminar", "choose one of explore"),
         ("--page explore --link /explore", "keep one"),
         ("--link /explore?order=99", "AR order must be"),
+        ("--link /explore?series=file:mine", "name it with --file"),
         ("--link http://[", "no address"),
         ("--page explore --series PCEPI --offline", "PCEPI"),
         ("--page explore --column a", "without a file"),
