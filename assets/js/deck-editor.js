@@ -147,7 +147,7 @@
     if (!root()) return;
     const { make } = lab.dom;
     const deck = lab.deck.get();
-    const previews = lab.previews.boxesFor(deck.slides, root().querySelectorAll(".preview"));
+    const previews = lab.previews.boxesFor(deck.slides, root().querySelectorAll(".thumbnail"));
     const rows = deck.slides.map((slide, index) => row(deck, slide, index, previews[index]));
     const list = rows.length ? [make("ol", { className: "slides" }, ...rows)] : [];
     root().replaceChildren(...toolbar(deck), make("div", { className: "deck-status" }), ...list, advice(deck));

@@ -45,7 +45,7 @@
       const shows = identity(slide) + JSON.stringify(slide.zoom);
       const found = [...spare].find((box) => box.shows === shows);
       spare.delete(found);
-      return found ?? lab.dom.make("div", { className: "preview", shows }, "Waiting…");
+      return found ?? lab.dom.make("div", { className: "thumbnail", shows }, "Waiting…");
     });
     for (const box of spare) box.querySelectorAll(".plot").forEach(lab.charts.forget);
     return boxes;

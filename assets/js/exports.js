@@ -126,6 +126,8 @@
 
   const openers = new WeakMap();
   document.addEventListener("lab:block", ({ target: card }) => {
+    // A slot outside a panel, such as an upload's preview, is no part of a view.
+    if (!card.closest(".panel")) return;
     const { slot } = card.dataset;
     if (!openers.has(card)) {
       const open = () => lab.menu.toggle(openers.get(card), cardMenu(slot));

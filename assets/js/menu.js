@@ -34,7 +34,7 @@
     opener = button;
     opener.ariaExpanded = "true";
     menu = make("div", { className: "menu", role: "menu", ariaLabel: button.ariaLabel ?? button.textContent, onkeydown: keyed }, ...parts);
-    document.body.append(menu);
+    button.closest("main, header").append(menu);
     const { top, bottom, right } = button.getBoundingClientRect();
     const fitsBelow = bottom + menu.offsetHeight + 8 < innerHeight;
     menu.style.top = `${fitsBelow ? bottom + 4 : Math.max(top - menu.offsetHeight - 4, 4)}px`;

@@ -25,6 +25,7 @@ def downloaded(tab, folder, action):
 
 def open_report(tab, path):
     """With the network cut. Waits until every chart is drawn."""
+    tab.page.goto("about:blank")
     tab.context.set_offline(True)
     tab.page.goto(path.as_uri())
     for plot in tab.page.locator(".plot").all():

@@ -54,7 +54,7 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
         button(author, "Move slide 3 up").click()
         button(author, "Remove slide 1").click()
         button(author, "Undo").click()
-        expect(author.page.locator('.preview[data-state="ready"]')).to_have_count(3)
+        expect(author.page.locator('.thumbnail[data-state="ready"]')).to_have_count(3)
     # The server has stopped; the deck is still there and can be saved.
     assert titles(author) == [TITLE, "Long run", "Orders"]
     file = downloaded(author, tmp_path, button(author, "Save deck").click)
@@ -63,12 +63,12 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     restarted = create_app(Settings(), Backend(Library(offline=True)))
     with serving(restarted, port=int(office.rpartition(":")[2])):
         author.page.reload()
-        expect(author.page.locator('.preview[data-state="ready"]')).to_have_count(3)
+        expect(author.page.locator('.thumbnail[data-state="ready"]')).to_have_count(3)
         assert titles(author) == [TITLE, "Long run", "Orders"]
 
     tab = new_tab(width=1280, height=720).open("/seminar")
     open_file(tab, file)
-    expect(tab.page.locator('.preview[data-state="ready"]')).to_have_count(3)
+    expect(tab.page.locator('.thumbnail[data-state="ready"]')).to_have_count(3)
     panels = set()
     tab.page.on("request", lambda r: "/answer" in r.url and panels.add(r.post_data_json["panel"]))
     button(tab, "Present").click()
