@@ -156,7 +156,6 @@ def _side_panel(view: View) -> Component | None:
 def _labelled(name: str, control: Control, component: Component | None) -> Component:
     label = html.Span(
         [control.label, html.Var(control.symbol) if control.symbol else None],
-        id=f"label-{name}",
         className="unseen" if isinstance(control, Switch) else "label",
     )
     automatic = None
@@ -172,7 +171,7 @@ def _labelled(name: str, control: Control, component: Component | None) -> Compo
         ],
         className=f"control is-{control.kind}",
         role="group",
-        **attributes(data_control=name, aria_labelledby=f"label-{name}"),
+        **attributes(data_control=name, aria_label=control.label),
     )
 
 

@@ -58,24 +58,6 @@
     return `${value.toLocaleString("en-US", digits)} ${unit}`.trim();
   }
 
-  // Dash's components have no accessible names of their own, and arrive after the page.
-  function label() {
-    for (const group of document.querySelectorAll(".control.field")) {
-      for (const part of group.querySelectorAll("[role=listbox], .dash-input-element, .dash-dropdown, textarea, [type=file]")) {
-        part.removeAttribute("aria-labelledby");
-        part.ariaLabel = group.ariaLabel;
-      }
-    }
-    for (const [name, control] of visible()) {
-      for (const part of box(name).querySelectorAll("[role=slider], [role=listbox], .dash-input-element, .dash-dropdown")) {
-        part.removeAttribute("aria-labelledby");
-        part.ariaLabel = control.label;
-        if (box(name).querySelector(".help")) part.setAttribute("aria-describedby", `help-${name}`);
-        if (part.role === "slider") part.ariaValueText = reading(name, control);
-      }
-    }
-  }
-
   // The catalogue knows its series' units, and an upload's were settled when it was read.
   function unitsInDoubt() {
     const { series, units } = lab.view.settings;
@@ -94,7 +76,6 @@
       placed[name] = JSON.stringify(value);
       setProps(name, control.kind === "series" ? { value, options: seriesOptions(control, value) } : { value });
     }
-    label();
   }
 
   function seriesOptions(control, chosen) {
@@ -105,13 +86,9 @@
     return options.some(({ value }) => value === chosen) ? options : [{ value: chosen, label }, ...options];
   }
 
-  const arrivals = new MutationObserver(label);
-
   function open() {
     hints = {};
     placed = Object.fromEntries(visible().map(([name, c]) => [name, c.kind === "series" ? null : JSON.stringify(wanted(name, c))]));
-    arrivals.disconnect();
-    for (const holder of document.querySelectorAll(".control-body, .field")) arrivals.observe(holder, { childList: true, subtree: true });
     sync();
   }
 

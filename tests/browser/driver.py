@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import os
+import re
 import shutil
 import threading
 from urllib.parse import parse_qsl, urlsplit
@@ -57,10 +58,8 @@ class Tab:
         self.errors, self.outside = [], []
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.context.route(lambda url: not self._is_ours(url), self._block)
-
-    def _is_ours(self, url):
-        return url.startswith((f"{self.address}/", "blob:", "data:", "file:"))
+        elsewhere = re.compile(f"^(?!{re.escape(address)}/|blob:|data:|file:)")
+        self.context.route(elsewhere, self._block)
 
     def _block(self, route):
         self.outside.append(route.request.url)
@@ -72,7 +71,7 @@ class Tab:
 
     def settle(self):
         """Wait until every panel has its final answer and the address holds the view."""
-        self.page.wait_for_function(SETTLED, timeout=PATIENCE_MS)
+        self.page.wait_for_function(SETTLED, polling=30, timeout=PATIENCE_MS)
         return self
 
     @contextlib.contextmanager
@@ -80,7 +79,7 @@ class Tab:
         """Wrap an action that changes the view, to wait for its consequences."""
         before = self.page.url
         yield
-        self.page.wait_for_function("before => location.href !== before", arg=before)
+        self.page.wait_for_function("before => location.href !== before", arg=before, polling=30)
         self.settle()
 
     def control(self, name):

@@ -63,8 +63,9 @@ def test_pasted_seasonal_cells_are_offered_an_adjustment(tab):
 @pytest.mark.parametrize(
     ("size", "cause"), [(21 * 2**20, "larger than the limit of 20 MB"), (500, "No series")]
 )
-def test_a_file_that_cannot_be_used_is_refused_with_its_cause(tab, size, cause):
-    choose_file(tab.open("/data"), "notes.csv", b"words\n" * (size // 6))
+def test_a_file_that_cannot_be_used_is_refused_with_its_cause(tab, tmp_path, size, cause):
+    (file := tmp_path / "notes.csv").write_bytes(b"words\n" * (size // 6))
+    tab.open("/data").page.locator("#upload input[type=file]").set_input_files(file)
     findings(tab, cause)
     assert not tab.page.get_by_role("button", name="Use this data").is_visible()
 

@@ -88,11 +88,14 @@ def cards() -> list[Component]:
                     html.Div(
                         dcc.Checklist(adjust, [], id="upload-adjust", className="ticks"),
                         id="upload-seasonal",
+                        className="control",
+                        **attributes(aria_label="Seasonality"),
+                        role="group",
                     ),
                     html.Button(
                         "Use this data", id="upload-use", type="button", className="primary"
                     ),
-                    html.Div(className="preview", **attributes(data_slot="preview")),
+                    html.Div(className="as-read", **attributes(data_slot="preview")),
                 ],
                 id="upload-ready",
                 hidden=True,
