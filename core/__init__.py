@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from core.data.surveys import survey_table as survey_table
     from core.data.vintages import read_vintages as read_vintages
     from core.errors import InputError as InputError
+    from core.evaluation.outlook import outlook as outlook
+    from core.evaluation.run import evaluate as evaluate
     from core.models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
     from core.models.als_sv import AdaptiveLeastSquaresSV as AdaptiveLeastSquaresSV
     from core.models.learning import Learning as Learning
@@ -35,6 +37,8 @@ _HOMES = {
     "load": "core.data.library",
     "PriceSeries": "core.data.series",
     "InputError": "core.errors",
+    "evaluate": "core.evaluation.run",
+    "outlook": "core.evaluation.outlook",
     "AdaptiveLeastSquares": "core.models.als",
     "MartingaleUC": "core.models.muc",
     "StockWatsonUC": "core.models.muc",

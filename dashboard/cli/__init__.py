@@ -12,6 +12,7 @@ from core.errors import InputError
 from dashboard.cli import terminal
 from dashboard.cli.commands import Group, current_settings, server_options
 from dashboard.cli.data import data
+from dashboard.cli.evaluate import evaluate
 from dashboard.cli.fit import fit
 from dashboard.cli.report import report
 
@@ -47,6 +48,7 @@ def serve() -> None:
 
 root.add_command(fit)
 root.add_command(data)
+root.add_command(evaluate)
 root.add_command(report)
 
 

@@ -117,6 +117,21 @@ class Plot:
         style = {"type": "bar", "marker": {"color": colour, "line": {"width": 0}}}
         self._add(_Trace(name, values, style), Key(name, colour, "area") if keyed else None)
 
+    def intervals(
+        self, name: str, frame: pd.DataFrame, colour: str, inner: pd.DataFrame | None = None
+    ) -> None:
+        """For each label a dot at `estimate`, on a stroke from `lower` to `upper`."""
+        self.layout |= {"scattermode": "group", "scattergap": 0.55}
+        dots = {"mode": "markers", "offsetgroup": plain(name)}
+        for label, band, width in ((f"{name}, band", frame, 2), (f"{name}, inner band", inner, 8)):
+            if band is not None:
+                stroke = {"color": colour, "thickness": width, "width": 0, "symmetric": False}
+                style = dots | {"error_y": stroke, "marker": {"opacity": 0}, "hoverinfo": "skip"}
+                self._add(_Trace(label, band["lower"], style, band["upper"]), None)
+        marker = {"color": colour, "size": 10, "line": {"color": theme.CARD, "width": 1.5}}
+        trace = _Trace(name, frame["estimate"], dots | {"marker": marker})
+        self._add(trace, Key(name, colour, "point"))
+
     def level(self, y: float, label: str = "", colour: str = theme.MUTED) -> None:
         """A dotted horizontal line."""
         self._rule({"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}, label, colour)
@@ -230,6 +245,11 @@ class Plot:
         known = np.flatnonzero(~gap)
         if len(known) == 0:
             return []
+        if "error_y" in trace.style:
+            lengths = np.where(gap, 0, self._drawable(upper) - self._drawable(lower))
+            reach = {"array": lengths.tolist(), "arrayminus": [0] * len(gap)}
+            stroke = trace.style["error_y"] | reach
+            return [self._trace(trace, trace.values.mask(gap), trace.style | {"error_y": stroke})]
         if len(known) < len(lower):
             # Plotly fills across a gap, so the band is pinched to nothing there instead.
             middle = (self._drawable(lower[known]) + self._drawable(upper[known])) / 2

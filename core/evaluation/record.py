@@ -1,0 +1,306 @@
+"""The forecasts made from past origins, and how they fared."""
+
+import textwrap
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.diagnostics import pit_histogram
+from core.errors import InputError, quoted
+from core.evaluation import scores
+from core.evaluation.benchmarks import survey_forecasts
+from core.evaluation.history import trailing_averages
+from core.forecasts import FAN_QUANTILES
+from core.periods import Frequency, PeriodLike
+from core.result import strict_json
+from core.sample import require_in_order, take_sample
+
+POOL, BENCHMARK, SURVEY = "pool", "benchmark", "survey"
+BANDS = ("q05", "q25", "median", "q75", "q95")
+
+Loss = Literal["absolute", "squared", "crps"]
+
+_SCORES = {
+    "scored": ("Scored", ",.0f"),
+    "failed": ("Failed", ",.0f"),
+    "rmse": ("RMSE", ",.3f"),
+    "relative_rmse": ("Relative", ",.3f"),
+    "dm": ("DM", "z.2f"),
+    "dm_pvalue": ("p", ".3f"),
+    "crps": ("CRPS", ",.3f"),
+    "relative_crps": ("Relative", ",.3f"),
+    "dm_crps": ("DM", "z.2f"),
+    "dm_crps_pvalue": ("p", ".3f"),
+    "coverage50": ("In 50%", ".1%"),
+    "coverage90": ("In 90%", ".1%"),
+}
+
+
+@dataclass(frozen=True)
+class Design:
+    horizon: int
+    reestimate: int
+    real_time: bool
+    members: tuple[str, ...]
+    """The models that were run."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """Forecasts of average inflation after each of `origins`, for each of `names`.
+
+    Where a model failed, the benchmark's forecast stands in, so all are scored on the same origins.
+    """
+
+    _y: pd.Series
+    origins: pd.PeriodIndex
+    names: tuple[str, ...]
+    _design: Design
+    _percentiles: np.ndarray
+    """(names, origins, 99)"""
+    _failures: np.ndarray
+    """(names, origins): the reason, or an empty text."""
+    _pools: np.ndarray
+    """(origins, members + 1): the weights, then the spread."""
+
+    @property
+    def horizon(self) -> int:
+        return self._design.horizon
+
+    @property
+    def frequency(self) -> Frequency:
+        return periods.frequency_of(self.origins)
+
+    def between(self, start: PeriodLike | None = None, end: PeriodLike | None = None) -> Self:
+        """The same forecasts, from these origins only."""
+        span = bounds(self.origins, start, end)
+        return replace(
+            self,
+            origins=self.origins[span],
+            _percentiles=self._percentiles[:, span],
+            _failures=self._failures[:, span],
+            _pools=self._pools[span],
+        )
+
+    def realised(self) -> pd.Series:
+        """Average inflation over the `horizon` periods up to each period, in the newest data."""
+        return pd.Series(trailing_averages(self._y.to_numpy(), self.horizon), self._y.index)
+
+    def percentiles(self, name: str) -> pd.DataFrame:
+        """A row for each origin, and a column for each level from 0.01 to 0.99."""
+        return pd.DataFrame(self._percentiles[self._row(name)], self.origins, scores.LEVELS)
+
+    def forecasts(self, name: str) -> pd.DataFrame:
+        """By origin: five quantiles, the `outcome`, `crps`, `pit`, and whether it `failed`."""
+        row = self._row(name)
+        percentiles = self._percentiles[row]
+        bands = zip(BANDS, FAN_QUANTILES, strict=True)
+        columns = {label: scores.quantile(percentiles, level) for label, level in bands}
+        columns["outcome"] = self._outcomes
+        columns["crps"] = self._crps[row]
+        columns["pit"] = np.array(list(map(scores.chance_below, percentiles, self._outcomes)))
+        return pd.DataFrame(columns | {"failed": self._failures[row] != ""}, self.origins)
+
+    def weights(self) -> pd.DataFrame:
+        """The pool's weight on each model at each origin, and the `spread` that it applied."""
+        self._row(POOL)
+        return pd.DataFrame(self._pools, self.origins, [*self._design.members, "spread"])
+
+    def scores(self, survey: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A row for each name. Ratios and tests are against the benchmark on the same origins.
+
+        `survey` is a table of the professional forecasters, which adds a row where it has any.
+        """
+        rows = {}
+        for row, name in enumerate(self.names):
+            percentiles = self._percentiles[row]
+            rows[name] = {
+                **self._point_scores(scores.quantile(percentiles, 0.5)),
+                "failed": int((self._failures[row] != "")[np.isfinite(self._outcomes)].sum()),
+                "crps": _mean(self._crps[row]),
+                "coverage50": self._coverage(percentiles, 0.25),
+                "coverage90": self._coverage(percentiles, 0.05),
+            }
+            rows[name]["relative_crps"] = _ratio(rows[name]["crps"], _mean(self._crps[-1]))
+            test = self._test(self._crps[row] - self._crps[-1])
+            rows[name] |= dict(zip(("dm_crps", "dm_crps_pvalue"), test, strict=True))
+        if survey is not None and (medians := self.professionals(survey)).notna().any():
+            rows[SURVEY] = self._point_scores(medians.to_numpy())
+        return pd.DataFrame(list(rows.values()), list(rows), list(_SCORES), dtype=float)
+
+    def professionals(self, survey: pd.DataFrame) -> pd.Series:
+        """The survey's forecast at the origins that it fits; NaN at the others."""
+        return survey_forecasts(survey, self.origins, self.horizon)
+
+    def cumulative_loss(self, loss: Loss = "absolute") -> pd.DataFrame:
+        """The running sum of each loss less the benchmark's: Shephard's (2013) Figure 11."""
+        if loss not in get_args(Loss):
+            raise InputError(
+                f"The loss {quoted(loss)} is unknown; use absolute, squared or crps.", "loss"
+            )
+        errors = np.abs(scores.quantile(self._percentiles, 0.5) - self._outcomes)
+        losses = {"absolute": errors, "squared": errors**2, "crps": self._crps}[loss]
+        return pd.DataFrame((losses[:-1] - losses[-1]).T, self.origins, self.names[:-1]).cumsum()
+
+    def pit_histogram(self, name: str) -> pd.Series:
+        """The percentage of outcomes in each tenth of the forecast distribution."""
+        return pit_histogram(self.forecasts(name)["pit"].to_numpy())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        design, unit = self._design, periods.UNIT[self.frequency]
+        every = unit if design.reestimate == 1 else f"{design.reestimate} {unit}s"
+        notes = [
+            "Each forecast used the data as it was published at its origin; outcomes are from "
+            "the newest vintage."
+            if design.real_time
+            else "Revised data was used, not the figures as first published.",
+            f"Parameters were estimated every {every}, from the data up to then.",
+        ]
+        if len(skipped := pd.period_range(*self.origins[[0, -1]]).difference(self.origins)):
+            notes.append(
+                f"There is no forecast from {periods.listed(list(skipped), 2)}, for want of a "
+                "new rate at the time."
+            )
+        for name, failures in zip(self.names, self._failures, strict=True):
+            if len(failed := np.flatnonzero(failures != "")):
+                notes.append(
+                    f"The benchmark stands in for {name} at {len(failed):,} of {len(failures):,} "
+                    f"origins, first in {periods.in_words(self.origins[failed[0]])}. "
+                    f"{failures[failed[0]]}"
+                )
+        return (*notes, *take_sample(self._y).notes)
+
+    def to_dict(self, survey: pd.DataFrame | None = None) -> dict[str, Any]:
+        """Strict JSON values: None for an outcome that is not known, and for what is undefined."""
+        table = self.scores(survey)
+
+        def entry(name: str, forecasts: pd.DataFrame) -> dict[str, Any]:
+            facts = table.loc[name].to_dict()
+            facts |= {key: int(np.nan_to_num(facts[key])) for key in ("scored", "failed")}
+            dated = forecasts.set_axis(forecasts.index.astype(str)).rename_axis("origin")
+            return facts | {"forecasts": dated.reset_index().to_dict("records")}
+
+        models = {name: entry(name, self.forecasts(name)) for name in self.names}
+        others: dict[str, Any] = {BENCHMARK: models.pop(BENCHMARK), SURVEY: None}
+        if survey is not None and SURVEY in table.index:
+            made = pd.DataFrame({"median": self.professionals(survey), "outcome": self._outcomes})
+            others[SURVEY] = entry(SURVEY, made.dropna(subset="median"))
+        if POOL in models:
+            latest = self.weights().iloc[-1].to_dict()
+            models[POOL] = {"spread": latest.pop("spread"), "weights": latest, **models[POOL]}
+        return strict_json(
+            {
+                "series": str(self._y.name or "series"),
+                "frequency": self.frequency,
+                "start": str(self.origins[0]),
+                "end": str(self.origins[-1]),
+                "horizon": self.horizon,
+                "reestimate": self._design.reestimate,
+                "data": "vintages" if self._design.real_time else "revised",
+                "notes": self.notes,
+                "models": models,
+                **others,
+            }
+        )
+
+    def summary(self, survey: pd.DataFrame | None = None) -> str:
+        table = self.scores(survey)
+        for key, (_, form) in _SCORES.items():
+            table[key] = ["-" if np.isnan(x) else format(x, form) for x in table[key]]
+        unit = periods.UNIT[self.frequency]
+        notes = [
+            "Ratios and Diebold-Mariano (DM) tests are against the benchmark, the past year's "
+            "average, on the same origins; a negative DM favours the model.",
+            *[f"The pool combines {', '.join(self._design.members)}."] * (POOL in self.names),
+            *self.notes,
+        ]
+        return "\n".join(
+            [
+                f"Forecast record: {self._y.name or 'series'}, average inflation over the next "
+                f"{self.horizon} {unit}{'s' * (self.horizon > 1)}",
+                f"Origins {self.origins[0]} to {self.origins[-1]}",
+                "",
+                table.to_string(header=[label for label, _ in _SCORES.values()]),
+                "",
+                *(textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in notes),
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Forecast record: {self._y.name}, {self.origins[0]} to {self.origins[-1]}>"
+
+    @cached_property
+    def _outcomes(self) -> np.ndarray:
+        return self.realised().reindex(self.origins + self.horizon).to_numpy()
+
+    @cached_property
+    def _crps(self) -> np.ndarray:
+        return scores.crps(self._percentiles, self._outcomes)
+
+    def _row(self, name: str) -> int:
+        if name not in self.names:
+            raise InputError(
+                f"The record does not hold {quoted(name)}; choose from {', '.join(self.names)}.",
+                "name",
+            )
+        return self.names.index(name)
+
+    def _point_scores(self, medians: np.ndarray) -> dict[str, float]:
+        own = (medians - self._outcomes) ** 2
+        theirs = (scores.quantile(self._percentiles[-1], 0.5) - self._outcomes) ** 2
+        rmse = _mean(own) ** 0.5
+        statistic, pvalue = self._test(own - theirs)
+        return {
+            "scored": int(np.isfinite(own).sum()),
+            "rmse": rmse,
+            "relative_rmse": _ratio(rmse, _mean(theirs[np.isfinite(own)]) ** 0.5),
+            "dm": statistic,
+            "dm_pvalue": pvalue,
+        }
+
+    def _coverage(self, percentiles: np.ndarray, tail: float) -> float:
+        lower, upper = (scores.quantile(percentiles, level) for level in (tail, 1 - tail))
+        inside = (lower <= self._outcomes) & (self._outcomes <= upper)
+        return _mean(inside[np.isfinite(self._outcomes)])
+
+    def _test(self, differences: np.ndarray) -> tuple[float, float]:
+        """On the calendar, in steps as wide as those between the scored origins."""
+        scored = np.isfinite(differences)
+        places = self.origins.asi8[scored] - self.origins.asi8[scored.argmax()]
+        step = max(int(np.gcd.reduce(places)), 1)
+        spaced = np.full(places.max(initial=0) // step + 1, np.nan)
+        spaced[places // step] = differences[scored]
+        # The test is free of scale, and the squares of an exploded loss would overflow.
+        spaced = spaced / max(np.abs(differences[scored]).max(initial=0), 1e-300)
+        return scores.diebold_mariano(spaced, -(-self.horizon // step))
+
+
+def bounds(origins: pd.PeriodIndex, start: PeriodLike | None, end: PeriodLike | None) -> slice:
+    """The positions of the origins from `start` to `end`; there is at least one."""
+    frequency = periods.frequency_of(origins)
+    first = None if start is None else periods.parse_period(start, frequency, "start")
+    last = None if end is None else periods.parse_period(end, frequency, "end")
+    require_in_order(first, last)
+    low = 0 if first is None else int(origins.searchsorted(first))
+    high = len(origins) if last is None else int(origins.searchsorted(last, "right"))
+    if low >= high:
+        raise InputError(
+            f"No forecast starts in that period, as the origins run from {origins[0]} to "
+            f"{origins[-1]}; choose a period that holds one.",
+            "end" if high == 0 else "start",
+        )
+    return slice(low, high)
+
+
+def _mean(values: np.ndarray) -> float:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+def _ratio(own: float, theirs: float) -> float:
+    return own / theirs if theirs > 0 else np.nan

@@ -1,0 +1,219 @@
+"""Running every model from every past origin."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from core import periods, work
+from core.errors import InputError, quoted, require_integer
+from core.evaluation.benchmarks import past_year_forecast
+from core.evaluation.history import History
+from core.evaluation.pool import EVIDENCE_YEARS, Lesson, Pool
+from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds
+from core.evaluation.scores import LEVELS
+from core.forecasts import LARGEST_SEED, row_quantiles
+from core.models.registry import MODELS
+from core.periods import PeriodLike
+
+FORECASTERS = {name: model for name, model in MODELS.items() if hasattr(model, "_forecasts_from")}
+
+DRAWS = 2000
+LONGEST_YEARS = 10
+MOST_ORIGINS = 2400
+FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
+
+
+def evaluate(
+    y: pd.Series | Iterable[pd.Series],
+    *,
+    models: Sequence[str] | None = None,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    horizon: int | None = None,
+    reestimate: int | None = None,
+    seed: int = 0,
+) -> Record:
+    """Forecast average inflation over the next `horizon` periods from each origin in start..end.
+
+    `y` is inflation, or its vintages, oldest first. Parameters are estimated every `reestimate`
+    periods. Both default to a year. The record so far is published as it grows.
+    """
+    shown, members = _chosen(models)
+    history = History.of(y)
+    per_year = periods.PER_YEAR[periods.frequency_of(history.origins)]
+    horizon = per_year if horizon is None else horizon
+    reestimate = per_year if reestimate is None else reestimate
+    require_integer(horizon, "horizon", 1, LONGEST_YEARS * per_year)
+    require_integer(reestimate, "reestimate", 1, LONGEST_YEARS * per_year)
+    require_integer(seed, "seed", 0, LARGEST_SEED)
+    real_time = history.real_time_from is not None
+    ledger = _Ledger(history, shown, Design(horizon, reestimate, real_time, members), start, end)
+
+    def so_far(results: list[_Forecasts]) -> None:
+        if ledger.enter(results) and ledger.done > ledger.first_shown:
+            work.publish(ledger.record())
+
+    passes = [
+        _Pass(name, history.editions[rows[0]], ledger.estimated(rows[0]), history.origins[rows])
+        for rows in ledger.groups
+        for name in members
+    ]
+    forecast = functools.partial(_forecast, horizon, seed)
+    ledger.enter(work.run_chunks(forecast, passes, "Forecasting from each past origin", so_far))
+    return ledger.record()
+
+
+def _chosen(models: Sequence[str] | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """What to report, and what to run. A pool of fewer than two named models is that of all."""
+    every = (POOL, *FORECASTERS)
+    named = every if models is None else [models] if isinstance(models, str) else list(models)
+    for name in named or [""]:
+        if name not in every:
+            cause = "does not forecast from inflation alone" if name in MODELS else "is unknown"
+            raise InputError(
+                f"The model {quoted(name)} {cause}; choose from {', '.join(every)}.", "models"
+            )
+    members = tuple(name for name in FORECASTERS if name in named)
+    if POOL in named and len(members) < 2:
+        members = tuple(FORECASTERS)
+    return tuple(name for name in every if name in named), members
+
+
+class _Pass(NamedTuple):
+    """One estimation, and one pass of the filter."""
+
+    model: str
+    y: pd.Series
+    estimated: pd.Period
+    origins: pd.PeriodIndex
+
+
+@dataclass(frozen=True)
+class _Forecasts:
+    percentiles: np.ndarray
+    failures: list[str]
+    """For each origin, why it has no forecast; empty if it has one."""
+
+
+def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
+    """A failure costs only the origins at which it would have happened then."""
+
+    def attempt(origins: pd.PeriodIndex) -> _Forecasts:
+        asked = origins.union(pd.PeriodIndex([task.estimated]))
+        model, known = FORECASTERS[task.model](), task.y.loc[: asked[-1]]
+        try:
+            with np.errstate(all="ignore"):
+                draws = model._forecasts_from(known, asked, horizon, DRAWS, seed)[-len(origins) :]
+                percentiles = row_quantiles(draws, LEVELS.tolist())
+        except FAILURES as error:
+            # Each call estimates on the same data, so one that fails there fails for all.
+            if len(origins) > 1 and not attempt(asked[:1]).failures[0]:
+                parts = [attempt(origins[i : i + 1]) for i in range(len(origins))]
+                rows = np.concatenate([part.percentiles for part in parts])
+                return _Forecasts(rows, [part.failures[0] for part in parts])
+            nothing = np.full((len(origins), len(LEVELS)), np.nan)
+            return _Forecasts(nothing, [str(error) or "The arithmetic failed."] * len(origins))
+        finite = np.isfinite(draws).all(axis=1)
+        return _Forecasts(percentiles, ["" if ok else "Its forecasts explode." for ok in finite])
+
+    return attempt(task.origins)
+
+
+class _Ledger:
+    """Takes in the forecasts in the order of their origins, and pools them as it goes."""
+
+    def __init__(
+        self,
+        history: History,
+        shown: tuple[str, ...],
+        design: Design,
+        start: PeriodLike | None,
+        end: PeriodLike | None,
+    ) -> None:
+        self._history, self._shown, self._design = history, (*shown, BENCHMARK), design
+        origins = history.origins
+        self._per_year = periods.PER_YEAR[periods.frequency_of(origins)]
+        self._reach = EVIDENCE_YEARS * self._per_year + design.horizon - 1
+        offered = int(origins.searchsorted(history.real_time_from or origins[0]))
+        asked = bounds(origins[offered:], start, end)
+        self.first_shown, stop = offered + asked.start, offered + asked.stop
+        if stop - self.first_shown > MOST_ORIGINS:
+            raise InputError(
+                f"The record would have {stop - self.first_shown:,} origins and the limit is "
+                f"{MOST_ORIGINS:,}; choose a later start.",
+                "start",
+            )
+        # The pool's first weights need the forecasts of the years before.
+        self.done = self._evidence(self.first_shown).start if POOL in shown else self.first_shown
+        self.groups = [
+            list(rows)
+            for _, rows in itertools.groupby(
+                range(self.done, stop), lambda i: (self.estimated(i), id(history.editions[i]))
+            )
+        ]
+        self._names = (*design.members, POOL, BENCHMARK)
+        self._percentiles = np.empty((len(self._names), stop, len(LEVELS)))
+        self._failures = np.full((len(self._names), stop), "", object)
+        self._pools = np.full((stop, len(design.members) + 1), np.nan)
+        self._lessons: list[Lesson | None] = [None] * stop
+        self._groups_entered = 0
+
+    def estimated(self, position: int) -> pd.Period:
+        """The schedule follows the calendar, so it does not move with the origins asked for."""
+        origins = self._history.origins
+        origin = origins[position]
+        return max(origins[0], origin - origin.ordinal % self._design.reestimate)
+
+    def enter(self, results: list[_Forecasts]) -> bool:
+        """Whether these leading results complete any further origin."""
+        count, before = len(self._design.members), self.done
+        for number in range(self._groups_entered, len(results) // count):
+            rows = self.groups[number]
+            for member, result in enumerate(results[number * count : (number + 1) * count]):
+                self._percentiles[member, rows] = result.percentiles
+                self._failures[member, rows] = result.failures
+            for position in rows:
+                self._complete(position)
+            self._groups_entered, self.done = number + 1, rows[-1] + 1
+        return self.done > before
+
+    def record(self) -> Record:
+        span = slice(self.first_shown, self.done)
+        rows = [self._names.index(name) for name in self._shown]
+        return Record(
+            self._history.latest,
+            self._history.origins[span],
+            self._shown,
+            self._design,
+            self._percentiles[rows, span],
+            self._failures[rows, span],
+            self._pools[span],
+        )
+
+    def _evidence(self, position: int) -> slice:
+        """The origins whose outcomes teach the pool at this one."""
+        ordinals = self._history.origins.asi8
+        ends = ordinals[position] - np.array([self._reach, self._design.horizon - 1])
+        return slice(*ordinals.searchsorted(ends).tolist())
+
+    def _complete(self, position: int) -> None:
+        history, horizon = self._history, self._design.horizon
+        forecasts, failures = self._percentiles[:, position], self._failures[:, position]
+        members, present = forecasts[:-2], failures[:-2] == ""
+        forecasts[-2:] = past_year_forecast(history.known_at(position), self._per_year, horizon)
+        members[~present] = forecasts[-1]
+        if POOL not in self._shown:
+            return
+        self._lessons[position] = Lesson.of(members, history.first_outcome(position, horizon))
+        if not present.any():
+            failures[-2] = "No model gave a forecast."
+        elif position >= self.first_shown:
+            lessons = list(filter(None, self._lessons[self._evidence(position)]))
+            pool = Pool.taught_by(lessons, horizon, present)
+            forecasts[-2] = pool.combine(members)
+            self._pools[position] = [*pool.weights, pool.spread]

@@ -1,0 +1,142 @@
+"""Every model's view of the coming year."""
+
+import math
+
+import pandas as pd
+
+from core import periods
+from core.evaluation.outlook import Outlook
+from core.evaluation.record import POOL
+from dashboard.blocks import Chart, Table
+from dashboard.figures import theme
+from dashboard.figures.fan import draw_fan
+from dashboard.figures.paths import mark_target
+from dashboard.figures.plot import Plot
+from dashboard.figures.record import frame_on_middle, labelled_plot
+from dashboard.forecasters import look, share
+from dashboard.inflation import Inflation
+from dashboard.words import number, rate, span
+
+ESTIMATE_HEADER = ("Long run", "90% band", "Next year", "90% band")
+
+
+def year_fan(data: Inflation, fan: pd.DataFrame) -> Plot:
+    plot, past = _observed(data, 4)
+    draw_fan(plot, fan)
+    mark_target(plot, data)
+    frame_on_middle(plot, [past, fan[0.25], fan[0.75]], [fan[0.05], fan[0.95]])
+    return plot
+
+
+def what_if_fan(
+    data: Inflation, unchanged: pd.DataFrame, readings: pd.Series, supposed: pd.DataFrame
+) -> Plot:
+    plot, past = _observed(data, 2)
+    plot.band("Unchanged, 90%", unchanged[0.05], unchanged[0.95], theme.FILTER, keyed=True)
+    plot.line("Unchanged", unchanged[0.5], theme.FILTER)
+    yearly = pd.concat([data.y, readings]).rolling(data.per_year).mean()
+    path = yearly.iloc[-len(readings) - 1 :]
+    plot.line("Supposed path", path, theme.PURPLE, dash="dot", keyed=False)
+    plot.markers("Supposed readings", path.iloc[1:], theme.PURPLE, size=7, hollow=True)
+    plot.band("Hypothetical, 90%", supposed[0.05], supposed[0.95], theme.PURPLE, keyed=True)
+    plot.line("Hypothetical", supposed[0.5], theme.PURPLE, width=2.2, dash="dash")
+    mark_target(plot, data)
+    fans = (unchanged, supposed)
+    middle = [past, path, *(fan[level] for fan in fans for level in (0.25, 0.75))]
+    frame_on_middle(plot, middle, [fan[level] for fan in fans for level in (0.05, 0.95)])
+    return plot
+
+
+def _observed(data: Inflation, years: int) -> tuple[Plot, pd.Series]:
+    past = data.yearly.iloc[-max(years * data.per_year, 8) :]
+    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot.line("Observed", past, theme.MUTED, width=1.5)
+    return plot, past
+
+
+def estimates_chart(title: str, table: pd.DataFrame, data: Inflation) -> Chart:
+    """`table` has the columns of `Outlook.table`, and its rows are labelled for the reader."""
+    plot = labelled_plot()
+    kinds = {"long_run": ("Long run", theme.GOLD), "next_year": ("Next year", theme.FILTER)}
+    for what, (name, colour) in kinds.items():
+        columns = {what: "estimate", f"{what}_lower": "lower", f"{what}_upper": "upper"}
+        plot.intervals(name, table.rename(columns=columns), colour)
+    mark_target(plot, data)
+    # The typical band sets the scale, so that one wild model does not flatten the rest.
+    edges = table[[f"{what}_{edge}" for what in kinds for edge in ("lower", "upper")]]
+    typical = edges[["next_year_lower", "next_year_upper"]].median()
+    middle = [table["long_run"], table["next_year"], typical]
+    frame_on_middle(plot, middle, [values for _, values in edges.items()])
+    return Chart(title, "Long-run and next year's inflation, with 90% bands", plot, data.source)
+
+
+def estimate_cells(row: pd.Series) -> list[str]:
+    cells = []
+    for what in ("long_run", "next_year"):
+        band = "–" if math.isnan(row[what]) else span(row[f"{what}_lower"], row[f"{what}_upper"])
+        cells += [number(row[what], 1), band]
+    return cells
+
+
+def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series) -> Table:
+    rows = [
+        [look(name).title, *estimate_cells(row), share(weights.get(name, math.nan))]
+        for name, row in table.iterrows()
+    ]
+    remarks = [
+        "The long run's band is for where forecasts settle; next year's is for the outcome.",
+        *(f"{look(name).short} is left out. {why}" for name, why in outlook.failures.items()),
+        *(f"{look(name).short}: {' '.join(notes)}" for name, notes in outlook.warnings.items()),
+    ]
+    return Table(
+        "Every model's estimates",
+        ("Model", *ESTIMATE_HEADER, "Weight"),
+        rows,
+        subtitle=f"Percent a year, from the data to {periods.in_words(outlook.sample.index[-1])}",
+        footnote=" ".join(remarks),
+    )
+
+
+def chances_table(chances: pd.DataFrame, data: Inflation) -> Table:
+    def heading(interval: pd.Interval) -> str:
+        if math.isinf(interval.left):
+            return f"Below {interval.right:g}%"
+        if math.isinf(interval.right):
+            return f"Above {interval.left:g}%"
+        return f"{interval.left:g} to {interval.right:g}%"
+
+    def chance(p: float) -> str:
+        return "< 1%" if p < 0.01 else "> 99%" if p >= 0.99 else share(p)
+
+    return Table(
+        "The chances for next year",
+        ("Model", *(heading(interval).replace("-", "−") for interval in chances.columns)),
+        [[look(name).short, *map(chance, row)] for name, row in chances.iterrows()],
+        subtitle=f"Inflation over the year to {periods.in_words(data.y.index[-1] + data.per_year)}",
+        footnote="Type other levels among the controls.",
+    )
+
+
+def news_table(table: pd.DataFrame, data: Inflation) -> Table:
+    def signed(value: float, digits: int = 2) -> str:
+        return "+" * bool(round(value, digits) > 0) + number(value, digits)
+
+    newest = data.y.iloc[-1]
+    rows = [
+        [
+            look(name).title,
+            *(number(row.expected, 1), signed(newest - row.expected, 1), signed(row.surprise, 1)),
+            *(signed(row.long_run_move), signed(row.next_move)),
+        ]
+        for name, row in table.drop(POOL, errors="ignore").iterrows()
+    ]
+    header = ("Model", "Expected", "Surprise", "In standard deviations", "Long run moved by")
+    return Table(
+        f"{periods.in_words(data.y.index[-1])} came in at {rate(newest)} annualised",
+        (*header, "One-step forecast moved by"),
+        rows,
+        subtitle="What each model expected of it, and how far it moved the model; in points a year",
+        footnote="Parameters are held at today's estimates, so the long run of the regimes stays "
+        f"where it is. The last column is the forecast for next {data.unit} less that for this.",
+        marked_column=3,
+    )

@@ -1,0 +1,187 @@
+"""Past forecasts against what happened."""
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.evaluation.record import BANDS, BENCHMARK, POOL, SURVEY, Loss, Record
+from core.forecasts import FAN_QUANTILES
+from dashboard.blocks import Chart, Table, choices
+from dashboard.figures import axes, theme
+from dashboard.figures.fan import draw_fan
+from dashboard.figures.paths import mark_target, time_plot
+from dashboard.figures.plot import Plot
+from dashboard.forecasters import look, share
+from dashboard.inflation import Inflation
+from dashboard.words import number, p_value, rate
+
+LOSSES = {"absolute": "Absolute", "squared": "Squared", "crps": "CRPS"}
+
+
+def horizon_in_words(record: Record) -> str:
+    unit = periods.UNIT[record.frequency]
+    return unit if record.horizon == 1 else f"{record.horizon} {unit}s"
+
+
+def labelled_plot() -> Plot:
+    """For forecasters or series side by side; their names tilt where they lack room."""
+    plot = Plot(theme.PERCENT_A_YEAR)
+    plot.layout["xaxis"] |= {"tickangle": "auto", "autotickangles": [0, 35], "ticks": ""}
+    plot.layout["margin"] |= {"b": 58, "r": 40}
+    return plot
+
+
+def frame_on_middle(
+    plot: Plot, middle: list[pd.Series], tails: list[pd.Series], room: float = 2.0
+) -> None:
+    """Tails may leave the chart, once they are `room` times the middle's range beyond it."""
+    low, high = axes.usual_range(*middle)
+    outer_low, outer_high = axes.usual_range(*middle, *tails)
+    reach = room * (high - low) or outer_high - outer_low
+    plot.frame(max(outer_low, low - reach), min(outer_high, high + reach))
+
+
+def score_table(record: Record, scores: pd.DataFrame) -> Table:
+    failures = scores["failed"].sum() > 0
+    header = ["Forecaster", "RMSE", "Relative", "p", "CRPS", "Relative", "p", "In 50% band"]
+    header += ["In 90% band", "Outcomes", *["Failed"] * int(failures)]
+    rows = [
+        [
+            look(name).title,
+            *(number(row.rmse), number(row.relative_rmse), p_value(row.dm_pvalue)),
+            *(number(row.crps), number(row.relative_crps), p_value(row.dm_crps_pvalue)),
+            *(share(row.coverage50), share(row.coverage90), number(row.scored, 0)),
+            *[number(row.failed, 0)] * int(failures),
+        ]
+        for name, row in scores.iterrows()
+    ]
+    independent = scores.loc[BENCHMARK, "scored"] / record.horizon
+    footnote = (
+        "RMSE scores the median and CRPS the whole distribution, in percentage points; lower is "
+        "better. Relative is the ratio to the benchmark on the same origins, and p is from a "
+        "Diebold-Mariano test against it that allows for overlap."
+    )
+    if record.horizon > 1:
+        footnote += f" The outcomes overlap, and are worth about {independent:,.0f} separate ones."
+    if SURVEY in scores.index:
+        footnote += (
+            " The Survey of Professional Forecasters (Philadelphia Fed) is quarterly, and is "
+            "taken about six weeks after the origin."
+        )
+    subtitle = (
+        f"Forecasts of average inflation over the next {horizon_in_words(record)}, made from "
+        f"{periods.in_words(record.origins[0])} to {periods.in_words(record.origins[-1])}"
+    )
+    return Table("The scores", header, rows, subtitle=subtitle, footnote=footnote, marked_column=2)
+
+
+def fan_then(record: Record, name: str, origin: pd.Period, data: Inflation) -> Chart:
+    realised, horizon = record.realised(), record.horizon
+    forecast = record.between(origin, origin).forecasts(name).iloc[0]
+    before, after = max(4 * data.per_year, 2 * horizon, 8), horizon + max(data.per_year, 2)
+    window = realised.reindex(pd.period_range(origin - before, origin + after))
+    anchor = forecast["median"] if np.isnan(window[origin]) else window[origin]
+    ends = np.linspace(anchor, forecast[list(BANDS)].to_numpy(float), horizon + 1)
+    fan = pd.DataFrame(ends, pd.period_range(origin, origin + horizon), FAN_QUANTILES)
+    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot.line("Up to the origin", window.loc[:origin], theme.MUTED, width=1.5)
+    draw_fan(plot, fan)
+    plot.line("Afterwards", window.loc[origin:], theme.INK, width=1.5, dash="dot")
+    plot.markers("Outcome", window.loc[[origin + horizon]], theme.INK, size=9)
+    mark_target(plot, data)
+    frame_on_middle(plot, [window, fan[0.25], fan[0.75]], [fan[0.05], fan[0.95]])
+    outcome = "not known" if np.isnan(forecast["outcome"]) else rate(forecast["outcome"])
+    footnote = "The forecast is the far end of the fan; its edges are drawn straight."
+    footnote += " The model failed here, so the benchmark stands in." * bool(forecast["failed"])
+    return Chart(
+        f"{look(name).short}: the fan from {periods.in_words(origin)}",
+        f"Average inflation over {horizon_in_words(record)}: forecast "
+        f"{rate(forecast['median'])}, outcome {outcome}",
+        plot,
+        data.source,
+        footnote=footnote,
+    )
+
+
+def all_fans_then(record: Record, origin: pd.Period, data: Inflation) -> Chart:
+    then = record.between(origin, origin)
+    table = pd.concat([then.forecasts(name) for name in then.names])
+    table.index = [look(name).short for name in then.names]
+    outcome, failed = table["outcome"].iloc[0], table["failed"]
+    bands = table[list(BANDS)].mask(failed, axis=0)
+    plot = labelled_plot()
+    outer = bands.rename(columns={"median": "estimate", "q05": "lower", "q95": "upper"})
+    inner = bands.rename(columns={"q25": "lower", "q75": "upper"})
+    plot.intervals("Median", outer, theme.FILTER, inner)
+    if not np.isnan(outcome):
+        plot.level(outcome, "Outcome", theme.INK)
+    middle = [bands["q25"], bands["q75"], table["outcome"]]
+    frame_on_middle(plot, middle, [bands["q05"], bands["q95"]])
+    return Chart(
+        f"Every forecast from {periods.in_words(origin)}",
+        f"The next {horizon_in_words(record)}, with 50% and 90% bands",
+        plot,
+        data.source,
+        footnote="A model that failed here is left blank." * bool(failed.any()),
+    )
+
+
+def cumulative_chart(record: Record, loss: Loss, chosen: str, data: Inflation) -> Chart:
+    sums = record.cumulative_loss(loss)
+    plot = time_plot(data, "squared points" if loss == "squared" else "percentage points", digits=1)
+    for name, values in sums.items():
+        width = 2.6 if name == chosen else 1.2
+        plot.line(look(name).short, values, look(name).colour, width=width)
+    what = "CRPS" if loss == "crps" else f"{loss} errors"
+    return Chart(
+        "When each model gained on the benchmark",
+        f"Running sum of {what} less the benchmark's; falling is better",
+        plot,
+        data.source,
+        footnote="Dated by the origin of the forecast.",
+        actions=choices("loss", LOSSES, loss),
+    )
+
+
+def pit_chart(record: Record, name: str, data: Inflation) -> Chart:
+    plot = Plot("% of outcomes", "Forecast probability of a lower outcome", digits=1)
+    plot.bars(look(name).short, record.pit_histogram(name), theme.FILTER)
+    plot.level(10, "Honest forecasts", theme.INK)
+    plot.layout["bargap"] = 0.08
+    return Chart(
+        f"{look(name).short}: where the outcomes fell (PIT)",
+        "High ends mean too narrow a fan, a hump too wide, a slope bias",
+        plot,
+        data.source,
+    )
+
+
+def track_chart(record: Record, name: str, data: Inflation) -> Chart:
+    table = record.forecasts(name)
+    fan = periods.complete(table[list(BANDS)].set_axis(FAN_QUANTILES, axis=1))
+    plot = time_plot(data)
+    draw_fan(plot, fan)
+    plot.line("Outcome", table["outcome"], theme.INK, width=1.3)
+    frame_on_middle(plot, [table["outcome"], table["median"]], [table["q05"], table["q95"]], 0.3)
+    return Chart(
+        f"{look(name).short}: every forecast and its outcome",
+        f"Average inflation over the {horizon_in_words(record)} after each origin",
+        plot,
+        data.source,
+    )
+
+
+def weights_chart(record: Record, data: Inflation) -> Chart:
+    weights = record.weights()
+    plot = Plot("% of the pool", digits=0)
+    for name, values in weights.drop(columns="spread").items():
+        plot.line(look(name).short, 100 * values, look(name).colour, width=1.5)
+    plot.layout["yaxis"]["rangemode"] = "tozero"
+    return Chart(
+        f"{look(POOL).short}: its weights",
+        "From the outcomes known at each origin",
+        plot,
+        data.source,
+        footnote=f"The newest fan is {number(weights['spread'].iloc[-1])} times as wide as the "
+        "plain mixture.",
+    )

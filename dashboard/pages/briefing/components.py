@@ -1,0 +1,88 @@
+"""Headline, core and components side by side, through one model."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from core import periods
+from core.errors import InputError
+from core.evaluation.outlook import side_by_side
+from dashboard.ask import Ask, NotYet
+from dashboard.blocks import Table
+from dashboard.figures import outlook as figures
+from dashboard.forecasters import look
+from dashboard.inflation import Inflation, chosen_inflation
+from dashboard.page import Answer, Panel
+from dashboard.pages.briefing.view import BriefingView
+from dashboard.words import number
+
+_CPI = {
+    "CPIAUCSL": "Headline",
+    "CPILFESL": "Core",
+    "CPIUFDSL": "Food",
+    "CPIENGSL": "Energy",
+    "CUSR0000SACL1E": "Core goods",
+    "CUSR0000SASLE": "Core services",
+    "CUSR0000SAH1": "Shelter",
+}
+_PCE = {"PCEPI": "Headline", "PCEPILFE": "Core"}
+
+
+def family(view: BriefingView) -> dict[str, str]:
+    """None for a past vintage, since the others would come as revised since."""
+    return next((f for f in (_CPI, _PCE) if view.series in f and not view.as_of), {})
+
+
+def cut_alike(view: BriefingView, ask: Ask) -> BriefingView:
+    """A copy of a component may be newer than the page's series; it must not run ahead."""
+    return replace(view, end=str(chosen_inflation(view, ask).y.index[-1]), units=None)
+
+
+def members(view: BriefingView, ask: Ask) -> tuple[dict[str, Inflation], list[str]]:
+    """The inflation of each series at hand, by its id, and a sentence for each of the others."""
+    found, missing = {}, []
+    for id, label in family(view).items():
+        try:
+            found[id] = chosen_inflation(cut_alike(view, ask), ask, id)
+        except InputError as error:
+            missing.append(f"{label} is left out. {error}")
+    return found, missing
+
+
+def _answer(view: BriefingView, ask: Ask) -> Answer:
+    labels, (found, remarks) = family(view), members(view, ask)
+    if not found:
+        return
+    data = chosen_inflation(view, ask)
+    ys = [each.y for each in found.values()]
+    results = ask.long(side_by_side, ys, view.model, view.start, view.seed)
+    fitted, rows = {}, []
+    for (id, each), result in zip(found.items(), results, strict=False):
+        if isinstance(result, str):
+            remarks.append(f"{labels[id]} is left out. {result}")
+            continue
+        fitted[labels[id]] = result
+        observed = number(each.y.iloc[-1], 1), number(each.yearly.iloc[-1], 1)
+        rows.append([labels[id], *observed, *figures.estimate_cells(result)])
+        if (newest := each.y.index[-1]) != data.y.index[-1]:
+            remarks.append(f"{labels[id]} ends in {periods.in_words(newest)}.")
+    if not fitted:
+        if ask.pending:
+            raise NotYet
+        return
+    model = look(view.model).title
+    table = Table(
+        "Headline, core and components",
+        ("Series", f"Newest {data.unit}", "Past year", *figures.ESTIMATE_HEADER),
+        rows,
+        subtitle=f"Percent a year; {model}",
+        footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
+    )
+    yield "component_table", table
+    title = f"Their outlook ({look(view.model).short})"
+    yield "components", figures.estimates_chart(title, pd.DataFrame(fitted).T, data)
+
+
+PANEL = Panel(
+    "components", _answer, {"component_table": "wide", "components": "narrow"}, "Under the headline"
+)

@@ -1,0 +1,97 @@
+"""The answer: the pool's fan, every model's estimates, the chances, and the newest figure."""
+
+import pandas as pd
+
+from core import periods
+from core.evaluation.outlook import Outlook
+from core.evaluation.record import POOL, Record
+from dashboard.ask import Ask
+from dashboard.blocks import Chart, Figure, Headline
+from dashboard.figures import outlook as figures
+from dashboard.forecasters import look, share
+from dashboard.inflation import Inflation, chosen_inflation
+from dashboard.page import Answer, Panel
+from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
+from dashboard.words import number, rate, span
+
+
+def _overview(view: BriefingView, ask: Ask) -> Answer:
+    data = chosen_inflation(view, ask)
+    outlook = chosen_outlook(view, data, ask)
+    record, unweighted = finished_record(view, data, ask)
+    table, lead = outlook.table(record), outlook.names[0]
+    past = None if record is None or lead != POOL else record.scores().loc[POOL]
+    past = past if past is not None and past.scored > 0 else None
+    yield "headline", _headline(data, outlook, table, past, unweighted)
+
+    footnote = unweighted or "No past fan can be scored yet."
+    if record is not None and past is not None:
+        footnote = (
+            f"Since {periods.in_words(record.origins[0])} the pool's 90% band for the next year "
+            f"has held {share(past.coverage90)} of {past.scored:,.0f} outcomes, and its 50% band "
+            f"{share(past.coverage50)}, on revised data."
+        )
+    fan = Chart(
+        f"{look(lead).short}: where {data.name} is heading",
+        f"Inflation over the year up to each {data.unit}",
+        figures.year_fan(data, outlook.fan(lead, record)),
+        data.source,
+        footnote=f"Uncertainty about the model, its state and future shocks. {footnote}",
+    )
+    yield "fan", fan
+    named = table.rename(lambda name: look(name).short)
+    yield "estimates", figures.estimates_chart("What each model says", named, data)
+    yield "models", figures.model_table(outlook, table, _weights(record))
+    yield "chances", figures.chances_table(outlook.chances(view.levels, record), data)
+
+
+def _weights(record: Record | None) -> pd.Series:
+    return pd.Series(dtype=float) if record is None else record.weights().iloc[-1]
+
+
+def _headline(
+    data: Inflation, outlook: Outlook, table: pd.DataFrame, past: pd.Series | None, unweighted: str
+) -> Headline:
+    lead, newest = table.iloc[0], outlook.sample.index[-1]
+    subject = "The pool of models" if lead.name == POOL else look(lead.name).short
+    sentence = (
+        f"{subject} expects {data.name} of {rate(lead.next_year)} over the year to "
+        f"{periods.in_words(newest + data.per_year)}, 90% range "
+        f"{span(lead.next_year_lower, lead.next_year_upper)}."
+    )
+    long_runs = table["long_run"].dropna()
+    numbers = [
+        Figure(
+            periods.in_words(newest),
+            rate(data.y.iloc[-1]),
+            f"annualised; {number(table['expected'].median(), 1)} expected",
+        ),
+        Figure("Past year", rate(data.yearly.iloc[-1]), "observed"),
+    ]
+    if len(long_runs):
+        models = f"models: {span(long_runs.min(), long_runs.max())}"
+        numbers.append(Figure("Long run, median model", rate(long_runs.median()), models))
+    if past is not None:
+        numbers.append(Figure("Past 90% bands held", share(past.coverage90), "of outcomes"))
+    notes = [*filter(None, [unweighted]), *data.cautions, *outlook.sample.notes]
+    return Headline(sentence, numbers, notes)
+
+
+def _news(view: BriefingView, ask: Ask) -> Answer:
+    data = chosen_inflation(view, ask)
+    yield "news", figures.news_table(chosen_outlook(view, data, ask).table(), data)
+
+
+PANEL = Panel(
+    "overview",
+    _overview,
+    {
+        "headline": "headline",
+        "fan": "wide",
+        "estimates": "narrow",
+        "models": "wide",
+        "chances": "narrow",
+    },
+    live=True,
+)
+NEWS = Panel("news", _news, {"news": "full"}, "What the newest figure changed")

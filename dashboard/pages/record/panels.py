@@ -1,0 +1,86 @@
+"""The verdict, the fans of one origin, and the record through time."""
+
+import pandas as pd
+
+from core import periods
+from core.evaluation.record import BENCHMARK, POOL, SURVEY, Record
+from dashboard.ask import Ask
+from dashboard.blocks import Action, Estimate, Figure, Headline, PeriodSpan
+from dashboard.figures import record as figures
+from dashboard.forecasters import look, share
+from dashboard.page import Answer, Panel
+from dashboard.pages.record.view import Chosen, RecordView, chosen_record, survey, vintage_files
+from dashboard.words import number, p_value
+
+
+def _verdict(view: RecordView, ask: Ask) -> Answer:
+    chosen = chosen_record(view, ask)
+    first, last = chosen.whole.origins[[0, -1]]
+    yield "first", PeriodSpan(first, last, first)
+    yield "last", PeriodSpan(first, last, last)
+    yield "horizon", Estimate(chosen.data.per_year)
+    record = chosen.period
+    scores = record.scores(survey(view, ask))
+    offer = not view.vintages and vintage_files(ask)
+    actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
+    yield "headline", _headline(chosen, record, scores, actions)
+    yield "scores", figures.score_table(record, scores)
+
+
+def _headline(
+    chosen: Chosen, record: Record, scores: pd.DataFrame, actions: list[Action]
+) -> Headline:
+    notes = (*chosen.data.cautions, *record.notes)
+    pool, since = scores.loc[POOL], periods.in_words(record.origins[0])
+    if pd.isna(pool.relative_rmse):
+        sentence = f"No forecast made from {since} can be scored yet."
+        return Headline(sentence, notes=notes, actions=actions)
+    if chosen.finished:
+        span = f"From {since} to {periods.in_words(record.origins[-1])}"
+    else:
+        span = f"So far, from {since} to {periods.in_words(record.origins[-1])},"
+    gain = round(100 * (1 - pool.relative_rmse))
+    errors = f"{abs(gain):,}% {'smaller' if gain > 0 else 'larger'} than" if gain else "as large as"
+    sentence = (
+        f"{span} the pool's errors in forecasting {chosen.data.name} were {errors} the "
+        f"benchmark's, and its 90% bands held {share(pool.coverage90)} of outcomes."
+    )
+    best = scores.drop([POOL, BENCHMARK, SURVEY], errors="ignore")["crps"].idxmin()
+    test = "too few outcomes to test"
+    if pd.notna(pool.dm_pvalue):
+        test = f"Diebold-Mariano p {'= ' * bool(pool.dm_pvalue >= 0.001)}{p_value(pool.dm_pvalue)}"
+    numbers = [
+        Figure("Pool's RMSE", number(pool.rmse), f"benchmark {number(scores.rmse[BENCHMARK])}"),
+        Figure("Relative RMSE", number(pool.relative_rmse), test),
+        Figure("Best single model", look(best).short, "by CRPS, in hindsight"),
+    ]
+    return Headline(sentence, numbers, notes, actions)
+
+
+def _then(view: RecordView, ask: Ask) -> Answer:
+    chosen = chosen_record(view, ask)
+    record, origin = chosen.whole, chosen.origin
+    yield "origin", PeriodSpan(record.origins[0], record.origins[-1], origin)
+    yield "fan", figures.fan_then(record, view.model, origin, chosen.data)
+    yield "fans", figures.all_fans_then(record, origin, chosen.data)
+
+
+def _through_time(view: RecordView, ask: Ask) -> Answer:
+    chosen = chosen_record(view, ask)
+    record, data = chosen.period, chosen.data
+    yield "cumulative", figures.cumulative_chart(record, view.loss, view.model, data)
+    yield "pit", figures.pit_chart(record, view.model, data)
+    yield "track", figures.track_chart(record, view.model, data)
+    yield "weights", figures.weights_chart(record, data)
+
+
+PANELS = (
+    Panel("verdict", _verdict, {"headline": "headline", "scores": "full"}, live=True),
+    Panel("then", _then, {"fan": "wide", "fans": "narrow"}, "As it looked then", live=True),
+    Panel(
+        "time",
+        _through_time,
+        {"cumulative": "wide", "pit": "narrow", "track": "wide", "weights": "narrow"},
+        "Through time",
+    ),
+)

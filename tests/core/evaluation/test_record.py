@@ -1,0 +1,174 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import core
+from core import work
+from core.data.surveys import FORECASTS
+from core.errors import InputError
+from core.evaluation import sources
+from core.evaluation.scores import diebold_mariano
+from tests.forecasters import Fragile, Normal, use_forecasters
+from tests.scoring import scoringrules
+from tests.simulated import drifting, series
+
+Y = drifting(180)
+
+
+@pytest.fixture(autouse=True)
+def cheap_models(monkeypatch):
+    use_forecasters(monkeypatch, short=Normal, long=lambda: Normal(30), fragile=Fragile)
+
+
+def test_the_scores_are_those_of_the_forecasts():
+    record = core.evaluate(Y, start="1967", end="1972-06", horizon=6)
+    assert list(record.origins) == list(pd.period_range("1967-01", "1972-06", freq="M"))
+    outcome = Y.rolling(6).mean().shift(-6)[record.origins]
+    naive = Y.rolling(12).mean()[record.origins]
+    assert_allclose(record.forecasts("benchmark")["median"], naive)
+    for name in ("pool", "short"):
+        table, row = record.forecasts(name), record.scores().loc[name]
+        assert_allclose(table["outcome"], outcome)
+        members = record.percentiles(name).to_numpy()
+        crps = scoringrules.crps_ensemble(outcome.to_numpy(), members, estimator="nrg")
+        own, theirs = (table["median"] - outcome) ** 2, (naive - outcome) ** 2
+        expected = {
+            "rmse": own.mean() ** 0.5,
+            "relative_rmse": (own.mean() / theirs.mean()) ** 0.5,
+            "crps": crps.mean(),
+            "coverage50": outcome.between(table["q25"], table["q75"]).mean(),
+            "coverage90": table["pit"].between(0.05, 0.95).mean(),
+            "dm": diebold_mariano((own - theirs).to_numpy(), 6)[0],
+        }
+        assert row[list(expected)].to_dict() == pytest.approx(expected)
+        assert_allclose(record.cumulative_loss()[name], (own**0.5 - theirs**0.5).cumsum())
+        assert record.pit_histogram(name).sum() == pytest.approx(100)
+
+
+def test_the_benchmarks_band_is_as_wide_as_its_known_errors():
+    errors = (Y.rolling(12).mean().diff(12).loc[:"1972-03"]).dropna()
+    forecast = core.evaluate(Y, models=["short"]).forecasts("benchmark").loc["1972-03"]
+    assert forecast["q95"] - forecast["median"] == pytest.approx(
+        1.644854 * np.sqrt((errors**2).mean())
+    )
+
+
+def test_the_filter_passes_once_for_each_estimation(monkeypatch):
+    calls = []
+
+    class Watched(Normal):
+        def _forecasts_from(self, y, origins, *rest):
+            calls.append((str(origins[0]), str(origins[-1]), str(y.index[-1])))
+            return super()._forecasts_from(y, origins, *rest)
+
+    use_forecasters(monkeypatch, watched=Watched)
+    core.evaluate(Y, models=["watched"], start="1970-05", end="1971-08")
+    assert sorted(calls) == [("1970-01", "1970-12", "1970-12"), ("1971-01", "1971-08", "1971-08")]
+
+
+def test_a_failing_model_is_counted_replaced_by_the_benchmark_and_left_out_of_the_pool():
+    record = core.evaluate(Y.mask(Y.index == pd.Period("1970-06"), 80.0))
+    table, scores = record.forecasts("fragile"), record.scores()
+    assert list(table.index[table["failed"]].astype(str)) == ["1970-06"]
+    assert table.loc["1970-06", "median"] == record.forecasts("benchmark").loc["1970-06", "median"]
+    assert (scores["scored"].nunique(), scores["failed"].sum()) == (1, 1)
+    assert record.weights().loc["1970-06", "fragile"] == 0
+    assert_allclose(record.weights().drop(columns="spread").sum(axis=1), 1)
+    assert any("stands in for fragile at 1 of" in n and "diverges" in n for n in record.notes)
+    assert not any("stands in" in note for note in record.between("1971").notes)
+
+
+def test_shifting_and_rescaling_the_data_does_the_same_to_the_pool():
+    plain, wild = (
+        core.evaluate(Y, models=["pool", "short", "long"]),
+        core.evaluate(300 + 40 * Y, models=["pool", "short", "long"]),
+    )
+    assert_allclose(wild.percentiles("pool"), 300 + 40 * plain.percentiles("pool"), rtol=1e-6)
+
+
+def test_the_record_grows_in_public_and_can_be_cancelled():
+    class Impatient(work.Monitor):
+        def __init__(self):
+            self.seen = []
+
+        def partial(self, result):
+            self.seen.append(pickle.loads(pickle.dumps(result)))
+
+        @property
+        def cancelled(self):
+            return len(self.seen) >= 3
+
+    monitor = Impatient()
+    with (
+        work.watched_by(monitor),
+        work.running_on(work.thread_workers(1)),
+        pytest.raises(work.Cancelled),
+    ):
+        core.evaluate(Y)
+    assert [str(part.origins[-1]) for part in monitor.seen] == ["1964-12", "1965-12", "1966-12"]
+    whole = core.evaluate(Y).between(end="1966")
+    assert_array_equal(monitor.seen[-1].percentiles("pool"), whole.percentiles("pool"))
+
+
+def test_the_survey_is_scored_on_its_own_origins():
+    quarters = pd.period_range("1966Q1", "1972Q4", freq="Q")
+    survey = pd.DataFrame([[1.0, 2, 3, 4, 5]] * len(quarters), quarters, FORECASTS)
+    record = core.evaluate(Y, models=["short"])
+    made = record.professionals(survey).dropna()
+    assert (str(made.index[0]), len(made), set(made)) == ("1966-03", 28, {2.5})
+    naive = record.forecasts("benchmark").loc[made.index]
+    errors = np.sqrt(
+        (((2.5 - naive.outcome) ** 2).mean()) / ((naive["median"] - naive.outcome) ** 2).mean()
+    )
+    assert record.scores(survey).loc["survey", "relative_rmse"] == pytest.approx(errors)
+    assert "survey" not in core.evaluate(Y, models=["short"], horizon=5).scores(survey).index
+
+
+def test_missing_outcomes_are_not_scored_and_short_or_annual_series_work():
+    gappy = core.evaluate(drifting(100, gaps=[80]), horizon=3)
+    assert len(gappy.origins) == 40
+    assert gappy.scores()["scored"].tolist() == [40 - 3 - 3] * 5
+    assert core.evaluate(drifting(30, freq="Y")).scores()["scored"].tolist() == [15] * 5
+    unscored = core.evaluate(drifting(62)).to_dict()["models"]["pool"]
+    assert (unscored["rmse"], unscored["forecasts"][-1]["outcome"]) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "field"),
+    [
+        (Y[:59], {}, "series"),
+        (series([2.0] * 100), {}, "series"),
+        (Y.to_numpy(), {}, "series"),
+        (Y.to_frame(), {}, "series"),
+        (Y.astype(str), {}, "series"),
+        (Y, {"models": ["real-rate"]}, "models"),
+        (Y, {"models": []}, "models"),
+        (Y, {"horizon": 0}, "horizon"),
+        (Y, {"reestimate": 1.5}, "reestimate"),
+        (Y, {"start": "1990"}, "start"),
+        (Y, {"end": "1962"}, "end"),
+        (drifting(3000), {}, "start"),
+    ],
+)
+def test_bad_input_is_refused(y, options, field):
+    with pytest.raises(InputError) as refusal:
+        core.evaluate(y, **options)
+    assert refusal.value.field == field
+
+
+def test_fred_md_vintages_are_used_as_published(shared):
+    _, vintages = sources.find_vintages(sources.vintage_files(shared / "data/vintages"), "PCEPI")
+    rates = sources.published_rates(vintages, None, True, False, None, "2005-06")
+    record = core.evaluate(rates, models=["long"])
+    assert record.origins[0] == vintages.as_of("2000-08").values.index[-1]
+    assert record.scores()["failed"].sum() == 0
+    for date in ("2002-03", "2004-09"):
+        then = vintages.as_of(date).inflation()
+        assert record.forecasts("benchmark")["median"][then.index[-1]] == pytest.approx(
+            then[-12:].mean()
+        )
+    # The vintage of December 2003 holds only a few months.
+    assert vintages.as_of("2003-12").values.index[-1] in record.origins

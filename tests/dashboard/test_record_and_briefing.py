@@ -1,0 +1,133 @@
+import numpy as np
+import pytest
+
+import core
+from core.data.library import Library
+from core.evaluation import run
+from dashboard.ask import Ask
+from dashboard.backend import Backend
+from dashboard.pages import PAGES
+from tests.command_line import answer
+from tests.dashboard.asking import (
+    asking,
+    assert_no_nan_in_words,
+    assert_recipe_reproduces_charts,
+    blocks_of,
+    replies_of,
+    upload,
+    view_of,
+)
+from tests.forecasters import use_forecasters, vintage_table
+from tests.simulated import drifting
+
+
+@pytest.fixture
+def backend(monkeypatch, tmp_path):
+    """Two quick models, and a cache of its own, so that no other test meets their results."""
+    use_forecasters(monkeypatch)
+    return Backend(Library(tmp_path, offline=True))
+
+
+def problems(page, backend, **settings):
+    replies = replies_of(page, asking(backend), series="CPIAUCSL", **settings)
+    return {reply["problem"]["field"] for reply in replies if reply["problem"]}
+
+
+def test_the_record_is_computed_once_for_all_dates_and_both_pages(backend, monkeypatch):
+    blocks = blocks_of("record", asking(backend), start=2012)
+    assert "Revised data was used" in blocks["headline"].notes[0]
+    monkeypatch.setattr(run, "_forecast", None)
+    other = blocks_of(
+        "record", asking(backend), start=2012, first=2020, origin="2021-03", model="als"
+    )
+    assert other["headline"].sentence.startswith("From January 2020")
+    assert other["fan"].title == "ALS: the fan from March 2021"
+    briefing = blocks_of("briefing", asking(backend), only="fan", start=2012)
+    assert f"has held {blocks['scores'].rows[0][8]} of" in briefing["fan"].footnote
+
+
+def test_the_records_lines_and_command_reproduce_it(backend):
+    settings = {"start": 2008, "frequency": "quarterly", "first": "2016Q2", "reestimate": 2}
+    assert_recipe_reproduces_charts("record", asking(backend), **settings)
+    (command,) = PAGES["record"].recipe(view_of("record", **settings), asking(backend)).commands
+    table = blocks_of("record", asking(backend), "scores", **settings)["scores"]
+    assert table.rows[0][1] == f"{answer(command)['models']['pool']['rmse']:.2f}"
+
+
+def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkeypatch):
+    assert not blocks_of("record", asking(backend), "headline", start=2018)["headline"].actions
+    assert problems("record", backend, vintages="1") == {"vintages"}
+    table = vintage_table(core.load("CPIAUCSL").values.loc["2010":"2017-03"], "2016-08")
+    (tmp_path / "vintages.csv").write_text(table.replace("PRICES", "CPIAUCSL"))
+    offer = blocks_of("record", asking(backend), "headline", start=2018)["headline"].actions[0]
+    blocks = blocks_of("record", asking(backend), horizon=1, **offer.change)
+    assert "as it was published" in blocks["headline"].notes[0]
+    assert "vintages in vintages.csv" in blocks["fan"].source
+    monkeypatch.chdir(tmp_path)
+    assert_recipe_reproduces_charts("record", asking(backend), horizon=1, vintages=1)
+
+
+def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared):
+    ask = asking(Backend(Library(shared / "data/surveys", offline=True)))
+    rows = blocks_of("record", ask, "scores", start=2012)["scores"].rows
+    assert rows[-1][0] == "Professional forecasters"
+    assert "survey:cpi" in ask.used
+
+
+def test_problems_land_beside_their_controls(backend):
+    assert problems("record", backend, start="2018", first="2025", last="2024") == {"first"}
+    assert problems("record", backend, start="2024") == {"series"}
+    assert problems("briefing", backend, start="2018", model="als", readings="-100") == {"readings"}
+
+
+def test_the_briefings_lines_reproduce_it(backend):
+    settings = {"start": 2016, "model": "als", "readings": "0.5 0.6", "seed": 3}
+    assert_recipe_reproduces_charts("briefing", asking(backend), **settings)
+
+
+def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
+    settings = {"start": 2016, "model": "als", "levels": "1 2.5 4"}
+    plain = blocks_of("briefing", asking(backend), **settings)
+    hot = blocks_of("briefing", asking(backend), readings="1 1 1", **settings)
+    assert {slot: hot[slot].payload() for slot in plain} == {
+        s: b.payload() for s, b in plain.items()
+    }
+    assert all(hot[slot].title.startswith("Hypothetical") for slot in hot.keys() - plain.keys())
+    drawn = hot["what_if"].plot.numbers()
+    assert drawn["Hypothetical"].iloc[-1] > drawn["Unchanged"].dropna().iloc[-1]
+    assert plain["chances"].header[1:] == ("Below 1%", "1 to 2.5%", "2.5 to 4%", "Above 4%")
+    assert len(plain["component_table"].rows) == 7
+
+
+def test_the_briefing_answers_before_the_record_is_ready(backend, monkeypatch):
+    blocks_of("briefing", asking(backend), "news", start=2016)
+    ask = Ask(backend)
+    monkeypatch.setattr(ask, "soon", lambda *_, **__: ask.pending.append("record"))
+    blocks = blocks_of("briefing", ask, "headline", start=2016)
+    assert blocks["headline"].notes[0].startswith("Provisional")
+
+
+@pytest.mark.parametrize("page", ["record", "briefing"])
+@pytest.mark.parametrize(
+    ("values", "freq"),
+    [
+        (drifting(62), "M"),
+        (drifting(25), "Y"),
+        (drifting(100, gaps=[70, 71, 72, 95]), "M"),
+        (5 * np.exp(np.arange(60) / 9) + drifting(60), "Q"),
+    ],
+    ids=["unscored", "annual", "gaps", "hyperinflation"],
+)
+def test_awkward_series_get_clean_answers(backend, page, values, freq):
+    ask = asking(backend, own=upload(values.to_numpy(), "rate", freq=freq))
+    extra = {"readings": "1"} if page == "briefing" else {}
+    replies = replies_of(page, ask, series="file:own", **extra)
+    assert [reply["problem"] for reply in replies] == [None] * len(replies)
+    assert_no_nan_in_words(replies)
+
+
+def test_a_series_too_short_for_a_record_still_gets_a_briefing(backend):
+    ask = asking(backend, own=upload(drifting(40).to_numpy(), "rate"))
+    headline = blocks_of("briefing", ask, series="file:own")["headline"]
+    assert "too short for a forecast record" in headline.notes[0]
+    assert_recipe_reproduces_charts("briefing", ask, series="file:own")

@@ -1,0 +1,51 @@
+"""Cheap stand-ins for the models, for testing what is built on their forecasts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.errors import InputError
+from core.evaluation import run
+from core.models.als import AdaptiveLeastSquares
+from core.models.learning import Learning
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Normal around the mean of the last `window` values, and as wide as the training data."""
+
+    window: int = 6
+    width: float = 1.0
+
+    def _forecasts_from(self, y, origins, horizon, draws, seed):
+        sd = self.width * y.loc[: origins.min()].std()
+        shocks = np.random.default_rng(seed).standard_normal(draws)
+        return np.array([y.loc[:at].iloc[-self.window :].mean() + sd * shocks for at in origins])
+
+
+@dataclass(frozen=True)
+class Fragile(Normal):
+    """Refuses any origin at which inflation is above 50%."""
+
+    def _forecasts_from(self, y, origins, horizon, draws, seed):
+        if (y.reindex(origins) > 50).any():
+            raise InputError("The rule diverges.")
+        return super()._forecasts_from(y, origins, horizon, draws, seed)
+
+
+def use_forecasters(patch, **models):
+    """In place of the registered ones; by default the two quickest of those."""
+    for name in list(run.FORECASTERS):
+        patch.delitem(run.FORECASTERS, name)
+    for name, model in (models or {"als": AdaptiveLeastSquares, "learning": Learning}).items():
+        patch.setitem(run.FORECASTERS, name, model)
+
+
+def vintage_table(values, first, revision=0.002):
+    """A long CSV of simulated vintages, each out a month later with its newest value off."""
+    lines = ["vintage,date,PRICES"]
+    for last in values.loc[first:].index:
+        known = values.loc[:last].dropna()
+        known.iloc[-1] *= 1 + revision
+        lines += [f"{last + 1},{period}-01,{value:.6f}" for period, value in known.items()]
+    return "\n".join(lines)
