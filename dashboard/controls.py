@@ -88,7 +88,7 @@ class Slider(Control):
         return int(value) if self.whole else value
 
     def format(self, value: float | None) -> str:
-        return "" if value is None else f"{value:.12g}"
+        return "" if value is None else _in_full(value)
 
     def component(self, name: str, value: float | None) -> Component:
         marks = {self._position(mark): _short(mark) for mark in self.marks or (self.low, self.high)}
@@ -162,7 +162,7 @@ class Numbers(Control):
         return numbers
 
     def format(self, value: tuple[float, ...]) -> str:
-        return " ".join(f"{number:.12g}" for number in value)
+        return " ".join(map(_in_full, value))
 
     def component(self, name: str, value: tuple[float, ...]) -> Component:
         return _text_box(name, self.format(value), self.placeholder)
@@ -299,3 +299,8 @@ def _options(labels: Mapping[str, str]) -> list[Any]:
 
 def _short(number: float) -> str:
     return f"{number / 1000:g}k" if number >= 1000 else f"{number:g}".replace("-", "−")
+
+
+def _in_full(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(number)).removesuffix(".0")
