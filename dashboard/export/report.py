@@ -15,6 +15,7 @@ from markupsafe import Markup
 from core.errors import InputError
 from dashboard.ask import Ask
 from dashboard.blocks import Block, Chart, render
+from dashboard.controls import Choice, Control, Switch, Ticks
 from dashboard.decks.format import Deck, Zoom
 from dashboard.export.run import Run, made_by, run_slot
 from dashboard.pages import PAGES
@@ -31,7 +32,18 @@ def page_report(run: Run) -> str:
         for panel in run.page.panels
     ]
     title = ": ".join([run.page.title, *(source.title for source in run.sources[:1])])
-    return _document("report_page.html", title, [run], run=run, sections=sections)
+    controls = run.view.controls()
+    settings = [(label, _in_words(controls[name], text)) for label, name, text in run.settings]
+    values = {"run": run, "sections": sections, "settings": settings}
+    return _document("report_page.html", title, [run], **values)
+
+
+def _in_words(control: Control, text: str) -> str:
+    if isinstance(control, Switch):
+        return "Yes" if text == "1" else "No"
+    if isinstance(control, Choice | Ticks):
+        return "; ".join(control.options.get(option, option) for option in text.split(","))
+    return text
 
 
 def deck_report(deck: Deck, new_ask: Callable[[dict[str, Any]], Ask]) -> str:

@@ -16,6 +16,15 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+def test_the_default_is_a_briefing(folder):
+    output("report --series CPILFESL --frequency annual --start 1995 --end 2020 --seed 4")
+    html = (folder / "briefing.html").read_text("utf-8")
+    assert "<h1>Briefing: Core CPI" in html
+    assert "over the year to 2021" in html
+    assert "<dt>The seed</dt><dd>4</dd>" in html
+    assert "<dt>Bridge short gaps</dt><dd>Yes</dd>" in html
+
+
 def test_a_link_with_options_and_a_file(folder):
     rows = (f"{year},{2 + year % 3 + year % 7 / 4}\n" for year in range(1970, 2020))
     Path("rates.csv").write_text("year,<i>Mine</i>\n" + "".join(rows))
