@@ -14,7 +14,7 @@ from core.filters.particles.draws import root_key
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC
 from core.models.particle.problem import Problem
-from tests.models.particle.simulated import quarterly
+from tests.core.models.particle.simulated import quarterly
 
 CPI = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]
 GAPPY = CPI.mask(np.isin(np.arange(len(CPI)), [40, 41, 150]))

@@ -5,7 +5,7 @@ import pytest
 
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC
-from tests.models.particle import simulated
+from tests.core.models.particle import simulated
 
 
 @pytest.mark.parametrize("theta_q", [0.0, 0.2])
