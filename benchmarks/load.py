@@ -59,6 +59,7 @@ def posterior_running(port: int) -> Iterator[None]:
 
 def at_the_sliders(port: int, count: int, seconds: float, posterior: bool) -> list[User]:
     """Only what follows the opening of their pages is kept."""
+    print(f"Opening {count} page(s), then moving sliders for {seconds:g} s", flush=True)
     users = []
     for number in range(count):
         users.append(User(port, f"user {number} of {count}", own_view(number)))

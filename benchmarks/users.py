@@ -119,4 +119,6 @@ class User:
 
     def _moves(self, settings: Settings, within: float | None = None) -> bool:
         with self._changed:
-            return self._changed.wait_for(lambda: self.settings is not settings, within)
+            return self._changed.wait_for(
+                lambda: self._left or self.settings is not settings, within
+            )

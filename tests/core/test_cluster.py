@@ -3,11 +3,13 @@
 import contextlib
 import functools
 import json
+import multiprocessing
 import os
 import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -80,21 +82,31 @@ def touch(folder, number):
     (folder / str(number)).touch()
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_every_model_gives_the_same_numbers_and_progress(workers, name):
-    with work.watched_by(here := Recorder()):
-        expected = exercise(name)
-    with work.running_on(workers), work.watched_by(there := Recorder()):
-        assert comparable(exercise(name)) == comparable(expected)
-    assert there.fractions == here.fractions
-
-
-def test_so_does_a_posterior(workers):
+def posterior():
     y = core.load("CPIAUCSL").inflation("quarterly").loc["2010":"2019"]
-    fit = core.MartingaleUC(particles=200).fit(y)
-    with work.running_on(workers):
-        remote = fit.sample_posterior(draws=50)
-    assert remote.draws.equals(fit.sample_posterior(draws=50).draws)
+    return [core.MartingaleUC(particles=200).fit(y).sample_posterior(draws=50).draws]
+
+
+def numbers_and_progress(task, address=None):
+    with contextlib.ExitStack() as stack:
+        if address:
+            workers = cluster.cluster_workers(address)
+            stack.enter_context(workers.executor)
+            stack.enter_context(work.running_on(workers))
+        stack.enter_context(work.watched_by(monitor := Recorder()))
+        return comparable(task()), monitor.fractions
+
+
+def test_every_model_gives_the_same_numbers_and_progress(address):
+    tasks = [*(functools.partial(exercise, name) for name in MODELS), posterior]
+    # The process that compiles a particle kernel rounds differently from all that load it. So this
+    # one only compiles, and another compares.
+    for task in tasks:
+        task()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
+        for task in tasks:
+            here, there = other.map(numbers_and_progress, [task, task], [None, address])
+            assert there == here, task
 
 
 def test_the_command_line_sends_its_chunks_there(address, workers, monkeypatch):

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from pydantic import validate_call
 
 from core import periods
 from core.data.catalogue import FRED_KEY_URL, FRED_NOTICE, FRED_TERMS_URL, MCCULLOCH
@@ -129,6 +130,7 @@ def connect(app: Dash, library: Library) -> None:
         running=[(Output("catalogue", "aria-busy"), "true", "false")],
         prevent_initial_call=True,
     )
+    @validate_call
     def update(clicks: list[int | None], key: str | None) -> tuple[Component, str, str]:
         if not any(clicks):
             raise PreventUpdate

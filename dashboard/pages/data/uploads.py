@@ -5,6 +5,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from pydantic import validate_call
 
 from core.data.library import Library
 from core.data.reader import MAX_BYTES
@@ -161,6 +162,7 @@ def connect(app: Dash, library: Library) -> None:
         running=[(Output("upload-use", "disabled"), True, False)],
         prevent_initial_call=True,
     )
+    @validate_call
     def read(
         files: list[dict[str, str]] | None, holds: str, choices: dict[str, Any]
     ) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import threading
 
 import flask_compress.flask_compress
 import pytest
+from dash._utils import split_callback_id
 
 from dashboard.app import create_app
 from dashboard.hosting.health import Health
@@ -144,6 +145,18 @@ def test_a_large_script_is_compressed_once_and_an_answer_never_reused(client, mo
 def test_a_malformed_callback_is_refused_without_a_traceback(client, caplog, body):
     assert client.post(CALLBACK, json=body).status_code in (400, 403)
     assert not any(record.exc_info for record in caplog.records)
+
+
+def test_no_callback_trusts_the_types_of_its_values(client):
+    def filled(parts):
+        return [{"id": "any", "property": part["property"], "value": 7} for part in parts]
+
+    callbacks = [c for c in client.get("/_dash-dependencies").json if not c["clientside_function"]]
+    assert len(callbacks) > 2
+    for callback in callbacks:
+        body = {key: filled(callback[key]) for key in ("inputs", "state")}
+        body |= {"output": callback["output"], "outputs": split_callback_id(callback["output"])}
+        assert client.post(CALLBACK, json=body).status_code == 400, callback["output"]
 
 
 def test_other_unusable_requests_are_refused(client):
