@@ -162,10 +162,8 @@ class Record:
             f"Parameters were estimated every {every}, from the data up to then.",
         ]
         if len(skipped := pd.period_range(*self.origins[[0, -1]]).difference(self.origins)):
-            notes.append(
-                f"There is no forecast from {periods.listed(list(skipped), 2)}, for want of a "
-                "new rate at the time."
-            )
+            why = "no vintage ends there" if design.real_time else "no new rate was out then"
+            notes.append(f"There is no forecast from {periods.listed(list(skipped), 2)}: {why}.")
         for name, failures in zip(self.names, self._failures, strict=True):
             if len(failed := np.flatnonzero(failures != "")):
                 notes.append(

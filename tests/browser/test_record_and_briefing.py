@@ -42,7 +42,7 @@ def test_the_record_grows_can_be_cancelled_and_then_follows_its_sliders(quick_ta
     assert "December 2016" in tab.slot("fan").inner_text()
     assert np.isfinite(tab.lines("fan")["Outcome"]).all()
     assert {s for s, block in tab.contents().items() if block != before[s]} == {"fan", "fans"}
-    tab.press("first", "ArrowRight")
+    tab.press("since", "ArrowRight")
     assert "From January 2017" in tab.slot("headline").inner_text()
     tab.click("CRPS", "cumulative")
     tab.pick("model", "Constant-gain learning")

@@ -38,7 +38,7 @@ def test_the_record_is_computed_once_for_all_dates_and_both_pages(backend, monke
     assert "Revised data was used" in blocks["headline"].notes[0]
     monkeypatch.setattr(run, "_forecast", None)
     other = blocks_of(
-        "record", asking(backend), start=2012, first=2020, origin="2021-03", model="als"
+        "record", asking(backend), start=2012, since=2020, origin="2021-03", model="als"
     )
     assert other["headline"].sentence.startswith("From January 2020")
     assert other["fan"].title == "ALS: the fan from March 2021"
@@ -47,7 +47,7 @@ def test_the_record_is_computed_once_for_all_dates_and_both_pages(backend, monke
 
 
 def test_the_records_lines_and_command_reproduce_it(backend):
-    settings = {"start": 2008, "frequency": "quarterly", "first": "2016Q2", "reestimate": 2}
+    settings = {"start": 2008, "frequency": "quarterly", "since": "2016Q2", "reestimate": 2}
     assert_recipe_reproduces_charts("record", asking(backend), **settings)
     (command,) = PAGES["record"].recipe(view_of("record", **settings), asking(backend)).commands
     table = blocks_of("record", asking(backend), "scores", **settings)["scores"]
@@ -75,7 +75,7 @@ def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared
 
 
 def test_problems_land_beside_their_controls(backend):
-    assert problems("record", backend, start="2018", first="2025", last="2024") == {"first"}
+    assert problems("record", backend, start="2018", since="2025", until="2024") == {"since"}
     assert problems("record", backend, start="2024") == {"series"}
     assert problems("briefing", backend, start="2018", model="als", readings="-100") == {"readings"}
 

@@ -16,8 +16,8 @@ from dashboard.words import number, p_value
 def _verdict(view: RecordView, ask: Ask) -> Answer:
     chosen = chosen_record(view, ask)
     first, last = chosen.whole.origins[[0, -1]]
-    yield "first", PeriodSpan(first, last, first)
-    yield "last", PeriodSpan(first, last, last)
+    yield "since", PeriodSpan(first, last, first)
+    yield "until", PeriodSpan(first, last, last)
     yield "horizon", Estimate(chosen.data.per_year)
     record = chosen.period
     scores = record.scores(survey(view, ask))

@@ -36,7 +36,7 @@ def recipe(view: RecordView, ask: Ask) -> recipes.Recipe:
         origin = f"pd.Period({str(periods.parse_period(view.origin, data.frequency, 'start'))!r})"
     lines += [
         f"whole = core.evaluate({', '.join(filter(None, ['y', recipes.arguments(**settings)]))})",
-        f"record = whole.between({view.first!r}, {view.last!r})",
+        f"record = whole.between({view.since!r}, {view.until!r})",
         "scores = record.scores()",
         f"origin = whole.origins[whole.origins <= max({origin}, whole.origins[0])][-1]",
         "fans = pd.DataFrame({name: whole.forecasts(name).loc[origin] for name in whole.names}).T",
@@ -49,7 +49,7 @@ def recipe(view: RecordView, ask: Ask) -> recipes.Recipe:
     ]
     command = [
         "evaluate",
-        *recipes.series_flags(replace(view, start=view.first, end=view.last)),
+        *recipes.series_flags(replace(view, start=view.since, end=view.until)),
         *recipes.flags(data_from=view.start, data_to=view.end, vintages=view.vintages, **settings),
     ]
     return recipes.Recipe(lines, [command])

@@ -31,8 +31,8 @@ class RecordView(SeriesView):
     origin: str | None = PeriodSlider("Origin", "Drag to see the fan as it was drawn then.").field(
         None
     )
-    first: str | None = PeriodSlider("Score origins from").field(None)
-    last: str | None = PeriodSlider("Score origins to").field(None)
+    since: str | None = PeriodSlider("Score origins from").field(None)
+    until: str | None = PeriodSlider("Score origins to").field(None)
     horizon: int | None = Slider(
         "Horizon",
         "The target is average inflation over this many periods.",
@@ -75,12 +75,12 @@ class Chosen:
     @property
     def period(self) -> Record:
         try:
-            return self.whole.between(self.view.first, self.view.last)
+            return self.whole.between(self.view.since, self.view.until)
         except InputError as error:
             if not self.finished:
                 raise NotYet from None
             message = str(error).replace("The sample's", "The period's")
-            raise InputError(message, "last" if error.field == "end" else "first") from None
+            raise InputError(message, "until" if error.field == "end" else "since") from None
 
     @property
     def origin(self) -> pd.Period:
