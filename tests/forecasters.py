@@ -20,7 +20,8 @@ class Normal:
     def _forecasts_from(self, y, origins, horizon, draws, seed):
         sd = self.width * y.loc[: origins.min()].std()
         shocks = np.random.default_rng(seed).standard_normal(draws)
-        return np.array([y.loc[:at].iloc[-self.window :].mean() + sd * shocks for at in origins])
+        values, ends = y.to_numpy(), origins.asi8 - y.index.asi8[0] + 1
+        return np.array([np.nanmean(values[:end][-self.window :]) + sd * shocks for end in ends])
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 
@@ -67,9 +69,10 @@ def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkey
     assert_recipe_reproduces_charts("record", asking(backend), horizon=1, vintages=1)
 
 
-def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared):
-    ask = asking(Backend(Library(shared / "data/surveys", offline=True)))
-    rows = blocks_of("record", ask, "scores", start=2012)["scores"].rows
+def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared, tmp_path):
+    shutil.copy(shared / "data/surveys/mean_CPI_level.xlsx", tmp_path)
+    ask = asking(backend)
+    rows = blocks_of("record", ask, "scores", start=2018)["scores"].rows
     assert rows[-1][0] == "Professional forecasters"
     assert "survey:cpi" in ask.used
 
