@@ -42,16 +42,15 @@ step Building
 step Running on loopback
 container=$("${buildah[@]}" from --pull-never inflation-lab)
 root=$("${buildah[@]}" mount "$container")
-install --directory --owner 10001 "$work/data"
-# This isolation has no read-only root; the user can write nowhere but in these, so they are shut.
+# This isolation has no read-only root; with these shut, the user can write only to /data.
 chmod 755 "$root"/{tmp,var/tmp}
 port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
-inside=("${buildah[@]}" run --volume "$work/data:/data" --env INFLATION_LAB_OFFLINE=1
+inside=("${buildah[@]}" run --env INFLATION_LAB_OFFLINE=1
   --env INFLATION_LAB_HOST=127.0.0.1 --env INFLATION_LAB_PORT="$port"
   --env INFLATION_LAB_PASSWORD=open-sesame "$container" --)
 status() { curl --noproxy '*' -so /dev/null -w '%{http_code}' "${@:2}" "http://127.0.0.1:$port$1" || :; }
 
-"${inside[@]}" sh -c 'echo $$ >pid && exec inflation-lab serve' >"$work/log" 2>&1 &
+"${inside[@]}" sh -c 'echo "pid $$" && exec inflation-lab serve' >"$work/log" 2>&1 &
 server=$!
 until [ "$(status /readyz)" = 200 ]; do
   kill -0 "$server" || fail "the server did not start"
@@ -62,8 +61,9 @@ done
 mapfile -t probe < <("${buildah[@]}" inspect --type image \
   --format '{{range .Docker.Config.Healthcheck.Test}}{{println .}}{{end}}' inflation-lab)
 "${inside[@]}" "${probe[@]:1:3}" || fail "the health check's command fails"
-[ "$(stat -c %u "$work/data/pid")" = 10001 ] || fail "it runs as another user"
-kill -TERM "$(cat "$work/data/pid")"
+pid=$(sed -n 's/^pid //p' "$work/log")
+[ "$(stat -c %u "/proc/$pid")" = 10001 ] || fail "it runs as another user"
+kill -TERM "$pid"
 wait "$server" || fail "SIGTERM did not stop it cleanly"
 cat "$work/log"
 ! grep -E 'Compiling|Traceback|open-sesame' "$work/log" || fail "the log has the line above"
