@@ -136,5 +136,9 @@ def average_complete_periods(values: pd.Series, frequency: Frequency) -> pd.Seri
     parts = periods.PER_YEAR[periods.frequency_of(values.index)] // periods.PER_YEAR[frequency]
     if parts == 1:
         return values
-    groups = values.groupby(values.index.asfreq(periods.PANDAS_CODE[frequency]))
-    return groups.sum(min_count=parts) / parts
+    # Not groupby, whose sums round differently once any value, however late, is missing.
+    index = pd.period_range(*values.index[[0, -1]].asfreq(periods.PANDAS_CODE[frequency]))
+    own = values.index.freq
+    every = pd.period_range(index[0].asfreq(own, "start"), index[-1].asfreq(own, "end"))
+    means = values.reindex(every).to_numpy().reshape(-1, parts).mean(axis=1)
+    return pd.Series(means, index, name=values.name)

@@ -77,12 +77,7 @@ def test_every_model_and_the_pool_with_vintages():
 @pytest.mark.parametrize(
     "missing", [["2025-10"], ["2024-12", "2025-01"], ["2025-02", "2025-03", "2025-04"]]
 )
-def test_each_origin_sees_what_a_download_made_then_would_have_held(
-    missing, frequency, bridge, request
-):
-    if frequency == "quarterly" and not (bridge and len(missing) <= 2):
-        reason = "pandas rounds each quarter's sum differently once any month is missing"
-        request.applymarker(pytest.mark.xfail(reason=reason))
+def test_each_origin_sees_what_a_download_made_then_would_have_held(missing, frequency, bridge):
     series = recent("CPIAUCNS", "2017-01")
     series = replace(
         series, values=series.values.mask(series.values.index.astype(str).isin(missing))
