@@ -21,7 +21,8 @@ class Normal:
         sd = self.width * y.loc[: origins.min()].std()
         shocks = np.random.default_rng(seed).standard_normal(draws)
         values, ends = y.to_numpy(), origins.asi8 - y.index.asi8[0] + 1
-        return np.array([np.nanmean(values[:end][-self.window :]) + sd * shocks for end in ends])
+        levels = np.array([np.nanmean(values[:end][-self.window :]) + sd * shocks for end in ends])
+        return np.repeat(levels[:, None], horizon, axis=1)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The forecasts made from past origins, and how they fared."""
 
+import math
 import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from core.errors import InputError, quoted
 from core.evaluation import scores
 from core.evaluation.benchmarks import survey_forecasts
 from core.evaluation.history import trailing_averages
-from core.forecasts import FAN_QUANTILES
+from core.forecasts import FAN_QUANTILES, running_average
 from core.periods import Frequency, PeriodLike
 from core.result import strict_json
 from core.sample import require_in_order, take_sample
@@ -49,6 +50,11 @@ class Design:
     """The models that were run."""
 
 
+def fan_steps(horizon: int) -> list[int]:
+    """The horizons at which a fan is kept. The last is the one that is scored."""
+    return sorted({1, *(math.ceil(horizon * quarter / 4) for quarter in range(1, 5))})
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """Forecasts of average inflation after each of `origins`, for each of `names`.
@@ -62,6 +68,8 @@ class Record:
     _design: Design
     _percentiles: np.ndarray
     """(names, origins, 99)"""
+    _fans: np.ndarray
+    """(names, origins, fan steps, 5)"""
     _failures: np.ndarray
     """(names, origins): the reason, or an empty text."""
     _pools: np.ndarray
@@ -82,6 +90,7 @@ class Record:
             self,
             origins=self.origins[span],
             _percentiles=self._percentiles[:, span],
+            _fans=self._fans[:, span],
             _failures=self._failures[:, span],
             _pools=self._pools[span],
         )
@@ -104,6 +113,16 @@ class Record:
         columns["crps"] = self._crps[row]
         columns["pit"] = np.array(list(map(scores.chance_below, percentiles, self._outcomes)))
         return pd.DataFrame(columns | {"failed": self._failures[row] != ""}, self.origins)
+
+    def fan(self, name: str, origin: PeriodLike) -> pd.DataFrame:
+        """Average inflation from `origin` up to each period: five quantiles, and the `outcome`."""
+        position = bounds(self.origins, origin, origin).start
+        ahead = np.arange(1, self.horizon + 1)
+        index = pd.period_range(self.origins[position] + 1, periods=self.horizon)
+        kept = self._fans[self._row(name), position].T
+        paths = [np.interp(ahead, fan_steps(self.horizon), path) for path in kept]
+        outcome = running_average(self._y.reindex(index).to_numpy())
+        return pd.DataFrame(dict(zip(BANDS, paths, strict=True)) | {"outcome": outcome}, index)
 
     def weights(self) -> pd.DataFrame:
         """The pool's weight on each model at each origin, and the `spread` that it applied."""

@@ -14,9 +14,9 @@ from core.errors import InputError, quoted, require_integer
 from core.evaluation.benchmarks import past_year_forecast
 from core.evaluation.history import History
 from core.evaluation.pool import EVIDENCE_YEARS, Lesson, Pool
-from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds
-from core.evaluation.scores import LEVELS
-from core.forecasts import LARGEST_SEED, row_quantiles
+from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds, fan_steps
+from core.evaluation.scores import LEVELS, quantile
+from core.forecasts import FAN_QUANTILES, LARGEST_SEED, row_quantiles
 from core.models.registry import MODELS
 from core.periods import PeriodLike
 
@@ -96,29 +96,32 @@ class _Pass(NamedTuple):
 @dataclass(frozen=True)
 class _Forecasts:
     percentiles: np.ndarray
+    """(origins, fan steps, 99)"""
     failures: list[str]
     """For each origin, why it has no forecast; empty if it has one."""
 
 
 def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
     """A failure costs only the origins at which it would have happened then."""
+    steps = fan_steps(horizon)
 
     def attempt(origins: pd.PeriodIndex) -> _Forecasts:
         asked = origins.union(pd.PeriodIndex([task.estimated]))
         model, known = FORECASTERS[task.model](), task.y.loc[: asked[-1]]
         try:
             with np.errstate(all="ignore"):
-                draws = model._forecasts_from(known, asked, horizon, DRAWS, seed)[-len(origins) :]
-                percentiles = row_quantiles(draws, LEVELS.tolist())
+                paths = model._forecasts_from(known, asked, horizon, DRAWS, seed)[-len(origins) :]
+                averages = [paths[:, :step].mean(axis=1) for step in steps]
+                percentiles = np.stack([row_quantiles(a, LEVELS.tolist()) for a in averages], 1)
         except FAILURES as error:
             # Each call estimates on the same data, so one that fails there fails for all.
             if len(origins) > 1 and not attempt(asked[:1]).failures[0]:
                 parts = [attempt(origins[i : i + 1]) for i in range(len(origins))]
                 rows = np.concatenate([part.percentiles for part in parts])
                 return _Forecasts(rows, [part.failures[0] for part in parts])
-            nothing = np.full((len(origins), len(LEVELS)), np.nan)
+            nothing = np.full((len(origins), len(steps), len(LEVELS)), np.nan)
             return _Forecasts(nothing, [str(error) or "The arithmetic failed."] * len(origins))
-        finite = np.isfinite(draws).all(axis=1)
+        finite = np.isfinite(averages[-1]).all(axis=1)
         return _Forecasts(percentiles, ["" if ok else "Its forecasts explode." for ok in finite])
 
     return attempt(task.origins)
@@ -158,6 +161,8 @@ class _Ledger:
         ]
         self._names = (*design.members, POOL, BENCHMARK)
         self._percentiles = np.empty((len(self._names), stop, len(LEVELS)))
+        self._steps = fan_steps(design.horizon)
+        self._fans = np.empty((len(self._names), stop, len(self._steps), len(FAN_QUANTILES)))
         self._failures = np.full((len(self._names), stop), "", object)
         self._pools = np.full((stop, len(design.members) + 1), np.nan)
         self._lessons: list[Lesson | None] = [None] * stop
@@ -174,11 +179,11 @@ class _Ledger:
         count, before = len(self._design.members), self.done
         for number in range(self._groups_entered, len(results) // count):
             rows = self.groups[number]
-            for member, result in enumerate(results[number * count : (number + 1) * count]):
-                self._percentiles[member, rows] = result.percentiles
+            group = results[number * count : (number + 1) * count]
+            for member, result in enumerate(group):
                 self._failures[member, rows] = result.failures
-            for position in rows:
-                self._complete(position)
+            for row, position in enumerate(rows):
+                self._complete(position, np.array([result.percentiles[row] for result in group]))
             self._groups_entered, self.done = number + 1, rows[-1] + 1
         return self.done > before
 
@@ -191,6 +196,7 @@ class _Ledger:
             self._shown,
             self._design,
             self._percentiles[rows, span],
+            self._fans[rows, span],
             self._failures[rows, span],
             self._pools[span],
         )
@@ -201,19 +207,27 @@ class _Ledger:
         ends = ordinals[position] - np.array([self._reach, self._design.horizon - 1])
         return slice(*ordinals.searchsorted(ends).tolist())
 
-    def _complete(self, position: int) -> None:
-        history, horizon = self._history, self._design.horizon
-        forecasts, failures = self._percentiles[:, position], self._failures[:, position]
-        members, present = forecasts[:-2], failures[:-2] == ""
-        forecasts[-2:] = past_year_forecast(history.known_at(position), self._per_year, horizon)
-        members[~present] = forecasts[-1]
-        if POOL not in self._shown:
-            return
-        self._lessons[position] = Lesson.of(members, history.first_outcome(position, horizon))
+    def _complete(self, position: int, members: np.ndarray) -> None:
+        """`members` holds the models' percentiles: (models, fan steps, 99)."""
+        known = self._history.known_at(position)
+        benchmark = np.array([past_year_forecast(known, self._per_year, h) for h in self._steps])
+        present = self._failures[:-2, position] == ""
+        members[~present] = benchmark
+        pool = self._pool(position, members[:, -1], present) if POOL in self._shown else None
+        pooled = benchmark if pool is None else list(map(pool.combine, members.swapaxes(0, 1)))
+        forecasts = np.array([*members, pooled, benchmark])
+        self._percentiles[:, position] = forecasts[:, -1]
+        self._fans[:, position] = np.stack([quantile(forecasts, q) for q in FAN_QUANTILES], -1)
+
+    def _pool(self, position: int, members: np.ndarray, present: np.ndarray) -> Pool | None:
+        """Notes this origin's lesson, and learns from those whose outcomes are known by now."""
+        horizon = self._design.horizon
+        self._lessons[position] = Lesson.of(members, self._history.first_outcome(position, horizon))
         if not present.any():
-            failures[-2] = "No model gave a forecast."
-        elif position >= self.first_shown:
-            lessons = list(filter(None, self._lessons[self._evidence(position)]))
-            pool = Pool.taught_by(lessons, horizon, present)
-            forecasts[-2] = pool.combine(members)
-            self._pools[position] = [*pool.weights, pool.spread]
+            self._failures[-2, position] = "No model gave a forecast."
+        if not present.any() or position < self.first_shown:
+            return None
+        lessons = list(filter(None, self._lessons[self._evidence(position)]))
+        pool = Pool.taught_by(lessons, horizon, present)
+        self._pools[position] = [*pool.weights, pool.spread]
+        return pool

@@ -110,28 +110,28 @@ def lay_out(
     return Regression(sample, order, names, regressors, rows, complete, first, others)
 
 
-def averages_from(
+def paths_from(
     fitted: Regression,
     y: pd.Series,
     origins: pd.PeriodIndex,
     seed: int,
     futures: Callable[[Regression, np.random.Generator], np.ndarray],
 ) -> np.ndarray:
-    """Shape (origins, draws): the average of each path that `futures` draws at each origin.
+    """Shape (origins, horizon, draws): the paths that `futures` draws at each origin.
 
     `futures` sees `fitted` continued with `y` up to that origin and no further.
     """
     index = pd.period_range(fitted.sample.index[0], origins.max())
     values = y.reindex(index).to_numpy(dtype=float, na_value=np.nan)
-    averages = []
+    paths = []
     for origin in origins:
         known = slice(index.get_loc(origin) + 1)
         sample = replace(fitted.sample, index=index[known], values=values[known])
         regressors, rows, complete = _arrays(sample, fitted.order, fitted.exog)
         so_far = replace(fitted, sample=sample, regressors=regressors, rows=rows, complete=complete)
         rng = np.random.default_rng([seed, origin.year, origin.month])
-        averages.append(futures(so_far, rng).mean(axis=0))
-    return np.array(averages)
+        paths.append(futures(so_far, rng))
+    return np.array(paths)
 
 
 def _arrays(

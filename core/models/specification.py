@@ -24,7 +24,7 @@ class Forecaster(Model, Protocol):
     def _forecasts_from(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
-        """Shape (origins, draws): average inflation over the `horizon` periods after each origin.
+        """Shape (origins, horizon, draws): simulated inflation in the periods after each origin.
 
         Parameters, priors and scales come from the data up to the first origin, and then one
         filter passes over the rest. Each row depends only on the data up to its own origin and

@@ -76,22 +76,20 @@ def score_table(record: Record, scores: pd.DataFrame) -> Table:
 
 
 def fan_then(record: Record, name: str, origin: pd.Period, data: Inflation) -> Chart:
-    realised, horizon = record.realised(), record.horizon
     forecast = record.between(origin, origin).forecasts(name).iloc[0]
-    before, after = max(4 * data.per_year, 2 * horizon, 8), horizon + max(data.per_year, 2)
-    window = realised.reindex(pd.period_range(origin - before, origin + after))
-    anchor = forecast["median"] if np.isnan(window[origin]) else window[origin]
-    ends = np.linspace(anchor, forecast[list(BANDS)].to_numpy(float), horizon + 1)
-    fan = pd.DataFrame(ends, pd.period_range(origin, origin + horizon), FAN_QUANTILES)
+    table = record.fan(name, origin)
+    fan, happened = table[list(BANDS)].set_axis(FAN_QUANTILES, axis=1), table["outcome"]
+    before = max(2 * data.per_year, record.horizon, 8)
+    past = data.yearly.reindex(pd.period_range(origin - before, origin))
     plot = Plot(theme.PERCENT_A_YEAR, linked=False)
-    plot.line("Up to the origin", window.loc[:origin], theme.MUTED, width=1.5)
+    plot.line("Past year", past, theme.MUTED, width=1.5)
     draw_fan(plot, fan)
-    plot.line("Afterwards", window.loc[origin:], theme.INK, width=1.5, dash="dot")
-    plot.markers("Outcome", window.loc[[origin + horizon]], theme.INK, size=9)
+    plot.line("What happened", happened, theme.INK, width=1.5, dash="dot")
+    plot.markers("Outcome", happened.iloc[-1:], theme.INK, size=9)
     mark_target(plot, data)
-    frame_on_middle(plot, [window, fan[0.25], fan[0.75]], [fan[0.05], fan[0.95]])
+    frame_on_middle(plot, [past, happened, fan[0.25], fan[0.75]], [fan[0.05], fan[0.95]])
     outcome = "not known" if np.isnan(forecast["outcome"]) else rate(forecast["outcome"])
-    footnote = "The forecast is the far end of the fan; its edges are drawn straight."
+    footnote = f"Average rate from the origin up to each {data.unit}; the far end is scored."
     footnote += " The model failed here, so the benchmark stands in." * bool(forecast["failed"])
     return Chart(
         f"{look(name).short}: the fan from {periods.in_words(origin)}",

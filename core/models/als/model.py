@@ -12,7 +12,7 @@ from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood
 from core.models.als.result import AlsResult
 from core.models.als.simulation import LastState, future_steps
 from core.models.autoregression import fill_missing_lags, iterate
-from core.models.regression import HIGHEST_ORDER, Regression, averages_from, lay_out
+from core.models.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
 from core.models.specification import option
 from core.periods import PeriodLike
 
@@ -80,7 +80,7 @@ class AdaptiveLeastSquares:
             regressors = known.future_regressors(next_row, horizon)
             return iterate(regressors, self.order, future_steps([state], draws, rng))
 
-        return averages_from(fit._regression, y, origins, seed, futures)
+        return paths_from(fit._regression, y, origins, seed, futures)
 
 
 def _table_row(fit: AlsResult) -> dict[str, float | None]:

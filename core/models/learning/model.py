@@ -11,7 +11,7 @@ from core.errors import InputError, quoted, require_integer
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, Training, checked_gain
 from core.models.learning.result import LearningResult
-from core.models.regression import HIGHEST_ORDER, Regression, averages_from, lay_out
+from core.models.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
 from core.models.specification import option
 from core.periods import PeriodLike
 
@@ -91,7 +91,7 @@ class Learning:
             learner.require_stable()
             return learner.futures(math.sqrt(fit.sigma2), horizon, draws, rng)
 
-        return averages_from(fit._regression, y, origins, seed, futures)
+        return paths_from(fit._regression, y, origins, seed, futures)
 
 
 def _is_sequence(gain: object) -> bool:

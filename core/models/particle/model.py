@@ -103,10 +103,10 @@ class ParticleModel(ABC, Generic[Fitted]):
         problem = known.continued(y, origins.max())
         particles = min(self.particles, _RECORD_PARTICLES)
         run = problem.begin(particles, root_key(seed, FILTER), _RECORD_KEPT)
-        averages = np.empty((len(origins), draws))
+        paths = np.empty((len(origins), horizon, draws))
         for row in origins.argsort():
             origin = origins[row]
             problem.advance(run, values, problem.sample.index.get_loc(origin) + 1)
             key = root_key(seed, FUTURES, origin.year, origin.month)
-            averages[row] = problem.futures(run, values, horizon, draws, key).mean(axis=0)
-        return averages
+            paths[row] = problem.futures(run, values, horizon, draws, key)
+        return paths

@@ -10,7 +10,7 @@ from core.filters.als import run_filter
 from core.forecasts import LARGEST_SEED
 from core.models.regimes.estimation import estimate
 from core.models.regimes.result import RegimesResult
-from core.models.regression import Regression, averages_from, lay_out
+from core.models.regression import Regression, lay_out, paths_from
 from core.models.specification import option
 from core.periods import PeriodLike
 
@@ -64,4 +64,4 @@ class MarkovSwitching:
             terms = process.drawn_intercepts(filtered[-1], horizon, draws, rng, noise=True)
             return process.run_forward(process.next_regressors(known.regressors, filtered), terms)
 
-        return averages_from(fit._regression, y, origins, seed, futures)
+        return paths_from(fit._regression, y, origins, seed, futures)

@@ -68,7 +68,7 @@ class RobustLevel:
         index = pd.period_range(training.index[0], origins.max())
         steps = lattice.steps(y.reindex(index).to_numpy(dtype=float, na_value=np.nan))
         track, done = lattice.track(parameters, len(steps)), 0
-        forecasts = np.empty((len(origins), draws))
+        forecasts = np.empty((len(origins), horizon, draws))
         for row in origins.argsort():
             t = index.get_loc(origins[row])
             track.run(steps[: t + 1], max(done - LOOKAHEAD, 0))
@@ -76,5 +76,5 @@ class RobustLevel:
             # Ordinals are negative before 1970.
             rng = np.random.default_rng([seed, origins[row].ordinal % 2**32])
             paths = future_paths(parameters, lattice, track.in_period(t), horizon, draws, rng)
-            forecasts[row] = paths.mean(axis=0)
+            forecasts[row] = paths
         return forecasts

@@ -41,7 +41,7 @@ def recipe(view: RecordView, ask: Ask) -> recipes.Recipe:
         f"origin = whole.origins[whole.origins <= max({origin}, whole.origins[0])][-1]",
         "fans = pd.DataFrame({name: whole.forecasts(name).loc[origin] for name in whole.names}).T",
         "fans = fans.astype(float)",
-        f"fan = fans.loc[[{model}]]",
+        f"fan = whole.fan({model}, origin)",
         f"cumulative = record.cumulative_loss({view.loss!r})",
         f"pit = record.pit_histogram({model})",
         f"track = record.forecasts({model})",

@@ -172,3 +172,17 @@ def test_fred_md_vintages_are_used_as_published(shared):
         )
     # The vintage of December 2003 holds only a few months.
     assert vintages.as_of("2003-12").values.index[-1] in record.origins
+
+
+def test_a_past_fan_is_the_fan_of_a_fit_made_then_and_ends_on_the_scored_forecast(monkeypatch):
+    use_forecasters(monkeypatch)
+    y, origin = core.load("CPIAUCSL").inflation(), "2009-01"
+    record = core.evaluate(y, models=["als"], start=origin, end=origin)
+    fan, scored = record.fan("als", origin), record.forecasts("als").iloc[0]
+    np.testing.assert_allclose(fan.iloc[-1], scored[fan.columns].astype(float))
+    assert fan["outcome"].iloc[2] == pytest.approx(y["2009-02":"2009-04"].mean())
+    then = core.AdaptiveLeastSquares().fit(y, end=origin).simulate(12, draws=40_000).quantiles()
+    for step in (0, 2, 5, 8):
+        # The quartiles of 2,000 draws err by about 2% of the distance between them.
+        width = then.iloc[step, 3] - then.iloc[step, 1]
+        np.testing.assert_allclose(fan.iloc[step, 1:4], then.iloc[step, 1:4], atol=0.08 * width)

@@ -104,7 +104,7 @@ def test_past_forecasts_do_not_depend_on_later_data_or_other_origins(model):
     draws = model._forecasts_from(y, origins, 4, 500, 0)
     changed = y.mask(y.index > origins[2], 100.0)[: origins[3]]
     assert np.array_equal(model._forecasts_from(changed, origins[[0, 2]], 4, 500, 0), draws[[0, 2]])
-    assert np.median(draws, axis=1) == pytest.approx(y.iloc[52:66].mean(), abs=1)
+    assert np.median(draws.mean(axis=1), axis=1) == pytest.approx(y.iloc[52:66].mean(), abs=1)
 
 
 def test_the_profiles_band_shrinks_with_more_particles_and_arrives_in_parts():
