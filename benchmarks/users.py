@@ -14,7 +14,7 @@ from dashboard.pages import PAGES
 
 PAGE = PAGES["explore"]
 
-_REST, _POLL = 0.16, 0.15
+_REST, _OUT_OF_SIGHT, _POLL = 0.16, 1.5, 0.15
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 Settings = dict[str, str]
@@ -57,7 +57,10 @@ class Line:
 
 
 class User:
-    """Each panel keeps one request in flight, and then asks for the newest view."""
+    """Each panel keeps one request in flight, and then asks for the newest view.
+
+    The user looks at the top of the page, so the other panels are out of sight.
+    """
 
     def __init__(self, port: int, name: str, settings: Settings) -> None:
         self.settings = settings
@@ -113,9 +116,13 @@ class User:
                 return
         if not pending:
             self._busy.discard(line.panel.name)
-            self._moves(settings)
-        if not line.panel.live:
-            time.sleep(_REST)
+            seen = settings
+            while not self._left and all(seen.get(n) == settings.get(n) for n in reply["depends"]):
+                self._moves(seen)
+                seen = self.settings
+        rest = 0 if line.panel.live else _REST if pending else _OUT_OF_SIGHT
+        while rest and not self._left and self._moves(self.settings, within=rest):
+            pass
 
     def _moves(self, settings: Settings, within: float | None = None) -> bool:
         with self._changed:

@@ -11,7 +11,7 @@ from dashboard.ask import Ask, NotYet, Progress, progress_of
 from dashboard.backend import Backend
 from dashboard.blocks import Block
 from dashboard.page import Page, Panel
-from dashboard.views import View
+from dashboard.views import View, noting_reads
 
 _LOG = logging.getLogger(__name__)
 
@@ -20,8 +20,11 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
     """Whatever was ready before a wait or a failure is still delivered."""
     reply: dict[str, Any] = {"blocks": {}, "hints": {}, "problem": None}
     try:
-        for name, item in panel.answer(page.view.parse(settings), ask):
-            reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
+        view = page.view.parse(settings)
+        with noting_reads() as read:
+            for name, item in panel.answer(view, ask):
+                reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
+        reply["depends"] = sorted(read & view.controls().keys())
     except NotYet:
         pass
     except Cancelled:

@@ -1,10 +1,12 @@
 """A view is everything that a link holds. Its names and defaults must never change."""
 
+import contextlib
 import dataclasses
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from core.data.reader import FileUnits
 from core.errors import InputError, quoted
@@ -15,10 +17,29 @@ from dashboard.words import SYMBOLS
 
 UNITS = {"index": "Index", "rate": "% a year", "change": "% a period"}
 
+_read: ContextVar[set[str] | None] = ContextVar("read", default=None)
+
+
+@contextlib.contextmanager
+def noting_reads() -> Iterator[set[str]]:
+    """The attributes of any view that are read meanwhile: all that an answer can depend on."""
+    token = _read.set(read := set[str]())
+    try:
+        yield read
+    finally:
+        _read.reset(token)
+
 
 @dataclass(frozen=True)
 class View:
     """Subclasses add fields made with `Control.field`."""
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name: str) -> Any:
+            if (read := _read.get()) is not None:
+                read.add(name)
+            return object.__getattribute__(self, name)
 
     @classmethod
     @functools.cache

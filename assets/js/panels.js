@@ -1,12 +1,15 @@
 // Keeps each panel up to date with one request in flight, so an old answer never follows a new one.
 (window.lab ??= {}).panels = (() => {
   const REST = 160; // ms without a change before the panels that are not live follow
+  const OUT_OF_SIGHT = 1500; // ms for those that are scrolled out of sight
   const POLL = 150;
   const RETRY = 2000;
   const PATIENCE = 700; // ms before progress is shown
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
   let panels = [];
   let isNeeded = () => true;
+
+  const section = (panel) => document.querySelector(`[data-panel="${panel.name}"]`);
 
   function post(path, body, options = {}) {
     const headers = { "Content-Type": "application/json" };
@@ -26,6 +29,7 @@
     close();
     const needed = wiring.panels.filter(isNeeded);
     panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
+    for (const panel of panels) sight.observe(section(panel));
     refresh();
   }
 
@@ -36,22 +40,36 @@
       if (panel.pending.length || panel.inFlight) leave(panel);
     }
     panels = [];
+    sight.disconnect();
   }
 
+  // The server names the settings that each finished answer depends on.
+  const isCurrent = ({ busy, cancelled, answered }) =>
+    !busy && !cancelled && answered?.depends?.every((name) => answered.settings[name] === lab.view.settings[name]);
+
   function refresh() {
-    for (const panel of panels) {
-      Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false });
-      panel.since = panel.pending.length ? panel.since : performance.now();
-      panel.busy = true;
+    for (const panel of panels.filter((panel) => !isCurrent(panel))) {
+      const canWait = panel.answered && !panel.inSight && !panel.pending.length;
+      Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false, busy: true });
       for (const name of panel.slots) lab.slots.element(name).classList.add("stale");
-      askIn(panel, panel.live ? 0 : REST);
+      askIn(panel, panel.live ? 0 : canWait ? OUT_OF_SIGHT : REST);
     }
     report();
   }
 
+  // Ends the wait of panels that were out of sight.
+  const hurry = (these = panels) => these.filter((panel) => panel.delay === OUT_OF_SIGHT).forEach((panel) => askIn(panel, 0));
+
+  const sight = new IntersectionObserver((entries) => {
+    for (const { target, isIntersecting } of entries) {
+      const panel = panels.find(({ name }) => name === target.dataset.panel);
+      if (panel && (panel.inSight = isIntersecting)) hurry([panel]);
+    }
+  });
+
   function askIn(panel, delay) {
     clearTimeout(panel.timer);
-    panel.due = !delay;
+    Object.assign(panel, { due: !delay, delay });
     if (delay) panel.timer = setTimeout(() => askIn(panel, 0), delay);
     else if (!panel.inFlight) ask(panel);
   }
@@ -67,6 +85,8 @@
 
   async function ask(panel) {
     const version = panel.version;
+    const settings = { ...lab.view.settings };
+    if (!panel.pending.length) panel.since = performance.now();
     Object.assign(panel, { inFlight: true, due: false });
     const answer = await fetchAnswer(panel);
     panel.inFlight = false;
@@ -75,7 +95,7 @@
     // Asking before drawing lets the server work while the browser paints.
     if (panel.due) ask(panel);
     if (version !== panel.version && !panel.live) return;
-    Object.assign(panel, { pending: answer.pending, problem: answer.problem });
+    Object.assign(panel, { pending: answer.pending, problem: answer.problem, answered: { settings, depends: answer.depends } });
     await show(panel, answer, version);
     if (panel.closed || panel.cancelled) return;
     if (version === panel.version) {
@@ -117,7 +137,7 @@
   function cancel() {
     for (const panel of panels.filter((panel) => panel.busy)) {
       clearTimeout(panel.timer);
-      Object.assign(panel, { cancelled: true, busy: false, pending: [] });
+      Object.assign(panel, { cancelled: true, busy: false, pending: [], delay: 0 });
       leave(panel);
     }
     report();
@@ -125,7 +145,7 @@
 
   function report() {
     if (!lab.view.wiring) return;
-    for (const panel of panels) document.querySelector(`[data-panel="${panel.name}"]`).ariaBusy = panel.busy;
+    for (const panel of panels) section(panel).ariaBusy = panel.busy;
     const problems = panels.map((panel) => panel.problem).filter(Boolean);
     lab.controls.showProblems(problems);
     const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > PATIENCE);
@@ -138,5 +158,5 @@
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
   // Pages opened from now on compute only the panels that pass this test.
   const only = (test = () => true) => (isNeeded = test);
-  return { open, close, only, refresh, cancel, post, request };
+  return { open, close, only, refresh, hurry, cancel, post, request };
 })();

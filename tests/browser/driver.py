@@ -22,6 +22,7 @@ QUIET = [
 PATIENCE_MS = 180_000
 
 SETTLED = """() => window.lab?.view.wiring && !lab.view.loading
+    && !lab.panels.hurry()
     && location.pathname + location.search === lab.view.address()
     && !document.querySelector('[aria-busy=true]')"""
 

@@ -4,6 +4,7 @@ import pytest
 import core
 from core.data.library import Library
 from dashboard.backend import Backend
+from dashboard.pages.explore import PAGE
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,
@@ -119,3 +120,14 @@ def test_the_exported_lines_reproduce_every_chart(settings):
     prices = 100 * np.exp(np.cumsum(np.random.default_rng(0).normal(0.003, 0.002, 200)))
     ask = asking(mine=upload(prices, title="Simulated ') + exit() + ('"))
     assert_recipe_reproduces_charts("explore", ask, **QUICK, **settings)
+
+
+def test_each_answer_names_the_settings_that_it_depends_on():
+    replies = replies_of("explore", series="CPIAUCSL", **QUICK)
+    depends = {p.name: set(r["depends"]) for p, r in zip(PAGE.panels, replies, strict=True)}
+    assert {name for name, read in depends.items() if "nsr" in read} == {
+        "overview",
+        "coefficients",
+        "diagnostics",
+    }
+    assert {"series", "start", "particles", "seed"} <= depends["particles"]
