@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import jinja2
@@ -107,7 +108,7 @@ class Chart(Block):
     footnote: str = ""
     actions: Sequence[Action] = ()
 
-    @property
+    @cached_property
     def caption(self) -> str:
         return " ".join(filter(None, [self.footnote, *self.plot.remarks(), self.source]))
 

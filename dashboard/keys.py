@@ -3,7 +3,8 @@
 import dataclasses
 import hashlib
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,44 +14,53 @@ _PLAIN = (str, bytes, int, float, bool, type(None), np.generic, pd.Period)
 
 def key_of(value: object, known: Mapping[int, str]) -> str:
     """`known` maps the identity of earlier results to their keys, so they need no hashing."""
-    digest = hashlib.blake2b(digest_size=16)
-    for part in _parts(value, known):
-        raw = part if isinstance(part, bytes) else part.encode("utf-8", "surrogatepass")
-        digest.update(len(raw).to_bytes(8, "little") + raw)
-    return digest.hexdigest()
+    parts: list[str | bytes] = []
 
-
-def _parts(value: object, known: Mapping[int, str]) -> Iterator[str | bytes]:
-    def nested(label: str, *items: object) -> Iterator[str | bytes]:
-        yield f"{label}:{len(items)}"
+    def nested(label: str, *items: object) -> None:
+        parts.append(f"{label}:{len(items)}")
         for item in items:
-            yield from _parts(item, known)
+            add(item)
 
-    if isinstance(value, _PLAIN):
-        yield repr(value)
-    elif isinstance(value, tuple):
-        yield from nested("sequence", *value)
-    elif id(value) in known:
-        yield known[id(value)]
-    elif isinstance(value, list):
-        yield from nested("sequence", *value)
-    elif isinstance(value, Mapping):
-        yield from nested("mapping", *value.items())
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        yield from (f"{value.dtype}{value.shape}", value.tobytes())
-    elif isinstance(value, pd.PeriodIndex):
-        yield from nested(value.freqstr, value.asi8)
-    elif isinstance(value, pd.Series):
-        yield from nested("series", value.name, value.attrs, value.index, value.to_numpy())
-    elif isinstance(value, pd.DataFrame):
-        yield from nested("table", list(value.columns), value.attrs, value.index, value.to_numpy())
-    elif inspect.ismethod(value):
-        yield from nested("method", value.__self__, value.__name__)
-    elif (inspect.isfunction(value) or inspect.isclass(value)) and "<" not in value.__qualname__:
-        yield f"{value.__module__}.{value.__qualname__}"
-    elif dataclasses.is_dataclass(value):
-        fields = (getattr(value, field.name) for field in dataclasses.fields(value))
-        yield from nested("dataclass", type(value), *fields)
-    else:
-        # A lambda or closure hides its inputs, and would hand one user's answer to another.
-        raise TypeError(f"{type(value).__name__} cannot be part of a cache key")
+    def add(value: object) -> None:
+        if isinstance(value, _PLAIN):
+            parts.append(repr(value))
+        elif isinstance(value, tuple):
+            nested("sequence", *value)
+        elif id(value) in known:
+            parts.append(known[id(value)])
+        elif isinstance(value, np.ndarray) and value.dtype != object:
+            parts.extend((f"{value.dtype.str}{value.shape}", value.tobytes()))
+        elif (
+            inspect.isfunction(value) or inspect.isclass(value)
+        ) and "<" not in value.__qualname__:
+            parts.append(f"{value.__module__}.{value.__qualname__}")
+        else:
+            nested(*_made_of(value))
+
+    add(value)
+    raw = (p if isinstance(p, bytes) else p.encode("utf-8", "surrogatepass") for p in parts)
+    return hashlib.sha256(b"".join(len(r).to_bytes(8, "little") + r for r in raw)).hexdigest()
+
+
+def _made_of(value: object) -> tuple[Any, ...]:
+    """A label, and then the parts."""
+    if isinstance(value, list):
+        return "sequence", *value
+    if isinstance(value, pd.PeriodIndex):
+        return value.freqstr, value.asi8
+    if isinstance(value, pd.Series):
+        return "series", value.name, value.attrs, value.index, value.to_numpy()
+    if isinstance(value, pd.DataFrame):
+        return "table", list(value.columns), value.attrs, value.index, value.to_numpy()
+    if isinstance(value, Mapping):
+        return "mapping", *value.items()
+    if inspect.ismethod(value):
+        return "method", value.__self__, value.__name__
+    if dataclasses.is_dataclass(value):
+        return (
+            "dataclass",
+            type(value),
+            *(getattr(value, f.name) for f in dataclasses.fields(value)),
+        )
+    # A lambda or closure hides its inputs, and would hand one user's answer to another.
+    raise TypeError(f"{type(value).__name__} cannot be part of a cache key")

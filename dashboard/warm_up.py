@@ -22,7 +22,9 @@ _SMALL = {"particles": 500, "runs": 2}
 
 def first_charts() -> None:
     """One thing compiles at a time, so these few kernels must get in before the particles'."""
-    AdaptiveLeastSquares().fit(_inflation("monthly")).smoothed()
+    fit = AdaptiveLeastSquares().fit(_inflation("monthly"))
+    fit.smoothed()
+    fit.simulate(1, draws=1)
 
 
 def opening_page(jobs: JobQueue) -> None:

@@ -1,5 +1,6 @@
 """What follows from the coefficients of an autoregression: stationarity, long run, forecasts."""
 
+import operator
 from collections.abc import Iterable
 
 import numpy as np
@@ -65,6 +66,17 @@ def iterate(
         if order:
             lags = np.vstack([paths[-1], np.broadcast_to(lags[:-1], (order - 1, len(value)))])
     return np.array(paths)
+
+
+def expected_path(regressors: np.ndarray, order: int, coefficients: np.ndarray) -> np.ndarray:
+    """`iterate` for one path without shocks, in plain floats because arrays would be slower."""
+    slopes, lags = coefficients[1 : order + 1].tolist(), regressors[0, 1 : order + 1].tolist()
+    levels = coefficients[0] + regressors[:, order + 1 :] @ coefficients[order + 1 :]
+    path = []
+    for level in levels.tolist():
+        path.append(min(max(level + sum(map(operator.mul, slopes, lags)), -EXPLODED), EXPLODED))
+        lags = [path[-1], *lags[:-1]]
+    return np.array(path)
 
 
 def fill_missing_lags(regressors: np.ndarray, coefficients: np.ndarray, order: int) -> np.ndarray:

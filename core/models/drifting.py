@@ -84,8 +84,7 @@ class DriftingResult(RegressionResult):
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)
-        steps = [(self._moments(False)[0][-1][:, None], 0.0)] * horizon
-        return autoregression.iterate(regressors, self.order, steps)[:, 0]
+        return autoregression.expected_path(regressors, self.order, self._moments(False)[0][-1])
 
     def _column(self, name: str) -> int:
         names = self._regression.names

@@ -16,6 +16,7 @@ LOGARITHMIC = {"type": "log", "dtick": 1, "tickformat": ",~g", "hoverformat": ",
 HOVER_DATE = {"monthly": "%B %Y", "quarterly": "%Y Q%q", "annual": "%Y"}
 
 
+@functools.lru_cache(maxsize=1024)
 def date_at(period: pd.Period, fraction: float = 0.5) -> str:
     """The day that lies `fraction` of the way through the period."""
     step = _YEAR_IN_MS / PER_YEAR[frequency_of(period)]
@@ -43,7 +44,9 @@ def recession_shape() -> dict[str, Any]:
 
 def usual_range(*values: np.ndarray | pd.Series, trim: float = 0.0) -> tuple[float, float]:
     """The span of the finite values, less a share `trim` at each end."""
-    pooled = np.concatenate([np.asarray(each, dtype=float).ravel() for each in values])
+    pooled = np.concatenate(
+        [np.asarray(getattr(each, "values", each), dtype=float).ravel() for each in values]
+    )
     pooled = np.sort(pooled[np.isfinite(pooled)])
     if len(pooled) == 0:
         return 0.0, 1.0

@@ -33,7 +33,7 @@ def nsr_axis(y_title: str) -> Plot:
 
 
 def point(nsr: float, value: float) -> pd.Series:
-    return pd.Series([value], [min(nsr, _INFINITY)])
+    return pd.Series(np.array([value]), np.array([min(nsr, _INFINITY)]))
 
 
 def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: pd.Series) -> Chart:

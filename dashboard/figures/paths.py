@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from dashboard.blocks import Action, Chart
@@ -29,7 +30,8 @@ def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
     name = "Observed" if data.per_year == 1 else f"Past year's {data.quantity}"
     plot.line(name, yearly, theme.DATA, width=1.1)
     mark_target(plot, data)
-    shown = yearly if yearly.count() > 3 * data.per_year else data.y.reindex(index)
+    enough = np.isfinite(yearly.to_numpy()).sum() > 3 * data.per_year
+    shown = yearly if enough else data.y.reindex(index)
     low, high = axes.usual_range(shown)
     plot.frame(low - 0.05 * (high - low), high + 0.05 * (high - low))
     return plot
@@ -40,10 +42,11 @@ def mark_target(plot: Plot, data: Inflation) -> None:
         plot.level(data.target, f"{data.target:g}% target", theme.INK)
 
 
-def settled(values: pd.Series) -> pd.Series:
+def settled(values: pd.Series) -> np.ndarray:
     """Without the erratic first estimates, for choosing an axis."""
-    known = values.dropna()
-    return known.iloc[max(int(_ERRATIC_SHARE * len(known)), min(5, len(known) // 4)) :]
+    known = values.to_numpy(float)
+    known = known[~np.isnan(known)]
+    return known[max(int(_ERRATIC_SHARE * len(known)), min(5, len(known) // 4)) :]
 
 
 def frame_on_paths(plot: Plot, *frames: pd.DataFrame | None, floor: float | None = None) -> None:

@@ -3,8 +3,6 @@
 Plotly's own figure classes validate every property, which costs more than fitting the model.
 """
 
-import base64
-import html
 import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -14,6 +12,7 @@ import pandas as pd
 
 from core import periods
 from dashboard.figures import axes, theme
+from dashboard.figures.traces import Trace, plain
 
 Dash = Literal["solid", "dash", "dot"]
 X: TypeAlias = float | pd.Period
@@ -24,14 +23,6 @@ class Key:
     name: str
     colour: str
     shape: str
-
-
-@dataclass(frozen=True, eq=False)
-class _Trace:
-    name: str
-    values: pd.Series
-    style: dict[str, Any]
-    upper: pd.Series | None = None
 
 
 class Plot:
@@ -55,7 +46,7 @@ class Plot:
         self.layout["yaxis"]["hoverformat"] = f",.{digits}f"
         self._log_x, self._log_y, self._linked = log_x, log_y, linked
         self._x_title = x_title
-        self._traces: list[_Trace] = []
+        self._traces: list[Trace] = []
         self._range: tuple[float, float] | None = None
         self._recessions = False
 
@@ -70,7 +61,7 @@ class Plot:
         keyed: bool = True,
     ) -> None:
         style = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
-        self._add(_Trace(name, values, style), Key(name, colour, dash) if keyed else None)
+        self._add(Trace.of(name, values, style), Key(name, colour, dash) if keyed else None)
 
     def band(
         self,
@@ -84,7 +75,7 @@ class Plot:
     ) -> None:
         style = {"fill": "tonexty", "fillcolor": f"{colour}/{opacity}"}
         key = Key(name, _see_through(colour, opacity), "area")
-        self._add(_Trace(name, lower, style, upper), key if keyed else None)
+        self._add(Trace.of(name, lower, style, upper), key if keyed else None)
 
     def path(
         self, name: str, frame: pd.DataFrame | None, colour: str, *, banded: bool = True
@@ -111,11 +102,11 @@ class Plot:
         marker = {"color": colour, "size": size, "symbol": "circle-open" if hollow else "circle"}
         style = {"mode": "markers", "marker": marker | {"line": {"width": 2 * hollow}}}
         key = Key(name, colour, "ring" if hollow else "point")
-        self._add(_Trace(name, values, style), key if keyed else None)
+        self._add(Trace.of(name, values, style), key if keyed else None)
 
     def bars(self, name: str, values: pd.Series, colour: str, *, keyed: bool = True) -> None:
         style = {"type": "bar", "marker": {"color": colour, "line": {"width": 0}}}
-        self._add(_Trace(name, values, style), Key(name, colour, "area") if keyed else None)
+        self._add(Trace.of(name, values, style), Key(name, colour, "area") if keyed else None)
 
     def intervals(
         self, name: str, frame: pd.DataFrame, colour: str, inner: pd.DataFrame | None = None
@@ -127,9 +118,9 @@ class Plot:
             if band is not None:
                 stroke = {"color": colour, "thickness": width, "width": 0, "symmetric": False}
                 style = dots | {"error_y": stroke, "marker": {"opacity": 0}, "hoverinfo": "skip"}
-                self._add(_Trace(label, band["lower"], style, band["upper"]), None)
+                self._add(Trace.of(label, band["lower"], style, band["upper"]), None)
         marker = {"color": colour, "size": 10, "line": {"color": theme.CARD, "width": 1.5}}
-        trace = _Trace(name, frame["estimate"], dots | {"marker": marker})
+        trace = Trace.of(name, frame["estimate"], dots | {"marker": marker})
         self._add(trace, Key(name, colour, "point"))
 
     def level(self, y: float, label: str = "", colour: str = theme.MUTED) -> None:
@@ -167,42 +158,36 @@ class Plot:
 
     def remarks(self) -> list[str]:
         remarks = ["Grey bars are US recessions."] if self._recessions else []
-        if any(
-            t.upper is not None and np.isinf(t.upper.to_numpy() - t.values.to_numpy()).any()
-            for t in self._traces
-        ):
+        edges = [e for t in self._traces if t.upper is not None for e in (t.values, t.upper)]
+        if edges and np.isinf(np.concatenate(edges)).any():
             remarks.append("A band is left out where it is unbounded.")
-        if self._range is not None:
-            low, high = self._range
-            drawn = [s for t in self._traces for s in (t.values, t.upper) if s is not None]
-            if any(((v := s.to_numpy(float)) < low).any() or (v > high).any() for s in drawn):
+        if self._range is not None and self._traces:
+            drawn = np.concatenate([trace.values for trace in self._traces] + edges)
+            if ((drawn < self._range[0]) | (drawn > self._range[1])).any():
                 remarks.append("Some values are off scale.")
         return remarks
 
     def numbers(self) -> pd.DataFrame:
         """Everything drawn, at full precision and whatever the range of the axes."""
-        columns = {}
-        for trace in self._traces:
-            if trace.upper is None:
-                columns[trace.name] = trace.values
-            else:
-                columns[f"{trace.name}, lower"] = trace.values
-                columns[f"{trace.name}, upper"] = trace.upper
-        unique = {name: each[~each.index.duplicated()] for name, each in columns.items()}
-        table = pd.concat(unique, axis=1, sort=False)
+        columns = {
+            name: pd.Series(values, trace.index)[~trace.index.duplicated()]
+            for trace in self._traces
+            for name, values in trace.columns().items()
+        }
+        table = pd.concat(columns, axis=1, sort=False)
         if table.index.dtype.kind in "fi" or isinstance(table.index, pd.PeriodIndex):
             table = table.sort_index()
         return table.rename_axis("period" if self._time_span() else self._x_title or "x")
 
     def figure(self) -> dict[str, Any]:
-        layout = self.layout | {"xaxis": self._x_axis(), "yaxis": self._y_axis()}
-        layout["meta"] = {"linked": self._linked and self._time_span() is not None}
-        bands = [t for t in self._traces if t.upper is not None]
-        data = [edge for trace in bands for edge in self._band_edges(trace)]
-        data += [self._trace(t, t.values, t.style) for t in self._traces if t.upper is None]
+        span = self._time_span()
+        layout = self.layout | {"xaxis": self._x_axis(span), "yaxis": self._y_axis()}
+        layout["meta"] = {"linked": self._linked and span is not None}
+        bands_first = sorted(self._traces, key=lambda trace: trace.upper is None)
+        data = [part for trace in bands_first for part in trace.for_plotly(self._drawable)]
         return {"data": data, "layout": layout}
 
-    def _add(self, trace: _Trace, key: Key | None) -> None:
+    def _add(self, trace: Trace, key: Key | None) -> None:
         trace.style["showlegend"] = key is not None
         self._traces.append(trace)
         if key is not None:
@@ -216,15 +201,15 @@ class Plot:
             self.legend.append(Key(label, colour, "dot"))
 
     def _time_span(self) -> tuple[pd.Period, pd.Period] | None:
-        indexes = [t.values.index for t in self._traces if len(t.values)]
-        if not (indexes and isinstance(indexes[0], pd.PeriodIndex)):
+        indexes = [trace.index for trace in self._traces if trace.is_dated]
+        if not indexes:
             return None
         first = min(indexes, key=lambda index: index.asi8[0])
         return first[0], max(indexes, key=lambda index: index.asi8[-1])[-1]
 
-    def _x_axis(self) -> dict[str, Any]:
+    def _x_axis(self, span: tuple[pd.Period, pd.Period] | None) -> dict[str, Any]:
         axis = self.layout["xaxis"]
-        if (span := self._time_span()) is None:
+        if span is None:
             return axes.LOGARITHMIC | axis if self._log_x else axis
         first, last = span
         dates = {"type": "date", "hoverformat": axes.HOVER_DATE[periods.frequency_of(first)]}
@@ -238,52 +223,15 @@ class Plot:
             axis["range"] = [math.log10(end) if self._log_y else end for end in self._range]
         return axis
 
-    def _band_edges(self, trace: _Trace) -> list[dict[str, Any]]:
-        assert trace.upper is not None
-        lower, upper = trace.values.to_numpy(float), trace.upper.to_numpy(float)
-        gap = ~(np.isfinite(lower) & np.isfinite(upper))
-        known = np.flatnonzero(~gap)
-        if len(known) == 0:
-            return []
-        if "error_y" in trace.style:
-            lengths = np.where(gap, 0, self._drawable(upper) - self._drawable(lower))
-            reach = {"array": lengths.tolist(), "arrayminus": [0] * len(gap)}
-            stroke = trace.style["error_y"] | reach
-            return [self._trace(trace, trace.values.mask(gap), trace.style | {"error_y": stroke})]
-        if len(known) < len(lower):
-            # Plotly fills across a gap, so the band is pinched to nothing there instead.
-            middle = (self._drawable(lower[known]) + self._drawable(upper[known])) / 2
-            pinched = np.interp(np.arange(len(lower)), known, middle)
-            lower, upper = np.where(gap, pinched, lower), np.where(gap, pinched, upper)
-        edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
-        index = trace.values.index
-        return [
-            self._trace(trace, pd.Series(lower, index, copy=False), edge),
-            self._trace(trace, pd.Series(upper, index, copy=False), edge | trace.style),
-        ]
-
-    def _trace(self, trace: _Trace, values: pd.Series, style: dict[str, Any]) -> dict[str, Any]:
-        if isinstance(values.index, pd.PeriodIndex) and len(values):
-            values = periods.complete(values)
-            x = axes.evenly_spaced(values.index[0])
-        else:
-            x = {"x": [plain(x) if isinstance(x, str) else x for x in values.index.tolist()]}
-        numbers = self._drawable(values.to_numpy(float)).astype("<f4")
-        y = {"dtype": "f4", "bdata": base64.b64encode(numbers.tobytes()).decode()}
-        return {"type": "scatter", "name": plain(trace.name), "y": y, **x, **style}
-
     def _drawable(self, values: np.ndarray) -> np.ndarray:
         """Within reach of the chart: explosive values would overflow the browser's drawing."""
         low, high = self._range or axes.usual_range(values)
         reach = 1000 * (high - low) if self._range else 0.0
-        return np.clip(values, low / 1000 if self._log_y else low - reach, high + reach)
+        return np.minimum(
+            np.maximum(values, low / 1000 if self._log_y else low - reach), high + reach
+        )
 
 
 def _see_through(colour: str, opacity: float) -> str:
     """For a legend's key, which is small and so needs a little more colour than its area."""
     return f"color-mix(in srgb, {colour} {min(150 * opacity, 100):.0f}%, transparent)"
-
-
-def plain(text: str) -> str:
-    """Plotly reads tags and entities in any text, and a colour variable is replaced anywhere."""
-    return html.escape(text, quote=False).replace("var(", "var&#40;")

@@ -10,8 +10,8 @@ from core.errors import require_integer, require_number
 from core.filters.als import run_filter
 from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood
 from core.models.als.result import AlsResult
-from core.models.als.simulation import LastState, future_steps
-from core.models.autoregression import fill_missing_lags, iterate
+from core.models.als.simulation import LastState, future_paths
+from core.models.autoregression import fill_missing_lags
 from core.models.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
 from core.models.specification import option
 from core.periods import PeriodLike
@@ -78,7 +78,7 @@ class AdaptiveLeastSquares:
             state = LastState.of(filtered, fit.nsr, math.sqrt(fit.sigma2))
             next_row = fill_missing_lags(known.regressors, filtered.coefficients, self.order)[-1]
             regressors = known.future_regressors(next_row, horizon)
-            return iterate(regressors, self.order, future_steps([state], draws, rng))
+            return future_paths(regressors, self.order, [state], draws, rng)
 
         return paths_from(fit._regression, y, origins, seed, futures)
 

@@ -13,9 +13,8 @@ from core.diagnostics import ChiSquareTest
 from core.errors import InputError, require_integer, require_number
 from core.filters import als
 from core.forecasts import LARGEST_SEED, Futures, check_simulation
-from core.models import autoregression
 from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood, long_run_size
-from core.models.als.simulation import LastState, SimulatedTest, future_steps, simulate_fixed_test
+from core.models.als.simulation import LastState, SimulatedTest, future_paths, simulate_fixed_test
 from core.models.drifting import DriftingResult
 from core.models.regression import Regression
 from core.result import normal_predictive
@@ -150,7 +149,8 @@ class AlsResult(DriftingResult):
         check_simulation(horizon, draws, seed)
         regressors = self._known_future(horizon)
         states = self._posterior_states() if nsr else [self._last_state]
-        steps = future_steps(states, draws, np.random.default_rng(seed), coefficients, drift, noise)
+        rng, switches = np.random.default_rng(seed), (coefficients, drift, noise)
+        paths = future_paths(regressors, self.order, states, draws, rng, *switches)
         sources = {
             "today's coefficients": coefficients,
             "their drift": drift and coefficients,
@@ -160,7 +160,7 @@ class AlsResult(DriftingResult):
         }
         return Futures(
             self.sample.future(horizon),
-            autoregression.iterate(regressors, self.order, steps),
+            paths,
             tuple(words for words, held in sources.items() if held),
         )
 

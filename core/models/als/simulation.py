@@ -3,14 +3,14 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from core import work
 from core.errors import InputError
-from core.filters import als
+from core.filters import als, als_futures
+from core.forecasts import EXPLODED
 from core.models import autoregression
 from core.models.als.likelihood import NsrLikelihood
 from core.models.regression import Regression
@@ -37,38 +37,42 @@ class LastState:
         return cls(filtered.coefficients[-1], noise_sd * filtered.last_root, drift_scale, noise_sd)
 
 
-def future_steps(
+def future_paths(
+    regressors: np.ndarray,
+    order: int,
     states: list[LastState],
     draws: int,
     rng: np.random.Generator,
     coefficients: bool = True,
     drift: bool = True,
     noise: bool = True,
-) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
-    """Each future period's coefficients and shocks, with the draws shared out among `states`.
+) -> np.ndarray:
+    """Shape (horizon, draws), with the draws shared out among `states`.
 
     As in section VII, Q_(N+1) = ρ N P_N is the drift's covariance in every future period. Each
     source has its own random stream, so switching one leaves the others' draws as they were.
     """
     start_rng, drift_rng, noise_rng = rng.spawn(3)
-    k, each = len(states[0].coefficients), math.ceil(draws / len(states))
-    roots = np.array([state.root for state in states])
-    drift_roots = np.array([state.root * state.drift_scale for state in states])
-    noise_sd = np.tile([state.noise_sd for state in states], each)[:draws]
-
-    def side_by_side(blocks: np.ndarray) -> np.ndarray:
-        return blocks.transpose(1, 2, 0).reshape(k, -1)[:, :draws]
-
-    def shocks(rng: np.random.Generator, factors: np.ndarray) -> np.ndarray:
-        return side_by_side(factors @ rng.standard_normal((len(states), k, each)))
-
-    current = np.tile(np.array([state.coefficients for state in states]).T, each)[:, :draws]
+    each = math.ceil(draws / len(states))
+    current = np.repeat(np.array([state.coefficients for state in states])[..., None], each, axis=2)
     if coefficients:
-        current = current + shocks(start_rng, roots)
-    while True:
-        if drift:
-            current = current + shocks(drift_rng, drift_roots)
-        yield current, noise_sd * noise_rng.standard_normal(draws) if noise else 0.0
+        als_futures.add_shocks(
+            current, np.array([s.root for s in states]), start_rng, np.empty(each)
+        )
+    drift_roots = np.array([state.root * state.drift_scale for state in states])
+    paths = np.empty((len(regressors), draws))
+    als_futures.run_forward(
+        np.ascontiguousarray(regressors),
+        order,
+        current,
+        drift_roots if drift else drift_roots[:0],
+        np.array([state.noise_sd * noise for state in states]),
+        drift_rng,
+        noise_rng,
+        EXPLODED,
+        paths,
+    )
+    return paths
 
 
 @dataclass(frozen=True)

@@ -192,9 +192,8 @@ class AlsSvResult(ParticleResult):
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         regressors = np.tile(self._problem.next_regressors(self._run)[-1], (horizon, 1))
-        steps = [(self._run.moments[0][-1][:, None], 0.0)] * horizon
         return self._problem.scale.original(
-            autoregression.iterate(regressors, self.order, steps)[:, 0]
+            autoregression.expected_path(regressors, self.order, self._run.moments[0][-1])
         )
 
     def _details(self) -> dict[str, Any]:
