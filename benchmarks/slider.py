@@ -46,8 +46,6 @@ def main() -> int:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
         with serving(create_app(read_settings(offline=True, data_dir=Path(empty)))) as address:
             tab = Tab(browser, address).open("/explore?nsr=10")
-            # Intercepting requests would add its own delay to each of them.
-            tab.context.unroute_all()
             live, canned = [], []
             for _ in range(MOVES):
                 live.append(tab.page.evaluate(_MOVE))

@@ -73,7 +73,9 @@ class _Cluster(Executor):
     def _connected(self) -> Any:
         with self._lock:
             if self._client.status != "running":
-                self._client.close()
+                # A client that lost its scheduler may be half way through closing itself.
+                with contextlib.suppress(OSError, RuntimeError):
+                    self._client.close()
                 self._client = _connect(self._address)
             return self._client
 

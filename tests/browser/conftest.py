@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.app import create_app
 from dashboard.settings import Settings
-from tests.browser.driver import QUIET, Tab, find_chromium, serving
+from tests.browser.driver import QUIET, RunningTab, Tab, find_chromium, serving
 from tests.conftest import unavailable
 
 
@@ -51,6 +51,17 @@ def new_tab(browser, address):
     assert [url for tab in tabs for url in tab.outside] == []
 
 
+@pytest.fixture(scope="session")
+def running_tab(browser, address):
+    return RunningTab(browser, address)
+
+
 @pytest.fixture
-def tab(new_tab):
-    return new_tab()
+def tab(running_tab):
+    """One tab serves many tests, since loading the app costs more than most of them."""
+    yield running_tab
+    running_tab.page.evaluate("lab.panels.close(), localStorage.clear(), sessionStorage.clear()")
+    complaints = running_tab.errors + running_tab.outside
+    running_tab.errors.clear()
+    running_tab.outside.clear()
+    assert complaints == []

@@ -3,7 +3,6 @@
 import base64
 import contextlib
 import os
-import re
 import shutil
 import threading
 from urllib.parse import parse_qsl, urlsplit
@@ -17,6 +16,9 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
+    # Blocking by routes instead would switch off the browser's cache.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 # The first test of a model waits for its kernels to compile.
 PATIENCE_MS = 180_000
@@ -28,7 +30,8 @@ SETTLED = """() => window.lab?.view.wiring && !lab.view.loading
 
 
 def find_chromium():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", ""), "chromium-headless-shell", "chromium"]
+    names += ["chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
@@ -50,7 +53,7 @@ def serving(app, port=0):
 
 
 class Tab:
-    """One user. It records console errors, and blocks and records requests to anywhere else."""
+    """One user. It records console errors, and requests to anywhere else."""
 
     def __init__(self, browser, address, width=1440, height=900, **options):
         self.address = address
@@ -59,12 +62,11 @@ class Tab:
         self.errors, self.outside = [], []
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        elsewhere = re.compile(f"^(?!{re.escape(address)}/|blob:|data:|file:)")
-        self.context.route(elsewhere, self._block)
+        self.context.on("request", self._note)
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if not request.url.startswith((f"{self.address}/", "blob:", "data:", "file:")):
+            self.outside.append(request.url)
 
     def open(self, path="/"):
         self.page.goto(self.address + path)
@@ -136,3 +138,20 @@ class Tab:
             """() => Object.fromEntries([...document.querySelectorAll('.slot:not(.absent)')].map(
                 slot => [slot.dataset.slot, JSON.stringify(lab.slots.block(slot.dataset.slot))]))"""
         )
+
+
+class RunningTab(Tab):
+    """Moves between views as the menu does, which spares loading the scripts again."""
+
+    def open(self, path="/", panels=None):
+        """`panels` names the only ones to compute."""
+        if not self.page.url.startswith(self.address):
+            super().open("/seminar")
+        self.page.evaluate(
+            """([path, names]) => {
+                lab.panels.only(({ name }) => !names || names.includes(name));
+                lab.view.go(path);
+            }""",
+            [path, panels],
+        )
+        return self.settle()

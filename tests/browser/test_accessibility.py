@@ -2,6 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.pages import PAGES
+from tests.forecasters import use_forecasters
 
 SHORT = "frequency=quarterly&start=2005"
 QUICK = {
@@ -10,11 +11,17 @@ QUICK = {
     "surveys": "table=simulated&particles=200&runs=1&last=1985",
     "regimes": SHORT,
     "learning": SHORT,
+    "record": "start=2016",
+    "briefing": "start=2016",
 }
 
 
-def serious_violations(tab):
-    found = Axe().run(tab.page, context={"exclude": [".plot svg"]}).response["violations"]
+def serious_violations(tab, **options):
+    found = (
+        Axe()
+        .run(tab.page, {"exclude": [".plot"]}, {"resultTypes": ["violations"], **options})
+        .response["violations"]
+    )
     return [
         (violation["id"], node["html"][:200])
         for violation in found
@@ -24,11 +31,13 @@ def serious_violations(tab):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_axe_finds_nothing_serious_in_light_or_dark(tab, page):
+def test_axe_finds_nothing_serious_in_light_or_dark(tab, page, monkeypatch):
+    use_forecasters(monkeypatch)
     tab.open(f"/{page}?{QUICK.get(page, '')}")
     assert serious_violations(tab) == []
-    tab.page.get_by_role("button", name="Light or dark").click()
-    assert serious_violations(tab) == []
+    # The other theme differs in its colours alone.
+    tab.page.locator("#theme").click()
+    assert serious_violations(tab, runOnly=["color-contrast"]) == []
 
 
 def test_the_keyboard_alone_reaches_and_works_every_kind_of_control(tab):
@@ -39,7 +48,8 @@ def test_the_keyboard_alone_reaches_and_works_every_kind_of_control(tab):
                 return
         pytest.fail(f"The Tab key never reached {selector}")
 
-    tab.open(f"/explore?{SHORT}&particles=200")
+    tab.open(f"/explore?{SHORT}&particles=200", ["overview"])
+    tab.page.locator(".skip").focus()
     steps = [
         ("[data-control=series] button", ["Enter", *["ArrowDown"] * 4, "Enter"], "series"),
         ("[data-control=order] [role=slider]", ["ArrowRight"], "order"),

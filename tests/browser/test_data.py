@@ -21,14 +21,14 @@ def findings(tab, text):
     tab.page.locator("#upload-findings").get_by_text(text).first.wait_for()
 
 
-def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(new_tab):
+def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(tab, new_tab):
     prices = monthly_index(120)
     rows = [
         f"{day:%Y-%m};{value:.2f};{2 * value:.2f}".replace(".", ",")
         for day, value in prices.items()
     ]
     content = "\n".join([f"Monat;Käse {MARKUP};Brot", *rows]).encode("cp1252")
-    owner = new_tab().open("/data")
+    owner = tab.open("/data", ["overview"])
     choose_file(owner, f"{MARKUP}.csv", content)
     findings(owner, "Brot")
     owner.page.locator("#upload-column").click()
@@ -49,7 +49,7 @@ def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(new_tab):
 def test_pasted_seasonal_cells_are_offered_an_adjustment(tab):
     prices = monthly_index(144)
     prices *= 1 + 0.01 * (prices.index.month % 6)
-    tab.open("/data")
+    tab.open("/data", ["overview"])
     tab.page.locator("#upload-cells").fill(
         "\n".join(f"{d:%b %Y}\t{v:.3f}" for d, v in prices.items())
     )

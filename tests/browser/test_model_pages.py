@@ -1,6 +1,6 @@
 import numpy as np
 
-SHORT = "series=CPIAUCSL&frequency=quarterly&start=1995"
+SHORT = "series=CPIAUCSL&frequency=quarterly&start=2005"
 
 
 def moved(tab, act):
@@ -11,7 +11,7 @@ def moved(tab, act):
 
 
 def test_explore_switches_to_changing_volatility_with_all_three_sliders_live(tab):
-    tab.open(f"/explore?{SHORT}&particles=500")
+    tab.open(f"/explore?{SHORT}&particles=500", ["overview", "coefficients", "robust"])
     tab.tick("errors", "Changing volatility")
     assert "ALS-SV(1)" in tab.lines("long_run")
     assert tab.slot("outliers").is_visible()
@@ -32,7 +32,7 @@ def test_volatility_band_shrinks_and_the_posterior_can_be_adopted(tab):
         lines = tab.lines("profile")
         return np.median(lines["90% of single runs"] - lines["Mean of the runs"])
 
-    tab.open(f"/volatility?{SHORT}&particles=100")
+    tab.open(f"/volatility?{SHORT}&particles=100", ["overview", "profile", "parameters"])
     wide = band_width()
     tab.press("particles", "PageUp")
     assert band_width() < 0.7 * wide
@@ -48,7 +48,7 @@ def test_volatility_band_shrinks_and_the_posterior_can_be_adopted(tab):
 
 
 def test_the_menu_carries_the_data_through_regimes_and_the_real_rate(tab):
-    tab.open("/regimes?series=CPILFESL&start=1970")
+    tab.open("/regimes?series=CPILFESL&start=1970", ["overview", "probabilities"])
     assert "regime_4" in moved(tab, lambda: tab.press("regimes", "ArrowRight"))
     tab.click("Hamilton's real-rate regimes")
     assert "the real rate is in its" in tab.slot("headline").inner_text()
@@ -64,7 +64,7 @@ def test_the_menu_carries_the_data_through_regimes_and_the_real_rate(tab):
 
 
 def test_learning_follows_the_gain_and_explains_divergence(tab):
-    tab.open("/learning?series=CPIAUCSL&order=6")
+    tab.open("/learning?series=CPIAUCSL&order=6", ["overview", "rules"])
     assert {"expectations", "weights", "signal"} <= moved(tab, lambda: tab.press("gain", "PageUp"))
     tab.tick("rule", "Stochastic gradient")
     tab.press("gain", "End")
@@ -74,7 +74,7 @@ def test_learning_follows_the_gain_and_explains_divergence(tab):
 
 
 def test_surveys_offers_a_simulated_economy_and_any_dates_term_structure(tab):
-    tab.open("/surveys?particles=300&runs=2&last=1994")
+    tab.open("/surveys?particles=300&runs=2&last=1994", ["overview", "paths", "parameters"])
     tab.click("Explore a simulated economy")
     assert {"Filter", "Smoother", "Truth (simulated)"} <= tab.lines("stickiness").keys()
     assert moved(tab, lambda: tab.press("date", "ArrowLeft")) == {"terms"}

@@ -116,7 +116,8 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     assert printed_pages(tab) == 4
 
 
-def test_a_full_or_unreadable_store_loses_nothing_silently(tab, tmp_path):
+def test_a_full_or_unreadable_store_loses_nothing_silently(new_tab, tmp_path):
+    tab = new_tab()
     tab.open(SMALL)
     tab.page.evaluate("localStorage.setItem('inflation-lab/deck', '{\"deck\": {\"vers')")
     save_slide(tab, "headline", "First")

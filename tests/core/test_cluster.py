@@ -2,14 +2,13 @@
 
 import contextlib
 import functools
+import hashlib
 import json
-import multiprocessing
 import os
 import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -64,7 +63,10 @@ def workers(address):
 
 def comparable(answers):
     """Every number, to the last bit."""
-    return [json.dumps(a) if isinstance(a, dict) else np.asarray(a).tobytes() for a in answers]
+    raw = (
+        json.dumps(a).encode() if isinstance(a, dict) else np.asarray(a).tobytes() for a in answers
+    )
+    return [hashlib.sha256(each).hexdigest() for each in raw]
 
 
 def where(_):
@@ -98,15 +100,8 @@ def numbers_and_progress(task, address=None):
 
 
 def test_every_model_gives_the_same_numbers_and_progress(address):
-    tasks = [*(functools.partial(exercise, name) for name in MODELS), posterior]
-    # The process that compiles a particle kernel rounds differently from all that load it. So this
-    # one only compiles, and another compares.
-    for task in tasks:
-        task()
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
-        for task in tasks:
-            here, there = other.map(numbers_and_progress, [task, task], [None, address])
-            assert there == here, task
+    for task in [*(functools.partial(exercise, name) for name in MODELS), posterior]:
+        assert numbers_and_progress(task) == numbers_and_progress(task, address), task
 
 
 def test_the_command_line_sends_its_chunks_there(address, workers, monkeypatch):

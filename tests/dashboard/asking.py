@@ -46,7 +46,8 @@ def upload(values, units="index", title="Simulated prices", start="2000-01", fre
 def assert_no_nan_in_words(replies):
     for reply in replies:
         for block in reply["blocks"].values():
-            assert not re.search(r"\b(nan|NaN|inf|None)\b", block["html"]), block["html"]
+            words = re.sub(r"<[^>]*>", " ", block["html"])
+            assert not re.search(r"\b(nan|NaN|inf|None)\b", words), words
 
 
 def assert_recipe_reproduces_charts(page, ask=None, **settings):

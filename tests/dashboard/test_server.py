@@ -25,7 +25,8 @@ LONG_WORK = {
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
 def test_it_serves_logs_discreetly_and_stops_cleanly_in_the_middle_of_long_work(stop, capfd):
     with dashboard("--path-prefix", "lab", INFLATION_LAB_PASSWORD=PASSWORD) as served:
-        at = served.wait_until_ready().address
+        at = served.address
+        assert fetch(f"{at}/readyz")[0] in (200, 503)
         assert at.endswith("/lab")
         assert fetch(f"{at}/explore?series=PRIVATE", headers=basic("guess"))[0] == 401
         assert fetch(f"{at}/explore?series=PRIVATE", headers=basic(PASSWORD))[0] == 200

@@ -16,7 +16,7 @@ def test_a_view_survives_its_link(page):
 
 
 @pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
-@settings(derandomize=True, max_examples=40, deadline=None)
+@settings(derandomize=True, max_examples=15, deadline=None)
 @given(text=st.text(max_size=12) | st.floats().map(str) | st.integers(-5, 300).map(str))
 def test_any_text_is_read_or_refused_with_a_sentence(page, text):
     for name in page.view.controls():

@@ -18,6 +18,7 @@ from core.filters.particles.elementary import (
 DEAD = f32(-1e30)
 # Smaller weights count as zero: their squares would be subnormal numbers, which are slow.
 _NEGLIGIBLE = f32(-40)
+_UNIT, _HALF = f32(2**30), f32(0.5)
 
 
 @inlined
@@ -40,14 +41,17 @@ def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, floa
     for i in range(len(log_weights)):
         highest = max(highest, _ordered(to_bits(clamp(log_weights[i], DEAD, -DEAD))))
     peak = from_bits(_ordered(highest))
-    total, squares = ZERO, ZERO
+    # Whole numbers add up alike in any order. Floats would round differently in a process that has
+    # just compiled this and in one that has loaded it, and the same seed must give the same result.
+    whole_total, whole_squares = 0, 0
     for i in range(len(log_weights)):
         shifted = clamp(log_weights[i], DEAD, -DEAD) - peak
         weight = exp_within_range(shifted) if shifted > _NEGLIGIBLE else ZERO
         log_weights[i], weights[i] = shifted, weight
-        total += weight
-        squares += weight * weight
-    return np.float64(peak), np.float64(total), np.float64(total) ** 2 / squares
+        whole_total += i32(weight * _UNIT + _HALF)
+        whole_squares += i32(weight * weight * _UNIT + _HALF)
+    total, squares = whole_total / np.float64(_UNIT), whole_squares / np.float64(_UNIT)
+    return np.float64(peak), total, total * total / squares
 
 
 @vector_kernel
