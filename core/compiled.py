@@ -29,6 +29,15 @@ def vector_kernel(function: Function) -> Function:
     return _compiled(function, fastmath=_VECTOR_FLAGS)
 
 
+def ordered_kernel(function: Function) -> Function:
+    """A `kernel` with fused multiply-adds, for loops that vectorise without being reordered.
+
+    A kernel that another calls is optimised again inside its caller. If it may be reordered, it
+    can then round differently in the process that compiles it and in those that load it.
+    """
+    return _compiled(function, fastmath={"contract"})
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     global _kept_on_disk
     options |= {"nogil": True, "error_model": "numpy"}

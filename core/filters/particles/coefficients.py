@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.compiled import vector_kernel
+from core.compiled import ordered_kernel
 from core.filters.particles.elementary import exp, use_widest_vectors
 
 
@@ -15,7 +15,7 @@ def factors(cloud: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     return (inverse @ upper[:, :, k:])[:, :, 0], inverse / np.sqrt(cloud[:k].T)[:, None]
 
 
-@vector_kernel
+@ordered_kernel
 def solve(cloud: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
     """Fill `means` (k, particles) and the upper triangles of `covariances` (k, k, particles).
 
@@ -40,7 +40,7 @@ def solve(cloud: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None
                 covariances[i, i, p] -= cloud[base + j, p] * covariances[i, j, p]
 
 
-@vector_kernel
+@ordered_kernel
 def pool(
     means: np.ndarray,
     covariances: np.ndarray,

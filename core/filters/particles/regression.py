@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from core.compiled import kernel, vector_kernel
+from core.compiled import kernel, ordered_kernel
 from core.filters.particles.coefficients import pool, solve
 from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import (
@@ -123,7 +123,7 @@ def is_complete(row: np.ndarray) -> bool:
     return not np.isnan(total)
 
 
-@vector_kernel
+@ordered_kernel
 def predict(
     cloud: np.ndarray, row: np.ndarray, rho: float, low: int, lanes: int, work: np.ndarray
 ) -> None:
@@ -147,7 +147,7 @@ def predict(
             entry += 1
 
 
-@vector_kernel
+@ordered_kernel
 def _load(row: np.ndarray, lanes: int, work: np.ndarray) -> None:
     use_widest_vectors()
     for j in range(len(row)):
@@ -156,7 +156,7 @@ def _load(row: np.ndarray, lanes: int, work: np.ndarray) -> None:
             work[j, p] = value
 
 
-@vector_kernel
+@ordered_kernel
 def _weigh(
     cloud: np.ndarray,
     theta: float,
@@ -214,7 +214,7 @@ def _weigh(
         log_weight[p] -= HALF * log(rate[p])
 
 
-@vector_kernel
+@ordered_kernel
 def absorb(cloud: np.ndarray, row: np.ndarray, low: int, lanes: int, work: np.ndarray) -> None:
     """Discount, then add `row` with weight PRECISION by Givens rotations, unless it has a gap."""
     use_widest_vectors()
