@@ -3,14 +3,12 @@
 import statistics
 import sys
 import tempfile
-from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import Finding, report
-from dashboard.app import create_app
-from dashboard.settings import read_settings
-from tests.browser.driver import QUIET, Tab, find_chromium, serving
+from tests.browser.driver import QUIET, Tab, find_chromium
+from tests.processes import dashboard
 
 MOVES = 30
 
@@ -44,8 +42,8 @@ _CANNED = f"""async () => {{
 def main() -> int:
     with tempfile.TemporaryDirectory() as empty, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-        with serving(create_app(read_settings(offline=True, data_dir=Path(empty)))) as address:
-            tab = Tab(browser, address).open("/explore?nsr=10")
+        with dashboard("--data-dir", empty) as served:
+            tab = Tab(browser, served.wait_until_ready().address).open("/explore?nsr=10")
             live, canned = [], []
             for _ in range(MOVES):
                 live.append(tab.page.evaluate(_MOVE))

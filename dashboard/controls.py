@@ -270,14 +270,14 @@ class SeriesPicker(Control):
 
 
 def _slider(name: str, low: int, high: int, value: int, marks: dict[Any, Any]) -> Component:
+    # Outside the controls' callback: assets/js/controls.js follows the handle itself.
     return dcc.Slider(
-        id=control_id(name),
+        id={"type": "slider", "name": name},
         min=low,
         max=high,
         step=1,
         value=value,
         marks=marks,
-        updatemode="drag",
         allow_direct_input=False,
     )
 

@@ -5,14 +5,19 @@
   let sharedZoom = null;
 
   // Plotly cannot read CSS variables. "var(--name)/0.2" is that colour at that opacity.
-  function resolved(figure, element) {
-    const style = getComputedStyle(element);
+  function resolved(figure, variable) {
     const text = JSON.stringify(figure).replace(/var\((--[\w-]+)\)(?:\/([\d.]+))?/g, (_, name, alpha) => {
-      const value = style.getPropertyValue(name).trim().replaceAll('"', "'").replace(/\s+/g, " ");
+      const value = variable(name).trim().replaceAll('"', "'").replace(/\s+/g, " ");
       if (!alpha) return value;
       return `rgba(${[1, 3, 5].map((i) => parseInt(value.slice(i, i + 2), 16))},${alpha})`;
     });
     return JSON.parse(text);
+  }
+
+  // Each is read once, since reading a style in the middle of a drag forces a layout.
+  function variablesOf(element) {
+    const known = {};
+    return (name) => (known[name] ??= getComputedStyle(element).getPropertyValue(name));
   }
 
   // Larger type and lines, for a projector or a printed slide.
@@ -28,9 +33,9 @@
   const isLinked = (state) => state.figure.layout.meta.linked;
 
   // The figure as it stands on screen, zoom included, in the colours that apply to `element`.
-  function current(plot, element = plot, scale = 1) {
+  function current(plot, element = plot, scale = 1, variable = variablesOf(element)) {
     const state = states.get(plot);
-    const figure = resolved(state.figure, element);
+    const figure = resolved(state.figure, variable);
     const x = isLinked(state) ? sharedZoom : state.x;
     if (x) figure.layout.xaxis.range = [...x];
     if (state.y) figure.layout.yaxis.range = [...state.y];
@@ -38,12 +43,15 @@
     return figure;
   }
 
+  function measureAndPaint(plot) {
+    Object.assign(states.get(plot), { size: [plot.clientWidth, plot.clientHeight], variable: variablesOf(plot) });
+    return paint(plot);
+  }
+
   function paint(plot) {
     const state = states.get(plot);
-    if (!plot.clientWidth) return;
-    const scale = Number(getComputedStyle(plot).getPropertyValue("--chart-scale")) || 1;
-    const { data, layout } = current(plot, plot, scale);
-    state.size = [plot.clientWidth, plot.clientHeight];
+    if (!state.size[0]) return;
+    const { data, layout } = current(plot, plot, Number(state.variable("--chart-scale")) || 1, state.variable);
     [layout.width, layout.height] = state.size;
     // On a phone a drag must scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
@@ -76,12 +84,12 @@
     repaint();
   }
 
-  const repaint = () => [...states.keys()].forEach(paint);
+  const repaint = () => [...states.keys()].forEach(measureAndPaint);
 
   const sizes = new ResizeObserver((entries) => {
     for (const { target: plot } of entries) {
       const state = states.get(plot);
-      if (state && String(state.size) !== String([plot.clientWidth, plot.clientHeight])) paint(plot);
+      if (state && String(state.size) !== String([plot.clientWidth, plot.clientHeight])) measureAndPaint(plot);
     }
   });
 
@@ -96,8 +104,9 @@
     const state = states.get(plot);
     const figure = withAwaited(block, state);
     states.set(plot, Object.assign(state ?? {}, { figure, source: block.source }));
-    if (!state) sizes.observe(plot);
-    return paint(plot);
+    if (state) return paint(plot);
+    sizes.observe(plot);
+    return measureAndPaint(plot);
   }
 
   function forget(plot) {

@@ -5,7 +5,8 @@
   const box = (name) => document.querySelector(`[data-control="${name}"]`);
   const number = (text) => (text === "inf" ? Infinity : Number(text));
   const clamp = (value, top) => Math.min(Math.max(value, 0), top);
-  const setProps = (name, props) => dash_clientside.set_props({ type: "control", name }, props);
+  const typeOf = (name) => (lab.view.wiring.controls[name].kind.endsWith("slider") ? "slider" : "control");
+  const setProps = (name, props) => dash_clientside.set_props({ type: typeOf(name), name }, props);
 
   const distance = (c, value) => (c.log ? Math.log10(value / c.low) : value - c.low) / c.step;
   const lastFinite = (c) => Math.round(distance(c, c.high));
@@ -86,7 +87,16 @@
     return options.some(({ value }) => value === chosen) ? options : [{ value: chosen, label }, ...options];
   }
 
+  // The handle in the user's hand is followed directly: Dash's callback would come frames later.
+  const inHand = (name) => box(name)?.querySelector("[role=slider]:focus");
+  const handles = new MutationObserver((records) => {
+    const name = records.at(-1).target.closest("[data-control]").dataset.control;
+    if (inHand(name)) moved([{ id: { name }, value: Number(inHand(name).ariaValueNow) }]);
+  });
+
   function open() {
+    handles.disconnect();
+    for (const [name] of visible()) handles.observe(box(name), { subtree: true, attributeFilter: ["aria-valuenow"] });
     hints = {};
     placed = Object.fromEntries(visible().map(([name, c]) => [name, c.kind === "series" ? null : JSON.stringify(wanted(name, c))]));
     sync();

@@ -4,7 +4,7 @@
   const OUT_OF_SIGHT = 1500; // ms for those that are scrolled out of sight
   const POLL = 150;
   const RETRY = 2000;
-  const PATIENCE = 700; // ms before progress is shown
+  const PATIENCE = 700; // ms before progress is shown and old results fade
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
   let panels = [];
   let isNeeded = () => true;
@@ -50,7 +50,7 @@
   function refresh() {
     for (const panel of panels.filter((panel) => !isCurrent(panel))) {
       const canWait = panel.answered && !panel.inSight && !panel.pending.length;
-      Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false, busy: true });
+      Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false, busy: true, changed: performance.now() });
       for (const name of panel.slots) lab.slots.element(name).classList.add("stale");
       askIn(panel, panel.live ? 0 : canWait ? OUT_OF_SIGHT : REST);
     }
@@ -125,6 +125,8 @@
       const slot = lab.slots.element(name);
       if (complete || (answer.problem && slot.classList.contains("empty"))) slot.classList.add("absent");
     }
+    const isGone = (name) => !answer.blocks[name] && lab.slots.element(name).classList.contains("absent");
+    section(panel).classList.toggle("vacant", panel.slots.every(isGone));
     for (const name of panel.slots.filter((name) => answer.blocks[name])) {
       if (lab.slots.fill(name, answer.blocks[name]) && !panel.live) {
         // A pause between charts keeps the sliders free.
@@ -145,7 +147,11 @@
 
   function report() {
     if (!lab.view.wiring) return;
-    for (const panel of panels) section(panel).ariaBusy = panel.busy;
+    for (const panel of panels) {
+      const late = panel.cancelled || panel.problem || (panel.busy && performance.now() - panel.changed > PATIENCE);
+      if (section(panel).ariaBusy !== String(panel.busy)) section(panel).ariaBusy = panel.busy;
+      section(panel).classList.toggle("late", Boolean(late));
+    }
     const problems = panels.map((panel) => panel.problem).filter(Boolean);
     lab.controls.showProblems(problems);
     const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > PATIENCE);

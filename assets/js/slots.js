@@ -1,6 +1,9 @@
 // Puts the server's blocks into their slots. Their HTML comes escaped from the server's templates.
 (window.lab ??= {}).slots = (() => {
   const shown = new WeakMap();
+  // Kept by an observer, since asking for a height would force a layout in the middle of a drag.
+  const heights = new WeakMap();
+  const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => heights.set(target, target.offsetHeight)));
   const element = (name) => document.querySelector(`[data-slot="${name}"]`);
 
   function replaceText(slot, html) {
@@ -19,7 +22,8 @@
       if (plot) lab.charts.forget(plot);
       // Never shrinking keeps the page still while a slider adds and removes a note.
       const steady = slot.classList.contains("headline") && shown.has(slot);
-      if (steady) slot.style.minHeight = `${slot.offsetHeight}px`;
+      if (steady) slot.style.minHeight = `${heights.get(slot) ?? 0}px`;
+      else if (slot.classList.contains("headline")) sizes.observe(slot);
       slot.replaceChildren(fresh.content);
     }
     if (focused >= 0) slot.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
@@ -31,6 +35,7 @@
     const before = shown.get(slot);
     const figure = JSON.stringify(block.figure);
     slot.classList.remove("stale", "empty", "absent");
+    slot.classList.toggle("chart", Boolean(block.figure));
     if (before?.block.html !== block.html) replaceText(slot, block.html);
     shown.set(slot, { block, figure });
     const redraw = block.figure && before?.figure !== figure;

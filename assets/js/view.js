@@ -66,6 +66,7 @@
     if (!wiring || wiring.visit === view.wiring?.visit || !document.getElementById(`end-${wiring.visit}`)) return;
     Object.assign(view, { wiring, settings: { ...wiring.settings }, loading: false });
     document.title = `${wiring.title} · Inflation Lab`;
+    document.body.classList.toggle("has-side", Boolean(document.querySelector(".side")));
     scrollTo(0, 0);
     lab.charts.forgetAll();
     lab.controls.open();

@@ -12,7 +12,7 @@ from dashboard.recipes import arguments
 from dashboard.views import FAN
 from dashboard.words import joined
 
-DRAWS = 4000
+DRAWS = 2500
 
 
 def fan_line(variable: str, fit: str, horizon: int, shows: str, seed: int, **switches: bool) -> str:

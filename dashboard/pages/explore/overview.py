@@ -64,10 +64,11 @@ def _headline(
     ]
     if isinstance(fit, AlsResult):
         lower, upper = map(nsr.ratio, fit.nsr_ci)
-        memory = f"{number(fit.effective_size.iloc[-1], 0)} {data.unit}s"
+        size = fit.effective_size.iloc[-1]
+        memory = f"{number(size, 0)} {data.unit}s"
         figures += [
             Figure("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
-            Figure("Memory", memory, f"gain {number(fit.gain.iloc[-1], 3)}"),
+            Figure("Memory", memory, f"gain {number(1 / size, 3)}"),
         ]
     else:
         how = "estimated" if view.nsr is None else "held by the slider"
