@@ -44,6 +44,7 @@ def main() -> int:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
         with dashboard("--data-dir", empty) as served:
             tab = Tab(browser, served.wait_until_ready().address).open("/explore?nsr=10")
+            tab.control("nsr").get_by_role("slider").wait_for()
             live, canned = [], []
             for _ in range(MOVES):
                 live.append(tab.page.evaluate(_MOVE))

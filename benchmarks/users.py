@@ -59,7 +59,7 @@ class Line:
 class User:
     """Each panel keeps one request in flight, and then asks for the newest view.
 
-    The user looks at the top of the page, so the other panels are out of sight.
+    The user looks at the top of the page, so all but the live panels are out of sight.
     """
 
     def __init__(self, port: int, name: str, settings: Settings) -> None:

@@ -71,7 +71,13 @@
     clearTimeout(panel.timer);
     Object.assign(panel, { due: !delay, delay });
     if (delay) panel.timer = setTimeout(() => askIn(panel, 0), delay);
-    else if (!panel.inFlight) ask(panel);
+    else askIfFree(panel);
+  }
+
+  // Live panels take turns, so that the server computes one while the browser draws the other.
+  function askIfFree(panel) {
+    const blocked = panel.live ? panels.some((other) => other.live && other.inFlight) : panel.inFlight;
+    if (panel.due && !blocked && !panel.closed && !panel.cancelled) ask(panel);
   }
 
   async function fetchAnswer(panel) {
@@ -90,10 +96,11 @@
     Object.assign(panel, { inFlight: true, due: false });
     const answer = await fetchAnswer(panel);
     panel.inFlight = false;
+    // Asking before drawing lets the server work while the browser paints.
+    const next = panels.indexOf(panel) + 1;
+    [...panels.slice(next), ...panels.slice(0, next)].forEach(askIfFree);
     if (panel.closed) return;
     if (panel.cancelled) return leave(panel);
-    // Asking before drawing lets the server work while the browser paints.
-    if (panel.due) ask(panel);
     if (version !== panel.version && !panel.live) return;
     Object.assign(panel, { pending: answer.pending, problem: answer.problem, answered: { settings, depends: answer.depends } });
     await show(panel, answer, version);

@@ -48,7 +48,7 @@ def test_the_keyboard_alone_reaches_and_works_every_kind_of_control(tab):
                 return
         pytest.fail(f"The Tab key never reached {selector}")
 
-    tab.open(f"/explore?{SHORT}&particles=200", ["overview"])
+    tab.open(f"/explore?{SHORT}&particles=200", ["overview", "outlook"])
     tab.page.locator(".skip").focus()
     steps = [
         ("[data-control=series] button", ["Enter", *["ArrowDown"] * 4, "Enter"], "series"),

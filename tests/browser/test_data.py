@@ -28,7 +28,7 @@ def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(tab, new_tab)
         for day, value in prices.items()
     ]
     content = "\n".join([f"Monat;Käse {MARKUP};Brot", *rows]).encode("cp1252")
-    owner = tab.open("/data", ["overview"])
+    owner = tab.open("/data", ["overview", "outlook"])
     choose_file(owner, f"{MARKUP}.csv", content)
     findings(owner, "Brot")
     owner.page.locator("#upload-column").click()
@@ -49,7 +49,7 @@ def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(tab, new_tab)
 def test_pasted_seasonal_cells_are_offered_an_adjustment(tab):
     prices = monthly_index(144)
     prices *= 1 + 0.01 * (prices.index.month % 6)
-    tab.open("/data", ["overview"])
+    tab.open("/data", ["overview", "outlook"])
     tab.page.locator("#upload-cells").fill(
         "\n".join(f"{d:%b %Y}\t{v:.3f}" for d, v in prices.items())
     )

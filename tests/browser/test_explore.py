@@ -5,7 +5,7 @@ from dashboard.layout import method_text
 from dashboard.pages import PAGES
 
 QUICK = "/explore?series=CPIAUCSL&start=2010&particles=500"
-TOP = ["overview"]
+TOP = ["overview", "outlook"]
 ALS_TOP = {"headline", "long_run", "profile", "paths", "fan"}
 PARTICLE = {"trend_headline", "trend", "trend_fan", "permanent", "transitory"}
 

@@ -11,7 +11,7 @@ def moved(tab, act):
 
 
 def test_explore_switches_to_changing_volatility_with_all_three_sliders_live(tab):
-    tab.open(f"/explore?{SHORT}&particles=500", ["overview", "coefficients", "robust"])
+    tab.open(f"/explore?{SHORT}&particles=500", ["overview", "outlook", "coefficients", "robust"])
     tab.tick("errors", "Changing volatility")
     assert "ALS-SV(1)" in tab.lines("long_run")
     assert tab.slot("outliers").is_visible()

@@ -79,7 +79,7 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
         n: y.tobytes() for n, y in fan.items()
     }
     assert tab.slot("fan").locator(".plot").evaluate("plot => plot.layout.font.size") >= 20
-    assert panels == {"overview"}
+    assert panels == {"outlook"}
 
     tab.page.keyboard.press("c")
     with tab.changing():

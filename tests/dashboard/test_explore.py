@@ -52,7 +52,7 @@ def test_an_overlay_that_cannot_be_had_leaves_the_chart_standing():
 def test_a_pinned_run_keeps_its_own_data_and_settings():
     quarterly = {"series": "CPILFESL", "frequency": "quarterly", "order": "0", "end": "2019"}
     first = blocks_of("explore", only="long_run", **quarterly, **QUICK)["long_run"]
-    both = blocks_of("explore", only="long_run", **first.actions[0].change, **QUICK)
+    both = blocks_of("explore", start="2000", **first.actions[0].change, **QUICK)
     pinned, alone = both["long_run"].plot.numbers()["Pinned"], first.plot.numbers()["ALS(0)"]
     assert pinned["2010-02"] == alone["2010Q1"]
     assert pinned.last_valid_index().strftime("%Y-%m") == "2019-12"
@@ -127,6 +127,7 @@ def test_each_answer_names_the_settings_that_it_depends_on():
     depends = {p.name: set(r["depends"]) for p, r in zip(PAGE.panels, replies, strict=True)}
     assert {name for name, read in depends.items() if "nsr" in read} == {
         "overview",
+        "outlook",
         "coefficients",
         "diagnostics",
     }

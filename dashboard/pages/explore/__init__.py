@@ -6,5 +6,5 @@ from dashboard.pages.explore.recipe import recipe
 from dashboard.pages.explore.view import ExploreView
 
 PAGE = Page(
-    "explore", "Explore", ExploreView, (overview.PANEL, robust.PANEL, *details.PANELS), recipe
+    "explore", "Explore", ExploreView, (*overview.PANELS, robust.PANEL, *details.PANELS), recipe
 )

@@ -17,19 +17,14 @@ from dashboard.views import PATHS
 from dashboard.words import latest_sentence, number, rate
 
 
-def _answer(view: ExploreView, ask: Ask) -> Answer:
+def _overview(view: ExploreView, ask: Ask) -> Answer:
     data = chosen_inflation(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     long_run = fit.long_run_path()
-    horizon = view.horizon * data.per_year
-    forecast = fit.forecast(horizon)
     remarks: list[str] = []
     pinned = comparisons.pinned_run(view, data, ask, remarks)
-    yield "headline", _headline(view, data, fit, long_run, forecast)
+    yield "headline", _headline(view, data, fit, long_run, fit.forecast(data.per_year))
     yield "long_run", _long_run_chart(view, data, ask, long_run, pinned, remarks)
-    yield "paths", _paths_chart(view, data, ask, fit, long_run)
-    futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
-    yield "fan", fan_chart(data, futures, view.fan, expected=forecast, pinned=pinned and pinned.fan)
     if isinstance(fit, AlsResult):
         estimated = fits.estimated_als(view, data, ask)
         curve = ask.quick(estimated.profile, nsr.GRID)
@@ -37,6 +32,17 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
         yield "profile", nsr.profile_chart(data, fit, estimated, curve)
     else:
         yield from _noisy_profile(view, data, ask, fit)
+
+
+def _outlook(view: ExploreView, ask: Ask) -> Answer:
+    data = chosen_inflation(view, ask)
+    fit = fits.chosen_fit(view, data, ask)
+    yield "paths", _paths_chart(view, data, ask, fit)
+    horizon = view.horizon * data.per_year
+    futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
+    pinned = comparisons.pinned_run(view, data, ask, [])
+    others = {"expected": fit.forecast(horizon), "pinned": pinned and pinned.fan}
+    yield "fan", fan_chart(data, futures, view.fan, **others)
 
 
 def _noisy_profile(view: ExploreView, data: Inflation, ask: Ask, fit: AlsSvResult) -> Answer:
@@ -106,9 +112,7 @@ def _long_run_chart(
     )
 
 
-def _paths_chart(
-    view: ExploreView, data: Inflation, ask: Ask, fit: fits.Fit, long_run: pd.DataFrame
-) -> Chart:
+def _paths_chart(view: ExploreView, data: Inflation, ask: Ask, fit: fits.Fit) -> Chart:
     next_period = view.paths == "next"
     if isinstance(fit, AlsResult):
         smoothed = fit.smoothed() if next_period else fit.long_run_path(smoothed=True)
@@ -119,21 +123,19 @@ def _paths_chart(
     return filter_and_smoother(
         f"Filter against smoother: {what}",
         data,
-        fit.filtered() if next_period else long_run,
+        fit.filtered() if next_period else fit.long_run_path(),
         smoothed,
         choices("paths", PATHS.options, view.paths),
     )
 
 
-PANEL = Panel(
-    "overview",
-    _answer,
-    {
-        "headline": "headline",
-        "long_run": "wide",
-        "profile": "narrow",
-        "paths": "wide",
-        "fan": "narrow",
-    },
-    live=True,
+# Two panels, so that the browser draws the first while the server computes the second.
+PANELS = (
+    Panel(
+        "overview",
+        _overview,
+        {"headline": "headline", "long_run": "wide", "profile": "narrow"},
+        live=True,
+    ),
+    Panel("outlook", _outlook, {"paths": "wide", "fan": "narrow"}, live=True),
 )
