@@ -113,7 +113,6 @@ def chances_table(chances: pd.DataFrame, data: Inflation) -> Table:
         ("Model", *(heading(interval).replace("-", "−") for interval in chances.columns)),
         [[look(name).short, *map(chance, row)] for name, row in chances.iterrows()],
         subtitle=f"Inflation over the year to {periods.in_words(data.y.index[-1] + data.per_year)}",
-        footnote="Type other levels among the controls.",
     )
 
 
