@@ -72,7 +72,7 @@ def cores() -> Iterator[Finding]:
     }
     for name, job in jobs.items():
         rivals = [functools.partial(_on, work.thread_workers(count), job) for count in (1, 2)]
-        one, two = best_times(*rivals, rounds=3, clock=time.perf_counter)
+        one, two = best_times(*rivals, rounds=5, clock=time.perf_counter)
         detail = f"{two:.2f} s against {one:.2f} s"
         yield Finding(f"{name}, times as fast on two cores", one / two, 1.7, detail=detail)
 

@@ -96,6 +96,11 @@ def current_workers() -> Workers | None:
     return _workers.get()
 
 
+def is_watched() -> bool:
+    """Whether a partial result would reach anyone."""
+    return _monitor.get() is not None
+
+
 def publish(partial: object) -> None:
     """Offer what is known so far to whoever is watching."""
     if (monitor := _monitor.get()) is not None:

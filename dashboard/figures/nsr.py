@@ -27,7 +27,7 @@ def ratio(nsr: float) -> str:
 
 def nsr_axis(y_title: str) -> Plot:
     plot = Plot(y_title, "Noise-to-signal ratio (log scale)", log_x=True)
-    plot.ticks({0.1: "0.1", 1: "1", 10: "10", 100: "100", 1000: "1000", _INFINITY: "∞"})
+    plot.ticks({0.1: "0.1", 1: "1", 10: "10", 100: "100", 1000: "1k", _INFINITY: "∞"})
     plot.layout["xaxis"]["range"] = [-1.05, math.log10(_INFINITY) + 0.08]
     return plot
 

@@ -14,8 +14,8 @@ from core.result import normal_band
 
 Trial = tuple[Values, np.uint64]
 
-# About a tenth of a second: long beside the cost of a chunk, short beside a user's patience.
-_STEPS_PER_CHUNK = 10_000_000
+# Long beside the cost of a chunk, yet short enough that no core idles while the last one ends.
+_STEPS_PER_CHUNK = 4_000_000
 
 
 def logliks(
@@ -26,7 +26,7 @@ def logliks(
     so_far: Callable[[np.ndarray], None] | None = None,
 ) -> np.ndarray:
     """One run for each trial. `so_far` receives the leading results as they arrive."""
-    size = max(min(_STEPS_PER_CHUNK // (particles * problem.cost), len(trials) // 8), 1)
+    size = max(min(_STEPS_PER_CHUNK // (particles * problem.cost), len(trials) // 16), 1)
     chunks = [trials[begin : begin + size] for begin in range(0, len(trials), size)]
     report = None if so_far is None else lambda parts: so_far(np.concatenate(parts))
     run = functools.partial(_run_trials, problem, particles)

@@ -137,7 +137,7 @@ def sample_posterior(
 
     def publish(found: np.ndarray) -> None:
         nonlocal published
-        if len(found) // chains >= published + length // _UPDATES:
+        if work.is_watched() and len(found) // chains >= published + length // _UPDATES:
             published = len(found) // chains
             work.publish(walk(found))
 
