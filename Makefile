@@ -3,6 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Packages are compiled to bytecode as they are used, which is quicker than all of them at install.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint benchmarks requirements
 
 run: $(VENV)/installed
