@@ -65,6 +65,9 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
         author.page.reload()
         expect(author.page.locator('.thumbnail[data-state="ready"]')).to_have_count(3)
         assert titles(author) == [TITLE, "Long run", "Orders"]
+        author.page.close()
+    # Stopping the server on purpose can cut off a request that was under way.
+    author.errors[:] = [error for error in author.errors if "net::ERR_" not in error]
 
     tab = new_tab(width=1280, height=720).open("/seminar")
     open_file(tab, file)
