@@ -1,4 +1,4 @@
-"""Patterns in a series that the models would mistake for news: seasons, and overlapping rates."""
+"""Patterns in a series that the models would mistake for news: seasons, overlaps and breaks."""
 
 import math
 import re
@@ -28,8 +28,12 @@ _SEASONAL_PRIOR = 5.0
 _DIFFUSE = 1e6
 _OUTLIER = 2.5
 
+# A break is a log change this large, and this many times the usual one around it.
+_BREAK, _BREAK_MULTIPLE = 0.2, 20
+
 _SAYS_TWELVE_MONTHS = re.compile(
-    r"12.month|year.(on|over).year|previous year|year ago|\byoy\b|\.anr\b|_pc1\b", re.IGNORECASE
+    r"12.month|year.(on|over).year|previous year|year ago|(\b|_)y(o|/|-o-)y\b|\.anr\b|_pc1\b",
+    re.IGNORECASE,
 )
 
 
@@ -139,6 +143,16 @@ def looks_like_twelve_month_rates(series: PriceSeries) -> bool:
     return bool(changes.autocorr(1) > -0.15 and changes.autocorr(seasons) < -0.2)
 
 
+def _breaks(series: PriceSeries) -> pd.Series:
+    """The log changes of an index that look like a slipped decimal mark or a new base year."""
+    changes = np.log(series.values[series.values > 0]).diff()
+    sizes = changes.abs()
+    usual = sizes.rolling(13, center=True, min_periods=5).median()
+    # After a gap, a large change is no surprise.
+    adjacent = np.diff(changes.index.asi8, prepend=0) == 1
+    return changes[adjacent & (sizes > _BREAK) & (sizes > _BREAK_MULTIPLE * usual)]
+
+
 def cautions(series: PriceSeries) -> tuple[str, ...]:
     """What to tell someone who is about to fit a model to the series."""
     unit = periods.UNIT[series.frequency]
@@ -152,5 +166,12 @@ def cautions(series: PriceSeries) -> tuple[str, ...]:
         found.append(
             f"These look like 12-month rates, which overlap from one {unit} to the next. The "
             "models would mistake that for persistence; use the price index if you can."
+        )
+    if series.units == "index" and len(breaks := _breaks(series)):
+        change = math.expm1(breaks.iloc[0])
+        found.append(
+            f"The index {'rises' if change > 0 else 'falls'} by {abs(change):.0%} in "
+            f"{periods.in_words(breaks.index[0])}, far more than around it; check for a typing "
+            "error or a change of base year."
         )
     return tuple(found)

@@ -21,6 +21,7 @@ from core.data.reader.dates import (
 from core.data.reader.numbers import is_missing, is_number
 from core.data.reader.sheet import Line, spread, text_of
 from core.data.reader.stamps import NO_YEAR, Stamp, dated, parse_stamp
+from core.errors import quoted
 
 _NEAR = 8
 """How far from the years their months are looked for."""
@@ -108,7 +109,6 @@ def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis |
     if len(places) == 1 and _is_among_years(lines, at, places[0]):
         return None
     used: tuple[int, ...] = (at,)
-    kinds = {stamp.kind for stamp in dates.stamps if stamp and stamp.year != NO_YEAR}
     years = sum(stamp is not None and stamp.kind == "year" for stamp in dates.stamps)
     if 2 * years > len(places) and (found := _parts_beside(lines, at, places)):
         beside, parts = found
@@ -122,11 +122,15 @@ def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis |
     else:
         dates.stamps = [s if s and s.year != NO_YEAR else None for s in dates.stamps]
     periods = len({stamp for stamp in dates.stamps if stamp and stamp.kind != "other"})
-    last_resort = len(places) == 1 or bool(
-        len(heading) < 30 and words.OTHER_DATE_HEADING.search(heading)
-    )
+    other_dates = len(heading) < 30 and bool(words.OTHER_DATE_HEADING.search(heading))
+    if other_dates and (above := text_of(line[places[0] - 1])):
+        dates.notes.append(
+            f"The values are dated by {quoted(above)}, which may be later than the periods that "
+            "they describe."
+        )
+    last_resort = len(places) == 1 or other_dates
     numeric = numeric and not words.TIME_HEADING.search(heading)
-    return Axis(used, dates, periods, numeric, last_resort) if kinds != {"other"} else None
+    return Axis(used, dates, periods, numeric, last_resort) if periods else None
 
 
 def _is_among_years(lines: Sequence[Line], at: int, place: int) -> bool:

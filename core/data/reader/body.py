@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from core.data.reader.axis import Axis
 from core.data.reader.numbers import is_missing, is_number
 from core.data.reader.sheet import Cell, Line, Sheet, spread, text_of
 from core.errors import InputError, quoted
+
+_THOUSANDS = re.compile(r"-?[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
+_TWO_PIECES = re.compile(r"-?[0-9]+,[0-9.]+")
 
 
 def holds_numbers(cells: Sequence[Cell]) -> bool:
@@ -74,16 +78,20 @@ def _shape(text: str) -> str:
 
 
 def require_unsplit_numbers(sheet: Sheet, lines: Sequence[Line], places: list[int]) -> None:
-    """In '2020-01,100,5' under two headings, a decimal comma has cut a number in two."""
+    """In '2020-01,100,5' under two headings, a comma has cut a number in two."""
     top = places[0]
     headed = [at for at, line in enumerate(lines) if any(cell != "" for cell in line[:top])]
     if sheet.separator != "," or len(headed) < 2 or headed[-1] + 1 == len(lines):
         return
-    whole, rest = lines[headed[-1]], lines[headed[-1] + 1]
+    beyond = headed[-1] + 1
     for i in places:
-        if re.fullmatch(r"-?[0-9]+,[0-9.]+", number := f"{whole[i]},{rest[i]}"):
+        if not is_number(lines[beyond][i]):
+            continue
+        *inner, last = (f"{a[i]},{b[i]}" for a, b in pairwise(lines[: beyond + 1]))
+        cut = [*filter(_THOUSANDS.fullmatch, inner), *filter(_TWO_PIECES.fullmatch, [last])]
+        if cut:
             raise InputError(
-                f"Row {i + 1} has more cells than there are headings, as if {quoted(number)} were "
-                "one number; use decimal points, or separate the cells with semicolons.",
+                f"Row {i + 1} has more cells than there are headings, as if {quoted(cut[0])} were "
+                "one number; write numbers without commas, or separate the cells with semicolons.",
                 "file",
             )

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal
 
 from core.data.reader.sheet import Line, text_of
-from core.data.reader.stamps import NO_YEAR, YEARS, Stamp, dated, parse_stamp
+from core.data.reader.stamps import NO_YEAR, YEARS, Kind, Stamp, dated, parse_stamp
 from core.errors import InputError, quoted
 
 DateOrder = Literal["day-first", "month-first"]
@@ -31,6 +31,8 @@ class Dates:
     notes: list[str] = field(default_factory=list)
     doubt: InputError | None = None
     """Raised only if this line turns out to be the time axis."""
+    split_years: bool = False
+    """Written as 2019/20."""
 
 
 def read_dates(line: Line, order: DateOrder | None) -> Dates:
@@ -46,11 +48,11 @@ def read_dates(line: Line, order: DateOrder | None) -> Dates:
 
 
 def settle_numbered(stamps: Stamps) -> Stamps:
-    """Periods numbered up to four, year after year, are quarters."""
+    """Periods numbered up to four, year after year, are quarters; up to two, half-years."""
     numbered = [s for s in stamps if s and s.kind == "numbered"]
     one_year = len({s.year for s in numbered}) == 1 and numbered[0].year != NO_YEAR
-    quarters = not one_year and all(s.part <= 4 for s in numbered)
-    kind: Literal["quarter", "month"] = "quarter" if quarters else "month"
+    highest = 12 if one_year else max((s.part for s in numbered), default=12)
+    kind: Kind = "other" if highest == 2 else "quarter" if highest <= 4 else "month"
     return [Stamp(kind, s.year, s.part) if s and s.kind == "numbered" else s for s in stamps]
 
 
@@ -122,7 +124,8 @@ def _split_years(line: Line) -> Dates | None:
     if len(found) < 2 or any((int(m[1]) + 1) % 100 != int(m[2]) for m in found):
         return None
     note = f"Years such as {quoted(found[0][0])} are dated by the year in which they begin."
-    return Dates([Stamp("year", int(m[1])) if m else None for m in matches], [note])
+    years = [Stamp("year", int(m[1])) if m else None for m in matches]
+    return Dates(years, [note], split_years=True)
 
 
 def _fractional_years(line: Line) -> Dates | None:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from core.data.reader import body, words
 from core.data.reader.axis import Axis, find_axes
 from core.data.reader.dates import DateOrder, settle_numbered
+from core.data.reader.fiscal import in_calendar_years
 from core.data.reader.groups import constant_within, split_rows
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Cell, Line, Sheet, filled, text_of
@@ -189,6 +190,9 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
                     continue
                 melted[label] = found
             block.series.append(found)
+    if parts_of_year or len(axis.lines) > 1 or axis.dates.split_years:
+        for series in block.series:
+            series.stamps = in_calendar_years(series.stamps, axis.dates.split_years)
     return block
 
 

@@ -49,7 +49,7 @@ def read_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
             "file",
         ) from None
     if data.startswith((_ZIP, _OLE)):
-        return read_workbook(data)
+        return read_workbook(data, zipped=data.startswith(_ZIP))
     return [read_text(data, encoding)]
 
 

@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from core.data.reader import limits
+from core.data.reader import limits, ragged
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Sheet, spread
 from core.data.reader.stamps import parse_stamp
@@ -40,11 +40,18 @@ def read_text(data: bytes, encoding: str | None) -> Sheet:
     else:
         separator = _separator(text)
     try:
-        rows = _rectangle(_records(text, separator))
+        rows = _within_limits(_records(text, separator))
     except csv.Error:
         # A stray quotation mark must not swallow the lines after it.
-        lines = text.split("\n")
-        rows = _rectangle(_split(line, separator) for line in lines)
+        rows = _within_limits(_split(line, separator) for line in text.split("\n"))
+    if separator in (_WIDE_SPACE, _SPACE):
+        rows = ragged.under_their_columns(text.split("\n"), rows)
+    if ragged.lacks_first_heading(rows, separator):
+        next(filter(any, rows)).insert(0, "")
+        notes += ("There is one heading too few, so the first column was taken to have none.",)
+    width = max(map(len, rows), default=0)
+    for row in rows:
+        row.extend([""] * (width - len(row)))
     return Sheet("", rows, separator, notes)
 
 
@@ -155,7 +162,7 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return _reader(io.StringIO(text), separator)
 
 
-def _rectangle(records: Iterable[list[str]]) -> list[list[str]]:
+def _within_limits(records: Iterable[list[str]]) -> list[list[str]]:
     rows: list[list[str]] = []
     width = 0
     for record in records:
@@ -164,7 +171,4 @@ def _rectangle(records: Iterable[list[str]]) -> list[list[str]]:
             width = max(width, len(record))
             limits.require_shape(len(rows), width)
     limits.require_shape(len(rows), width)
-    for row in rows:
-        if len(row) < width:
-            row.extend([""] * (width - len(row)))
     return rows

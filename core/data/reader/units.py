@@ -15,25 +15,33 @@ FileUnits = Literal["index", "rate", "change"]
 
 _PERCENT = re.compile(
     r"(?<![0-9])%|per ?cent|\bpct\b|prozent|procent|pourcent|porcent|\bchanges?\b|variat|variac|"
-    r"variaz|verander|mutatie|forandring|glissement|growth|\byoy\b|\bmom\b|\bqoq\b|\b[ymq][/-][ymq]\b|"
+    r"variaz|verander|mutatie|forandring|glissement|growth|\b[ymq](o|/|-|-o-)[ymq]\b|"
     r"\brch|\banr\b|_(pc1|pch|pca|cca|cch)\b|前年|前月"
 )
+_CHANGE = re.compile(r"\bchanges?\b|varia[tcz]|verander")
 _RATE = re.compile(r"\b(rates?|inflation|inflacion|inflazione|inflatie|taux|tasa|tasso|taxa)\b")
+_RATE_OF_INFLATION = re.compile(
+    r"inflation.?rate|rate of inflation|(annual|yearly|monthly|12.month) (\w+ )?(inflation|rate)|"
+    r"(taux|tasa|tasso|taxa) d\w*.infla|interanual"
+)
 _INDEX = re.compile(r"\bind(ex|ice|eks|ices|exes)|index\b|= ?100|指数")
 _BASE = re.compile(r"= ?100")
 _ANNUAL = re.compile(
-    r"annual|year|12.month|twelve|\byoy\b|y[/-]y|jahr|annuel|anual|annu[ao]|tendenzial|jaar|前年"
+    r"annual|year|12.month|twelve|\byoy\b|y(/|-|-o-)y|jahr|annuel|anual|annu[ao]|tendenzial|jaar|"
+    r"前年"
 )
 _ON_PREVIOUS = {
     "monthly": re.compile(
-        r"(previous|preceding|prior|last) (month|period)|month.(on|over|to).month|\bmom\b|m[/-]m\b|"
-        r"(\b1.month|monthly) (%|percent|change|rate|inflation|variation)|vormonat|rch_m\b|_pch\b|"
+        r"(previous|preceding|prior|last) (month|period)|\bm(o|/|-|-o-)m\b|\bover (1|one) month|"
+        r"(month|period).(on|over|to).(month|period)|\b(a|1|one) month (earlier|ago)|vormonat|"
+        r"(\b(1|one).month|monthly) (%|percent|change|rate|inflation|variation)|rch_m\b|_pch\b|"
         r"(variation|glissement) mensuel|(variacion|variacao|inflacion) mensu?al|mois precedent|"
         r"mes anterior|congiuntural|maandmutatie|manadsforandring|前月"
     ),
     "quarterly": re.compile(
-        r"(previous|preceding|prior|last) (quarter|period)|quarter.(on|over|to).quarter|\bqoq\b|"
-        r"q[/-]q\b|quarterly (%|percent|change|rate|inflation)|vorquartal|_pch\b|congiuntural|"
+        r"(previous|preceding|prior|last) (quarter|period)|\bq(o|/|-|-o-)q\b|"
+        r"(quarter|period).(on|over|to).(quarter|period)|\b(a|1|one) quarter (earlier|ago)|"
+        r"quarterly (%|percent|change|rate|inflation)|vorquartal|_pch\b|congiuntural|"
         r"variation trimestriel|variacion trimestral"
     ),
 }
@@ -41,6 +49,7 @@ _MOVING_BASE = re.compile(
     r"(previous|preceding|corresponding|same|last|poprzedni|analogiczny|vor(jahr|monat))"
     r"[^=0-9;]{0,50}= ?100"
 )
+_DECEMBER_BASE = re.compile(r"(december|grudzien)[^=0-9;]{0,50}= ?100")
 _PERCENTAGES: dict[FileUnits, str] = {
     "index": "a price index",
     "rate": "rates in percent a year",
@@ -56,12 +65,17 @@ def guess_units(column: Column, values: pd.Series) -> FileUnits | None:
     if _has_moving_base(column, values):
         return _kind_of_rate(own + titles, values)
     if _is_plainly_index(numbers):
+        if not percent and _RATE_OF_INFLATION.search(own) and not _INDEX.search(own):
+            # High inflation can rise as steadily as a price level, but hardly as smoothly.
+            return _kind_of_rate(own, values) if _roughness(numbers[numbers > 0]) > 0.01 else None
         around_base = _BASE.search(own) and ((numbers > 80) & (numbers < 125)).any()
         if around_base or not percent:
             said_above = _PERCENT.search(titles) and not _INDEX.search(own + titles)
             return None if said_above and not _rises(numbers) else "index"
     if percent or _RATE.search(own):
-        return _kind_of_rate(own, values)
+        # A title may say over what time prices change; 'Monthly inflation' may mean monthly data.
+        by_title = _CHANGE.search(titles) and not _names_a_span(own)
+        return _kind_of_rate(titles if by_title else own, values)
     if _PERCENT.search(titles):
         return _kind_of_rate(titles, values)
     if (numbers <= 0).any():
@@ -74,7 +88,13 @@ def guess_units(column: Column, values: pd.Series) -> FileUnits | None:
 
 
 def _texts(column: Column) -> tuple[str, str]:
-    return fold(" ; ".join(column.parts)), fold(" ; ".join(column.titles))
+    """Headings such as cpi_yoy also appear with their words apart."""
+    apart = [part.replace("_", " ") for part in column.parts if "_" in part]
+    return fold(" ; ".join([*column.parts, *apart])), fold(" ; ".join(column.titles))
+
+
+def _names_a_span(text: str) -> bool:
+    return any(pattern.search(text) for pattern in (_ANNUAL, *_ON_PREVIOUS.values()))
 
 
 def _has_moving_base(column: Column, values: pd.Series) -> bool:
@@ -94,6 +114,8 @@ def _kind_of_rate(text: str, values: pd.Series) -> FileUnits:
 
 def _is_plainly_index(numbers: np.ndarray) -> bool:
     positive = numbers[numbers > 0]
+    if len(positive) >= 12 and positive.min() >= 20:
+        numbers = np.trim_zeros(numbers)  # Formulas give zeros for the months still to come.
     strays = len(numbers) - len(positive)
     if not len(positive) or strays > max(len(numbers) >= 4, len(numbers) // 50):
         return False
@@ -116,6 +138,24 @@ def _rises(numbers: np.ndarray) -> bool:
     return bool((steps > 0).sum() > 3 * (steps < 0).sum())
 
 
+def _could_be_rising_rate(column: Column, values: pd.Series) -> bool:
+    own, titles = _texts(column)
+    positive = values.to_numpy()[values > 0]
+    low_and_rough = values.median() < 20 and _roughness(positive) > 0.02
+    return not _INDEX.search(own + titles) and bool(_RATE.search(own) or low_and_rough)
+
+
+def _require_even_spans(column: Column, values: pd.Series) -> None:
+    own, titles = _texts(column)
+    since_december = _DECEMBER_BASE.search(own if _BASE.search(own) else titles)
+    if since_december and periods.frequency_of(values.index) != "annual":
+        raise InputError(
+            f"{quoted(column.label)} holds the change since each December, which is neither an "
+            "index nor a rate; use the series with a fixed base, or the previous month as 100.",
+            "column",
+        )
+
+
 def in_units(
     column: Column, values: pd.Series, units: FileUnits | None
 ) -> tuple[pd.Series, Literal["index", "rate"], list[str]]:
@@ -129,13 +169,14 @@ def in_units(
                 "set the units to index, rate or change.",
                 "units",
             )
-        if units != "index":
+        if units != "index" or _could_be_rising_rate(column, values):
             notes.append(
                 f"The values were read as {_PERCENTAGES[units]}; set the units if they are not."
             )
     if units == "index":
         return values, "index", notes
     if _has_moving_base(column, values):
+        _require_even_spans(column, values)
         values = values - 100
         notes.append("The base of 100 is an earlier period, so 100 was subtracted.")
     if units == "change":
@@ -148,6 +189,6 @@ def in_units(
         per_year = periods.PER_YEAR[periods.frequency_of(values.index)]
         values = 100 * per_year * np.log1p(values / 100)
         notes.append(f"Each change c became the annual rate {100 * per_year} × ln(1 + c/100).")
-    elif values.abs().max() < 0.3:
+    if values.abs().max() < 0.3:
         notes.append("All rates are below 0.3; if they are fractions, multiply them by 100.")
     return values, "rate", notes

@@ -6,6 +6,7 @@ import re
 import zipfile
 
 from core.data.reader import limits
+from core.data.reader.percentages import column_number, percent_cells
 from core.data.reader.sheet import Cell, Sheet
 from core.errors import InputError
 
@@ -31,22 +32,19 @@ def require_modest_workbook(archive: zipfile.ZipFile) -> None:
                 if found := _ADDRESS.findall(tail + chunk):
                     letters, numbers = zip(*found, strict=True)
                     rows = max(rows, *map(int, set(numbers)))
-                    columns = max(columns, *map(_column_number, set(letters)))
+                    columns = max(columns, *map(column_number, set(letters)))
                     limits.require_shape(rows, columns, cells)
                 tail = chunk[-256:]
         cells += rows * columns
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((code - 64) * 26**place for place, code in enumerate(letters.upper()[::-1]))
-
-
-def read_workbook(data: bytes) -> list[Sheet]:
+def read_workbook(data: bytes, *, zipped: bool) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     sheets, cells = [], 0
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        percentages = percent_cells(zipfile.ZipFile(io.BytesIO(data))) if zipped else {}
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -57,6 +55,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
             limits.require_shape(height, width, cells)
             cells += height * width
             rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+            _as_shown(rows, percentages.get(about.name, []))
             sheets.append(Sheet(about.name, rows))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -66,6 +65,12 @@ def read_workbook(data: bytes) -> list[Sheet]:
             "file",
         ) from None
     return sheets
+
+
+def _as_shown(rows: list[list[Cell]], percentages: list[tuple[int, int]]) -> None:
+    for i, at in percentages:
+        if i < len(rows) and at < len(rows[i]) and isinstance(share := rows[i][at], float):
+            rows[i][at] = float(f"{100 * share:.15g}")
 
 
 def _cell(value: object) -> Cell:

@@ -94,3 +94,22 @@ def test_what_cannot_be_adjusted_is_refused():
     series, _ = simulated()
     with pytest.raises(InputError, match="must be positive"):
         seasonal.adjust(replace(series, values=series.values - 101))
+
+
+@pytest.mark.parametrize(("factor", "words"), [(0.75, "falls by 25%"), (10, "rises by 894%")])
+def test_a_new_base_year_or_a_slipped_decimal_mark_is_a_break(factor, words):
+    cpi = bundled_series()["CPIAUCSL"]
+    broken = replace(
+        cpi, values=cpi.values.where(cpi.values.index < "2015-01", factor * cpi.values)
+    )
+    (caution,) = seasonal.cautions(broken)
+    assert words in caution
+    assert "January 2015" in caution
+
+
+def test_energy_prices_long_gaps_and_hyperinflation_are_no_breaks():
+    cpi = bundled_series()["CPIAUCSL"]
+    gap = cpi.values.drop(pd.period_range("1970-01", "1990-01", freq="M"))
+    runaway = cpi.values * np.exp(0.4 * np.arange(len(cpi.values)))
+    for values in (bundled_series()["CPIENGSL"].values, gap, runaway):
+        assert not any("base year" in c for c in seasonal.cautions(replace(cpi, values=values)))
