@@ -1,5 +1,6 @@
 """How agents learn: least squares and the stochastic gradient, beside Adaptive Least Squares."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,7 @@ _RULES = {
     "gradient": "Stochastic gradient",
 }
 _WITH_A_GAIN = ("least-squares", "gradient")
+_LOWEST_GAIN, _HIGHEST_GAIN = 0.001, 0.9
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ class LearningView(SeriesView):
         "Gain",
         "The weight on each new error. Gold marks the gain that forecast best.",
         symbol="γ",
-        low=0.001,
-        high=0.9,
+        low=_LOWEST_GAIN,
+        high=_HIGHEST_GAIN,
         step=0.02,
         log=True,
         marks=(0.001, 0.01, 0.1, 0.9),
@@ -84,6 +86,21 @@ def _als(view: LearningView, data: Inflation, ask: Ask) -> AlsResult:
     return ask.quick(AdaptiveLeastSquares(view.order).fit, data.y, start=view.start)
 
 
+def _gain(gain: float) -> str:
+    """Four decimals, or as many as show two digits of a tiny gain."""
+    return number(gain, max(4, 1 - math.floor(math.log10(gain))))
+
+
+def _off_slider(view: LearningView, fit: LearningResult) -> tuple[str, ...]:
+    if view.rule not in _WITH_A_GAIN or _LOWEST_GAIN <= fit.best_gain <= _HIGHEST_GAIN:
+        return ()
+    side = "below" if fit.best_gain < _LOWEST_GAIN else "above"
+    return (
+        f"The best gain, {_gain(fit.best_gain)}, lies {side} the slider's range, so the gold mark "
+        "stands at its end.",
+    )
+
+
 def _overview(view: LearningView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
     als, long_run = _als(view, data, ask), fit.long_run_path()
@@ -91,16 +108,15 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     forecast = fit.forecast(horizon)
     figures = [
         Figure("Next year", rate(forecast["average"].iloc[data.per_year - 1]), "expected average"),
-        Figure(
-            "Latest gain",
-            number(fit.params["gain"], 4),
-            f"best constant {number(fit.best_gain, 4)}",
-        ),
+        Figure("Latest gain", _gain(fit.params["gain"]), f"best constant {_gain(fit.best_gain)}"),
         Figure("Forecast error", number(fit.rmse, 3), f"RMSE, one {data.unit} ahead"),
     ]
     sentence = latest_sentence(f"Learners' long-run {data.name}", long_run)
     yield "gain", Estimate(fit.best_gain)
-    yield "headline", Headline(sentence, figures, (*data.cautions, *fit.notes))
+    yield (
+        "headline",
+        Headline(sentence, figures, (*data.cautions, *fit.notes, *_off_slider(view, fit))),
+    )
     if view.paths == "next":
         what, own, other = f"for the next {data.unit}", fit.filtered(), als.filtered()
     else:

@@ -72,6 +72,13 @@ def test_divergence_is_explained_beside_the_gain_and_not_plotted():
     assert not reply["blocks"]
 
 
+def test_a_best_gain_beyond_the_slider_is_said_to_be_so():
+    # Rates that alternate around a fixed mean: any learning makes forecasts worse.
+    rates = upload(np.resize([1.0, 3.0], 120), "rate")
+    blocks = blocks_of("learning", asking(mine=rates), "headline", series="file:mine", order="0")
+    assert any("0.00010, lies below the slider" in note for note in blocks["headline"].notes)
+
+
 def test_without_workbooks_the_surveys_page_says_what_it_needs():
     blocks = blocks_of("surveys")
     assert list(blocks) == ["needs"]
