@@ -46,7 +46,10 @@ def list_series(as_json: bool) -> None:
 @json_option
 def show(name: str, as_json: bool, **reading: Any) -> None:
     """Say how a series or a file is understood."""
-    is_path = os.path.isfile(name) or any(mark in name for mark in "./\\")
+    like_path = any(mark in name for mark in "./\\")
+    is_path = os.path.isfile(name) or (
+        like_path and not current_settings().library().is_local(name)
+    )
     reading["file" if is_path else "series"] = name
     choice = SeriesChoice(**reading)
     series = choice.prepared(choice.as_published())

@@ -1,5 +1,7 @@
 """`inflation-lab evaluate`: the forecast record of the models on one series."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -47,10 +49,8 @@ def evaluate(
     """
     from core.evaluation import run, sources
 
-    try:
+    with _about_the_data():
         sample = replace(choice, start=data_from, end=data_to)
-    except InputError as error:
-        raise InputError(str(error), "data_from" if error.field == "start" else "data_to") from None
     names = None if models is None else [name.strip().lower() for name in models.split(",")]
     with terminal.long_work():
         if table := _vintages(choice, vintages):
@@ -59,7 +59,8 @@ def evaluate(
             y = sources.published_rates(table, *options)
         else:
             series = sample.prepared(choice.as_published())
-            y = sources.from_start(sample.rates(series), data_from, "data_from")
+            with _about_the_data():
+                y = sources.from_start(sample.rates(series), data_from, "data_from")
         record = run.evaluate(
             y,
             models=names,
@@ -75,6 +76,16 @@ def evaluate(
         terminal.show_json({"source": source, **record.to_dict(survey)})
     else:
         terminal.show(f"{record.summary(survey)}\n\nSource: {source}")
+
+
+@contextlib.contextmanager
+def _about_the_data() -> Iterator[None]:
+    """Here --start and --end bound the origins, so the data's own ends have other flags."""
+    try:
+        yield
+    except InputError as error:
+        flags: dict[str | None, str] = {"start": "data_from", "end": "data_to"}
+        raise InputError(str(error), flags.get(error.field, error.field)) from None
 
 
 def _vintages(choice: SeriesChoice, wanted: bool) -> "Vintages | None":

@@ -113,7 +113,13 @@ class SeriesChoice:
             decimal=self.decimal,
             encoding=self.encoding,
         )
-        return table.series(self.column, units=self.units)
+        series = table.series(self.column, units=self.units)
+        # Quarterly or annual rows often reach further back than the months that they stand beside.
+        readings = next(column.readings for column in table.columns if column.label == series.id)
+        own = readings.get(self.frequency or series.frequency)
+        if own and own.values.index[0].year < series.values.index[0].year:
+            return table.series(self.column, units=self.units, frequency=self.frequency)
+        return series
 
     def prepared(self, series: "PriceSeries") -> "PriceSeries":
         """Cut at the end, then adjusted if asked; cautions join its notes."""

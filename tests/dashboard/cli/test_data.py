@@ -77,3 +77,8 @@ def test_a_vintage(online, monkeypatch):
     monkeypatch.setenv("FRED_API_KEY", KEY)
     output("data pull PCEPI --as-of 2002-09-01")
     assert answer("data show PCEPI --as-of 2002-09-01 --offline")["end"] == "2002-06"
+
+
+def test_show_takes_a_listed_id_with_a_dot_for_an_id(tmp_path):
+    (tmp_path / "my.cpi.csv").write_text("date,CPI\n2020-01,100\n2020-02,100.2\n2020-03,100.5\n")
+    assert answer("data show MY.CPI --offline --data-dir", tmp_path)["last_value"] == 100.5

@@ -57,6 +57,7 @@ def test_the_professionals_join_where_their_workbook_is_present(shared):
         ("--start 2050", "--start"),
         ("--data-from 2050", "--data-from"),
         ("--data-to soon", "--data-to"),
+        ("--data-to 1900", "--data-to"),
         ("--vintages", "--vintages"),
     ],
 )

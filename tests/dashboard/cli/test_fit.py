@@ -6,6 +6,7 @@ from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
 from core.models.registry import MODELS
 from tests.command_line import answer, output, refusal
 from tests.fred_server import as_csv, monthly_index
+from tests.tables import delimited, prices
 
 # The public interface: later releases may add keys, but never drop one.
 KEYS = {"model", "frequency", "start", "end", "nobs", "loglik", "params", "long_run", "notes"}
@@ -138,3 +139,10 @@ def test_a_ready_real_rate_gives_the_same_fit(saved, model):
     built = answer("fit", model, "--series CPIAUCSL --end 1992")
     assert ready["loglik"] == pytest.approx(built["loglik"], abs=1e-6)
     assert any("real rate itself" in note for note in ready["notes"])
+
+
+def test_a_files_own_quarters_are_used_where_they_reach_further_back(tmp_path):
+    rows = [*prices("2000Q1", 60, "Q").items(), *prices("2014-01", 12).items()]
+    (tmp_path / "mixed.csv").write_bytes(delimited(rows))
+    found = answer("fit als --order 0 --frequency quarterly --file", tmp_path / "mixed.csv")
+    assert (found["start"], found["end"]) == ("2000Q2", "2014Q4")
