@@ -88,7 +88,7 @@ def take_sample(
     lowest, highest = observed.min(), observed.max()
     if highest - lowest <= 1e-9 * max(highest, -lowest):
         raise InputError(
-            f"Inflation is constant at {observed[0]:.4g}% over the sample, so there is nothing "
+            f"The rate is constant at {observed[0]:.4g}% over the sample, so there is nothing "
             "to estimate; choose another series or sample.",
             "series",
         )
@@ -128,8 +128,8 @@ def _as_numbers(y: pd.Series) -> np.ndarray:
         raise InputError("The series holds text; it must hold numbers.", "series") from None
     if (huge := np.abs(values) > LARGEST_RATE).any():
         raise InputError(
-            f"The series is {values[huge][0]:g} in {y.index[huge][0]}, which is no rate of "
-            "inflation; correct it or mark it as missing.",
+            f"The series is {values[huge][0]:g} in {y.index[huge][0]}, which is too large for "
+            "a rate; correct it or mark it as missing.",
             "series",
         )
     return values
@@ -139,7 +139,7 @@ def _gap_notes(index: pd.PeriodIndex, values: np.ndarray, bridged: tuple[str, ..
     first, last = index.asi8[0], index.asi8[-1]
     notes = list(_bridge_notes(tuple(bridged), index.freqstr, first, last)) if bridged else []
     if (missing := np.isnan(values)).any():
-        notes.append(f"Inflation is missing for {periods.listed(list(index[missing]))}.")
+        notes.append(f"The rate is missing for {periods.listed(list(index[missing]))}.")
     return notes
 
 

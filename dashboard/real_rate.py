@@ -7,7 +7,13 @@ import pandas as pd
 from core import periods
 from core.data import seasonal
 from core.data.catalogue import ENTRIES
-from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
+from core.data.real_rate import (
+    MONTHLY_BILLS,
+    READY_RATE_NOTE,
+    bundled_bill_rate,
+    ex_post_real_rate,
+    local_bill_rate,
+)
 from core.data.series import PriceSeries
 from core.errors import InputError
 from dashboard import recipes
@@ -23,14 +29,12 @@ from dashboard.inflation import (
 )
 from dashboard.views import SeriesView
 
-_MONTHLY_BILLS = "TB3MS"
-
 BILLS = Choice(
     "Bill rate",
     "The bundled rate ends in 2009.",
     options={
         "": "TB3MS if it is at hand",
-        "TB3MS": "TB3MS, downloaded if need be",
+        MONTHLY_BILLS: "TB3MS, downloaded if need be",
         "bundled": "Bundled",
     },
     group="Data",
@@ -47,17 +51,15 @@ class RealRateData:
 
 
 def _bill_rate(choice: str | None, ask: Ask) -> PriceSeries:
-    bundled = bundled_bill_rate()
-    if not choice:
-        # A slide keeps to the bill rate that it was made with.
-        at_hand = _MONTHLY_BILLS in ask.supplied or ask.backend.library.is_local(_MONTHLY_BILLS)
-        choice = _MONTHLY_BILLS if at_hand and bundled.id not in ask.supplied else "bundled"
-    if choice == "bundled":
-        return ask.data(bundled.id, PriceSeries, bundled_bill_rate)
+    bundled = bundled_bill_rate().id
+    # A slide keeps to the bill rate that it was made with.
+    kept = next((id for id in (bundled, MONTHLY_BILLS) if id in ask.supplied), None)
     try:
-        return ask.series(_MONTHLY_BILLS)
+        if (choice or kept or local_bill_rate(ask.backend.library).id) == MONTHLY_BILLS:
+            return ask.series(MONTHLY_BILLS)
     except InputError as error:
         raise InputError(str(error), "bills") from None
+    return ask.data(bundled, PriceSeries, bundled_bill_rate)
 
 
 def chosen_real_rate(view: SeriesView, bills: str | None, ask: Ask) -> RealRateData:
@@ -76,7 +78,7 @@ def _real_rate_of(
     american = series.id in ENTRIES and ENTRIES[series.id].united_states
     if bills is None:
         table, y, source = None, series.inflation(end=end), series.source
-        cautions += ("The series holds rates, so it is taken as the ex post real rate itself.",)
+        cautions += (READY_RATE_NOTE,)
     else:
         table = ex_post_real_rate(series, bills, bridge=bridge)
         if end is not None:

@@ -59,7 +59,7 @@ def indexes_in_folder(ask: Ask) -> tuple[SurveyIndex, ...]:
 
 
 def local_prices(library: Library, index: SurveyIndex) -> PriceSeries | None:
-    return library.load(PRICES_OF[index]) if library.is_local(PRICES_OF[index]) else None
+    return library.local(PRICES_OF[index])
 
 
 def _stamps(library: Library) -> Stamps:

@@ -137,6 +137,10 @@ class Library:
         """Whether `load` can do without a request."""
         return self._where(Wanted.checked(id, as_of)) != "not local"
 
+    def local(self, id: str) -> PriceSeries | None:
+        """For a series that is welcome but not needed, and so is not fetched if it is absent."""
+        return self.load(id) if self.is_local(id) else None
+
     def listing(self) -> list[Listed]:
         """The catalogue in its order, then the folder's other series. No file is opened."""
         others = sorted(self._folder.files().keys() - ENTRIES.keys())

@@ -5,9 +5,12 @@ from importlib import resources
 
 import pandas as pd
 
+from core.data.library import Library
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 
+MONTHLY_BILLS = "TB3MS"
+READY_RATE_NOTE = "The series holds rates, so it is taken as the ex post real rate itself."
 _BUNDLED_ID = "tbilrate"
 
 
@@ -27,6 +30,11 @@ def bundled_bill_rate() -> PriceSeries:
         "on the quarter's third month; TB3MS gives the monthly rate up to the present."
     )
     return PriceSeries(_BUNDLED_ID, "3-month Treasury bill rate", values, "rate", source, (note,))
+
+
+def local_bill_rate(library: Library) -> PriceSeries:
+    """The monthly rate where that needs no request, and otherwise the bundled one."""
+    return library.local(MONTHLY_BILLS) or bundled_bill_rate()
 
 
 def ex_post_real_rate(

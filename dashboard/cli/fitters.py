@@ -7,7 +7,7 @@ from typing import Any
 import click
 import pandas as pd
 
-from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
+from core.data.real_rate import READY_RATE_NOTE, ex_post_real_rate, local_bill_rate
 from core.data.surveys import (
     PRICES_OF,
     SurveyIndex,
@@ -20,8 +20,6 @@ from core.periods import parse_period
 from core.result import Result, strict_json
 from dashboard.cli.commands import current_settings
 from dashboard.cli.series import SeriesChoice
-
-_BILL_RATE = "TB3MS"
 
 
 @dataclass(frozen=True)
@@ -83,16 +81,14 @@ def _real_rate(choice: SeriesChoice) -> tuple[pd.Series, pd.Series | None, str]:
     """The ex post real rate, the bill rate if it was made from one, and the sources."""
     series = choice.as_published()
     if series.units == "rate" and choice.units != "change":
-        note = "The series holds rates, so it is taken as the ex post real rate itself."
-        y = choice.rates(choice.prepared(replace(series, notes=(*series.notes, note))))
+        y = choice.rates(choice.prepared(replace(series, notes=(*series.notes, READY_RATE_NOTE))))
         return y.rename("real_rate"), None, series.source
     if choice.frequency not in (None, "quarterly"):
         raise InputError("A 3-month bill gives a quarterly real rate; choose that.", "frequency")
     # A bill bought in the last quarter earns its real return over the next one.
     end = choice.end and str(parse_period(choice.end, "quarterly", "end") + 1)
     prices = replace(choice, end=end).prepared(series)
-    library = current_settings().library()
-    bills = library.load(_BILL_RATE) if library.is_local(_BILL_RATE) else bundled_bill_rate()
+    bills = local_bill_rate(current_settings().library())
     table = ex_post_real_rate(prices, bills, bridge=not choice.no_bridge)
     return table["real_rate"], table["bill_rate"], f"{prices.source}; bill rate: {bills.source}"
 
@@ -138,10 +134,8 @@ def _table_from_workbooks(choice: SeriesChoice, index: SurveyIndex | None) -> pd
             "the Philadelphia Fed's mean_PGDP_level.xlsx and PQvQd.xlsx there, or give your own "
             "table with --file."
         )
-    local = library.is_local(PRICES_OF[index])
-    return survey_table(
-        workbooks, index, choice.prepared(library.load(PRICES_OF[index])) if local else None
-    )
+    local = library.local(PRICES_OF[index])
+    return survey_table(workbooks, index, choice.prepared(local) if local else None)
 
 
 SPECIAL: dict[str, Callable[..., Fitted]] = {

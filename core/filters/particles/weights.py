@@ -4,6 +4,7 @@ import numpy as np
 
 from core.compiled import inlined, kernel, vector_kernel
 from core.filters.particles.elementary import (
+    HALF,
     ZERO,
     clamp,
     exp_within_range,
@@ -18,7 +19,7 @@ from core.filters.particles.elementary import (
 DEAD = f32(-1e30)
 # Smaller weights count as zero: their squares would be subnormal numbers, which are slow.
 _NEGLIGIBLE = f32(-40)
-_UNIT, _HALF = f32(2**30), f32(0.5)
+_UNIT = f32(2**30)
 
 
 @inlined
@@ -48,8 +49,8 @@ def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, floa
         shifted = clamp(log_weights[i], DEAD, -DEAD) - peak
         weight = exp_within_range(shifted) if shifted > _NEGLIGIBLE else ZERO
         log_weights[i], weights[i] = shifted, weight
-        whole_total += i32(weight * _UNIT + _HALF)
-        whole_squares += i32(weight * weight * _UNIT + _HALF)
+        whole_total += i32(weight * _UNIT + HALF)
+        whole_squares += i32(weight * weight * _UNIT + HALF)
     total, squares = whole_total / np.float64(_UNIT), whole_squares / np.float64(_UNIT)
     return np.float64(peak), total, total * total / squares
 

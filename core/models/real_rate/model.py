@@ -1,6 +1,6 @@
 """The specification of the real-rate model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -31,10 +31,6 @@ class RealRate:
     ) -> RealRateResult:
         """`y` is the ex post real rate; `bill_rate` is needed only for expected inflation."""
         sample = take_sample(y, start, end)
-        notes = (
-            note.replace("Inflation is missing", "The rate is missing") for note in sample.notes
-        )
-        sample = replace(sample, notes=tuple(notes))
         bills = None if bill_rate is None else _aligned(bill_rate, sample)
         return RealRateResult(sample, maximise(sample.values), bills)
 

@@ -4,7 +4,8 @@ import pytest
 from statsmodels.datasets import macrodata
 
 import core
-from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
+from core.data.library import Library
+from core.data.real_rate import bundled_bill_rate, ex_post_real_rate, local_bill_rate
 from core.data.series import PriceSeries
 from core.sample import take_sample
 from tests.real_rates import fred_series, hamilton_table
@@ -78,3 +79,17 @@ def test_offline_data_is_close_to_hamiltons_and_says_what_it_is(shared):
 def test_unusable_pairs_are_refused(prices, bills, message):
     with pytest.raises(core.InputError, match=message):
         ex_post_real_rate(prices, bills)
+
+
+def test_the_monthly_bill_rate_is_used_only_where_it_is_local(tmp_path):
+    library = Library(tmp_path, offline=True)
+    assert local_bill_rate(library) is bundled_bill_rate()
+    (tmp_path / "TB3MS.csv").write_text("DATE,TB3MS\n2020-01-01,1.5\n2020-02-01,1.6\n")
+    assert local_bill_rate(library).values.tolist() == [1.5, 1.6]
+
+
+def test_what_a_sample_says_is_true_of_a_real_rate():
+    rates = series([*PRICES, np.nan, 1], units="rate").values
+    assert take_sample(rates).notes == ("The rate is missing for January 2001.",)
+    with pytest.raises(core.InputError, match="The rate is constant"):
+        take_sample(0 * rates)

@@ -229,7 +229,7 @@ def test_a_bridged_gap_is_noted_only_where_it_matters():
         (Y, {"start": "1999"}, "no observations"),
         (Y, {"end": "soon"}, "not a period"),
         (Y.reset_index(drop=True), {}, "PeriodIndex"),
-        (Y.replace(Y.iloc[5], np.inf), {}, "no rate of inflation"),
+        (Y.replace(Y.iloc[5], np.inf), {}, "too large for a rate"),
         (Y.astype(str) + "%", {}, "text"),
         (Y * np.nan, {}, "no observations"),
         (series([1, 3] * 30), {}, "exactly"),
