@@ -117,7 +117,7 @@ class Result(ABC):
         width = max(len(label) for label, _ in rows)
         lines = [f"{self.title}: {sample.name}, {sample.frequency}", ""]
         lines += [f"  {label:<{width}}  {value}" for label, value in rows]
-        notes = [textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in self.notes]
+        notes = list(map(printed_note, self.notes))
         return "\n".join(lines + ([""] if notes else []) + notes)
 
     def __repr__(self) -> str:
@@ -178,6 +178,10 @@ def strict_json(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def printed_note(note: str) -> str:
+    return textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ")
 
 
 def percent(value: float, digits: int = 2) -> str:

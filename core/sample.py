@@ -1,7 +1,7 @@
 """The stretch of a series that a model explains, checked once for every model."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,12 @@ class Sample:
 
     def future(self, horizon: int) -> pd.PeriodIndex:
         return pd.period_range(self.index[-1] + 1, periods=horizon)
+
+    def continued(self, y: pd.Series, last: pd.Period) -> "Sample":
+        """From the same first period, with the values of `y` up to `last`."""
+        index = pd.period_range(self.index[0], last)
+        values = y.reindex(index).to_numpy(dtype=float, na_value=np.nan)
+        return replace(self, index=index, values=values)
 
     def lags(self, order: int) -> np.ndarray:
         """Shape (periods + 1, order): column j is lag j + 1; the last row is next period's."""

@@ -17,7 +17,7 @@ from core.errors import InputError, quoted
 SOURCE_FORMAT = 1
 
 
-class Stamp(NamedTuple):
+class FileStamp(NamedTuple):
     """A file as it is now: any change to it gives another stamp."""
 
     path: str
@@ -48,7 +48,7 @@ class Folder:
         except OSError:
             return {}
 
-    def stamp(self, stem: str) -> Stamp | None:
+    def stamp(self, stem: str) -> FileStamp | None:
         if stamp := _stamp(self._last_seen.get(stem)):
             return stamp
         self._last_seen = files = self.files()
@@ -78,7 +78,7 @@ class Folder:
 
 
 def read(
-    stamp: Stamp, id: str, as_of: str | None, units: FileUnits | None = None
+    stamp: FileStamp, id: str, as_of: str | None, units: FileUnits | None = None
 ) -> tuple[PriceSeries, Provenance | None]:
     path = Path(stamp.path)
     provenance = _provenance(path)
@@ -91,14 +91,14 @@ def read(
     return interpret(path, id, origin, provenance, units), provenance
 
 
-def _stamp(path: str | None) -> Stamp | None:
+def _stamp(path: str | None) -> FileStamp | None:
     if path is None:
         return None
     try:
         facts = os.stat(path)
     except OSError:
         return None
-    return Stamp(path, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino)
+    return FileStamp(path, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino)
 
 
 def _source_path(path: Path) -> Path:

@@ -50,7 +50,7 @@ class Listed:
 class _Copy:
     series: PriceSeries
     where: Where
-    stamp: folder.Stamp | None
+    stamp: folder.FileStamp | None
     """The folder's file when this copy was made. Once the file changes, it wins again."""
     fresh_until: float = 0.0
 
@@ -185,7 +185,7 @@ class Library:
     def _refreshes(self) -> bool:
         return self.has_key and not self.offline
 
-    def _remembered(self, wanted: Wanted, stamp: folder.Stamp | None) -> _Copy | None:
+    def _remembered(self, wanted: Wanted, stamp: folder.FileStamp | None) -> _Copy | None:
         with self._lock:
             copy = self._copies.get(wanted)
         return copy if copy is not None and copy.stamp == stamp else None

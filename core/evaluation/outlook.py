@@ -13,7 +13,7 @@ from core.errors import InputError, quoted, require_integer, require_number
 from core.evaluation import scores
 from core.evaluation.pool import Pool
 from core.evaluation.record import POOL, Record
-from core.evaluation.run import FAILURES, FORECASTERS
+from core.evaluation.run import FAILURES, FORECASTERS, cause_of
 from core.forecasts import FAN_QUANTILES, LARGEST_SEED
 from core.periods import PeriodLike
 from core.sample import LARGEST_RATE, Sample, on_periods, take_sample
@@ -187,7 +187,7 @@ def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, name: str) -> _O
         path, newest = fit.long_run_path(), fit.predictive().iloc[-1]
         following = fit.forecast(1)["marginal"].iloc[0]
     except FAILURES as error:
-        return str(error) or "The arithmetic failed."
+        return cause_of(error)
     estimate, lower, upper = path.iloc[-1]
     facts = {
         "long_run": estimate,

@@ -1,7 +1,6 @@
 """The forecasts made from past origins, and how they fared."""
 
 import math
-import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, Self, get_args
@@ -17,7 +16,7 @@ from core.evaluation.benchmarks import survey_forecasts
 from core.evaluation.history import trailing_averages
 from core.forecasts import FAN_QUANTILES, running_average
 from core.periods import Frequency, PeriodLike
-from core.result import strict_json
+from core.result import printed_note, strict_json
 from core.sample import require_in_order, take_sample
 
 POOL, BENCHMARK, SURVEY = "pool", "benchmark", "survey"
@@ -244,7 +243,7 @@ class Record:
                 "",
                 table.to_string(header=[label for label, _ in _SCORES.values()]),
                 "",
-                *(textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in notes),
+                *map(printed_note, notes),
             ]
         )
 

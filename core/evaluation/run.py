@@ -68,6 +68,10 @@ def evaluate(
     return ledger.record()
 
 
+def cause_of(failure: Exception) -> str:
+    return str(failure) or "The arithmetic failed."
+
+
 def _chosen(models: Sequence[str] | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """What to report, and what to run. A pool of fewer than two named models is that of all."""
     every = (POOL, *FORECASTERS)
@@ -120,7 +124,7 @@ def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
                 rows = np.concatenate([part.percentiles for part in parts])
                 return _Forecasts(rows, [part.failures[0] for part in parts])
             nothing = np.full((len(origins), len(steps), len(LEVELS)), np.nan)
-            return _Forecasts(nothing, [str(error) or "The arithmetic failed."] * len(origins))
+            return _Forecasts(nothing, [cause_of(error)] * len(origins))
         finite = np.isfinite(averages[-1]).all(axis=1)
         return _Forecasts(percentiles, ["" if ok else "Its forecasts explode." for ok in finite])
 

@@ -8,6 +8,8 @@ from scipy.special import ndtri
 
 from core.forecasts import EXPLODED
 
+NO_LONG_RUN = "Long-run inflation is undefined: the latest AR roots are not stationary."
+
 
 def is_stationary(slopes: np.ndarray) -> np.ndarray:
     """For each row of AR coefficients: all partial autocorrelations lie inside (-1, 1)."""

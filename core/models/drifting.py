@@ -65,7 +65,7 @@ class DriftingResult(RegressionResult):
     def notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *self._warnings(), *self._regression.notes]
         if not autoregression.is_stationary(self._moments(False)[0][-1:, 1 : self.order + 1]):
-            notes.append("Long-run inflation is undefined: the latest AR roots are not stationary.")
+            notes.append(autoregression.NO_LONG_RUN)
         return tuple(notes)
 
     @abstractmethod

@@ -121,12 +121,11 @@ def paths_from(
 
     `futures` sees `fitted` continued with `y` up to that origin and no further.
     """
-    index = pd.period_range(fitted.sample.index[0], origins.max())
-    values = y.reindex(index).to_numpy(dtype=float, na_value=np.nan)
+    whole = fitted.sample.continued(y, origins.max())
     paths = []
     for origin in origins:
-        known = slice(index.get_loc(origin) + 1)
-        sample = replace(fitted.sample, index=index[known], values=values[known])
+        known = slice(whole.index.get_loc(origin) + 1)
+        sample = replace(whole, index=whole.index[known], values=whole.values[known])
         regressors, rows, complete = _arrays(sample, fitted.order, fitted.exog)
         so_far = replace(fitted, sample=sample, regressors=regressors, rows=rows, complete=complete)
         rng = np.random.default_rng([seed, origin.year, origin.month])

@@ -11,7 +11,7 @@ from core.data.reader.sheet import Cell, Sheet
 from core.errors import InputError
 
 # A cell with content; one that is only formatted closes itself and takes no room.
-_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["'][^<>]{0,200}(?<!/)>""")
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["'][^<>]{0,200}(?<!/)>""")
 _CHUNK = 2**20
 
 
@@ -29,7 +29,7 @@ def require_modest_workbook(archive: zipfile.ZipFile) -> None:
         # Reading a part to its end also checks that it is no larger than it claims.
         with archive.open(part) as stream:
             while chunk := stream.read(_CHUNK):
-                if found := _ADDRESS.findall(tail + chunk):
+                if found := _FILLED_CELL.findall(tail + chunk):
                     letters, numbers = zip(*found, strict=True)
                     rows = max(rows, *map(int, set(numbers)))
                     columns = max(columns, *map(column_number, set(letters)))

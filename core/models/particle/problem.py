@@ -15,7 +15,7 @@ from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_LIMIT, LOG_WEIGHT, RECORDED_ROWS
 from core.filters.particles.weights import DEAD, systematic, thin
 from core.models.particle.parameters import Parameter, Values
-from core.sample import Sample, on_periods
+from core.sample import Sample
 
 # Each use of the user's seed has its own stream.
 FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES = range(7)
@@ -162,9 +162,7 @@ class Problem(ABC):
 
     def continued(self, y: pd.Series, last: pd.Period) -> Self:
         """The same priors and scale, on a sample that goes on to `last`."""
-        index = pd.period_range(self.sample.index[0], last)
-        values = on_periods(y).reindex(index).to_numpy(dtype=float, na_value=np.nan)
-        return replace(self, sample=replace(self.sample, index=index, values=values))
+        return replace(self, sample=self.sample.continued(y, last))
 
 
 def weights_of(clouds: np.ndarray) -> np.ndarray:

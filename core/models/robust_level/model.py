@@ -65,12 +65,12 @@ class RobustLevel:
         training = take_sample(y, end=origins.min())
         parameters = self._estimate(training).parameters
         lattice = Lattice.suiting(parameters, training.values[0], self.refinement)
-        index = pd.period_range(training.index[0], origins.max())
-        steps = lattice.steps(y.reindex(index).to_numpy(dtype=float, na_value=np.nan))
+        whole = training.continued(y, origins.max())
+        steps = lattice.steps(whole.values)
         track, done = lattice.track(parameters, len(steps)), 0
         forecasts = np.empty((len(origins), horizon, draws))
         for row in origins.argsort():
-            t = index.get_loc(origins[row])
+            t = whole.index.get_loc(origins[row])
             track.run(steps[: t + 1], max(done - LOOKAHEAD, 0))
             done = t + 1
             # Ordinals are negative before 1970.
