@@ -21,7 +21,7 @@ def percent_cells(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
     """Rows and columns, counted from zero, by the name of the sheet."""
     styles = _percent_styles(_parsed(archive, "xl/styles.xml"))
     found: dict[str, list[tuple[int, int]]] = {}
-    for name, part in _sheet_parts(archive).items() if styles else ():
+    for part, name in _sheet_names(archive).items() if styles else ():
         places = found[name] = []
         for cell in _CELL.finditer(archive.read(part)):
             style = _STYLE.search(cell[1])
@@ -40,14 +40,15 @@ def _percent_styles(styles: ElementTree.Element) -> set[int]:
     return {n for n, style in enumerate(used) if style.get("numFmtId") in formats}
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
+    """By the part that holds each sheet."""
     targets = {
         link.get("Id"): posixpath.join("/xl", link.get("Target", "")).lstrip("/")
         for link in _parsed(archive, "xl/_rels/workbook.xml.rels")
     }
     parts = set(archive.namelist())
     return {
-        sheet.get("name", ""): targets[value]
+        targets[value]: sheet.get("name", "")
         for sheet in _parsed(archive, "xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
         for key, value in sheet.items()
         if key.endswith("}id") and targets.get(value) in parts
