@@ -1,5 +1,6 @@
 """A simulated visitor to the Explore page, who sends what assets/js/panels.js sends."""
 
+import contextlib
 import gzip
 import http.client
 import threading
@@ -59,7 +60,7 @@ class Line:
 class User:
     """Each panel keeps one request in flight, and then asks for the newest view.
 
-    The user looks at the top of the page, so all but the live panels are out of sight.
+    The live panels take turns. The user looks at the top of the page, so the rest are out of sight.
     """
 
     def __init__(self, port: int, name: str, settings: Settings) -> None:
@@ -68,6 +69,7 @@ class User:
         self.errors: list[str] = []
         self._busy = {panel.name for panel in PAGE.panels}
         self._changed = threading.Condition()
+        self._turn = threading.Lock()
         self._left = False
         self._threads = [
             threading.Thread(target=self._follow, args=(Line(port, name, panel),), daemon=True)
@@ -95,7 +97,7 @@ class User:
         try:
             while not self._left:
                 self._busy.add(line.panel.name)
-                self._answer(line, self.settings)
+                self._answer(line)
             line.post("leave")
         except Exception as error:
             self.errors.append(repr(error))
@@ -103,10 +105,11 @@ class User:
             self._busy.discard(line.panel.name)
             line.close()
 
-    def _answer(self, line: Line, settings: Settings) -> None:
-        """Returns when the panel has to be asked again."""
+    def _answer(self, line: Line) -> None:
+        """Returns when the panel has to be asked again. Waiting for a turn is on the clock."""
         began = time.perf_counter()
-        reply = line.answer(settings)
+        with self._turn if line.panel.live else contextlib.nullcontext():
+            reply = line.answer(settings := self.settings)
         seconds = time.perf_counter() - began
         words = {slot: block["html"] for slot, block in reply["blocks"].items()}
         self.replies.append(Reply(line.panel, settings, seconds, words))

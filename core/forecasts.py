@@ -36,7 +36,8 @@ class Futures:
         if not all(0 <= level <= 1 for level in levels):
             raise InputError("Quantile levels must lie from 0 to 1, such as 0.05.", "levels")
         values = running_average(self.paths) if average else self.paths
-        return pd.DataFrame(row_quantiles(values, levels), self.index, list(levels))
+        columns = pd.Index(np.array(levels))
+        return pd.DataFrame(row_quantiles(values, levels), self.index, columns, copy=False)
 
 
 def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
@@ -55,7 +56,9 @@ def running_average(values: np.ndarray) -> np.ndarray:
     sums = np.array(values, dtype=float)
     for t in range(1, len(sums)):
         sums[t] += sums[t - 1]
-    return (sums.T / np.arange(1, len(sums) + 1)).T
+    by_period = sums.T
+    by_period /= np.arange(1, len(sums) + 1)
+    return sums
 
 
 def check_simulation(horizon: int, draws: int, seed: int) -> None:

@@ -16,6 +16,10 @@ from core.sample import Sample
 
 LEVEL = 0.9
 
+# Making an index of text costs as much as a small fit. A view keeps each frame's name its own.
+_BAND_COLUMNS = pd.Index(["estimate", "lower", "upper"])
+_FORECAST_COLUMNS = pd.Index(["marginal", "average"])
+
 
 class Result(ABC):
     """A fitted model. Paths are DataFrames with columns `estimate`, `lower` and `upper`."""
@@ -72,8 +76,8 @@ class Result(ABC):
         """Expected inflation in each future period (`marginal`) and up to it (`average`)."""
         require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
         marginal = self._marginal_forecasts(horizon)
-        columns = {"marginal": marginal, "average": running_average(marginal)}
-        return pd.DataFrame(columns, self.sample.future(horizon))
+        both = np.column_stack([marginal, running_average(marginal)])
+        return pd.DataFrame(both, self.sample.future(horizon), _FORECAST_COLUMNS.view(), copy=False)
 
     def diagnostics(self) -> Diagnostics:
         predictive = self.predictive()
@@ -150,10 +154,8 @@ def tail_probability(level: float) -> float:
 def band(
     index: pd.Index, estimate: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> pd.DataFrame:
-    return pd.DataFrame(np.column_stack([estimate, lower, upper]), index, _BAND_COLUMNS, copy=False)
-
-
-_BAND_COLUMNS = pd.Index(["estimate", "lower", "upper"])
+    values = np.column_stack([estimate, lower, upper])
+    return pd.DataFrame(values, index, _BAND_COLUMNS.view(), copy=False)
 
 
 def normal_band(

@@ -38,7 +38,8 @@ class Sample:
         return int(np.isfinite(self.values).sum())
 
     def future(self, horizon: int) -> pd.PeriodIndex:
-        return pd.period_range(self.index[-1] + 1, periods=horizon)
+        ordinals = self.index.asi8[-1] + np.arange(1, horizon + 1)
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=self.index.freq)
 
     def continued(self, y: pd.Series, last: pd.Period) -> "Sample":
         """From the same first period, with the values of `y` up to `last`."""

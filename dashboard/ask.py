@@ -60,6 +60,8 @@ class Ask:
     api_key: str | None = field(default=None, repr=False)
     patient: bool = False
     """Wait for long work to finish, as exports do."""
+    give_way: Callable[[], None] = field(default=lambda: None, init=False, repr=False)
+    """Called before a wait, so that other requests need not share it."""
     used: dict[str, Data] = field(default_factory=dict, init=False)
     """The data behind the answer, under the names by which `supplied` would replace it."""
     pending: list[Progress] = field(default_factory=list, init=False)
@@ -137,6 +139,27 @@ class Ask:
         """Like `long`, but without any wait: None until there is something to show."""
         return self._from_job(*self._keyed(functools.partial(function, *args, **kwargs)), 0.0)
 
+    def part_soon(
+        self,
+        name: str,
+        function: Callable[Arguments, object],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Any:
+        """One attribute of what `soon` gives, remembered apart from the rest.
+
+        Few particle runs fit in memory. Without this, a team's sliders would keep evicting and
+        repeating each other's runs for the sake of one line.
+        """
+        key, call = self._keyed(functools.partial(function, *args, **kwargs))
+        if (part := self.backend.recalled(f"{key}.{name}")) is not None:
+            return part
+        waiting_for = len(self.pending)
+        whole = self._from_job(key, call, 0.0)
+        if whole is None or len(self.pending) > waiting_for:
+            return None
+        return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
+
     def close(self) -> None:
         """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
         self.backend.jobs.leave(self.watcher, but=self._watching)
@@ -153,7 +176,9 @@ class Ask:
         if job is None:
             self.pending.append(Progress(_BUSY, 0.0))
             return None
-        job.done.wait(max(self._began + grace - time.monotonic(), 0))
+        if grace and not job.done.is_set():
+            self.give_way()
+            job.done.wait(max(self._began + grace - time.monotonic(), 0))
         number, partial = job.latest_partial
         if job.done.is_set():
             if job.error is not None:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cachetools import LRUCache, cached
 
@@ -11,7 +11,7 @@ from core.jobs import JobQueue, size_of
 
 Value = TypeVar("Value")
 
-_QUICK_RESULTS_BYTES = 32 * 2**20
+_QUICK_RESULTS_BYTES = 48 * 2**20
 
 
 class Backend:
@@ -19,13 +19,16 @@ class Backend:
         self.library = library
         self.jobs = jobs or JobQueue()
         self.is_compiling: Callable[[], bool] = lambda: False
+        self._results: LRUCache[str, Any] = LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of)
         # With a condition, panels that want the same thing at once wait for one computation.
-        remember = cached(
-            LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of),
-            key=lambda key, _: key,
-            condition=threading.Condition(),
-        )
+        self._guard = threading.Condition()
+        remember = cached(self._results, key=lambda key, _: key, condition=self._guard)
         self.remembered = remember(_compute)
+
+    def recalled(self, key: str) -> Any:
+        """What is remembered under `key`, or None."""
+        with self._guard:
+            return self._results.get(key)
 
 
 def _compute(key: str, compute: Callable[[], Value]) -> Value:

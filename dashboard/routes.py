@@ -18,6 +18,7 @@ from dashboard.hosting.callbacks import MALFORMED
 from dashboard.page import Page
 from dashboard.pages import PAGES
 from dashboard.static_files import PLOTLY
+from dashboard.turns import Turns
 
 Body = TypeVar("Body", bound=BaseModel)
 
@@ -71,6 +72,7 @@ def json_response(value: object, status: int = 200) -> flask.Response:
 
 def blueprint(backend: Backend) -> flask.Blueprint:
     routes = flask.Blueprint("lab", __name__)
+    turns = Turns()
 
     @routes.app_errorhandler(InputError)
     def refuse(error: InputError) -> flask.Response:
@@ -83,7 +85,9 @@ def blueprint(backend: Backend) -> flask.Blueprint:
         panel = next((panel for panel in page.panels if panel.name == request.panel), None)
         if panel is None:
             raise InputError("The page is out of date; reload it.")
-        return json_response(answer(page, panel, request.settings, request.ask(backend)))
+        ask = request.ask(backend)
+        with turns.taken() as ask.give_way:
+            return json_response(answer(page, panel, request.settings, ask))
 
     @routes.post("/progress")
     def progress() -> flask.Response:

@@ -6,18 +6,15 @@ from core.compiled import kernel
 
 
 @kernel
-def add_shocks(
-    coefficients: np.ndarray, roots: np.ndarray, rng: np.random.Generator, scratch: np.ndarray
-) -> None:
+def add_shocks(coefficients: np.ndarray, roots: np.ndarray, normals: np.ndarray) -> None:
     """Add N(0, root root') to each draw of `coefficients` (states, k, draws); roots are upper."""
     states, k, draws = coefficients.shape
     for s in range(states):
         for j in range(k):
-            for d in range(draws):
-                scratch[d] = rng.standard_normal()
             for i in range(j + 1):
+                root = roots[s, i, j]
                 for d in range(draws):
-                    coefficients[s, i, d] += roots[s, i, j] * scratch[d]
+                    coefficients[s, i, d] += root * normals[s, j, d]
 
 
 @kernel
@@ -27,23 +24,22 @@ def run_forward(
     coefficients: np.ndarray,
     drift_roots: np.ndarray,
     noise_sd: np.ndarray,
-    drift_rng: np.random.Generator,
-    noise_rng: np.random.Generator,
+    first: int,
+    drift: np.ndarray,
+    noise: np.ndarray,
     cap: float,
     paths: np.ndarray,
 ) -> None:
-    """Fill `paths` (horizon, draws), whose draws take the states in turn.
+    """Fill `paths` (horizon, draws) from row `first`, a row for each of `drift` and `noise`.
 
-    Only the first row's lags are read from `regressors`. No `drift_roots` means no drift.
+    Draws take the states in turn. Only the first row's lags are read from `regressors`.
     """
-    states, k, each = coefficients.shape
-    scratch = np.empty(each)
-    for t in range(len(paths)):
-        if len(drift_roots):
-            add_shocks(coefficients, drift_roots, drift_rng, scratch)
+    states, k, _ = coefficients.shape
+    for t in range(first, first + len(noise)):
+        add_shocks(coefficients, drift_roots, drift[t - first])
         s = d = 0
         for draw in range(paths.shape[1]):
-            value = coefficients[s, 0, d] + noise_sd[s] * noise_rng.standard_normal()
+            value = coefficients[s, 0, d] + noise_sd[s] * noise[t - first, draw]
             for j in range(1, order + 1):
                 lag = paths[t - j, draw] if j <= t else regressors[0, j - t]
                 value += coefficients[s, j, d] * lag

@@ -46,8 +46,9 @@ def fan_chart(
     """`shows` is the view's `fan` setting; `expected` is a point forecast, `pinned` quantiles."""
     average = shows == "average"
     quantiles = futures.quantiles(average=average)
-    past = (data.yearly if average else data.y).loc[: futures.index[0] - 1]
-    past = past.iloc[-max(len(quantiles), 4 * data.per_year) :]
+    past = data.yearly if average else data.y
+    now = past.index.asi8.searchsorted(futures.index.asi8[0])
+    past = past.iloc[max(now - max(len(quantiles), 4 * data.per_year), 0) : now]
     plot = Plot(theme.PERCENT_A_YEAR, linked=False)
     plot.line("Past year" if average else "Observed", past, theme.MUTED, width=1.3)
     draw_fan(plot, quantiles, colour)

@@ -1,9 +1,11 @@
 """Paths through time, drawn the same way for every model."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from dashboard.blocks import Action, Chart
 from dashboard.figures import axes, theme
@@ -26,15 +28,19 @@ def time_plot(
 def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
     """With the past year's inflation behind. The data alone sets the axis, so it stays still."""
     plot = time_plot(data)
-    yearly = data.yearly.reindex(index)
+    yearly, low, high = _backdrop(data, index)
     name = "Observed" if data.per_year == 1 else f"Past year's {data.quantity}"
     plot.line(name, yearly, theme.DATA, width=1.1)
     mark_target(plot, data)
-    enough = np.isfinite(yearly.to_numpy()).sum() > 3 * data.per_year
-    shown = yearly if enough else data.y.reindex(index)
-    low, high = axes.usual_range(shown)
     plot.frame(low - 0.05 * (high - low), high + 0.05 * (high - low))
     return plot
+
+
+@cached(LRUCache(128), key=lambda data, index: (data, index.asi8.tobytes()), lock=threading.Lock())
+def _backdrop(data: Inflation, index: pd.PeriodIndex) -> tuple[pd.Series, float, float]:
+    yearly = data.yearly.reindex(index)
+    enough = np.isfinite(yearly.to_numpy()).sum() > 3 * data.per_year
+    return yearly, *axes.usual_range(yearly if enough else data.y.reindex(index))
 
 
 def mark_target(plot: Plot, data: Inflation) -> None:

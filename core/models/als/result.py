@@ -149,8 +149,8 @@ class AlsResult(DriftingResult):
         check_simulation(horizon, draws, seed)
         regressors = self._known_future(horizon)
         states = self._posterior_states() if nsr else [self._last_state]
-        rng, switches = np.random.default_rng(seed), (coefficients, drift, noise)
-        paths = future_paths(regressors, self.order, states, draws, rng, *switches)
+        switches = coefficients, drift, noise
+        paths = future_paths(regressors, self.order, states, draws, seed, *switches)
         sources = {
             "today's coefficients": coefficients,
             "their drift": drift and coefficients,

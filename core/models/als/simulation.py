@@ -13,6 +13,7 @@ from core.filters import als, als_futures
 from core.forecasts import EXPLODED
 from core.models import autoregression
 from core.models.als.likelihood import NsrLikelihood
+from core.models.als.shocks import Seed, shocks_for
 from core.models.regression import Regression
 
 _REPLICATIONS_PER_CHUNK = 50
@@ -42,36 +43,28 @@ def future_paths(
     order: int,
     states: list[LastState],
     draws: int,
-    rng: np.random.Generator,
+    seed: Seed,
     coefficients: bool = True,
     drift: bool = True,
     noise: bool = True,
 ) -> np.ndarray:
     """Shape (horizon, draws), with the draws shared out among `states`.
 
-    As in section VII, Q_(N+1) = ρ N P_N is the drift's covariance in every future period. Each
-    source has its own random stream, so switching one leaves the others' draws as they were.
+    As in section VII, Q_(N+1) = ρ N P_N is the drift's covariance in every future period.
+    Switching one source leaves the others' draws as they were.
     """
-    start_rng, drift_rng, noise_rng = rng.spawn(3)
     each = math.ceil(draws / len(states))
     current = np.repeat(np.array([state.coefficients for state in states])[..., None], each, axis=2)
+    shocks = shocks_for(seed, len(regressors), current.shape, draws)
     if coefficients:
-        als_futures.add_shocks(
-            current, np.array([s.root for s in states]), start_rng, np.empty(each)
+        als_futures.add_shocks(current, np.array([s.root for s in states]), shocks.start)
+    drift_roots = np.array([state.root * (state.drift_scale * drift) for state in states])
+    noise_sd = np.array([state.noise_sd * noise for state in states])
+    regressors, paths = np.ascontiguousarray(regressors), np.empty((len(regressors), draws))
+    for stretch in shocks.stretches:
+        als_futures.run_forward(
+            regressors, order, current, drift_roots, noise_sd, *stretch, EXPLODED, paths
         )
-    drift_roots = np.array([state.root * state.drift_scale for state in states])
-    paths = np.empty((len(regressors), draws))
-    als_futures.run_forward(
-        np.ascontiguousarray(regressors),
-        order,
-        current,
-        drift_roots if drift else drift_roots[:0],
-        np.array([state.noise_sd * noise for state in states]),
-        drift_rng,
-        noise_rng,
-        EXPLODED,
-        paths,
-    )
     return paths
 
 

@@ -85,11 +85,11 @@ def draw_others(
     index: pd.PeriodIndex,
     remarks: list[str],
 ) -> None:
-    trend = ask.soon(filtered_trend, view.muc, data.y, view.start)
-    plot.path("Particle trend", trend and trend.path, theme.PARTICLE, banded=False)
+    trend = ask.part_soon("path", filtered_trend, view.muc, data.y, view.start)
+    plot.path("Particle trend", trend, theme.PARTICLE, banded=False)
     if view.robust:
-        robust = ask.soon(robust_trend, data.y, view.start)
-        plot.path("Outlier-proof trend", robust and robust.filtered, theme.BROWN, banded=False)
+        robust = ask.part_soon("filtered", robust_trend, data.y, view.start)
+        plot.path("Outlier-proof trend", robust, theme.BROWN, banded=False)
     for id in view.compare:
         title = ENTRIES[id].title
         try:

@@ -1,5 +1,6 @@
 """The top of the page: the answer, and the four charts that follow the sliders."""
 
+import numpy as np
 import pandas as pd
 
 from core.models.als import AlsResult
@@ -100,7 +101,8 @@ def _long_run_chart(
         plot.line("Pinned", pinned.long_run.reindex(long_run.index), theme.PURPLE)
         remarks.insert(0, f"Pinned: {pinned.description}.")
     plot.path(view.model_name, long_run, theme.FILTER)
-    if long_run["estimate"].loc[long_run["estimate"].first_valid_index() :].hasnans:
+    known = ~np.isnan(long_run["estimate"].to_numpy())
+    if not known[known.argmax() :].all():
         remarks.append("The line breaks where forecasts do not settle.")
     return Chart(
         f"Long-run {data.name}",

@@ -1,0 +1,55 @@
+"""The standard normals behind simulated futures.
+
+Drawing them is most of a simulation's work, and a slider asks for the same ones at every move.
+"""
+
+import math
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+Seed = int | np.random.Generator
+
+_VALUES_PER_STRETCH = 2**19
+_VALUES_KEPT = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    start: np.ndarray
+    """(states, k, draws of each): for today's coefficients."""
+    stretches: Iterable[tuple[int, np.ndarray, np.ndarray]]
+    """The first of some periods, then for each of them the drift and the noise."""
+
+
+def shocks_for(seed: Seed, horizon: int, shape: tuple[int, ...], draws: int) -> Shocks:
+    """Each source has its own random stream. Callers must leave the arrays unchanged."""
+    if isinstance(seed, np.random.Generator) or _count(horizon, shape, draws) > _VALUES_KEPT:
+        return _drawn_as_needed(seed, horizon, shape, draws)
+    return _kept(seed, horizon, shape, draws)[0]
+
+
+def _count(horizon: int, shape: tuple[int, ...], draws: int) -> int:
+    return (horizon + 1) * math.prod(shape) + horizon * draws
+
+
+def _drawn_as_needed(seed: Seed, horizon: int, shape: tuple[int, ...], draws: int) -> Shocks:
+    start, drift, noise = np.random.default_rng(seed).spawn(3)
+    stride = max(_VALUES_PER_STRETCH // math.prod(shape), 1)
+    lengths = {first: min(stride, horizon - first) for first in range(0, horizon, stride)}
+    stretches = (
+        (first, drift.standard_normal((length, *shape)), noise.standard_normal((length, draws)))
+        for first, length in lengths.items()
+    )
+    return Shocks(start.standard_normal(shape), stretches)
+
+
+@cached(LRUCache(_VALUES_KEPT, getsizeof=lambda kept: kept[1]), lock=threading.Lock())
+def _kept(seed: int, horizon: int, shape: tuple[int, ...], draws: int) -> tuple[Shocks, int]:
+    shocks = _drawn_as_needed(seed, horizon, shape, draws)
+    # However small, an entry counts for something, so that their number is bounded too.
+    size = max(_count(horizon, shape, draws), _VALUES_KEPT // 64)
+    return Shocks(shocks.start, tuple(shocks.stretches)), size
