@@ -1,5 +1,6 @@
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import core
 from core import work
 from core.data.library import Library
+from core.jobs import JobQueue
 from dashboard import snapshots
 from dashboard.ask import Ask, NotYet
 from dashboard.backend import Backend
@@ -93,3 +95,27 @@ def test_a_version_1_snapshot_opens():
 def test_a_damaged_snapshot_is_refused_with_its_cause(damage, cause):
     with pytest.raises(core.InputError, match=cause):
         snapshots.decode(snapshots.encode(core.load("CPIAUCSL")) | damage)
+
+
+RUNS = []
+
+
+def bulky(number):
+    RUNS.append(number)
+    return SimpleNamespace(path=2 * number, clouds=np.zeros(100_000))
+
+
+def test_a_part_outlives_its_result_in_the_cache():
+    backend = Backend(Library(offline=True), JobQueue(memory=1_000_000))
+    for _ in range(2):
+        parts = [Ask(backend, patient=True).part_soon("path", bulky, n) for n in range(3)]
+        assert parts == [0, 2, 4]
+    assert RUNS == [0, 1, 2]
+
+
+def test_a_part_of_an_unfinished_result_is_not_kept(backend):
+    while Ask(backend).soon(slow_sum, 3, 4) is None:
+        time.sleep(0.01)
+    assert Ask(backend).part_soon("__class__", slow_sum, 3, 4) is None
+    RELEASE.set()
+    assert Ask(backend, patient=True).part_soon("__class__", slow_sum, 3, 4) is int

@@ -1,5 +1,6 @@
 """What can be laid over the main charts: other trends, expectations, and a pinned run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlencode
 
@@ -36,7 +37,7 @@ _COLOURS = dict(
 class Pinned:
     description: str
     long_run: pd.Series
-    fan: pd.DataFrame
+    fan: Callable[[], pd.DataFrame]
 
 
 def pin_actions(view: ExploreView) -> list[Action]:
@@ -59,13 +60,17 @@ def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str])
     except InputError as error:
         remarks.append(f"The pinned run is left out. {error}")
         return None
-    horizon = view.horizon * its_data.per_year
-    futures = fit.simulate(horizon, draws=DRAWS, seed=pinned.seed, **pinned.switches)
+
+    def fan() -> pd.DataFrame:
+        horizon = view.horizon * its_data.per_year
+        futures = fit.simulate(horizon, draws=DRAWS, seed=pinned.seed, **pinned.switches)
+        return _at_frequency_of(data, futures.quantiles(average=view.fan == "average"))
+
     sample = " to ".join(map(str, fit.sample.index[[0, -1]]))
     return Pinned(
         f"{its_data.name}, {pinned.model_name}, NSR {nsr.ratio(fit.nsr)}, {sample}",
         _at_frequency_of(data, fit.long_run_path()["estimate"]),
-        _at_frequency_of(data, futures.quantiles(average=view.fan == "average")),
+        fan,
     )
 
 

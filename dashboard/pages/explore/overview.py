@@ -42,7 +42,7 @@ def _outlook(view: ExploreView, ask: Ask) -> Answer:
     horizon = view.horizon * data.per_year
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
     pinned = comparisons.pinned_run(view, data, ask, [])
-    others = {"expected": fit.forecast(horizon), "pinned": pinned and pinned.fan}
+    others = {"expected": fit.forecast(horizon), "pinned": pinned and pinned.fan()}
     yield "fan", fan_chart(data, futures, view.fan, **others)
 
 

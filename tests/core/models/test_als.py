@@ -250,3 +250,12 @@ def test_bad_options_name_their_field(bad):
     with pytest.raises(InputError) as caught:
         AdaptiveLeastSquares(**bad)
     assert caught.value.field in bad
+
+
+def test_futures_are_the_same_whether_their_draws_are_kept_or_made_in_stretches(monkeypatch):
+    fit = AdaptiveLeastSquares(order=2).fit(Y)
+    first, again = (fit.simulate(13, draws=50, seed=3, nsr=True).paths for _ in range(2))
+    monkeypatch.setattr("core.models.als.shocks._VALUES_KEPT", 0)
+    monkeypatch.setattr("core.models.als.shocks._VALUES_PER_STRETCH", 1000)
+    assert_array_equal(fit.simulate(13, draws=50, seed=3, nsr=True).paths, first)
+    assert_array_equal(again, first)
