@@ -60,7 +60,7 @@ class Ask:
     api_key: str | None = field(default=None, repr=False)
     patient: bool = False
     """Wait for long work to finish, as exports do."""
-    give_way: Callable[[], None] = field(default=lambda: None, init=False, repr=False)
+    give_way: Callable[[], None] = field(default=lambda: None, repr=False)
     """Called before a wait, so that other requests need not share it."""
     used: dict[str, Data] = field(default_factory=dict, init=False)
     """The data behind the answer, under the names by which `supplied` would replace it."""
