@@ -4,6 +4,7 @@
   const FIRST = "button:enabled";
   let refusal = "";
   let undo = null;
+  let lastShown = null;
 
   function edit(change, focus) {
     [refusal, undo] = ["", null];
@@ -54,14 +55,18 @@
   }
 
   function report() {
-    return lab.tasks.run("Preparing the report", async () => {
+    return lab.tasks.run("Preparing the report", async (task) => {
       const deck = lab.deck.get();
-      // Slide by slide first, since a proxy would cut off one long request.
+      // Slide by slide first, so that the progress is the deck's and no request is long.
       for (const [index, slide] of deck.slides.entries()) {
-        lab.status.say(`Computing slide ${index + 1} of ${deck.slides.length}…`, 3600);
-        await lab.deck.computed(deck, slide).catch(() => {});
+        const stage = `Computing slide ${index + 1} of ${deck.slides.length}`;
+        const progress = ({ fraction }) => task.progress({ stage, fraction: (index + fraction) / deck.slides.length });
+        progress({ fraction: 0 });
+        await lab.deck.computed({ ...task, progress }, deck, slide).catch((error) => {
+          throw task.wanted() ? new Error(`Slide ${index + 1} cannot be shown. ${error.message}`) : error;
+        });
       }
-      const response = await lab.tasks.fetched("deck/html", null, { body: lab.deck.fileText(deck) });
+      const response = await lab.tasks.finished(task, `deck/html?watcher=${task.watcher}`, {}, { body: lab.deck.fileText(deck) });
       lab.dom.download(await response.blob(), deck.title || "seminar", "html");
     });
   }
@@ -126,11 +131,11 @@
     title.oninput = () => type((deck) => (deck.title = title.value));
     const disabled = !deck.slides.length;
     const buttons = [
-      button("Present", () => lab.presenting.start(0), { className: "primary", disabled }),
+      button("Present", () => lab.presenting.start(0), { className: disabled ? "" : "primary", disabled }),
       button("Save deck", () => (lab.deck.save(), drawStatus()), { disabled }),
       button("Report as HTML", report, { disabled }),
       button("Open deck…", chooseFile, { className: "apart" }),
-      button("Open the tour", openTour),
+      button("Open the tour", openTour, { className: disabled ? "primary" : "" }),
       button("New deck", () => replace(lab.deck.empty), { disabled }),
     ];
     return [title, make("div", { className: "buttons" }, ...buttons)];
@@ -159,7 +164,10 @@
   for (const name of ["lab:page", "lab:deck"]) {
     document.addEventListener(name, () => {
       [refusal, undo] = ["", null];
-      setTimeout(draw);
+      setTimeout(draw, 0, lastShown);
+      lastShown = null;
     });
   }
+  // After a presentation the keyboard is back at the slide that was on the screen.
+  document.addEventListener("lab:presented", ({ detail }) => (lastShown = `[aria-label="Show slide ${detail + 1}"]`));
 })();

@@ -26,12 +26,13 @@
       const progress = ({ stage, fraction }) => (box.textContent = `${stage}… ${fraction ? `${Math.round(100 * fraction)}%` : ""}`);
       if (box.dataset.state === "ready") continue;
       try {
-        const block = blocks.get(identity(slide)) ?? (await lab.deck.computed(deck, slide, { wanted, progress }));
+        const block = blocks.get(identity(slide)) ?? (await lab.deck.computed(lab.tasks.quiet(wanted, progress), deck, slide));
         if (!wanted()) return;
         blocks.set(identity(slide), block);
         paint(box, block, slide.zoom);
         box.dataset.state = "ready";
       } catch (error) {
+        if (!wanted()) return;
         box.textContent = error.message;
         box.dataset.state = "failed";
       }

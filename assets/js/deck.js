@@ -75,24 +75,9 @@
   const dataOf = (deck, slide) => Object.fromEntries(Object.entries(slide.data).map(([name, key]) => [name, deck.data[key]]));
 
   // Has the server work a slide out, so that it is there at once when its turn comes.
-  async function computed(deck, slide, { wanted = () => true, progress = () => {} } = {}) {
+  async function computed(task, deck, slide) {
     const { page, slot, settings } = slide;
-    const request = { page, slot, settings, data: dataOf(deck, slide), watcher: `slide/${Math.random()}` };
-    const ask = async (path, body) => (await lab.tasks.fetched(path, body)).json();
-    while (wanted()) {
-      let { block, pending, problem } = await ask("deck/preview", request);
-      if (problem || !pending.length) {
-        if (block) return block;
-        throw new Error(problem?.message ?? "The page no longer shows this with these settings.");
-      }
-      // Null once there is news. Work that nobody asks after is dropped by the server.
-      while (pending && wanted()) {
-        progress(pending[0]);
-        await lab.tasks.pause(500);
-        pending = await ask("progress", { watcher: request.watcher, pending });
-      }
-    }
-    return null;
+    return (await lab.tasks.finished(task, "deck/preview", { page, slot, settings, data: dataOf(deck, slide) })).json();
   }
 
   const wordFields = ({ title, note }) => [

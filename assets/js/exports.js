@@ -1,25 +1,26 @@
 // The menu on each card, and the masthead's Export menu.
 (() => {
-  const request = (slot) => ({ ...lab.panels.request(), watcher: `${lab.view.wiring.visit}/export`, slot });
-  const heading = (slot) => lab.slots.element(slot).querySelector("h3")?.textContent;
+  const request = (slot) => ({ ...lab.panels.request(), slot });
+  // What is saved is always the finished result.
+  const heading = (slot) => lab.slots.element(slot).querySelector("h3")?.textContent.replace(" (still running)", "");
 
   function pageName() {
     const { series = "" } = lab.view.settings;
     return `${lab.view.wiring.page} ${lab.store.uploads()[series]?.title ?? series}`;
   }
 
+  // Of the view as it is now, wherever the user goes meanwhile.
   function fromServer(extension, slot) {
-    return lab.tasks.run("Preparing the file", async () => {
-      await lab.tasks.settled(slot);
-      const name = slot ? heading(slot) : pageName();
-      const response = await lab.tasks.fetched(`export/${extension}`, request(slot));
+    const name = slot ? heading(slot) : pageName();
+    return lab.tasks.run("Preparing the file", async (task) => {
+      const response = await lab.tasks.finished(task, `export/${extension}`, request(slot));
       lab.dom.download(await response.blob(), name, extension);
     });
   }
 
   function image(slot, format, size) {
-    return lab.tasks.run("Drawing the image", async () => {
-      await lab.tasks.settled(slot);
+    return lab.tasks.run("Drawing the image", async (task) => {
+      await lab.tasks.settled(task, slot);
       const name = heading(slot);
       lab.dom.download(await lab.images[format](slot, size), name, `${size}.${format}`);
     });
@@ -36,10 +37,9 @@
   }
 
   // The present view as the part of a slide that is not its words.
-  async function captured(slot) {
-    await lab.tasks.settled(slot);
+  async function captured(task, slot) {
     const zoom = zoomOf(slot);
-    const { slide, data } = await (await lab.tasks.fetched("deck/slide", request(slot))).json();
+    const { slide, data } = await (await lab.tasks.finished(task, "deck/slide", request(slot))).json();
     return { slide: { ...slide, zoom }, data };
   }
 
@@ -47,26 +47,26 @@
     const { make, button, field, dialog } = lab.dom;
     const [title, note] = lab.deck.wordFields({ title: heading(slot) ?? lab.view.wiring.title, note: "" });
     const problem = make("p", { className: "notice", role: "alert", hidden: true });
+    const progress = make("div", { className: "task" });
     const save = make("button", { className: "primary" }, "Save slide");
 
     // The dialog stays open on a failure, so that the words are not lost.
     async function onsubmit(event) {
       event.preventDefault();
-      Object.assign(save, { disabled: true, textContent: "Saving…" });
+      if (progress.firstChild) return;
+      problem.hidden = true;
       try {
-        const { slide, data } = await captured(slot);
-        if (!box.open) return;
+        const { slide, data } = await lab.tasks.watched("Saving", progress, () => box.open, (task) => captured(task, slot));
         lab.deck.add({ title: title.value, note: note.value, ...slide }, data);
         box.close();
         const saved = `Saved as slide ${lab.deck.get().slides.length}. The deck is on the Seminar page.`;
         lab.status.say(lab.deck.trouble() || saved, lab.deck.trouble() ? 30 : 5);
       } catch (error) {
         Object.assign(problem, { hidden: false, textContent: error.message });
-        Object.assign(save, { disabled: false, textContent: "Save slide" });
       }
     }
 
-    const buttons = make("div", { className: "buttons" }, button("Cancel", () => box.close()), save);
+    const buttons = make("div", { className: "buttons" }, progress, button("Cancel", () => box.close()), save);
     const box = dialog("Save as slide", make("form", { onsubmit }, field("Title", title), field("Note", note), problem, buttons));
     title.select();
   }
@@ -90,10 +90,9 @@
 
   function showCode() {
     const { make, button, dialog, download } = lab.dom;
-    return lab.tasks.run("Writing the code", async () => {
+    return lab.tasks.run("Writing the code", async (task) => {
       const name = pageName();
-      const { python, commands } = await (await lab.tasks.fetched("export/code", request())).json();
-      lab.status.say("");
+      const { python, commands } = await (await lab.tasks.finished(task, "export/code", request())).json();
       const box = dialog(
         "Reproduce this view",
         python && listing("Python", python, button("Save as .py", () => download(python, name, "py"))),

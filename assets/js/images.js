@@ -110,6 +110,24 @@
     return drawn(name, SIZES[size], paper).finally(() => paper.remove());
   }
 
+  // A canvas states no resolution, so a word processor would make the picture 20 inches wide.
+  function withResolution(file, dpi) {
+    const AFTER_HEADER = 33;
+    const chunk = new Uint8Array(21);
+    const fields = new DataView(chunk.buffer);
+    fields.setUint32(0, 9);
+    chunk.set(new TextEncoder().encode("pHYs"), 4);
+    for (const at of [8, 12]) fields.setUint32(at, Math.round(dpi / 0.0254));
+    chunk[16] = 1; // pixels a metre
+    let crc = ~0;
+    for (const byte of chunk.subarray(4, 17)) {
+      crc ^= byte;
+      for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    fields.setInt32(17, ~crc);
+    return new Blob([file.slice(0, AFTER_HEADER), chunk, file.slice(AFTER_HEADER)], { type: file.type });
+  }
+
   async function png(name, size) {
     const image = Object.assign(new Image(), { src: URL.createObjectURL(await svg(name, size)) });
     await image.decode();
@@ -117,7 +135,7 @@
     const canvas = lab.dom.make("canvas", { width, height });
     canvas.getContext("2d").drawImage(image, 0, 0, width, height);
     URL.revokeObjectURL(image.src);
-    return new Promise((done) => canvas.toBlob(done, "image/png"));
+    return withResolution(await new Promise((done) => canvas.toBlob(done, "image/png")), SIZES[size].dpi);
   }
 
   return { svg, png };

@@ -22,9 +22,9 @@
       button("Reset", () => show(index), { className: "if-changed" }),
       button("Keep in slide", keep, { className: "if-changed" }),
       button("Controls", toggleControls, { id: "stage-controls", ariaExpanded: "false" }),
-      button("‹", () => step(-1), { ariaLabel: "Previous slide" }),
+      button("‹", () => step(-1), { className: "step", ariaLabel: "Previous slide" }),
       make("span", { id: "stage-count", role: "status" }),
-      button("›", () => step(1), { ariaLabel: "Next slide" }),
+      button("›", () => step(1), { className: "step", ariaLabel: "Next slide" }),
       button("Leave", () => stop()),
     );
     stage = [
@@ -42,19 +42,21 @@
     fit();
   }
 
-  // A long table or text gets smaller type until it is all on the screen.
+  // A long table or text gets smaller type until it is all on the screen, or else scrolls.
   function fit() {
     const slot = card();
     if (!slot || slot.querySelector(".plot")) return;
     const overflows = (box) => box && (box.scrollHeight > box.clientHeight + 1 || box.scrollWidth > box.clientWidth + 1);
-    for (let share = 100; share >= 40; share -= 5) {
+    const smallest = 68 / body.style.getPropertyValue("--stage-scale");
+    for (let share = 100; share >= smallest; share -= 5) {
       slot.style.setProperty("--fit", share / 100);
       if (!overflows(slot) && !overflows(slot.querySelector(".scroller"))) break;
     }
   }
 
-  // The controls need the live panels too, which tell a slider its estimate or its span of dates.
-  const isNeeded = (panel) => panel.slots.includes(slide().slot) || (panel.live && classes.contains("with-controls"));
+  // Sliders need the live panels too, which tell them their estimates or their spans of dates.
+  const hasSliders = () => classes.contains("with-controls") && Object.values(lab.view.wiring.controls).some(({ kind }) => kind.endsWith("slider"));
+  const isNeeded = (panel) => panel.slots.includes(slide().slot) || (panel.live && hasSliders());
 
   function prepare() {
     if (!stage) build();
@@ -112,7 +114,9 @@
     classes.remove("presenting", "with-controls", "blank", "changed");
     classes.add("between-pages");
     if (document.fullscreenElement) document.exitFullscreen();
-    if (returning) lab.view.go(lab.view.url("seminar"), { replace: true });
+    if (!returning) return;
+    document.dispatchEvent(new CustomEvent("lab:presented", { detail: index }));
+    lab.view.go(lab.view.url("seminar"), { replace: true });
   }
 
   function toggleControls() {
@@ -123,8 +127,8 @@
 
   function keep() {
     const [at, before] = [index, slide()];
-    return lab.tasks.run("Saving the slide", async () => {
-      const { slide: now, data } = await lab.exports.captured(before.slot);
+    return lab.tasks.run("Saving the slide", async (task) => {
+      const { slide: now, data } = await lab.exports.captured(task, before.slot);
       lab.deck.change((kept) => {
         if (JSON.stringify(kept.slides[at]) !== JSON.stringify(before)) throw new Error("The deck has changed in another tab; present it again.");
         Object.assign(kept.slides[at], now);
@@ -162,7 +166,7 @@
     if (plot && zoom.length) await Plotly.relayout(plot, Object.fromEntries(zoom.map(([axis, range]) => [`${axis}axis.range`, [...range]])));
     arrived?.();
     const following = deck?.slides[at + 1];
-    if (following) lab.deck.computed(deck, following, { wanted: () => deck && index === at }).catch(() => {});
+    if (following) lab.deck.computed(lab.tasks.quiet(() => deck && index === at), deck, following).catch(() => {});
   });
 
   addEventListener("resize", () => stage && rescale());

@@ -56,6 +56,14 @@ class Deck(_Strict):
 
     def keep(self, used: Mapping[str, snapshots.Data]) -> dict[str, str]:
         """Store data once, however many slides use it. Returns a slide's `data`."""
+        for data in used.values():
+            try:
+                snapshots.require_portable(data)
+            except InputError as error:
+                raise InputError(
+                    f"A deck cannot carry this view's data. {error} Use a shorter file, or save "
+                    "the chart as an image."
+                ) from None
         encoded = {name: snapshots.encode(data) for name, data in used.items()}
         keys = {name: fingerprint(snapshot) for name, snapshot in encoded.items()}
         self.data |= {keys[name]: snapshot for name, snapshot in encoded.items()}

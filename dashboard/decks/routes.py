@@ -1,12 +1,9 @@
 """What the browser asks about decks. The server checks and computes, and keeps nothing."""
 
 import functools
-import uuid
 
 import flask
 
-from core.errors import InputError
-from dashboard.answers import answer
 from dashboard.ask import Ask
 from dashboard.backend import Backend
 from dashboard.decks.format import Deck, read_deck
@@ -30,14 +27,8 @@ def blueprint(backend: Backend) -> flask.Blueprint:
 
     @routes.post("/preview")
     def preview() -> flask.Response:
-        request = read_body(SlotRequest)
-        page = request.found_page()
-        panel = next((panel for panel in page.panels if request.slot in panel.slots), None)
-        if panel is None:
-            raise InputError(f"The {page.title} page has no such chart; remove this slide.")
-        reply = answer(page, panel, request.settings, request.ask(backend))
-        block = reply.pop("blocks").get(request.slot)
-        return json_response(reply | {"block": block})
+        [block] = read_body(SlotRequest).run(backend).blocks.values()
+        return json_response(block.payload())
 
     @routes.post("/open")
     def open_deck() -> flask.Response:
@@ -49,7 +40,8 @@ def blueprint(backend: Backend) -> flask.Blueprint:
 
     @routes.post("/html")
     def report() -> flask.Response:
-        new_ask = functools.partial(Ask, backend, uuid.uuid4().hex, patient=True)
+        # The body is the deck's file, as it would be saved.
+        new_ask = functools.partial(Ask, backend, flask.request.args.get("watcher", "")[:100])
         return attachment(deck_report(read_deck(json_body()), new_ask), "text/html")
 
     return routes

@@ -3,9 +3,9 @@
 import base64
 import dataclasses
 import datetime
+import functools
 import hashlib
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib import resources
 from typing import Any
 
@@ -15,8 +15,8 @@ from markupsafe import Markup
 from core.errors import InputError
 from dashboard.ask import Ask
 from dashboard.blocks import Block, Chart, render
-from dashboard.controls import Choice, Control, Switch, Ticks
-from dashboard.decks.format import Deck, Zoom
+from dashboard.controls import Choice, Control, Slider, Switch, Ticks
+from dashboard.decks.format import Deck, Slide, Zoom, fingerprint
 from dashboard.export.run import Run, made_by, run_slot
 from dashboard.pages import PAGES
 from dashboard.static_files import ASSETS, PLOTLY
@@ -35,7 +35,8 @@ def page_report(run: Run) -> str:
     controls = run.view.controls()
     settings = [(label, _in_words(controls[name], text)) for label, name, text in run.settings]
     values = {"run": run, "sections": sections, "settings": settings}
-    return _document("report_page.html", title, [run], **values)
+    cards = [card for _, cards in sections for card in cards]
+    return _document("report_page.html", title, cards, _credits(run), **values)
 
 
 def _in_words(control: Control, text: str) -> str:
@@ -43,6 +44,8 @@ def _in_words(control: Control, text: str) -> str:
         return "Yes" if text == "1" else "No"
     if isinstance(control, Choice | Ticks):
         return "; ".join(control.options.get(option, option) for option in text.split(","))
+    if isinstance(control, Slider) and text:
+        return f"{text} {control.unit.removesuffix('s' * (text == '1'))}".strip()
     return text
 
 
@@ -50,16 +53,29 @@ def deck_report(deck: Deck, new_ask: Callable[[dict[str, Any]], Ask]) -> str:
     """`new_ask` gets each slide's data, since two slides may hold two vintages of one series."""
     if not deck.slides:
         raise InputError("The deck has no slides; add one first.")
-    runs, cards = [], []
+    cards = []
     for number, slide in enumerate(deck.slides, 1):
         ask = new_ask(deck.data_of(slide))
+        # Remembered, so that a report which is asked for again goes on where it stopped.
+        key = f"slide {fingerprint(slide.model_dump())} for {ask.watcher}"
         try:
-            runs.append(run_slot(PAGES[slide.page], slide.slot, slide.settings, ask))
+            cards.append(ask.backend.remembered(key, functools.partial(_slide_card, slide, ask)))
         except InputError as error:
             raise InputError(f"Slide {number} cannot be shown. {error}") from None
-        cards.append(_card(runs[-1].blocks[slide.slot], slide.zoom))
-    slides = list(zip(deck.slides, runs, cards, strict=True))
-    return _document("report_deck.html", deck.title or "Untitled deck", runs, slides=slides)
+    credits = [credit for card in cards for credit in card["credits"]]
+    slides = list(zip(deck.slides, cards, strict=True))
+    title = deck.title or "Untitled deck"
+    return _document("report_deck.html", title, cards, credits, slides=slides)
+
+
+def _slide_card(slide: Slide, ask: Ask) -> dict[str, Any]:
+    run = run_slot(PAGES[slide.page], slide.slot, slide.settings, ask)
+    about = {"page": run.page.title, "link": run.link, "credits": _credits(run)}
+    return _card(run.blocks[slide.slot], slide.zoom) | about
+
+
+def _credits(run: Run) -> list[tuple[str, str, str]]:
+    return [(source.title, source.credit, source.span) for source in run.sources]
 
 
 def _card(block: Block, zoom: Zoom | None = None) -> dict[str, Any]:
@@ -79,9 +95,14 @@ def _card(block: Block, zoom: Zoom | None = None) -> dict[str, Any]:
     }
 
 
-def _document(template: str, title: str, runs: Sequence[Run], **values: object) -> str:
-    blocks = itertools.chain.from_iterable(run.blocks.values() for run in runs)
-    drawing = any(isinstance(block, Chart) for block in blocks)
+def _document(
+    template: str,
+    title: str,
+    cards: Sequence[dict[str, Any]],
+    credits: Iterable[tuple[str, str, str]],
+    **values: object,
+) -> str:
+    drawing = any(card["figure"] for card in cards)
     scripts = [file.read_text("utf-8") for file in _SCRIPTS] if drawing else []
     hashes = [base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts]
     today = datetime.date.today()
@@ -89,7 +110,7 @@ def _document(template: str, title: str, runs: Sequence[Run], **values: object) 
         template,
         title=title,
         byline=f"{made_by()} · {today.day} {today:%B %Y}",
-        sources=dict.fromkeys((s.title, s.credit, s.span) for run in runs for s in run.sources),
+        sources=dict.fromkeys(credits),
         style=Markup("\n".join(file.read_text("utf-8") for file in _STYLES)),
         scripts=map(Markup, scripts),
         allowed_scripts=" ".join(f"'sha256-{digest}'" for digest in hashes) or "'none'",

@@ -1,4 +1,7 @@
-"""Exports for the browser. It names the files itself, so no user's text enters a header."""
+"""Exports for the browser. It names the files itself, so no user's text enters a header.
+
+No request waits for long work: it gets status 202 and the work's progress, and is made again.
+"""
 
 import flask
 
@@ -8,7 +11,7 @@ from dashboard.blocks import Chart, Table
 from dashboard.export.cells import as_csv, rows_of
 from dashboard.export.latex import as_latex
 from dashboard.export.report import page_report
-from dashboard.export.run import Run, read_view, reproduction, run_page, run_slot
+from dashboard.export.run import Run, Unfinished, read_view, reproduction, run_page, run_slot
 from dashboard.export.workbook import as_workbook
 from dashboard.routes import ViewRequest, json_response, read_body
 
@@ -19,8 +22,7 @@ class SlotRequest(ViewRequest):
     slot: str
 
     def run(self, backend: Backend) -> Run:
-        ask = self.ask(backend, patient=True)
-        return run_slot(self.found_page(), self.slot, self.settings, ask)
+        return run_slot(self.found_page(), self.slot, self.settings, self.ask(backend))
 
 
 def attachment(content: str | bytes, mimetype: str) -> flask.Response:
@@ -31,9 +33,13 @@ def attachment(content: str | bytes, mimetype: str) -> flask.Response:
 def blueprint(backend: Backend) -> flask.Blueprint:
     routes = flask.Blueprint("export", __name__)
 
+    @routes.app_errorhandler(Unfinished)
+    def not_yet(unfinished: Unfinished) -> flask.Response:
+        return json_response({"pending": unfinished.pending}, 202)
+
     def whole_page() -> Run:
         request = read_body(ViewRequest)
-        return run_page(request.found_page(), request.settings, request.ask(backend, patient=True))
+        return run_page(request.found_page(), request.settings, request.ask(backend))
 
     @routes.post("/csv")
     def csv() -> flask.Response:
@@ -62,7 +68,7 @@ def blueprint(backend: Backend) -> flask.Blueprint:
     @routes.post("/code")
     def code() -> flask.Response:
         request = read_body(ViewRequest)
-        page, ask = request.found_page(), request.ask(backend, patient=True)
+        page, ask = request.found_page(), request.ask(backend)
         return json_response(reproduction(page, read_view(page, request.settings, ask), ask))
 
     return routes

@@ -1,8 +1,10 @@
 """A view worked out to the end, with what an export must say about its settings and data."""
 
+import contextlib
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import metadata
 from urllib.parse import urlencode
 
@@ -11,12 +13,20 @@ import pandas as pd
 from core import periods
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
-from dashboard.answers import all_blocks
-from dashboard.ask import UPLOAD_PREFIX, Ask
+from core.work import Cancelled
+from dashboard.ask import UPLOAD_PREFIX, Ask, NotYet, Progress
 from dashboard.blocks import Block, Text
-from dashboard.page import Page
+from dashboard.page import Page, Panel
 from dashboard.snapshots import Data
 from dashboard.views import View
+from dashboard.vintages import Releases
+
+
+class Unfinished(Exception):
+    """Long work is under way. The browser follows its progress, and asks again."""
+
+    def __init__(self, pending: Sequence[Progress]) -> None:
+        self.pending = pending
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +60,7 @@ class Run:
         controls = self.view.controls()
         return [(controls[name].label, name, text) for name, text in self.view.settings().items()]
 
-    @property
+    @cached_property
     def sources(self) -> list[Source]:
         return [_source(name, data) for name, data in self.data.items()]
 
@@ -68,11 +78,12 @@ def run_page(page: Page, settings: Mapping[str, str], ask: Ask) -> Run:
     view = read_view(page, settings, ask)
     blocks: dict[str, Block] = {}
     problems = []
-    for panel in page.panels:
-        try:
-            blocks |= all_blocks(page, view, ask, only=next(iter(panel.slots), ""))
-        except InputError as error:
-            problems.append(error)
+    with _to_the_end(ask):
+        for panel in page.panels:
+            try:
+                blocks |= _blocks_of(panel, view, ask)
+            except InputError as error:
+                problems.append(error)
     # A text with buttons only offers work that has not been asked for.
     offers = {slot: b for slot, b in blocks.items() if isinstance(b, Text) and b.actions}
     blocks = {slot: block for slot, block in blocks.items() if slot not in offers}
@@ -84,12 +95,45 @@ def run_page(page: Page, settings: Mapping[str, str], ask: Ask) -> Run:
 
 def run_slot(page: Page, slot: str, settings: Mapping[str, str], ask: Ask) -> Run:
     view = read_view(page, settings, ask)
-    blocks = all_blocks(page, view, ask, only=slot)
+    panel = next((panel for panel in page.panels if slot in panel.slots), None)
+    with _to_the_end(ask):
+        blocks = _blocks_of(panel, view, ask) if panel else {}
     if slot not in blocks:
         raise InputError(
             f"With these settings the {page.title} page does not show {quoted(slot)}; change them."
         )
     return Run(page, view, {slot: blocks[slot]}, ask.used)
+
+
+def _blocks_of(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
+    """`ask` stays open, since closing it would stop the work of the panels still to come."""
+    items = {}
+    with _unless_waiting(ask):
+        items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
+    return {slot: items[slot] for slot in panel.slots if slot in items}
+
+
+@contextlib.contextmanager
+def _unless_waiting(ask: Ask) -> Iterator[None]:
+    try:
+        yield
+    except (NotYet, Cancelled):
+        # Work whose last watcher left just as this request joined it has no progress to show.
+        ask.pending[:] = ask.pending or [Progress("Starting again", 0.0)]
+
+
+@contextlib.contextmanager
+def _to_the_end(ask: Ask) -> Iterator[None]:
+    """No partial result may reach a file."""
+    try:
+        with _unless_waiting(ask):
+            yield
+    except InputError:
+        # What is wrong with a partial result may be right in the final one.
+        if not ask.pending:
+            raise
+    if ask.pending:
+        raise Unfinished(ask.pending)
 
 
 def link_to(page: Page, view: View) -> str:
@@ -101,7 +145,8 @@ def link_to(page: Page, view: View) -> str:
 
 def reproduction(page: Page, view: View, ask: Ask) -> dict[str, str]:
     """The Python lines and the shell commands behind a view."""
-    recipe = page.recipe(view, ask) if page.recipe else None
+    with _to_the_end(ask):
+        recipe = page.recipe(view, ask) if page.recipe else None
     report = ["report", "--link", link_to(page, view)]
     if view.settings().get("series", "").startswith(UPLOAD_PREFIX):
         report += ["--file", "YOUR_FILE"]
@@ -122,4 +167,6 @@ def made_by() -> str:
 def _source(name: str, data: Data) -> Source:
     if isinstance(data, PriceSeries):
         return Source(data.title, data.source, data.values.to_frame(data.units))
+    if isinstance(data, Releases):
+        return Source(data.title, data.file, data.changes())
     return Source(data.attrs.get("title") or name, data.attrs.get("source", ""), data)

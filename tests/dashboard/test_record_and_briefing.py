@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -5,9 +6,13 @@ import pytest
 
 import core
 from core.data.library import Library
+from core.errors import InputError
 from core.evaluation import run
+from dashboard import snapshots
 from dashboard.ask import Ask
 from dashboard.backend import Backend
+from dashboard.decks.format import Deck
+from dashboard.export.run import run_slot
 from dashboard.pages import PAGES
 from tests.command_line import answer
 from tests.dashboard.asking import (
@@ -67,6 +72,33 @@ def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkey
     assert "vintages in vintages.csv" in blocks["fan"].source
     monkeypatch.chdir(tmp_path)
     assert_recipe_reproduces_charts("record", asking(backend), horizon=1, vintages=1)
+
+
+def test_a_slide_carries_its_vintages_or_is_refused(backend, tmp_path, monkeypatch):
+    table = vintage_table(core.load("CPIAUCSL").values.loc["2010":"2017-03"], "2016-08")
+    (tmp_path / "vintages.csv").write_text(table.replace("PRICES", "CPIAUCSL"))
+    settings = {"series": "CPIAUCSL", "horizon": "1", "vintages": "1"}
+    made = run_slot(PAGES["record"], "track", settings, asking(backend))
+    deck = Deck(slides=[], data={})
+    keys = deck.keep(made.data)
+    carried = {name: json.loads(json.dumps(deck.data[key])) for name, key in keys.items()}
+    assert [len(each["values"]) for each in carried["vintages:CPIAUCSL"]["vintages"][1:]] == [2] * 7
+    assert made.sources[1].span == "January 2010 to March 2017"
+
+    def shown(backend):
+        ask = Ask(backend, "other", carried, patient=True)
+        return run_slot(PAGES["record"], "track", settings, ask).blocks["track"].payload()
+
+    assert shown(Backend(Library(offline=True))) == made.blocks["track"].payload()
+    monkeypatch.setattr(run, "_forecast", None)  # The author's record is not computed again.
+    assert shown(backend) == made.blocks["track"].payload()
+
+    carried["vintages:CPIAUCSL"]["vintages"][1]["kept"] = 999
+    with pytest.raises(InputError, match="damaged in its vintages"):
+        shown(backend)
+    monkeypatch.setattr(snapshots, "MOST_VINTAGE_VALUES", 90)
+    with pytest.raises(InputError, match=r"cannot carry.*8 vintages with 94 new or revised"):
+        deck.keep(made.data)
 
 
 def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared, tmp_path):

@@ -1,12 +1,15 @@
 """The Record page's settings, and the record that they ask for."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar, cast
 
 import pandas as pd
 
 from core import periods, work
+from core.data.vintages import Vintages
 from core.errors import InputError
 from core.evaluation import sources
 from core.evaluation.record import BENCHMARK, POOL, Loss, Record
@@ -18,7 +21,9 @@ from dashboard.forecasters import look, record_so_far
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.surveys import chosen_surveys, indexes_in_folder
 from dashboard.views import SEED, TRAVELLING, SeriesView
+from dashboard.vintages import Releases, Unpacked
 
+Value = TypeVar("Value")
 Stamps = tuple[tuple[str, int], ...]
 
 
@@ -120,9 +125,16 @@ def published_rates(view: RecordView, ask: Ask) -> Published:
         message = "Vintages cannot be combined with a date or units of your own; switch this off."
         raise InputError(message, "vintages")
     sample = SeriesView(**{name: getattr(view, name) for name in TRAVELLING})
-    # With the times of change in the key, a replaced file is read again.
-    files = [file for file in vintage_files(ask) if file.is_file()]
-    return ask.long(_published, tuple((str(f), f.stat().st_mtime_ns) for f in files), sample)
+
+    def from_folder() -> Releases:
+        # With the times of change in the key, a replaced file is read again.
+        files = [file for file in vintage_files(ask) if file.is_file()]
+        stamps = tuple((str(file), file.stat().st_mtime_ns) for file in files)
+        # A copy is keyed on its content, so a slide of this view finds the same record.
+        return replace(ask.long(_here, _read, stamps, view.series))
+
+    releases = ask.data(f"vintages:{view.series}", Releases, from_folder)
+    return ask.long(_here, _published, releases, sample)
 
 
 def survey(view: RecordView, ask: Ask) -> pd.DataFrame | None:
@@ -135,16 +147,20 @@ def survey(view: RecordView, ask: Ask) -> pd.DataFrame | None:
         return None
 
 
-def _published(stamps: Stamps, sample: SeriesView) -> Published:
+def _here(read: Callable[..., Value], *arguments: object) -> Value:
     # A cluster's workers do not have the data folder.
     with work.running_on(None):
-        return work.run_one(functools.partial(_read, stamps, sample), "Reading the vintages")
+        return work.run_one(functools.partial(read, *arguments), "Reading the vintages")
 
 
-def _read(stamps: Stamps, sample: SeriesView) -> Published:
-    file, vintages = sources.find_vintages([Path(path) for path, _ in stamps], sample.series)
+def _read(stamps: Stamps, series: str) -> Releases:
+    return Releases.of(*sources.find_vintages([Path(path) for path, _ in stamps], series))
+
+
+def _published(releases: Releases, sample: SeriesView) -> Published:
+    vintages = cast(Vintages, Unpacked(releases))
     options = sample.frequency, sample.bridge, sample.adjust, sample.start, sample.end
     rates = [y for y in sources.published_rates(vintages, *options) if len(y)]
     if not rates:
         raise InputError("The vintages end before the sample starts; start earlier.", "start")
-    return Published(file.name, rates)
+    return Published(releases.file, rates)

@@ -1,6 +1,7 @@
 """The export routes without a browser, and a file whose title is made of syntax."""
 
 import functools
+import time
 
 import numpy as np
 
@@ -26,4 +27,7 @@ def client():
 
 
 def post(path, **changes):
-    return client().post(f"/_lab/{path}", json=VIEW | changes)
+    """Asks again, as the browser does, until long work is done."""
+    while (response := client().post(f"/_lab/{path}", json=VIEW | changes)).status_code == 202:
+        time.sleep(0.05)
+    return response
