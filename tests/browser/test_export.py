@@ -1,4 +1,5 @@
 import struct
+import zlib
 from xml.etree import ElementTree
 
 import numpy as np
@@ -29,13 +30,18 @@ def test_every_export_holds_what_is_on_screen(new_tab, tmp_path):
     assert "var(" not in path.read_text("utf-8")
     png = saved("fan", "PNG at slide size").read_bytes()
     assert struct.unpack(">II", png[16:24]) == (1920, 1080)
+    resolution = b"pHYs" + struct.pack(">IIB", *[round(144 / 0.0254)] * 2, 1)
+    assert png[37:54] == resolution + struct.pack(">I", zlib.crc32(resolution))
 
     numbers = pd.read_csv(saved("long_run", "Numbers as CSV"))["ALS(1)"].dropna()
     np.testing.assert_allclose(numbers.tail(20), on_screen[-20:], rtol=1e-6)
     latex = saved("orders", "Table as LaTeX").read_text("utf-8")
-    assert latex.count(r"\\") == tab.slot("orders").locator("tr").count()
+    assert latex.count("\\\\\n") == tab.slot("orders").locator("tr").count()
     book = CalamineWorkbook.from_path(saved(None, "Excel workbook"))
     assert book.get_sheet_by_name("Findings").to_python()[2][0] == sentence
+
+    tab.slot("orders").locator("h3").evaluate("title => title.append(' (still running)')")
+    assert saved("orders", "Numbers as CSV").name == "ar-orders-compared.csv"
 
     tab.page.locator("#export").press("Enter")
     for key in ("ArrowUp", "Enter"):
@@ -52,3 +58,17 @@ def test_every_export_holds_what_is_on_screen(new_tab, tmp_path):
     assert tab.page.locator(".sentence").first.inner_text() == sentence
     assert tab.page.locator("button").count() == 0
     assert charts / 4 <= printed_pages(tab) <= charts
+
+
+def test_a_waiting_export_shows_progress_and_can_be_cancelled(tab):
+    pending = [{"stage": "Sampling", "fraction": 0.25, "job": "held", "partials": 0}]
+    tab.open(SMALL, panels=[])
+    tab.page.route("**/export/xlsx", lambda r: r.fulfill(status=202, json={"pending": pending}))
+    choose(tab, None, "Excel workbook")
+    task = tab.page.locator("#tasks .task", has_text="Sampling")
+    assert task.locator("progress").get_attribute("value") == "0.25"
+    with tab.page.expect_request(lambda r: "/leave" in r.url and "task/" in r.post_data):
+        task.get_by_role("button").press("Enter")
+    tab.page.get_by_text("Cancelled; nothing was saved.").wait_for()
+    assert task.count() == 0
+    tab.page.unroute("**/export/xlsx")

@@ -75,6 +75,8 @@ def test_a_tables_cells_become_numbers_only_if_they_are_nothing_else():
         ("50% & $5 #1 a_b", r"50\% \& \$5 \#1 a\_b"),
         ("^^5c~", r"\textasciicircum{}\textasciicircum{}5c\textasciitilde{}"),
         ("θσ² < −1", r"$\theta$$\sigma$$^2$ $<$ $-$1"),
+        ("θq, θσ and σv2", r"$\theta_{q}$, $\theta_{\sigma}$ and $\sigma$v2"),
+        ("a--b ?` e\u0301 1–2", "a-{}-b ?{}` é 1--2"),
         ("λ Δ", r"$\lambda$ $\Delta$"),
         ("[1, 2] (3)\n\nx", "{}[1, 2] (3)  x"),
     ],
@@ -85,8 +87,21 @@ def test_latex_escapes(text, latex):
 
 def test_latex_table_keeps_its_columns_and_credits_its_source():
     lines = as_latex(Table("A & B", ["", "p"], [["x & y", "0.5"]]), ["BLS"]).splitlines()
-    assert {r"\caption{A \& B}", r"\begin{tabular}{lr}", r"x \& y & 0.5 \\"} <= set(lines)
+    assert {r"\caption{A \& B}", r"\begin{tabular}{@{}lr@{}}", r"x \& y & 0.5 \\"} <= set(lines)
     assert "Source: BLS." in lines[-2]
+
+
+def test_latex_table_wraps_long_headings_and_never_exceeds_the_line():
+    latex = as_latex(Table("", ["", "Long run moved by"], [["x", "0.5"]]))
+    assert r"{@{}r@{}}Long run\\moved by\end{tabular} \\" in latex
+    assert r"\resizebox{\ifdim\width>\linewidth" in latex
+
+
+@pytest.mark.parametrize(
+    ("title", "last"), [("θ < 1", "graphicx}"), ("Będzin", "fontenc}"), ("物価", "letters")]
+)
+def test_latex_says_what_it_needs(title, last):
+    assert as_latex(Table(title, [""], [])).splitlines()[0].endswith(last)
 
 
 def test_workbook_holds_settings_source_numbers_and_data():
@@ -110,6 +125,10 @@ def test_workbook_keeps_markup_as_text_and_survives_any_slot_name():
     assert len(sheets) == 5
     assert sheets["about 2"][0][0].strip() == table.title
     assert sheets["about 2"][-2:] == [["{=1}", "b"], ["http://localhost/", 0]]
+
+
+def test_a_reports_settings_have_their_units():
+    assert "<dt>Horizon</dt><dd>3 years</dd>" in post("export/html").text
 
 
 def test_code_runs_with_an_awkward_title_and_commands_survive_the_shell():
