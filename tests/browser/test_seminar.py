@@ -102,6 +102,7 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     on_stage(tab, "orders")
     tab.page.keyboard.press("Escape")
     assert titles(tab) == [TITLE, "Long run", "Orders"]
+    expect(button(tab, "Show slide 3")).to_be_focused()
     assert "SIMULATED" not in tab.page.get_by_role("link", name="Explore").get_attribute("href")
 
     for content, cause in [
@@ -117,6 +118,24 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     open_report(tab, downloaded(tab, tmp_path, button(tab, "Report as HTML").click))
     assert tab.page.locator(".slide h2").all_inner_texts() == [TITLE, "Long run", "Orders"]
     assert printed_pages(tab) == 4
+
+
+def test_on_a_phone_the_controls_leave_room_and_start_no_other_work(new_tab):
+    tab = new_tab(width=390, height=780).open("/seminar")
+    settings = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2018"}
+    slide = {"title": "News", "note": "", "page": "briefing", "slot": "news", "data": {}}
+    panels = set()
+    tab.page.on("request", lambda r: "/answer" in r.url and panels.add(r.post_data_json["panel"]))
+    tab.page.evaluate(
+        "slide => (lab.deck.add(slide, {}), lab.presenting.start(0))",
+        slide | {"settings": settings},
+    )
+    on_stage(tab, "news")
+    tab.page.keyboard.press("c")
+    card, side = tab.settle().slot("news").bounding_box(), tab.page.locator(".side").bounding_box()
+    assert card["width"] > 350
+    assert card["y"] + card["height"] <= side["y"]
+    assert panels == {"news"}
 
 
 def test_a_full_or_unreadable_store_loses_nothing_silently(new_tab, tmp_path):
