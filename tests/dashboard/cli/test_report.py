@@ -34,7 +34,7 @@ def test_a_link_with_options_and_a_file(folder):
     )
     html = (folder / "explore.html").read_text("utf-8")
     assert "in 2015, 90% range" in html
-    assert "<dt>AR order</dt><dd>0</dd>" in html
+    assert "<dt>AR order</dt><dd>0 lags</dd>" in html
     assert "&lt;i&gt;Mine" in html
     assert "<i>Mine" not in html
 
