@@ -18,6 +18,12 @@ from core.errors import InputError, quoted
 from core.periods import Frequency
 
 _FREQUENCY: dict[str, Frequency] = {"month": "monthly", "quarter": "quarterly", "year": "annual"}
+_NINES = {
+    float(f"{sign}{'9' * whole}.{'9' * decimals}")
+    for sign in "+-"
+    for whole in range(2, 7)
+    for decimals in range(3)
+}
 
 
 @dataclass
@@ -80,7 +86,10 @@ class Column:
                 found.setdefault(kind, []).append((stamp, value))
         readings: dict[Frequency, Reading] = {}
         for kind in filter(found.__contains__, _FREQUENCY):
-            reading = self._on_calendar(found[kind], _FREQUENCY[kind])
+            codes = _missing_codes({value for _, value in found[kind]})
+            markers.update(f"{code:g}" for code in codes)
+            kept = [pair for pair in found[kind] if pair[1] not in codes]
+            reading = self._on_calendar(kept, _FREQUENCY[kind])
             reading.fault = next(iter(faults.values()), None) or reading.fault
             if markers:
                 examples = ", ".join(quoted(text, 20) for text, _ in markers.most_common(3))
@@ -136,6 +145,15 @@ class Column:
         twice = periods.listed(list(values.index[repeated].unique()))
         reading.notes.append(f"Duplicate dates with the same value were counted once: {twice}.")
         reading.values = values[~repeated]
+
+
+def _missing_codes(values: set[float]) -> list[float]:
+    """Rows of nines that lie far from all the other values."""
+    nines, others = values & _NINES, values - _NINES
+    if not (nines and others):
+        return []
+    lowest, largest = min(others), max(map(abs, others))
+    return sorted(x for x in nines if abs(x) > 5 * largest or x < 0 < lowest + 20)
 
 
 def _index(stamps: list[Stamp], frequency: Frequency) -> pd.PeriodIndex:

@@ -21,6 +21,9 @@ _ORDERS: dict[str, Callable[[Stamp], Stamp | None]] = {
 }
 _FRACTIONAL = re.compile(r"([12][0-9]{3})(?:[.,]([0-9]+))?")
 _SPLIT_YEAR = re.compile(r"(?:FY ?)?([12][0-9]{3})[-/–](?:[12][0-9])?([0-9]{2})")
+_UTC_EVENING = re.compile(
+    r"[12]\d{3}-\d\d-\d\d[T ](1\d|2[0-3]):(00|15|30)(:00(\.0+)?)? ?(Z|UTC|\+00:?00)"
+)
 _SERIAL = re.compile(r"[0-9]{3,5}(\.0+)?")
 _SERIAL_ORIGIN = datetime.date(1899, 12, 30)
 
@@ -38,6 +41,8 @@ class Dates:
 def read_dates(line: Line, order: DateOrder | None) -> Dates:
     dates = _split_years(line) or _fractional_years(line) or Dates(list(map(parse_stamp, line)))
     kinds = {stamp.kind for stamp in dates.stamps if stamp}
+    if "day" in kinds:
+        _settle_time_zone(dates, line)
     if "unordered" in kinds:
         _settle_order(dates, line, order)
     if "numbered" in kinds:
@@ -54,6 +59,19 @@ def settle_numbered(stamps: Stamps) -> Stamps:
     highest = 12 if one_year else max((s.part for s in numbered), default=12)
     kind: Kind = "other" if highest == 2 else "quarter" if highest <= 4 else "month"
     return [Stamp(kind, s.year, s.part) if s and s.kind == "numbered" else s for s in stamps]
+
+
+def _settle_time_zone(dates: Dates, line: Line) -> None:
+    """East of Greenwich, a month that begins at midnight begins the evening before in UTC."""
+    evenings = [
+        (i, s) for i, m in enumerate(_matches(line, _UTC_EVENING)) if m and (s := dates.stamps[i])
+    ]
+    after = {i: datetime.date(*stamp[1:]) + datetime.timedelta(1) for i, stamp in evenings}
+    if after and all(day.day == 1 for day in after.values()):
+        for i, day in after.items():
+            dates.stamps[i] = dated(day.year, day.month, 1)
+        example = quoted(line[evenings[0][0]])
+        dates.notes.append(f"Times such as {example} were read as the start of the next month.")
 
 
 def _settle_order(dates: Dates, line: Line, order: DateOrder | None) -> None:

@@ -25,6 +25,7 @@ _RATE_OF_INFLATION = re.compile(
     r"(taux|tasa|tasso|taxa) d\w*.infla|interanual"
 )
 _INDEX = re.compile(r"\bind(ex|ice|eks|ices|exes)|index\b|= ?100|指数")
+_LOGARITHM = re.compile(r"\b(log|ln|logarithm\w*)\b|\b(log|ln|l)(cpi|pce|price)")
 _BASE = re.compile(r"= ?100")
 _ANNUAL = re.compile(
     r"annual|year|12.month|twelve|\byoy\b|y(/|-|-o-)y|jahr|annuel|anual|annu[ao]|tendenzial|jaar|"
@@ -167,6 +168,12 @@ def in_units(
             raise InputError(
                 f"{quoted(column.label)} may be a price index or a rate of inflation; "
                 "set the units to index, rate or change.",
+                "units",
+            )
+        if units == "index" and values.max() < 15 and _LOGARITHM.search(_texts(column)[0]):
+            raise InputError(
+                f"{quoted(column.label)} seems to be the logarithm of an index; use the index "
+                "itself, or set the units if it is not.",
                 "units",
             )
         if units != "index" or _could_be_rising_rate(column, values):

@@ -156,3 +156,34 @@ def test_the_change_since_december_is_refused_unless_annual():
         headed(heading, 100 + CHANGES.groupby(CHANGES.index.year).cumsum()).series()
     annual = pd.Series([103.0, 102.0, 104.0], pd.period_range("2019", periods=3, freq="Y"))
     assert headed(heading, annual).series().values.tolist() == [3, 2, 4]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "Asia/Kolkata", "America/New_York"])
+def test_local_midnights_written_in_utc_keep_their_month(zone):
+    times = PRICES.index.to_timestamp().tz_localize(zone).tz_convert("UTC")
+    assert_same(
+        headed("CPI", PRICES.set_axis(times.strftime("%Y-%m-%dT%H:%M:%SZ"))).series(), PRICES
+    )
+
+
+def test_the_last_second_of_a_month_stays_in_it():
+    times = PRICES.index.end_time.strftime("%Y-%m-%dT%H:%M:%SZ")
+    assert_same(headed("CPI", PRICES.set_axis(times)).series(), PRICES)
+
+
+@pytest.mark.parametrize(("values", "code"), [(PRICES, 9999), (PRICES, -99), (CHANGES, 99.9)])
+def test_a_row_of_nines_far_from_the_rest_is_missing(values, code):
+    series = headed("Series", values.mask(values.index == values.index[9], code)).series()
+    assert np.isnan(series.values.iloc[9])
+    assert f"Read as missing: '{code}'." in series.notes
+
+
+def test_a_row_of_nines_among_its_like_is_a_value():
+    values = PRICES.mask(PRICES.index == PRICES.index[0], 99.9)
+    assert_same(headed("CPI", values).series(), values)
+
+
+@pytest.mark.parametrize("heading", ["log CPI", "ln_cpi", "lcpi"])
+def test_a_logged_index_is_refused(heading):
+    with pytest.raises(InputError, match="logarithm"):
+        headed(heading, np.log(PRICES).round(5)).series()
