@@ -59,31 +59,39 @@ class Job(work.Monitor):
         self._last_seen.pop(watcher, None)
 
 
+def _shelf(memory: int) -> LRUCache[Hashable, Job]:
+    return LRUCache(memory, getsizeof=lambda job: job.size)
+
+
 class JobQueue:
     """Runs each distinct request once and remembers the results, up to `memory` bytes.
 
     A job stops when all its watchers (panels of browser tabs) have left, or none has asked for
-    it for `patience` seconds.
+    it for `patience` seconds. A third of the memory is kept for results that took over `slow`
+    seconds, so that a few moves of a slider cannot evict minutes of work.
     """
 
     def __init__(
         self,
         places: int = 32,
         patience: float = 20.0,
-        memory: int = 256 * 2**20,
+        memory: int = 300 * 2**20,
         workers: work.Workers | None = None,
+        slow: float = 10.0,
     ) -> None:
         self._places = places
         self._patience = patience
         self._workers = workers or work.current_workers()
         self._watched: dict[Hashable, Job] = {}
-        self._results: LRUCache[Hashable, Job] = LRUCache(memory, getsizeof=lambda job: job.size)
+        self._slow = slow
+        self._costly = _shelf(memory // 3)
+        self._results = _shelf(memory - memory // 3)
         self._lock = threading.Lock()
 
     def request(self, key: Hashable, compute: Callable[[], object], watcher: str) -> Job:
         with self._lock:
             self._forget_cancelled()
-            job = self._results.get(key) or self._watched.get(key)
+            job = self._costly.get(key) or self._results.get(key) or self._watched.get(key)
             if job is None:
                 if self._running() >= self._places:
                     raise QueueFull
@@ -123,13 +131,15 @@ class JobQueue:
         self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
 
     def _run(self, key: Hashable, job: Job, compute: Callable[[], object]) -> None:
+        began = time.monotonic()
         try:
             with work.watched_by(job), work.running_on(self._workers):
                 job.result = compute()
             job.size = size_of(job.result)
+            costly = time.monotonic() - began > self._slow and job.size <= self._costly.maxsize
             # A result too large to remember stays with its watchers only.
             with self._lock, contextlib.suppress(ValueError):
-                self._results[key] = job
+                (self._costly if costly else self._results)[key] = job
                 if self._watched.get(key) is job:
                     del self._watched[key]
         except Exception as error:

@@ -59,7 +59,7 @@ class Ask:
     """Snapshots that came with the request: uploads, or the data of a deck."""
     api_key: str | None = field(default=None, repr=False)
     patient: bool = False
-    """Wait for long work to finish, as exports do."""
+    """Wait for long work to finish, as the command line does."""
     give_way: Callable[[], None] = field(default=lambda: None, repr=False)
     """Called before a wait, so that other requests need not share it."""
     used: dict[str, Data] = field(default_factory=dict, init=False)

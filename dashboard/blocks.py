@@ -91,8 +91,13 @@ class Table(Block):
     _: KW_ONLY
     subtitle: str = ""
     footnote: str = ""
+    source: str = ""
     marked_column: int | None = None
     actions: Sequence[Action] = ()
+
+    @property
+    def caption(self) -> str:
+        return " ".join(filter(None, [self.footnote, self.source]))
 
 
 @dataclass(frozen=True)

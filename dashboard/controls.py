@@ -136,7 +136,7 @@ class PeriodSlider(Period):
     kind = "period-slider"
 
     def component(self, name: str, value: str | None) -> Component:
-        return _slider(name, 0, 1, 1, {})
+        return _slider(name, 0, 1, 1, {0: " ", 1: " "})
 
 
 @dataclass(frozen=True)

@@ -37,9 +37,9 @@ class ViewRequest(Watcher):
     data: dict[str, Any] = Field({}, max_length=100)
     key: SecretStr | None = None
 
-    def ask(self, backend: Backend, *, patient: bool = False) -> Ask:
+    def ask(self, backend: Backend) -> Ask:
         key = self.key.get_secret_value() if self.key else None
-        return Ask(backend, self.watcher, self.data, key, patient)
+        return Ask(backend, self.watcher, self.data, key)
 
     def found_page(self) -> Page:
         if self.page not in PAGES:

@@ -15,6 +15,7 @@ from dashboard.ask import UPLOAD_PREFIX, Ask
 from dashboard.inflation import Inflation, past_year, source_line
 
 SIMULATED = "simulated"
+_TRUTH = "simulated:truth"
 INDEXES: dict[SurveyIndex, str] = {"gdp": "GDP price index", "cpi": "CPI", "pce": "PCE"}
 
 # Each workbook's name, path and time of change, so that a replaced file is read again.
@@ -37,9 +38,17 @@ class Surveys:
         return Inflation(y, past_year(y), name, source, (), american, target)
 
 
+def simulated_tables() -> dict[str, pd.DataFrame]:
+    """Under the names by which a deck carries them."""
+    table, truth = simulated_economy()
+    table.attrs["title"], truth.attrs["title"] = "A simulated economy", "Its simulated true paths"
+    return {SIMULATED: table, _TRUTH: truth}
+
+
 def chosen_surveys(name: str, ask: Ask) -> Surveys:
     if name == SIMULATED:
-        table, truth = ask.quick(simulated_economy)
+        table = ask.data(SIMULATED, pd.DataFrame, lambda: ask.quick(simulated_tables)[SIMULATED])
+        truth = ask.data(_TRUTH, pd.DataFrame, lambda: ask.quick(simulated_tables)[_TRUTH])
         return Surveys(table, truth, name)
 
     def from_folder() -> pd.DataFrame:
@@ -48,7 +57,7 @@ def chosen_surveys(name: str, ask: Ask) -> Surveys:
             raise InputError(f"There is no survey table {quoted(name)}; choose one.", "table")
         library = ask.backend.library
         stamps = _stamps(library)
-        return ask.quick(_folder_table, stamps, index, local_prices(library, index))
+        return ask.quick(_folder_table, stamps, index, library.local(PRICES_OF[index]))
 
     key = name if name.startswith(UPLOAD_PREFIX) else f"survey:{name}"
     return Surveys(ask.data(key, pd.DataFrame, from_folder), None, name)
@@ -56,10 +65,6 @@ def chosen_surveys(name: str, ask: Ask) -> Surveys:
 
 def indexes_in_folder(ask: Ask) -> tuple[SurveyIndex, ...]:
     return ask.quick(_folder_indexes, _stamps(ask.backend.library))
-
-
-def local_prices(library: Library, index: SurveyIndex) -> PriceSeries | None:
-    return library.local(PRICES_OF[index])
 
 
 def _stamps(library: Library) -> Stamps:

@@ -1,8 +1,7 @@
 """A series in all its vintages, in a form small enough for a deck to carry."""
 
-import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -49,6 +48,14 @@ class Releases:
     def title(self) -> str:
         return f"{self.id} in {len(self.releases):,} vintages"
 
+    def __iter__(self) -> Iterator[PriceSeries]:
+        """Each vintage whole, oldest first."""
+        values = np.empty(0)
+        for release in self.releases:
+            values = np.concatenate([values[: release.kept], release.values])
+            whole = pd.Series(values, _index(release), name=self.id)
+            yield PriceSeries(self.id, self.id, whole, release.units, notes=release.notes)
+
     def changes(self) -> pd.DataFrame:
         """Each vintage's values from its first revision on."""
         rows = [
@@ -57,30 +64,6 @@ class Releases:
             for period, value in zip(_index(release)[release.kept :], release.values, strict=True)
         ]
         return pd.DataFrame(rows, columns=["period", "vintage", "value"]).set_index("period")
-
-
-@dataclass(frozen=True, eq=False)
-class Unpacked:
-    """Answers as `Vintages` does, for its own dates."""
-
-    packed: Releases
-
-    @cached_property
-    def _series(self) -> dict[datetime.date, PriceSeries]:
-        found, values, id = {}, np.empty(0), self.packed.id
-        for release in self.packed.releases:
-            values = np.concatenate([values[: release.kept], release.values])
-            whole = pd.Series(values, _index(release), name=id)
-            series = PriceSeries(id, id, whole, release.units, notes=release.notes)
-            found[datetime.date.fromisoformat(release.date)] = series
-        return found
-
-    @property
-    def dates(self) -> tuple[datetime.date, ...]:
-        return tuple(self._series)
-
-    def as_of(self, date: datetime.date) -> PriceSeries:
-        return self._series[date]
 
 
 def _alike(a: np.ndarray, b: np.ndarray) -> int:

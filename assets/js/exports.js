@@ -127,6 +127,8 @@
   document.addEventListener("lab:block", ({ target: card }) => {
     // A slot outside a panel, such as an upload's preview, is no part of a view.
     if (!card.closest(".panel")) return;
+    // Nor is an offer of work that has not been asked for.
+    if (card.querySelector(".prose ~ .actions")) return;
     const { slot } = card.dataset;
     if (!openers.has(card)) {
       const open = () => lab.menu.toggle(openers.get(card), cardMenu(slot));

@@ -3,7 +3,7 @@
 import bisect
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -44,6 +44,9 @@ class Vintages:
     dates: tuple[datetime.date, ...]
     """Oldest first."""
     _column: Callable[[datetime.date], Column] = field(repr=False)
+
+    def __iter__(self) -> Iterator[PriceSeries]:
+        return map(self.as_of, self.dates)
 
     def as_of(self, date: DateLike) -> PriceSeries:
         """The newest vintage on `date`; a month, quarter or year stands for its last day."""

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -48,7 +48,7 @@ def find_vintages(files: list[Path], id: str) -> tuple[Path, Vintages]:
 
 
 def published_rates(
-    vintages: Vintages,
+    vintages: Iterable[PriceSeries],
     frequency: Frequency | None,
     bridge: bool,
     adjust: bool,
@@ -56,9 +56,8 @@ def published_rates(
     end: str | None,
 ) -> Iterator[pd.Series]:
     """Inflation from `start` to `end` in each vintage, up to the first that reaches `end`."""
-    for date in vintages.dates:
-        series = vintages.as_of(date)
-        series = series.seasonally_adjusted() if adjust else series
+    for vintage in vintages:
+        series = vintage.seasonally_adjusted() if adjust else vintage
         y = series.inflation(frequency, bridge=bridge, end=end)
         own = periods.frequency_of(y.index)
         yield y.loc[start and periods.parse_period(start, own, "start") :]

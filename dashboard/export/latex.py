@@ -49,9 +49,9 @@ def _signs(text: str) -> str:
 
 
 def as_latex(table: Table, sources: Sequence[str] = ()) -> str:
-    uncredited = [source for source in sources if source not in table.footnote]
+    uncredited = [source for source in sources if source not in table.caption]
     credit = f"Source: {'; '.join(uncredited)}." if uncredited else ""
-    notes = [part.rstrip(".") + "." for part in (table.subtitle, table.footnote, credit) if part]
+    notes = [part.rstrip(".") + "." for part in (table.subtitle, table.caption, credit) if part]
     columns = enumerate(zip(table.header, *table.rows, strict=True))
     header = [_heading(label, cells) if n else escaped(label) for n, (label, *cells) in columns]
     lines = [

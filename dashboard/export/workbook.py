@@ -28,7 +28,7 @@ def as_workbook(run: Run) -> bytes:
             contents.append((sheet.name, "The page's headlines and notes"))
         for slot, block in run.blocks.items():
             if isinstance(block, Chart | Table):
-                note = block.caption if isinstance(block, Chart) else block.footnote
+                note = block.caption
                 name = book.table(slot, [block.title, block.subtitle, note], rows_of(block))
                 contents.append((name, block.title))
         for source in run.sources:

@@ -84,7 +84,9 @@ def outlier_chart(data: Inflation, filtered: pd.Series, smoothed: pd.Series | No
     return Chart("The probability of an outlier", subtitle, plot, data.source)
 
 
-def coefficient_table(fit: AlsResult, simulated: SimulatedTest | None, asked: bool) -> Table:
+def coefficient_table(
+    data: Inflation, fit: AlsResult, simulated: SimulatedTest | None, asked: bool
+) -> Table:
     last, errors = fit.coefficients().iloc[-1], fit.standard_errors().iloc[-1]
     rows = []
     for name in last.index:
@@ -106,6 +108,7 @@ def coefficient_table(fit: AlsResult, simulated: SimulatedTest | None, asked: bo
         rows,
         subtitle="G tests that the coefficient is zero throughout the sample",
         footnote=lr,
+        source=data.source,
         actions=()
         if asked
         else (Action("Simulate the p-value of fixed coefficients", {"pvalue": "1"}),),
@@ -142,6 +145,7 @@ def order_table(table: pd.DataFrame, data: Inflation, order: int) -> Table:
         subtitle=f"Gaussian errors, each at its estimated NSR, all on {table.attrs['start']} to "
         f"{table.attrs['end']}",
         footnote="The likelihoods condition on different numbers of rows, so they cannot rank the "
-        f"orders: use G, the global test that the last lag is zero. {data.source}",
+        "orders: use G, the global test that the last lag is zero.",
+        source=data.source,
         marked_column=order + 1,
     )

@@ -38,7 +38,7 @@ def diagnostic_blocks(fit: Result, data: Inflation) -> list[tuple[str, Block]]:
         ("innovations", _innovations(predictive["innovation"], data)),
         ("pit", _transforms(diagnostics, data)),
         ("correlogram", _correlogram(diagnostics, data)),
-        ("error_tests", _tests(diagnostics)),
+        ("error_tests", _tests(diagnostics, data)),
     ]
 
 
@@ -91,7 +91,7 @@ def _correlogram(diagnostics: Diagnostics, data: Inflation) -> Chart:
     return Chart("Autocorrelation of the errors", subtitle, plot, data.source)
 
 
-def _tests(diagnostics: Diagnostics) -> Table:
+def _tests(diagnostics: Diagnostics, data: Inflation) -> Table:
     tests = {"Jarque-Bera, normality": diagnostics.jarque_bera}
     tests |= {f"Box-Pierce, {_TESTED[name]}": t for name, t in diagnostics.box_pierce.items()}
     return Table(
@@ -104,4 +104,5 @@ def _tests(diagnostics: Diagnostics) -> Table:
         subtitle="A small p rejects independent errors with the model's distribution",
         footnote="The reflected transform is 2|U − ½|, which is large after a surprise of either "
         "sign.",
+        source=data.source,
     )

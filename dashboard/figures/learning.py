@@ -33,7 +33,9 @@ def error_chart(data: Inflation, fit: LearningResult, profile: pd.Series, consta
     plot.line("Forecast error", profile, theme.INK, keyed=False)
     plot.markers("Best", fit.profile([fit.best_gain]), theme.GOLD, size=14, hollow=True)
     if constant:
-        plot.markers("Slider", pd.Series([fit.rmse], [fit.params["gain"]]), theme.PURPLE, size=9)
+        plot.markers(
+            "Chosen gain", pd.Series([fit.rmse], [fit.params["gain"]]), theme.PURPLE, size=9
+        )
     else:
         plot.level(fit.rmse, _RULE, theme.PURPLE)
     least = min(profile.min(), fit.rmse)
@@ -51,16 +53,21 @@ def gain_chart(data: Inflation, fit: LearningResult, als: AlsResult) -> Chart:
     plot = time_plot(data, "gain (log scale)", log_y=True)
     plot.line(_ALS, als.gain.where(als.gain > 0), theme.FILTER)
     plot.line(_RULE, fit.gain.where(fit.gain > 0), theme.PURPLE)
-    plot.frame(0.0007, max(1.2, fit.gain.max()))
+    smallest = min(0.001, fit.gain[fit.gain > 0].min(), als.gain[als.gain > 0].min())
+    plot.frame(0.7 * smallest, max(1.2, fit.gain.max()))
     subtitle = "The weight on each new forecast error; Adaptive Least Squares uses 1/N"
     return Chart("The gain through time", subtitle, plot, data.source)
 
 
-def weights_chart(data: Inflation, fits: Mapping[str, LearningResult], als: AlsResult) -> Chart:
+def weights_chart(
+    data: Inflation, fits: Mapping[str, LearningResult], chosen: str, als: AlsResult
+) -> Chart:
     plot = Plot("% of the total weight", linked=False, digits=3)
     plot.line(_ALS, 100 * als.weights(), theme.FILTER)
-    for (label, fit), colour in zip(fits.items(), theme.OTHERS, strict=False):
-        plot.line(label, 100 * fit.weights(), colour, width=1.4)
+    spare = (colour for colour in theme.OTHERS if colour != theme.PURPLE)
+    for label, fit in fits.items():
+        colour, width = (theme.PURPLE, 2.2) if label == chosen else (next(spare), 1.2)
+        plot.line(label, 100 * fit.weights(), colour, width=width)
     recent = als.sample.index[-_YEARS_OF_WEIGHTS * data.per_year :]
     plot.layout["xaxis"]["range"] = [axes.date_at(recent[0], 0), axes.date_at(recent[-1], 2)]
     subtitle = "Each recent observation's share in the latest estimate"
@@ -97,6 +104,7 @@ def rules_table(
         "The rules side by side",
         ("Rule", "Latest gain", "RMSE", "Next year, %", "Long run, %", "Gap to its Kalman form"),
         [*rows, row(_ALS, als, "–")],
-        subtitle="The chosen rule at the slider's gain, the others at their best",
-        footnote=" ".join([*failures, "Best gains are chosen in hindsight.", data.source]),
+        subtitle="The chosen rule at the chosen gain, the others at their best",
+        footnote=" ".join([*failures, "Best gains are chosen in hindsight."]),
+        source=data.source,
     )

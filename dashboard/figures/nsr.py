@@ -48,11 +48,11 @@ def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: 
     plot.markers("Estimate", point(fit.nsr_estimate, 0.0), theme.GOLD, size=14, hollow=True)
     depth = min(max(0.6 * fit.lr_fixed, 8.0), top - min(curve.min(), top - 4), _DEEPEST)
     here = fit.loglik - top
-    plot.markers("Slider", point(fit.nsr, max(here, -depth)), theme.FILTER, size=9)
+    plot.markers("Chosen NSR", point(fit.nsr, max(here, -depth)), theme.FILTER, size=9)
     plot.frame(-1.04 * depth, 0.06 * depth, exact=True)
     subtitle = f"NSR {ratio(fit.nsr)} is {number(-here, 1)} log points below the maximum"
     if fit.nsr == fit.nsr_estimate:
-        subtitle = f"The slider is at the maximum, NSR {ratio(fit.nsr)}"
+        subtitle = f"The chosen NSR, {ratio(fit.nsr)}, is at the maximum"
     return Chart("Likelihood profile of the NSR", subtitle, plot, data.source)
 
 
@@ -71,7 +71,7 @@ def noisy_profile_chart(
     top = profile["estimate"].max()
     depth = min(max(1.2 * (top - profile["estimate"].iloc[-1]), 8.0), _DEEPEST)
     plot.upright(min(estimate, _INFINITY), "Estimate", theme.GOLD)
-    plot.markers("Slider", point(fit.nsr, max(fit.loglik, top - depth)), theme.FILTER, size=9)
+    plot.markers("Chosen NSR", point(fit.nsr, max(fit.loglik, top - depth)), theme.FILTER, size=9)
     plot.frame(
         top - 1.04 * depth, max(profile["upper"].max(), fit.loglik) + 0.06 * depth, exact=True
     )

@@ -78,7 +78,9 @@ def estimate_cells(row: pd.Series) -> list[str]:
     return cells
 
 
-def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series) -> Table:
+def model_table(
+    outlook: Outlook, table: pd.DataFrame, weights: pd.Series, data: Inflation
+) -> Table:
     rows = [
         [look(name).title, *estimate_cells(row), share(weights.get(name, math.nan))]
         for name, row in table.iterrows()
@@ -94,6 +96,7 @@ def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series) -> Ta
         rows,
         subtitle=f"Percent a year, from the data to {periods.in_words(outlook.sample.index[-1])}",
         footnote=" ".join(remarks),
+        source=data.source,
     )
 
 
@@ -113,6 +116,7 @@ def chances_table(chances: pd.DataFrame, data: Inflation) -> Table:
         ("Model", *(heading(interval).replace("-", "−") for interval in chances.columns)),
         [[look(name).short, *map(chance, row)] for name, row in chances.iterrows()],
         subtitle=f"Inflation over the year to {periods.in_words(data.y.index[-1] + data.per_year)}",
+        source=data.source,
     )
 
 
@@ -137,5 +141,6 @@ def news_table(table: pd.DataFrame, data: Inflation) -> Table:
         subtitle="What each model expected of it, and how far it moved the model; in points a year",
         footnote="Parameters are held at today's estimates, so the long run of the regimes stays "
         f"where it is. The last column is the forecast for next {data.unit} less that for this.",
+        source=data.source,
         marked_column=3,
     )

@@ -39,7 +39,7 @@ def posterior_blocks(
     """`limits` are the sliders' ranges, within which the adopted medians must stay."""
     name = shown_parameter(posterior, shown)
     switch = choices("parameter", {each: SYMBOLS[each] for each in posterior.names}, name)
-    yield "posterior", _table(posterior, limits, finished)
+    yield "posterior", _table(posterior, data, limits, finished)
 
     density = posterior.density(name)
     plot = Plot("density", SYMBOLS[name])
@@ -73,7 +73,7 @@ def posterior_lines(fit: str, wanted: str) -> list[str]:
 
 
 def _table(
-    posterior: Posterior, limits: Mapping[str, tuple[float, float]], finished: bool
+    posterior: Posterior, data: Inflation, limits: Mapping[str, tuple[float, float]], finished: bool
 ) -> Table:
     table = posterior.table()
     rows = [
@@ -95,5 +95,6 @@ def _table(
         subtitle=f"Particle MCMC: {len(posterior.draws):,} draws, {posterior.particles:,} "
         f"particles a run, {posterior.acceptance_rate:.0%} accepted",
         footnote=" ".join(posterior.notes) if finished else "",
+        source=data.source,
         actions=(Action("Adopt the medians", adopted), Action("Close", {"posterior": ""})),
     )

@@ -41,7 +41,7 @@ def frame_on_middle(
     plot.frame(max(outer_low, low - reach), min(outer_high, high + reach))
 
 
-def score_table(record: Record, scores: pd.DataFrame) -> Table:
+def score_table(record: Record, scores: pd.DataFrame, data: Inflation) -> Table:
     failures = scores["failed"].sum() > 0
     header = ["Forecaster", "RMSE", "Relative", "p", "CRPS", "Relative", "p", "In 50% band"]
     header += ["In 90% band", "Outcomes", *["Failed"] * int(failures)]
@@ -72,7 +72,15 @@ def score_table(record: Record, scores: pd.DataFrame) -> Table:
         f"Forecasts of average inflation over the next {horizon_in_words(record)}, made from "
         f"{periods.in_words(record.origins[0])} to {periods.in_words(record.origins[-1])}"
     )
-    return Table("The scores", header, rows, subtitle=subtitle, footnote=footnote, marked_column=2)
+    return Table(
+        "The scores",
+        header,
+        rows,
+        subtitle=subtitle,
+        footnote=footnote,
+        source=data.source,
+        marked_column=2,
+    )
 
 
 def fan_then(record: Record, name: str, origin: pd.Period, data: Inflation) -> Chart:

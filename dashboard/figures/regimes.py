@@ -61,5 +61,6 @@ def regime_table(data: Inflation, fit: RegimesResult) -> Table:
         (*header, *(f"Next: {name}" for name in fit.names)),
         rows,
         subtitle=f"Log likelihood {number(fit.loglik, 3)} on {fit.nobs} observations",
-        footnote=" ".join([*remarks, data.source]),
+        footnote=" ".join(remarks),
+        source=data.source,
     )

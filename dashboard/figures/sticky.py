@@ -113,7 +113,7 @@ def learning_chart(data: Inflation, fit: StickyResult, name: str) -> Chart:
     )
 
 
-def parameter_table(fit: StickyResult) -> Table:
+def parameter_table(fit: StickyResult, data: Inflation) -> Table:
     rows = [
         (
             PARAMETERS[name],
@@ -124,7 +124,7 @@ def parameter_table(fit: StickyResult) -> Table:
         for name, row in fit.parameters().iterrows()
     ]
     header = ("Parameter", "Median", "90% range", "Monte Carlo error")
-    return Table("The parameters, given all the data", header, rows)
+    return Table("The parameters, given all the data", header, rows, source=data.source)
 
 
 def comparison_table(
@@ -145,6 +145,7 @@ def comparison_table(
         ("Variant", "Log marginal data density", "Monte Carlo error", "Behind", "Clearly worse"),
         rows,
         subtitle=comparison.verdict,
-        footnote=f"{comparison.notes[-1]} {data.source}",
+        footnote=comparison.notes[-1],
+        source=data.source,
         actions=actions,
     )

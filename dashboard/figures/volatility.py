@@ -54,11 +54,11 @@ def profile_chart(
     plot = Plot("log likelihood", SYMBOLS[name])
     draw_profile(plot, profile)
     plot.markers(
-        "The sliders' run", pd.Series([fit.loglik], [fit.params[name]]), theme.FILTER, size=10
+        "The chosen value", pd.Series([fit.loglik], [fit.params[name]]), theme.FILTER, size=10
     )
     top = profile["estimate"].max()
     plot.frame(top - 0.75 * _PROFILE_DEPTH, top + 0.25 * _PROFILE_DEPTH)
-    subtitle = f"The others stay at their sliders; {fit.particles:,} particles a run"
+    subtitle = f"The others are held as chosen; {fit.particles:,} particles a run"
     return Chart(
         f"Likelihood profile of {SYMBOLS[name]}",
         subtitle + ("" if finished else "; more runs are arriving"),
@@ -86,6 +86,7 @@ def comparison_table(
             for model, row in table.iterrows()
         ],
         subtitle="Each at its estimates. Q is Box-Pierce, of the errors e and their transforms U",
-        footnote=f"Differences under a log point may be Monte Carlo error. {data.source}",
+        footnote="Differences under a log point may be Monte Carlo error.",
+        source=data.source,
         actions=[Action("Close", {"comparison": ""})],
     )

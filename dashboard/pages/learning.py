@@ -146,7 +146,7 @@ def _rules(view: LearningView, ask: Ask) -> Answer:
         except InputError as error:
             failures.append(f"{label} is left out. {error}")
     als = _als(view, data, ask)
-    yield "weights", learning.weights_chart(data, fits, als)
+    yield "weights", learning.weights_chart(data, fits, _RULES[view.rule], als)
     yield (
         "smoother",
         filter_and_smoother(

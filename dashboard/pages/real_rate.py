@@ -79,7 +79,7 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
     futures = ask.quick(fit.simulate, horizon, draws=DRAWS, seed=view.seed, **view.switches)
     yield "fan", fan_chart(data, futures, view.fan, expected=fit.forecast(horizon))
     yield "uncertainty", _uncertainty(data, fit.uncertainty(smoothed=True))
-    yield "parameters", _parameters(fit)
+    yield "parameters", _parameters(fit, data)
 
 
 def _pair(
@@ -108,7 +108,7 @@ def _uncertainty(data: Inflation, errors: pd.DataFrame) -> Chart:
     return Chart("Where the uncertainty comes from", subtitle, plot, data.source)
 
 
-def _parameters(fit: RealRateResult) -> Table:
+def _parameters(fit: RealRateResult, data: Inflation) -> Table:
     columns = (fit.params, fit.standard_errors(), fit.standard_errors("sandwich"))
     return Table(
         "Maximum likelihood estimates",
@@ -116,6 +116,7 @@ def _parameters(fit: RealRateResult) -> Table:
         [(label, *(number(c[name], 3) for c in columns)) for name, label in _PARAMETERS.items()],
         subtitle=f"Log likelihood {number(fit.loglik, 3)} on {fit.nobs} observations",
         footnote="The sandwich errors stay valid if the shocks are not normal.",
+        source=data.source,
     )
 
 

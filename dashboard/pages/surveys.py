@@ -173,7 +173,7 @@ def _parameters(view: SurveysView, ask: Ask) -> Answer:
         return
     fit, data, surveys = _fitted(view, ask)
     yield "learning", sticky.learning_chart(data, fit, _learned(view, fit))
-    yield "parameters", sticky.parameter_table(fit)
+    yield "parameters", sticky.parameter_table(fit, data)
     if not view.comparison:
         words = "Runs all four variants with these settings, and says whether they can be ranked."
         start = Action("Compare the variants", {"comparison": "1"})

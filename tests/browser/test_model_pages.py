@@ -79,5 +79,7 @@ def test_surveys_offers_a_simulated_economy_and_any_dates_term_structure(tab):
     assert {"Filter", "Smoother", "Truth (simulated)"} <= tab.lines("stickiness").keys()
     assert moved(tab, lambda: tab.press("date", "ArrowLeft")) == {"terms"}
     assert "after 1994 Q3" in tab.slot("terms").inner_text()
+    assert moved(tab, lambda: tab.pick("parameter", "Noise variance, inflation")) == {"learning"}
+    assert tab.slot("comparison").get_by_role("button").count() == 1
     tab.click("Compare the variants")
     assert "cannot rank" in tab.slot("comparison").inner_text()

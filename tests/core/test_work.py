@@ -105,3 +105,12 @@ def test_remembered_results_are_bounded():
         jobs[-1].done.wait(10)
     assert queue.request(4, bytes, "a") is jobs[4]
     assert queue.request(0, bytes, "a") is not jobs[0]
+
+
+def test_quick_results_do_not_evict_a_slow_one():
+    queue = JobQueue(memory=600_000, slow=0.5)
+    slow = queue.request("slow", lambda: time.sleep(0.6) or bytes(100_000), "a")
+    slow.done.wait(10)
+    for key in range(8):
+        queue.request(key, lambda: bytes(100_000), "a").done.wait(10)
+    assert queue.request("slow", bytes, "a") is slow

@@ -106,7 +106,7 @@ def bulky(number):
 
 
 def test_a_part_outlives_its_result_in_the_cache():
-    backend = Backend(Library(offline=True), JobQueue(memory=1_000_000))
+    backend = Backend(Library(offline=True), JobQueue(memory=1_500_000))
     for _ in range(2):
         parts = [Ask(backend, patient=True).part_soon("path", bulky, n) for n in range(3)]
         assert parts == [0, 2, 4]

@@ -12,6 +12,7 @@ from dashboard.decks.format import LARGEST_FILE, fingerprint, read_deck
 from dashboard.decks.tour import tour
 from dashboard.export.report import deck_report
 from dashboard.pages import PAGES
+from dashboard.surveys import simulated_tables
 from tests.dashboard.asking import BACKEND
 from tests.dashboard.export.exporting import AWKWARD, VIEW, post
 
@@ -92,7 +93,7 @@ def test_a_damaged_or_newer_deck_is_refused_with_its_cause(edit, cause):
 def test_the_tour_visits_every_page_with_bundled_data():
     deck = read_deck(tour().model_dump_json().encode())
     assert {slide.page for slide in deck.slides} == {n for n, page in PAGES.items() if page.panels}
-    bundled = [*bundled_series().values(), bundled_bill_rate()]
+    bundled = [*bundled_series().values(), bundled_bill_rate(), *simulated_tables().values()]
     assert all(snapshot in map(snapshots.encode, bundled) for snapshot in deck.data.values())
     for slide in deck.slides:
         assert slide.settings.get("series") in slide.data or "simulated" in slide.title

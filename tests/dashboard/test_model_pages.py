@@ -6,6 +6,7 @@ import pytest
 import core
 from core.data.library import Library
 from dashboard.backend import Backend
+from dashboard.blocks import Chart, Table
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,
@@ -41,6 +42,9 @@ def test_a_page_answers_in_full_and_its_exported_lines_reproduce_it(page, settin
     assert [reply["problem"] for reply in replies] == [None] * len(replies)
     assert_no_nan_in_words(replies)
     assert_recipe_reproduces_charts(page, **settings)
+    credit = "Source: Simulated" if page == "surveys" else "Source: U.S. Bureau"
+    for slot, block in blocks_of(page, **settings).items():
+        assert not isinstance(block, Chart | Table) or credit in block.caption, slot
 
 
 def test_the_comparison_has_a_row_for_each_of_shephards_models():

@@ -77,6 +77,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
         rows,
         subtitle=f"Percent a year; {model}",
         footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
+        source=data.source,
     )
     yield "component_table", table
     title = f"Their outlook ({look(view.model).short})"

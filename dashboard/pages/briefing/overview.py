@@ -41,7 +41,7 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
     yield "fan", fan
     named = table.rename(lambda name: look(name).short)
     yield "estimates", figures.estimates_chart("What each model says", named, data)
-    yield "models", figures.model_table(outlook, table, _weights(record))
+    yield "models", figures.model_table(outlook, table, _weights(record), data)
     yield "chances", figures.chances_table(outlook.chances(view.levels, record), data)
 
 

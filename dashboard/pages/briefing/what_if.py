@@ -72,6 +72,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
         rows,
         subtitle="In percent; the what-if's next year follows its last reading",
         footnote=" ".join([premise, held, *left_out]),
+        source=data.source,
         actions=[Action("Clear the what-if", {"readings": ""})],
     )
     yield "what_if_table", table

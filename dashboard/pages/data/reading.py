@@ -15,14 +15,14 @@ from core.data import seasonal
 from core.data.library import Library
 from core.data.reader import read_table
 from core.data.series import PriceSeries
-from core.data.surveys import available_indexes, read_survey_table, survey_table
+from core.data.surveys import PRICES_OF, available_indexes, read_survey_table, survey_table
 from core.errors import InputError
 from dashboard import snapshots
 from dashboard.ask import UPLOAD_PREFIX
 from dashboard.blocks import Chart
 from dashboard.figures import theme
 from dashboard.figures.plot import Plot
-from dashboard.surveys import INDEXES, local_prices
+from dashboard.surveys import INDEXES
 
 _MOST_FILES = 8
 _MOST_OPTIONS = 5000
@@ -103,7 +103,7 @@ def _read_surveys(
     if indexes or len(contents) > 1:
         reading.columns = {index: INDEXES[index] for index in indexes}
         index = next((index for index in indexes if index == wanted), (*indexes, "gdp")[0])
-        table = survey_table(contents, index, local_prices(library, index))
+        table = survey_table(contents, index, library.local(PRICES_OF[index]))
         reading.chosen, title = index, f"Survey: {INDEXES[index]}"
     else:
         title, content = contents.popitem()

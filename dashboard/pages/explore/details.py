@@ -40,7 +40,7 @@ def _coefficients(view: ExploreView, ask: Ask) -> Answer:
         yield "memory", als.memory_chart(data, fit)
         estimated = fits.estimated_als(view, data, ask)
         simulated = ask.soon(estimated.test_fixed, seed=view.seed) if view.pvalue else None
-        yield "tests", als.coefficient_table(fit, simulated, view.pvalue)
+        yield "tests", als.coefficient_table(data, fit, simulated, view.pvalue)
     else:
         ready = ask.soon(fits.smoothed_sv, fit)
         yield "coefficient", draw(ready and ready.coefficients[position])

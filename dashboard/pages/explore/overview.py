@@ -78,7 +78,7 @@ def _headline(
             Figure("Memory", memory, f"gain {number(1 / size, 3)}"),
         ]
     else:
-        how = "estimated" if view.nsr is None else "held by the slider"
+        how = "estimated" if view.nsr is None else "held at this value"
         figures += [
             Figure("NSR", nsr.ratio(fit.nsr), how),
             Figure("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),

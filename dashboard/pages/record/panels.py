@@ -24,7 +24,7 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
     offer = not view.vintages and vintage_files(ask)
     actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
     yield "headline", _headline(chosen, record, scores, actions)
-    yield "scores", figures.score_table(record, scores)
+    yield "scores", figures.score_table(record, scores, chosen.data)
 
 
 def _headline(

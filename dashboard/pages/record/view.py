@@ -4,12 +4,11 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import pandas as pd
 
 from core import periods, work
-from core.data.vintages import Vintages
 from core.errors import InputError
 from core.evaluation import sources
 from core.evaluation.record import BENCHMARK, POOL, Loss, Record
@@ -21,7 +20,7 @@ from dashboard.forecasters import look, record_so_far
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.surveys import chosen_surveys, indexes_in_folder
 from dashboard.views import SEED, TRAVELLING, SeriesView
-from dashboard.vintages import Releases, Unpacked
+from dashboard.vintages import Releases
 
 Value = TypeVar("Value")
 Stamps = tuple[tuple[str, int], ...]
@@ -158,9 +157,8 @@ def _read(stamps: Stamps, series: str) -> Releases:
 
 
 def _published(releases: Releases, sample: SeriesView) -> Published:
-    vintages = cast(Vintages, Unpacked(releases))
     options = sample.frequency, sample.bridge, sample.adjust, sample.start, sample.end
-    rates = [y for y in sources.published_rates(vintages, *options) if len(y)]
+    rates = [y for y in sources.published_rates(releases, *options) if len(y)]
     if not rates:
         raise InputError("The vintages end before the sample starts; start earlier.", "start")
     return Published(releases.file, rates)
