@@ -17,6 +17,8 @@
       list.role = list.querySelector("[type=radio]") ? "radiogroup" : "group";
       for (const option of list.querySelectorAll("label")) option.role = option.ariaSelected = null;
     }
+    // An upload's invisible input would be a second stop after its button.
+    for (const input of group.querySelectorAll("[type=file]")) input.tabIndex = -1;
     // A hidden input stands in for the dropdown's button in the tab order.
     for (const standIn of group.querySelectorAll(".dash-dropdown-focus-target")) {
       standIn.hidden = true;

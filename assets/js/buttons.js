@@ -14,7 +14,12 @@
     "#cancel": () => lab.panels.cancel(),
     "#resume": () => lab.panels.refresh(),
     "#reset-zoom": () => lab.charts.resetZoom(),
-    "#drawer": (button) => (button.ariaExpanded = button.ariaExpanded !== "true"),
+    "#drawer"(button) {
+      button.ariaExpanded = button.ariaExpanded !== "true";
+      // The drawer would cover the first chart, which is what its sliders move.
+      const chart = document.querySelector(".slot.chart");
+      if (button.ariaExpanded === "true" && chart?.getBoundingClientRect().top > 0) chart.scrollIntoView();
+    },
     "#theme": () => lab.theme.toggle(),
     async "#copy-link"() {
       try {

@@ -13,7 +13,7 @@
     const box = byId("progress");
     box.hidden = !first && !cancelled;
     box.classList.toggle("cancelled", !first);
-    setText(box.querySelector("span"), first ? `${first.stage}…` : "Cancelled: faded results are out of date.");
+    setText(box.querySelector("span"), first ? `${first.stage}…` : "Cancelled: some results are unfinished or out of date.");
     box.querySelector("progress").value = first?.fraction ?? 0;
   }
 
