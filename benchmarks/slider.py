@@ -17,8 +17,8 @@ _PAINTED = "await new Promise(done => requestAnimationFrame(() => setTimeout(don
 
 _MOVE = f"""async () => {{
     const handle = document.querySelector('[data-control=nsr] [role=slider]');
-    const drawn = new Promise(done => lab.slots.element('fan').addEventListener(
-        'lab:block', done, {{once: true}}));
+    const drawn = Promise.all(['profile', 'fan'].map(name => new Promise(
+        done => lab.slots.element(name).addEventListener('lab:block', done, {{once: true}}))));
     window.before = Object.fromEntries(['long_run', 'profile', 'paths', 'fan'].map(
         name => [name, lab.slots.block(name)]));
     handle.focus();

@@ -1,7 +1,5 @@
 """A simulated visitor to the Explore page, who sends what assets/js/panels.js sends."""
 
-import contextlib
-import gzip
 import http.client
 import threading
 import time
@@ -9,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import orjson
+from flask_compress.compat import compression
 
 from dashboard.page import Panel
 from dashboard.pages import PAGES
@@ -16,7 +15,7 @@ from dashboard.pages import PAGES
 PAGE = PAGES["explore"]
 
 _REST, _OUT_OF_SIGHT, _POLL = 0.16, 1.5, 0.15
-_HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
+_HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate, br, zstd"}
 
 Settings = dict[str, str]
 
@@ -45,7 +44,9 @@ class Line:
         raw = response.read()
         if response.status != 200:
             raise RuntimeError(f"{self._watcher}: status {response.status}")
-        return orjson.loads(gzip.decompress(raw) if response.getheader("Content-Encoding") else raw)
+        return orjson.loads(
+            compression.zstd.decompress(raw) if response.getheader("Content-Encoding") else raw
+        )
 
     def answer(self, settings: Settings) -> dict[str, Any]:
         reply = self.post("answer", page=PAGE.name, panel=self.panel.name, settings=settings)
@@ -60,7 +61,7 @@ class Line:
 class User:
     """Each panel keeps one request in flight, and then asks for the newest view.
 
-    The live panels take turns. The user looks at the top of the page, so the rest are out of sight.
+    The user looks at the top of the page, so all but the live panels are out of sight.
     """
 
     def __init__(self, port: int, name: str, settings: Settings) -> None:
@@ -69,7 +70,6 @@ class User:
         self.errors: list[str] = []
         self._busy = {panel.name for panel in PAGE.panels}
         self._changed = threading.Condition()
-        self._turn = threading.Lock()
         self._left = False
         self._threads = [
             threading.Thread(target=self._follow, args=(Line(port, name, panel),), daemon=True)
@@ -97,7 +97,7 @@ class User:
         try:
             while not self._left:
                 self._busy.add(line.panel.name)
-                self._answer(line)
+                self._answer(line, self.settings)
             line.post("leave")
         except Exception as error:
             self.errors.append(repr(error))
@@ -105,11 +105,10 @@ class User:
             self._busy.discard(line.panel.name)
             line.close()
 
-    def _answer(self, line: Line) -> None:
-        """Returns when the panel has to be asked again. Waiting for a turn is on the clock."""
+    def _answer(self, line: Line, settings: Settings) -> None:
+        """Returns when the panel has to be asked again."""
         began = time.perf_counter()
-        with self._turn if line.panel.live else contextlib.nullcontext():
-            reply = line.answer(settings := self.settings)
+        reply = line.answer(settings)
         seconds = time.perf_counter() - began
         words = {slot: block["html"] for slot, block in reply["blocks"].items()}
         self.replies.append(Reply(line.panel, settings, seconds, words))

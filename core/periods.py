@@ -20,13 +20,12 @@ _PERIOD = re.compile(r"([12][0-9]{3})(?:-(0?[1-9]|1[0-2])|-?Q([1-4]))?", re.IGNO
 
 
 def frequency_of(periods: pd.PeriodIndex | pd.Period) -> Frequency:
-    if periods.freqstr not in _FREQUENCY_OF_CODE:
+    if (code := periods.freqstr) not in _FREQUENCY_OF_CODE:
         raise InputError(
-            f"The series has frequency {quoted(periods.freqstr)}; "
-            "use calendar months, quarters or years.",
+            f"The series has frequency {quoted(code)}; use calendar months, quarters or years.",
             "frequency",
         )
-    return _FREQUENCY_OF_CODE[periods.freqstr]
+    return _FREQUENCY_OF_CODE[code]
 
 
 def parse_period(

@@ -56,12 +56,29 @@ _workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
 _inside_chunk: ContextVar[bool] = ContextVar("inside_chunk", default=False)
 
 
-def thread_workers(count: int | None = None, *, background: bool = False) -> Workers:
-    """By default one for each core. `background` threads give way to a server's requests."""
+@dataclass(frozen=True)
+class _BackgroundWorkers(Workers):
+    held_back: Callable[[], bool]
+
+    def places(self) -> int:
+        return 0 if self.held_back() else self.count
+
+
+def _cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = count or usable or 1
-    start = _yield_to_sliders if background else None
-    return Workers(ThreadPoolExecutor(count, "inflation-lab", initializer=start), count)
+    return usable or 1
+
+
+def thread_workers(count: int | None = None) -> Workers:
+    """By default one for each core."""
+    count = count or _cores()
+    return Workers(ThreadPoolExecutor(count, "inflation-lab"), count)
+
+
+def background_workers(held_back: Callable[[], bool]) -> Workers:
+    """For a server: threads of low priority, which begin no chunk while they are `held_back`."""
+    executor = ThreadPoolExecutor(_cores(), "inflation-lab", initializer=_yield_to_sliders)
+    return _BackgroundWorkers(executor, _cores(), held_back)
 
 
 _default_workers = functools.cache(thread_workers)

@@ -8,6 +8,7 @@ from cachetools import LRUCache, cached
 
 from core.data.library import Library
 from core.jobs import JobQueue, size_of
+from dashboard.turns import Turns
 
 Value = TypeVar("Value")
 
@@ -15,9 +16,12 @@ _QUICK_RESULTS_BYTES = 48 * 2**20
 
 
 class Backend:
-    def __init__(self, library: Library, jobs: JobQueue | None = None) -> None:
+    def __init__(
+        self, library: Library, jobs: JobQueue | None = None, turns: Turns | None = None
+    ) -> None:
         self.library = library
         self.jobs = jobs or JobQueue()
+        self.turns = turns or Turns()
         self.is_compiling: Callable[[], bool] = lambda: False
         self._results: LRUCache[str, Any] = LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of)
         # With a condition, panels that want the same thing at once wait for one computation.

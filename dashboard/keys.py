@@ -1,6 +1,7 @@
 """Cache keys: a digest of a function and its arguments, whoever asked and from whichever page."""
 
 import dataclasses
+import functools
 import hashlib
 import inspect
 from collections.abc import Mapping
@@ -9,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.data.series import PriceSeries
+
 _PLAIN = (str, bytes, int, float, bool, type(None), np.generic, pd.Period)
 
 
 def key_of(value: object, known: Mapping[int, str]) -> str:
     """`known` maps the identity of earlier results to their keys, so they need no hashing."""
-    parts: list[str | bytes] = []
+    parts: list[str] = []
 
     def nested(label: str, *items: object) -> None:
         parts.append(f"{label}:{len(items)}")
@@ -28,8 +31,10 @@ def key_of(value: object, known: Mapping[int, str]) -> str:
             nested("sequence", *value)
         elif id(value) in known:
             parts.append(known[id(value)])
+        elif isinstance(value, PriceSeries):
+            parts.append(_key_of_series(value))
         elif isinstance(value, np.ndarray) and value.dtype != object:
-            parts.extend((f"{value.dtype.str}{value.shape}", value.tobytes()))
+            parts.append(f"{value.dtype.str}{value.shape}{_digest(value.tobytes())}")
         elif (
             inspect.isfunction(value) or inspect.isclass(value)
         ) and "<" not in value.__qualname__:
@@ -38,8 +43,18 @@ def key_of(value: object, known: Mapping[int, str]) -> str:
             nested(*_made_of(value))
 
     add(value)
-    raw = (p if isinstance(p, bytes) else p.encode("utf-8", "surrogatepass") for p in parts)
-    return hashlib.sha256(b"".join(len(r).to_bytes(8, "little") + r for r in raw)).hexdigest()
+    # No repr holds this separator.
+    return _digest("\0".join(parts).encode())
+
+
+def _digest(raw: bytes) -> str:
+    return hashlib.sha256(raw).hexdigest()
+
+
+@functools.lru_cache(maxsize=64)
+def _key_of_series(series: PriceSeries) -> str:
+    """The library gives the same object to every request, so it is hashed once."""
+    return key_of(_made_of(series), {})
 
 
 def _made_of(value: object) -> tuple[Any, ...]:

@@ -18,7 +18,6 @@ from dashboard.hosting.callbacks import MALFORMED
 from dashboard.page import Page
 from dashboard.pages import PAGES
 from dashboard.static_files import PLOTLY
-from dashboard.turns import Turns
 
 Body = TypeVar("Body", bound=BaseModel)
 
@@ -72,7 +71,6 @@ def json_response(value: object, status: int = 200) -> flask.Response:
 
 def blueprint(backend: Backend) -> flask.Blueprint:
     routes = flask.Blueprint("lab", __name__)
-    turns = Turns()
 
     @routes.app_errorhandler(InputError)
     def refuse(error: InputError) -> flask.Response:
@@ -86,7 +84,7 @@ def blueprint(backend: Backend) -> flask.Blueprint:
         if panel is None:
             raise InputError("The page is out of date; reload it.")
         ask = request.ask(backend)
-        with turns.taken() as ask.give_way:
+        with backend.turns.taken() as ask.give_way:
             return json_response(answer(page, panel, request.settings, ask))
 
     @routes.post("/progress")

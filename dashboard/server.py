@@ -17,13 +17,14 @@ import waitress
 from core.compiled import CompilationWatch, compilation_notice
 from core.errors import InputError, quoted
 from core.jobs import JobQueue
-from core.work import thread_workers
+from core.work import background_workers
 from dashboard import warm_up
 from dashboard.app import LARGEST_REQUEST, create_app
 from dashboard.backend import Backend
 from dashboard.hosting import logs
 from dashboard.hosting.health import Health
 from dashboard.settings import PREFIX, Settings
+from dashboard.turns import Turns
 
 _LOG = logging.getLogger(__name__)
 
@@ -37,14 +38,15 @@ _TICK = 0.1
 def serve(settings: Settings) -> NoReturn:
     """Until SIGTERM or Ctrl-C, and then the process ends."""
     listener = _listen(settings.host, settings.port)
-    jobs = JobQueue(workers=settings.cluster() or thread_workers(background=True))
+    turns = Turns()
+    jobs = JobQueue(workers=settings.cluster() or background_workers(turns.in_a_rush))
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     logs.to_stdout()
     _warn_if_open(listener, settings)
 
-    backend = Backend(settings.library(), jobs)
+    backend = Backend(settings.library(), jobs, turns)
     watch = CompilationWatch(lambda: _LOG.info(compilation_notice())).install()
     backend.is_compiling = lambda: watch.compiling
     health = Health(lambda: warm_up.opening_page(jobs))

@@ -44,13 +44,14 @@ def joined(items: Sequence[str]) -> str:
 
 def latest_sentence(subject: str, path: pd.DataFrame) -> str:
     """'Long-run CPI inflation is 3.3% in August 2026, 90% range …, up 0.2 from a year ago.'"""
-    estimate, lower, upper = path.iloc[-1]
-    when = periods.in_words(path.index[-1])
+    rows, last = path.to_numpy(), path.index[-1]
+    estimate, lower, upper = rows[-1]
+    when = periods.in_words(last)
     if math.isnan(estimate):
         return f"{subject} is undefined in {when}, because the model's forecasts do not settle."
     sentence = f"{subject} is {rate(estimate)} in {when}, 90% range {span(lower, upper)}"
-    per_year = periods.PER_YEAR[periods.frequency_of(path.index)]
-    change = estimate - path["estimate"].iloc[-1 - per_year] if len(path) > per_year else math.nan
+    per_year = periods.PER_YEAR[periods.frequency_of(last)]
+    change = estimate - rows[-1 - per_year, 0] if len(rows) > per_year else math.nan
     if math.isnan(change):
         return f"{sentence}."
     if round(change, 1) == 0:

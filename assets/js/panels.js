@@ -74,10 +74,8 @@
     else askIfFree(panel);
   }
 
-  // Live panels take turns, so that the server computes one while the browser draws the other.
   function askIfFree(panel) {
-    const blocked = panel.live ? panels.some((other) => other.live && other.inFlight) : panel.inFlight;
-    if (panel.due && !blocked && !panel.closed && !panel.cancelled) ask(panel);
+    if (panel.due && !panel.inFlight && !panel.closed && !panel.cancelled) ask(panel);
   }
 
   async function fetchAnswer(panel) {
@@ -97,8 +95,7 @@
     const answer = await fetchAnswer(panel);
     panel.inFlight = false;
     // Asking before drawing lets the server work while the browser paints.
-    const next = panels.indexOf(panel) + 1;
-    [...panels.slice(next), ...panels.slice(0, next)].forEach(askIfFree);
+    askIfFree(panel);
     if (panel.closed) return;
     if (panel.cancelled) return leave(panel);
     if (version !== panel.version && !panel.live) return;

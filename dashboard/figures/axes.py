@@ -23,6 +23,7 @@ def date_at(period: pd.Period, fraction: float = 0.5) -> str:
     return str(np.datetime64(round((period.ordinal + fraction) * step), "ms"))[:10]
 
 
+@functools.lru_cache(maxsize=1024)
 def evenly_spaced(first: pd.Period) -> dict[str, Any]:
     """Mid-period points as a start and a step, so that the browser has no dates to parse."""
     return {"x0": date_at(first), "dx": _YEAR_IN_MS / PER_YEAR[frequency_of(first)]}
@@ -42,8 +43,8 @@ def recession_shape() -> dict[str, Any]:
     }
 
 
-def usual_range(*values: np.ndarray | pd.Series, trim: float = 0.0) -> tuple[float, float]:
-    """The span of the finite values, less a share `trim` at each end."""
+def usual_range(*values: Any, trim: float = 0.0) -> tuple[float, float]:
+    """The span of the finite values in arrays or curves, less a share `trim` at each end."""
     pooled = np.concatenate(
         [np.asarray(getattr(each, "values", each), dtype=float).ravel() for each in values]
     )

@@ -7,6 +7,7 @@ from dashboard.blocks import Chart, choices
 from dashboard.figures import axes, theme
 from dashboard.figures.paths import mark_target
 from dashboard.figures.plot import Plot
+from dashboard.figures.traces import Curve, curves
 from dashboard.inflation import Inflation
 from dashboard.recipes import arguments
 from dashboard.views import FAN
@@ -25,7 +26,9 @@ def fan_line(variable: str, fit: str, horizon: int, shows: str, seed: int, **swi
 
 def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) -> None:
     """`quantiles` has the columns FAN_QUANTILES."""
-    outer_low, inner_low, median, inner_high, outer_high = (quantiles[q] for q in FAN_QUANTILES)
+    outer_low, inner_low, median, inner_high, outer_high = map(
+        curves(quantiles).__getitem__, FAN_QUANTILES
+    )
     plot.band("90%", outer_low, outer_high, colour, keyed=True)
     plot.band("50%", inner_low, inner_high, colour, opacity=0.3, keyed=True)
     plot.line("Median", median, colour, width=2.2)
@@ -46,14 +49,15 @@ def fan_chart(
     """`shows` is the view's `fan` setting; `expected` is a point forecast, `pinned` quantiles."""
     average = shows == "average"
     quantiles = futures.quantiles(average=average)
-    past = data.yearly if average else data.y
-    now = past.index.asi8.searchsorted(futures.index.asi8[0])
-    past = past.iloc[max(now - max(len(quantiles), 4 * data.per_year), 0) : now]
+    history = data.yearly if average else data.y
+    now = history.index.asi8.searchsorted(futures.index.asi8[0])
+    recent = slice(max(now - max(len(quantiles), 4 * data.per_year), 0), now)
+    past = Curve(history.index[recent], history.to_numpy()[recent])
     plot = Plot(theme.PERCENT_A_YEAR, linked=False)
     plot.line("Past year" if average else "Observed", past, theme.MUTED, width=1.3)
     draw_fan(plot, quantiles, colour)
     if expected is not None:
-        plot.line("Forecast", expected[shows], theme.INK, width=1.2, dash="dash")
+        plot.line("Forecast", curves(expected)[shows], theme.INK, width=1.2, dash="dash")
     if pinned is not None:
         plot.line("Pinned", pinned[0.5], theme.PURPLE)
         for level in (0.05, 0.95):
@@ -67,9 +71,10 @@ def fan_chart(
             )
     mark_target(plot, data)
     # Explosive tails may leave the chart; the middle of the fan may not.
-    low, high = axes.usual_range(past, quantiles[0.25], quantiles[0.75])
+    levels = curves(quantiles)
+    low, high = axes.usual_range(past, levels[0.25], levels[0.75])
     outer_low, outer_high = axes.usual_range(
-        past, quantiles, quantiles if pinned is None else pinned
+        past, *levels.values(), [] if pinned is None else pinned
     )
     plot.frame(max(outer_low, 2 * low - high), min(outer_high, 2 * high - low))
     what = "Average rate from now up to" if average else "Annualised rate in"

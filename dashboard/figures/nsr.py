@@ -12,6 +12,7 @@ from dashboard.blocks import Chart
 from dashboard.figures import theme
 from dashboard.figures.particles import draw_profile
 from dashboard.figures.plot import Plot
+from dashboard.figures.traces import Curve
 from dashboard.inflation import Inflation
 from dashboard.words import number
 
@@ -32,8 +33,8 @@ def nsr_axis(y_title: str) -> Plot:
     return plot
 
 
-def point(nsr: float, value: float) -> pd.Series:
-    return pd.Series(np.array([value]), np.array([min(nsr, _INFINITY)]))
+def point(nsr: float, value: float) -> Curve:
+    return Curve(np.array([min(nsr, _INFINITY)]), np.array([value]))
 
 
 def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: pd.Series) -> Chart:
@@ -42,11 +43,12 @@ def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: 
     lower, upper = fit.nsr_ci
     plot.stripe(max(lower, 0.01), min(upper, 2 * _INFINITY), "95% interval")
     plot.level(-INTERVAL_DROP)
-    plot.line("Log likelihood", curve - top, theme.INK, keyed=False)
+    relative = Curve(curve.index, curve.to_numpy() - top)
+    plot.line("Log likelihood", relative, theme.INK, keyed=False)
     fixed = point(math.inf, -fit.lr_fixed / 2)
     plot.markers("Fixed coefficients", fixed, theme.INK, size=5, keyed=False)
     plot.markers("Estimate", point(fit.nsr_estimate, 0.0), theme.GOLD, size=14, hollow=True)
-    depth = min(max(0.6 * fit.lr_fixed, 8.0), top - min(curve.min(), top - 4), _DEEPEST)
+    depth = min(max(0.6 * fit.lr_fixed, 8.0), -np.nanmin(relative.values, initial=-4), _DEEPEST)
     here = fit.loglik - top
     plot.markers("Chosen NSR", point(fit.nsr, max(here, -depth)), theme.FILTER, size=9)
     plot.frame(-1.04 * depth, 0.06 * depth, exact=True)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from core import periods
 from dashboard.figures import axes, theme
-from dashboard.figures.traces import Trace, plain
+from dashboard.figures.traces import Trace, Values, curves, plain
 
 Dash = Literal["solid", "dash", "dot"]
 X: TypeAlias = float | pd.Period
@@ -53,7 +53,7 @@ class Plot:
     def line(
         self,
         name: str,
-        values: pd.Series,
+        values: Values,
         colour: str,
         *,
         width: float = 1.8,
@@ -66,8 +66,8 @@ class Plot:
     def band(
         self,
         name: str,
-        lower: pd.Series,
-        upper: pd.Series,
+        lower: Values,
+        upper: Values,
         colour: str,
         *,
         opacity: float = 0.16,
@@ -85,14 +85,15 @@ class Plot:
             self.legend.append(Key(name, colour, "solid"))
             self.awaited.append(plain(name))
             return
+        columns = curves(frame)
         if banded:
-            self.band(name, frame["lower"], frame["upper"], colour)
-        self.line(name, frame["estimate"], colour, width=1.8 if banded else 1.3)
+            self.band(name, columns["lower"], columns["upper"], colour)
+        self.line(name, columns["estimate"], colour, width=1.8 if banded else 1.3)
 
     def markers(
         self,
         name: str,
-        values: pd.Series,
+        values: Values,
         colour: str,
         *,
         size: float = 8,
@@ -170,7 +171,7 @@ class Plot:
     def numbers(self) -> pd.DataFrame:
         """Everything drawn, at full precision and whatever the range of the axes."""
         columns = {
-            name: pd.Series(values, trace.index)[~trace.index.duplicated()]
+            name: pd.Series(values, trace.index)[~pd.Index(trace.index).duplicated()]
             for trace in self._traces
             for name, values in trace.columns().items()
         }
@@ -201,7 +202,7 @@ class Plot:
             self.legend.append(Key(label, colour, "dot"))
 
     def _time_span(self) -> tuple[pd.Period, pd.Period] | None:
-        indexes = [trace.index for trace in self._traces if trace.is_dated]
+        indexes: list[Any] = [trace.index for trace in self._traces if trace.is_dated]
         if not indexes:
             return None
         first = min(indexes, key=lambda index: index.asi8[0])

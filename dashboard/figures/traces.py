@@ -1,11 +1,11 @@
 """One line, band or set of bars, and how Plotly is told of it."""
 
 import base64
+import functools
 import html
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,12 +18,34 @@ _EDGE = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend
 Clip = Callable[[np.ndarray], np.ndarray]
 
 
+class Curve(NamedTuple):
+    """Stands in for a Series, since pandas' overhead costs more than the model under a slider."""
+
+    x: pd.Index | np.ndarray
+    values: np.ndarray
+
+
+Values: TypeAlias = pd.Series | Curve
+
+
+def curves(frame: pd.DataFrame) -> dict[Any, Curve]:
+    """Each column of a frame of numbers."""
+    columns = zip(frame.columns.tolist(), frame.to_numpy(float).T, strict=True)
+    return {label: Curve(frame.index, values) for label, values in columns}
+
+
+def _without_gaps(values: Values) -> Curve:
+    """Periods are drawn evenly spaced, so none may be left out."""
+    x, y = values if isinstance(values, Curve) else (values.index, values.to_numpy(float))
+    if isinstance(x, pd.PeriodIndex) and ((at := x.asi8)[1:] - at[:-1] != 1).any():
+        return _without_gaps(periods.complete(pd.Series(y, x)))
+    return Curve(x, y)
+
+
 @dataclass(eq=False)
 class Trace:
-    """Arrays, because pandas' overhead would cost more than the model under a slider."""
-
     name: str
-    index: pd.Index
+    index: pd.Index | np.ndarray
     values: np.ndarray
     style: dict[str, Any]
     upper: np.ndarray | None = None
@@ -31,13 +53,10 @@ class Trace:
 
     @classmethod
     def of(
-        cls, name: str, values: pd.Series, style: dict[str, Any], upper: pd.Series | None = None
+        cls, name: str, values: Values, style: dict[str, Any], upper: Values | None = None
     ) -> "Trace":
-        if isinstance(values.index, pd.PeriodIndex) and len(values):
-            values = periods.complete(values)
-            upper = None if upper is None else periods.complete(upper)
-        edge = None if upper is None else upper.to_numpy(float)
-        return cls(name, values.index, values.to_numpy(float), style, edge)
+        edge = None if upper is None else _without_gaps(upper).values
+        return cls(name, *_without_gaps(values), style, edge)
 
     @property
     def is_dated(self) -> bool:
@@ -69,10 +88,12 @@ class Trace:
             lower[gap] = upper[gap] = pinched
         return [self._drawn(lower, _EDGE), self._drawn(upper, _EDGE | self.style)]
 
-    @cached_property
+    @property
     def _x(self) -> dict[str, Any]:
         if self.is_dated:
             return axes.evenly_spaced(self.index[0])
+        if self.index.dtype.kind in "fi":
+            return {"x": self.index.tolist()}
         return {"x": [plain(x) if isinstance(x, str) else x for x in self.index.tolist()]}
 
     def _drawn(self, values: np.ndarray, style: dict[str, Any]) -> dict[str, Any]:
@@ -80,6 +101,7 @@ class Trace:
         return {"type": "scatter", "name": plain(self.name), "y": y, **self._x, **style}
 
 
+@functools.lru_cache(maxsize=512)
 def plain(text: str) -> str:
     """Plotly reads tags and entities in any text, and a colour variable is replaced anywhere."""
     return html.escape(text, quote=False).replace("var(", "var&#40;")

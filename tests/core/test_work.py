@@ -114,3 +114,11 @@ def test_quick_results_do_not_evict_a_slow_one():
     for key in range(8):
         queue.request(key, lambda: bytes(100_000), "a").done.wait(10)
     assert queue.request("slow", bytes, "a") is slow
+
+
+def test_background_workers_begin_nothing_while_held_back():
+    held, begun = [True, True], []
+    workers = work.background_workers(lambda: bool(held and held.pop()))
+    with work.running_on(workers):
+        work.run_chunks(lambda _: begun.append(len(held)), range(3), "Counting")
+    assert begun == [0, 0, 0]

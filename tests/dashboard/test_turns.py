@@ -1,3 +1,4 @@
+import contextlib
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -43,3 +44,14 @@ def test_a_turn_can_be_given_up_and_ends_with_a_failure():
     with ThreadPoolExecutor(1) as pool, turns.taken() as give_way:
         give_way()
         assert pool.submit(take, turns).result(timeout=30)
+
+
+@pytest.mark.parametrize(("longest_rush", "rushes"), [(60, [False, False, True]), (0, [False] * 3)])
+def test_a_rush_is_a_queue_that_has_not_lasted(longest_rush, rushes):
+    turns = Turns(longest=0, longest_rush=longest_rush)
+    with contextlib.ExitStack() as stack:
+        for expected in rushes:
+            give_way = stack.enter_context(turns.taken())
+            assert turns.in_a_rush() == expected
+        give_way()
+        assert not turns.in_a_rush()

@@ -24,6 +24,7 @@ _DEFINE_A_RUN = (
     *TRAVELLING,
     *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
 )
+_USUAL = ExploreView().settings()
 _COLOURS = dict(
     zip(
         ("EXPINF1YR", "EXPINF10YR", "MICH", "T5YIFR"),
@@ -41,8 +42,8 @@ class Pinned:
 
 
 def pin_actions(view: ExploreView) -> list[Action]:
-    now, usual = view.settings(), ExploreView().settings()
-    run = urlencode({n: now[n] for n in _DEFINE_A_RUN if now[n] != usual[n]}, safe=":,")
+    now = view.settings()
+    run = urlencode({n: now[n] for n in _DEFINE_A_RUN if now[n] != _USUAL[n]}, safe=":,")
     actions = [Action("Pin this run", {"pinned": run})] if run != view.pinned else []
     return actions + ([Action("Unpin", {"pinned": ""})] if view.pinned else [])
 

@@ -10,6 +10,7 @@ from dashboard.blocks import Chart, Estimate, Figure, Headline, choices
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
+from dashboard.figures.traces import curves
 from dashboard.inflation import Inflation, chosen_inflation
 from dashboard.page import Answer, Panel
 from dashboard.pages.explore import comparisons, fits
@@ -66,12 +67,12 @@ def _headline(
     forecast: pd.DataFrame,
 ) -> Headline:
     figures = [
-        Figure("Past year", rate(data.yearly.iloc[-1]), "observed"),
-        Figure("Next year", rate(forecast["average"].iloc[data.per_year - 1]), "forecast average"),
+        Figure("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
+        Figure("Next year", rate(curves(forecast)["average"].values[-1]), "forecast average"),
     ]
     if isinstance(fit, AlsResult):
         lower, upper = map(nsr.ratio, fit.nsr_ci)
-        size = fit.effective_size.iloc[-1]
+        size = fit.effective_size.to_numpy()[-1]
         memory = f"{number(size, 0)} {data.unit}s"
         figures += [
             Figure("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
@@ -101,7 +102,7 @@ def _long_run_chart(
         plot.line("Pinned", pinned.long_run.reindex(long_run.index), theme.PURPLE)
         remarks.insert(0, f"Pinned: {pinned.description}.")
     plot.path(view.model_name, long_run, theme.FILTER)
-    known = ~np.isnan(long_run["estimate"].to_numpy())
+    known = ~np.isnan(curves(long_run)["estimate"].values)
     if not known[known.argmax() :].all():
         remarks.append("The line breaks where forecasts do not settle.")
     return Chart(
