@@ -34,14 +34,18 @@ def own_view(user: int) -> Settings:
 
 
 @contextlib.contextmanager
-def posterior_running(port: int) -> Iterator[None]:
-    """One more user, who starts another posterior whenever the last has ended."""
+def posterior_running(port: int, updates: list[int]) -> Iterator[None]:
+    """One more user, who starts another posterior whenever the last has ended.
+
+    `updates` gets the seed each time that more of a posterior is shown.
+    """
     line, over = Line(port, "sampler", _PANELS["parameters"]), threading.Event()
 
     def sample() -> None:
         for seed in itertools.count():
             settings = own_view(0) | {"errors": "changing", "posterior": "1", "seed": str(seed)}
             while pending := line.answer(settings)["pending"]:
+                updates.extend(seed for each in pending if each["partials"])
                 while pending:
                     if over.wait(0.15):
                         line.post("leave")
@@ -57,7 +61,9 @@ def posterior_running(port: int) -> Iterator[None]:
         sampling.result()
 
 
-def at_the_sliders(port: int, count: int, seconds: float, posterior: bool) -> list[User]:
+def at_the_sliders(
+    port: int, count: int, seconds: float, beside: contextlib.AbstractContextManager[None]
+) -> list[User]:
     """Only what follows the opening of their pages is kept."""
     print(f"Opening {count} page(s), then moving sliders for {seconds:g} s", flush=True)
     users = []
@@ -69,7 +75,7 @@ def at_the_sliders(port: int, count: int, seconds: float, posterior: bool) -> li
     gaps = rng.uniform(0.75, 1.25, (int(2 * seconds), count))
     moments = rng.uniform(size=count) + gaps.cumsum(axis=0) - gaps[0]
     moves = sorted((at, user) for (_, user), at in np.ndenumerate(moments) if at < seconds)
-    with posterior_running(port) if posterior else contextlib.nullcontext():
+    with beside:
         began = time.monotonic()
         for at, user in moves:
             time.sleep(max(began + at - time.monotonic(), 0))
@@ -101,8 +107,9 @@ def slowdown(what: str, team: Sequence[User], alone: Sequence[User], live: bool)
 
 
 def crowd(port: int, count: int, seconds: float) -> list[Finding]:
-    alone = at_the_sliders(port, 1, seconds, posterior=False)
-    team = at_the_sliders(port, count, seconds, posterior=True)
+    alone = at_the_sliders(port, 1, seconds, contextlib.nullcontext())
+    updates: list[int] = []
+    team = at_the_sliders(port, count, seconds, posterior_running(port, updates))
     errors = [error for user in alone + team for error in user.errors]
     replies = [reply for user in team for reply in user.replies]
     backend = Backend(Library(offline=True))
@@ -110,6 +117,7 @@ def crowd(port: int, count: int, seconds: float) -> list[Finding]:
     return [
         Finding("Errors", len(errors), at_most=0, detail="; ".join(errors[:3])),
         Finding("Answers to another's view", foreign, at_most=0, detail=f"of {len(replies):,}"),
+        Finding("Updates of the posterior", len(updates), 1, detail=f"in {len(set(updates))} runs"),
         slowdown("charts that follow the slider", team, alone, live=True),
         slowdown("all panels", team, alone, live=False),
     ]
