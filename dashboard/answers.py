@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.errors import InputError
-from core.work import Cancelled
-from dashboard.ask import Ask, NotYet, Progress, progress_of
+from dashboard.ask import Ask, Progress, progress_of
 from dashboard.backend import Backend
 from dashboard.blocks import Block
 from dashboard.page import Page, Panel
@@ -21,15 +20,10 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
     reply: dict[str, Any] = {"blocks": {}, "hints": {}, "problem": None}
     try:
         view = page.view.parse(settings)
-        with noting_reads() as read:
+        with ask.unless_waiting(), noting_reads() as read:
             for name, item in panel.answer(view, ask):
                 reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
-        reply["depends"] = sorted(read & view.controls().keys())
-    except NotYet:
-        pass
-    except Cancelled:
-        # Its last watcher left just as this request joined it; the next request starts it afresh.
-        ask.pending.append(Progress("Starting again", 0.0))
+            reply["depends"] = sorted(read & view.controls().keys())
     except InputError as error:
         reply["problem"] = {"field": error.field, "message": str(error)}
     except Exception:

@@ -1,9 +1,10 @@
 """How a page gets data and results while it answers one request."""
 
+import contextlib
 import dataclasses
 import functools
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
@@ -11,6 +12,7 @@ from core.data.reader import FileUnits
 from core.data.series import PriceSeries
 from core.errors import InputError
 from core.jobs import Job, QueueFull
+from core.work import Cancelled
 from dashboard import snapshots
 from dashboard.backend import Backend
 from dashboard.keys import key_of
@@ -159,6 +161,15 @@ class Ask:
         if whole is None or len(self.pending) > waiting_for:
             return None
         return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
+
+    @contextlib.contextmanager
+    def unless_waiting(self) -> Iterator[None]:
+        """Leaves the block at the first work that has nothing to show; `pending` then says why."""
+        try:
+            yield
+        except (NotYet, Cancelled):
+            # Work whose last watcher left just as this request joined it has no progress to show.
+            self.pending = self.pending or [Progress("Starting again", 0.0)]
 
     def close(self) -> None:
         """Give up the jobs that this watcher's earlier requests wanted and this one does not."""

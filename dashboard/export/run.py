@@ -13,8 +13,7 @@ import pandas as pd
 from core import periods
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
-from core.work import Cancelled
-from dashboard.ask import UPLOAD_PREFIX, Ask, NotYet, Progress
+from dashboard.ask import UPLOAD_PREFIX, Ask, Progress
 from dashboard.blocks import Block, Text
 from dashboard.page import Page, Panel
 from dashboard.snapshots import Data
@@ -108,25 +107,16 @@ def run_slot(page: Page, slot: str, settings: Mapping[str, str], ask: Ask) -> Ru
 def _blocks_of(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
     """`ask` stays open, since closing it would stop the work of the panels still to come."""
     items = {}
-    with _unless_waiting(ask):
+    with ask.unless_waiting():
         items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
     return {slot: items[slot] for slot in panel.slots if slot in items}
-
-
-@contextlib.contextmanager
-def _unless_waiting(ask: Ask) -> Iterator[None]:
-    try:
-        yield
-    except (NotYet, Cancelled):
-        # Work whose last watcher left just as this request joined it has no progress to show.
-        ask.pending[:] = ask.pending or [Progress("Starting again", 0.0)]
 
 
 @contextlib.contextmanager
 def _to_the_end(ask: Ask) -> Iterator[None]:
     """No partial result may reach a file."""
     try:
-        with _unless_waiting(ask):
+        with ask.unless_waiting():
             yield
     except InputError:
         # What is wrong with a partial result may be right in the final one.

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from core.compiled import inlined
+from core.filters.particles.elementary import ONE, ZERO
 
 Vector = Any
 """Five numbers."""
@@ -18,7 +19,6 @@ Matrix = Any
 # Covariances are stored in single precision, so a smaller pivot is rounding error.
 _RELATIVE_PIVOT = np.float32(1e-6)
 _SMALLEST_PIVOT = np.float32(1e-30)
-_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
 @inlined
@@ -139,7 +139,7 @@ def _reveal(
     mean: Vector, p: Matrix, column: Vector, pivot: Any, variance: Any, shock: Any
 ) -> tuple[Vector, Matrix]:
     usable = pivot > _RELATIVE_PIVOT * abs(variance) + _SMALLEST_PIVOT
-    inverse = _ONE / pivot if usable else _ZERO
+    inverse = ONE / pivot if usable else ZERO
     return plus(mean, shock * np.sqrt(inverse), column), downdate(p, inverse, column)
 
 
