@@ -35,18 +35,14 @@ class Futures:
         """Of the average rate up to each period, or with `average=False` of the rate in it."""
         if not all(0 <= level <= 1 for level in levels):
             raise InputError("Quantile levels must lie from 0 to 1, such as 0.05.", "levels")
-        values = running_average(self.paths) if average else self.paths.copy()
-        values.sort(axis=1)
+        values = running_average(self.paths) if average else self.paths
         columns = pd.Index(np.array(levels))
-        return pd.DataFrame(_of_sorted(values, levels), self.index, columns, copy=False)
+        return pd.DataFrame(row_quantiles(values, levels), self.index, columns, copy=False)
 
 
 def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
     """Shape (rows, levels). Sorting first is vectorised, and much faster than np.quantile."""
-    return _of_sorted(np.sort(values, axis=1), levels)
-
-
-def _of_sorted(ordered: np.ndarray, levels: Sequence[float]) -> np.ndarray:
+    ordered = np.sort(values, axis=1)
     position = np.asarray(levels) * (ordered.shape[1] - 1)
     below, above = (
         ordered[:, np.floor(position).astype(int)],

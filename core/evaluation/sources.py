@@ -66,7 +66,7 @@ def published_rates(
             return
 
 
-def from_start(y: pd.Series, start: str | None, field: str = "start") -> pd.Series:
+def from_start(y: pd.Series, start: str | None) -> pd.Series:
     if start is None:
         return y
     first = periods.parse_period(start, periods.frequency_of(y.index), "start")
@@ -74,7 +74,7 @@ def from_start(y: pd.Series, start: str | None, field: str = "start") -> pd.Seri
         raise InputError(
             f"The sample starts in {first}, after the data ends in {y.index[-1]}; choose an "
             "earlier start.",
-            field,
+            "start",
         )
     return y.loc[first:]
 

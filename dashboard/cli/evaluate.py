@@ -60,7 +60,7 @@ def evaluate(
         else:
             series = sample.prepared(choice.as_published())
             with _about_the_data():
-                y = sources.from_start(sample.rates(series), data_from, "data_from")
+                y = sources.from_start(sample.rates(series), data_from)
         record = run.evaluate(
             y,
             models=names,

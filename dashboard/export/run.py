@@ -13,6 +13,7 @@ import pandas as pd
 from core import periods
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
+from dashboard.answers import panel_blocks
 from dashboard.ask import UPLOAD_PREFIX, Ask, Progress
 from dashboard.blocks import Block, Text
 from dashboard.page import Page, Panel
@@ -106,10 +107,9 @@ def run_slot(page: Page, slot: str, settings: Mapping[str, str], ask: Ask) -> Ru
 
 def _blocks_of(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
     """`ask` stays open, since closing it would stop the work of the panels still to come."""
-    items = {}
     with ask.unless_waiting():
-        items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
-    return {slot: items[slot] for slot in panel.slots if slot in items}
+        return panel_blocks(panel, view, ask)
+    return {}
 
 
 @contextlib.contextmanager

@@ -71,11 +71,16 @@ def _innovations(innovations: pd.Series, data: Inflation) -> Chart:
     return Chart("One-step forecast errors", subtitle, plot, data.source)
 
 
-def _transforms(diagnostics: Diagnostics, data: Inflation) -> Chart:
-    plot = Plot("% of periods", "Forecast probability of a lower outcome", digits=1)
-    plot.bars("Outcomes", diagnostics.pit_histogram, theme.FILTER)
-    plot.level(100 / len(diagnostics.pit_histogram), "A correct model", theme.INK)
+def pit_plot(histogram: pd.Series, counted: str, name: str, ideal: str) -> Plot:
+    plot = Plot(f"% of {counted}", "Forecast probability of a lower outcome", digits=1)
+    plot.bars(name, histogram, theme.FILTER)
+    plot.level(100 / len(histogram), ideal, theme.INK)
     plot.layout["bargap"] = 0.08
+    return plot
+
+
+def _transforms(diagnostics: Diagnostics, data: Inflation) -> Chart:
+    plot = pit_plot(diagnostics.pit_histogram, "periods", "Outcomes", "A correct model")
     subtitle = "Where outcomes fell within the one-step forecast distribution"
     return Chart("Probability integral transforms", subtitle, plot, data.source)
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from core.forecasts import FAN_QUANTILES, Futures
 from dashboard.blocks import Chart, choices
-from dashboard.figures import axes, theme
-from dashboard.figures.paths import mark_target
+from dashboard.figures import theme
+from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves
 from dashboard.inflation import Inflation
@@ -70,13 +70,9 @@ def fan_chart(
                 keyed=False,
             )
     mark_target(plot, data)
-    # Explosive tails may leave the chart; the middle of the fan may not.
     levels = curves(quantiles)
-    low, high = axes.usual_range(past, levels[0.25], levels[0.75])
-    outer_low, outer_high = axes.usual_range(
-        past, *levels.values(), [] if pinned is None else pinned
-    )
-    plot.frame(max(outer_low, 2 * low - high), min(outer_high, 2 * high - low))
+    tails = [*levels.values(), *(() if pinned is None else curves(pinned).values())]
+    frame_on_middle(plot, [past, levels[0.25], levels[0.75]], tails, room=1)
     what = "Average rate from now up to" if average else "Annualised rate in"
     holds = f"Uncertainty about {joined(futures.holds)}" if futures.holds else "No uncertainty"
     return Chart(

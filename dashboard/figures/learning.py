@@ -51,10 +51,10 @@ def error_chart(data: Inflation, fit: LearningResult, profile: pd.Series, consta
 
 def gain_chart(data: Inflation, fit: LearningResult, als: AlsResult) -> Chart:
     plot = time_plot(data, "gain (log scale)", log_y=True)
-    plot.line(_ALS, als.gain.where(als.gain > 0), theme.FILTER)
-    plot.line(_RULE, fit.gain.where(fit.gain > 0), theme.PURPLE)
-    smallest = min(0.001, fit.gain[fit.gain > 0].min(), als.gain[als.gain > 0].min())
-    plot.frame(0.7 * smallest, max(1.2, fit.gain.max()))
+    theirs, own = (gain.where(gain > 0) for gain in (als.gain, fit.gain))
+    plot.line(_ALS, theirs, theme.FILTER)
+    plot.line(_RULE, own, theme.PURPLE)
+    plot.frame(0.7 * min(0.001, own.min(), theirs.min()), max(1.2, own.max()))
     subtitle = "The weight on each new forecast error; Adaptive Least Squares uses 1/N"
     return Chart("The gain through time", subtitle, plot, data.source)
 

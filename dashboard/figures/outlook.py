@@ -10,9 +10,9 @@ from core.evaluation.record import POOL
 from dashboard.blocks import Chart, Table
 from dashboard.figures import theme
 from dashboard.figures.fan import draw_fan
-from dashboard.figures.paths import mark_target
+from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
-from dashboard.figures.record import frame_on_middle, labelled_plot
+from dashboard.figures.record import labelled_plot
 from dashboard.forecasters import look, share
 from dashboard.inflation import Inflation
 from dashboard.words import number, rate, span

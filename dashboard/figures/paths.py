@@ -10,6 +10,7 @@ from cachetools import LRUCache, cached
 from dashboard.blocks import Action, Chart
 from dashboard.figures import axes, theme
 from dashboard.figures.plot import Plot
+from dashboard.figures.traces import Values
 from dashboard.inflation import Inflation
 
 # A filter's first estimates rest on a handful of observations.
@@ -61,6 +62,16 @@ def frame_on_paths(plot: Plot, *frames: pd.DataFrame | None, floor: float | None
     bounds = (settled(frame[edge]) for frame in known for edge in ("lower", "upper"))
     low, high = axes.usual_range(*bounds, trim=0.01)
     plot.frame(min(low, estimates[0]) if floor is None else floor, max(high, estimates[1]))
+
+
+def frame_on_middle(
+    plot: Plot, middle: Sequence[Values], tails: Sequence[Values], room: float = 2.0
+) -> None:
+    """Tails may leave the chart, once they are `room` times the middle's range beyond it."""
+    low, high = axes.usual_range(*middle)
+    outer_low, outer_high = axes.usual_range(*middle, *tails)
+    reach = room * (high - low) or outer_high - outer_low
+    plot.frame(max(outer_low, low - reach), min(outer_high, high + reach))
 
 
 def draw_pair(plot: Plot, filtered: pd.DataFrame, smoothed: pd.DataFrame | None) -> None:

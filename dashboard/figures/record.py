@@ -7,9 +7,10 @@ from core import periods
 from core.evaluation.record import BANDS, BENCHMARK, POOL, SURVEY, Loss, Record
 from core.forecasts import FAN_QUANTILES
 from dashboard.blocks import Chart, Table, choices
-from dashboard.figures import axes, theme
+from dashboard.figures import theme
+from dashboard.figures.diagnostics import pit_plot
 from dashboard.figures.fan import draw_fan
-from dashboard.figures.paths import mark_target, time_plot
+from dashboard.figures.paths import frame_on_middle, mark_target, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.forecasters import look, share
 from dashboard.inflation import Inflation
@@ -29,16 +30,6 @@ def labelled_plot() -> Plot:
     plot.layout["xaxis"] |= {"tickangle": "auto", "autotickangles": [0, 35], "ticks": ""}
     plot.layout["margin"] |= {"b": 58, "r": 40}
     return plot
-
-
-def frame_on_middle(
-    plot: Plot, middle: list[pd.Series], tails: list[pd.Series], room: float = 2.0
-) -> None:
-    """Tails may leave the chart, once they are `room` times the middle's range beyond it."""
-    low, high = axes.usual_range(*middle)
-    outer_low, outer_high = axes.usual_range(*middle, *tails)
-    reach = room * (high - low) or outer_high - outer_low
-    plot.frame(max(outer_low, low - reach), min(outer_high, high + reach))
 
 
 def score_table(record: Record, scores: pd.DataFrame, data: Inflation) -> Table:
@@ -150,10 +141,7 @@ def cumulative_chart(record: Record, loss: Loss, chosen: str, data: Inflation) -
 
 
 def pit_chart(record: Record, name: str, data: Inflation) -> Chart:
-    plot = Plot("% of outcomes", "Forecast probability of a lower outcome", digits=1)
-    plot.bars(look(name).short, record.pit_histogram(name), theme.FILTER)
-    plot.level(10, "Honest forecasts", theme.INK)
-    plot.layout["bargap"] = 0.08
+    plot = pit_plot(record.pit_histogram(name), "outcomes", look(name).short, "Honest forecasts")
     return Chart(
         f"{look(name).short}: where the outcomes fell (PIT)",
         "High ends mean too narrow a fan, a hump too wide, a slope bias",
