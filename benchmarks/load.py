@@ -20,8 +20,8 @@ from benchmarks.timing import Finding, report
 from benchmarks.users import PAGE, Line, Reply, Settings, User
 from core.data.library import Library
 from core.periods import in_words
-from dashboard.ask import Ask
-from dashboard.backend import Backend
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
 from tests.processes import dashboard, wait_until
 
 _PANELS = {panel.name: panel for panel in PAGE.panels}

@@ -11,8 +11,8 @@ import numpy as np
 
 from core.models.als_sv.problem import RegressionProblem
 from core.models.muc.problem import LevelProblem, loadings
-from core.models.particle.parameters import Values
-from core.models.particle.problem import Problem
+from core.models.shared.particle.parameters import Values
+from core.models.shared.particle.problem import Problem
 
 Twin = TypeVar("Twin", bound=Problem)
 

@@ -15,14 +15,14 @@ import pandas as pd
 import core
 from benchmarks.particle_peers import NumpyLevel, NumpyRegression, twin
 from benchmarks.timing import Finding, best_times, report, speed_up
-from core import work
 from core.filters.particles.draws import root_key
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
-from core.models.particle.model import ParticleModel
-from core.models.particle.posterior import sample_posterior
-from core.models.particle.problem import Problem
-from core.models.particle.search import Target
+from core.models.shared.particle.model import ParticleModel
+from core.models.shared.particle.posterior import sample_posterior
+from core.models.shared.particle.problem import Problem
+from core.models.shared.particle.search import Target
+from core.runtime import work
 
 MONTHLY = core.load("CPIAUCSL").inflation()
 SHEPHARD = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]

@@ -12,7 +12,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import core
 from benchmarks.timing import Finding, report
-from core import work
+from core.runtime import work
 
 
 def refit_local_level(y: pd.Series, origins: pd.PeriodIndex) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 from flask_compress.compat import compression
 
-from dashboard.page import Panel
+from dashboard.framework.page import Panel
 from dashboard.pages import PAGES
 
 PAGE = PAGES["explore"]

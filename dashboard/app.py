@@ -7,16 +7,18 @@ from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc
 from dash.development.base_component import Component
 
 from core.errors import InputError
-from core.jobs import JobQueue
-from dashboard import hosting, layout, routes, warm_up
-from dashboard.backend import Backend
+from core.runtime.jobs import JobQueue
+from dashboard import hosting
 from dashboard.decks import routes as deck_routes
 from dashboard.export import routes as export_routes
+from dashboard.framework import layout
+from dashboard.framework.backend import Backend
+from dashboard.framework.static_files import ASSETS
+from dashboard.hosting import routes, warm_up
 from dashboard.hosting.callbacks import MALFORMED
 from dashboard.hosting.health import Health
 from dashboard.pages import PAGES
 from dashboard.settings import Settings, read_settings
-from dashboard.static_files import ASSETS
 
 # An upload of 20 MB grows by a third in transit.
 LARGEST_REQUEST = 30 * 2**20

@@ -9,11 +9,11 @@ from typing import Any
 from pydantic import AliasChoices, Field, HttpUrl, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from core.cluster import cluster_workers
-from core.data.fred import Fred
 from core.data.library import Library, default_data_dir
+from core.data.sources.fred import Fred
 from core.errors import InputError
-from core.work import Workers
+from core.runtime.cluster import cluster_workers
+from core.runtime.work import Workers
 
 PREFIX = "INFLATION_LAB_"
 

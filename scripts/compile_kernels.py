@@ -6,7 +6,7 @@ Usage: python scripts/compile_kernels.py FOLDER
 import sys
 from pathlib import Path
 
-from core import kernel_cache
+from core.runtime import kernel_cache
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
@@ -14,6 +14,6 @@ if __name__ == "__main__":
     kernel_cache.build_in(Path(sys.argv[1]).resolve())
 
     # Only now, since importing a kernel fixes its cache and processor.
-    from dashboard import warm_up
+    from dashboard.hosting import warm_up
 
     warm_up.everything()

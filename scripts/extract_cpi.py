@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 import pandas as pd
 
-BUNDLED = Path(__file__).parent.parent / "core" / "data" / "bundled"
+BUNDLED = Path(__file__).parent.parent / "core" / "data" / "sources" / "bundled"
 DATABASE = "cpi/cpi.db"
 
 # File -> our id (FRED's name for the series) -> BLS's id.

@@ -38,7 +38,7 @@ def sealed_environment(tmp_path_factory):
         patch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         for name in ("API_URL", "CSV_URL"):
             patch.setenv(f"INFLATION_LAB_FRED_{name}", nowhere)
-            patch.setattr(f"core.data.fred.{name}", nowhere)
+            patch.setattr(f"core.data.sources.fred.{name}", nowhere)
         yield
 
 

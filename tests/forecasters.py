@@ -17,7 +17,7 @@ class Normal:
     window: int = 6
     width: float = 1.0
 
-    def _forecasts_from(self, y, origins, horizon, draws, seed):
+    def simulate_from_origins(self, y, origins, horizon, draws, seed):
         sd = self.width * y.loc[: origins.min()].std()
         shocks = np.random.default_rng(seed).standard_normal(draws)
         values, ends = y.to_numpy(), origins.asi8 - y.index.asi8[0] + 1
@@ -29,10 +29,10 @@ class Normal:
 class Fragile(Normal):
     """Refuses any origin at which inflation is above 50%."""
 
-    def _forecasts_from(self, y, origins, horizon, draws, seed):
+    def simulate_from_origins(self, y, origins, horizon, draws, seed):
         if (y.reindex(origins) > 50).any():
             raise InputError("The rule diverges.")
-        return super()._forecasts_from(y, origins, horizon, draws, seed)
+        return super().simulate_from_origins(y, origins, horizon, draws, seed)
 
 
 def use_forecasters(patch, **models):

@@ -18,8 +18,8 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import pandas as pd
 
-from core.data.fred import Fred
-from core.data.fred_transport import Limits
+from core.data.sources.fred import Fred
+from core.data.sources.transport import Limits
 
 KEY = "0123456789abcdef0123456789abcdef"
 OTHER_KEY = "fedcba9876543210fedcba9876543210"

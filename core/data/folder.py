@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from core.data.fred_file import FredFile, Provenance, interpret
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
+from core.data.sources.fred_file import FredFile, Provenance, interpret
 from core.errors import InputError, quoted
 
 SOURCE_FORMAT = 1

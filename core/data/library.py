@@ -14,14 +14,14 @@ import platformdirs
 from cachetools import LRUCache
 
 from core.data import folder
-from core.data.bundle import bundled_series
 from core.data.catalogue import ENTRIES, EXPECTATIONS, PRICES, RATES
-from core.data.fred import Fred
-from core.data.fred_file import FredFile
-from core.data.fred_transport import DownloadError
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
-from core.data.wanted import Wanted
+from core.data.series_key import SeriesKey
+from core.data.sources.bundle import bundled_series
+from core.data.sources.fred import Fred
+from core.data.sources.fred_file import FredFile
+from core.data.sources.transport import DownloadError
 from core.errors import InputError, quoted
 
 Where = Literal["bundled", "folder", "downloaded", "not local"]
@@ -76,8 +76,8 @@ class Library:
         self._api_key = _cleaned(api_key)
         self._fred = fred or Fred()
         self._lock = threading.RLock()
-        self._copies: LRUCache[Wanted, _Copy] = LRUCache(MOST_CACHED)
-        self._fetching: dict[tuple[Wanted, int], Future[_Copy]] = {}
+        self._copies: LRUCache[SeriesKey, _Copy] = LRUCache(MOST_CACHED)
+        self._fetching: dict[tuple[SeriesKey, int], Future[_Copy]] = {}
         self._next_opening_attempt = 0.0
 
     @property
@@ -102,40 +102,40 @@ class Library:
         `as_of` asks for the data as known on that day. `units` overrules what is stated or judged
         of a series outside the catalogue.
         """
-        wanted = Wanted.checked(id, as_of, units)
-        copy = self._at_hand(wanted)
+        key = SeriesKey.checked(id, as_of, units)
+        copy = self._at_hand(key)
         if copy is None:
             if self.offline or not download:
-                raise wanted.not_local()
-            return self._download(wanted, api_key).series
-        if download and copy.where == "downloaded" and wanted.as_of is None:
-            copy = self._refreshed(wanted, copy)
+                raise key.not_local()
+            return self._download(key, api_key).series
+        if download and copy.where == "downloaded" and key.as_of is None:
+            copy = self._refreshed(key, copy)
         return copy.series
 
     def update(
         self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
     ) -> PriceSeries:
         """Fetch now, for `load` to give from here on. A failure raises and changes nothing."""
-        wanted = Wanted.checked(id, None, units)
+        key = SeriesKey.checked(id, None, units)
         try:
-            return self._download(wanted, api_key).series
+            return self._download(key, api_key).series
         except InputError as error:
-            if self._where(wanted) == "not local":
+            if self._where(key) == "not local":
                 raise
             message, field = f"{error} The last good data stays in use.", error.field
         raise DownloadError(message, field)
 
     def pull(self, id: str, *, api_key: str | None = None, as_of: str | date | None = None) -> Path:
         """Fetch now and save in the data folder. A failure leaves an earlier file as it was."""
-        wanted = Wanted.checked(id, as_of)
-        file = self._fetch(wanted, api_key)
+        key = SeriesKey.checked(id, as_of)
+        file = self._fetch(key, api_key)
         # What cannot be read must not replace what can. Its units can be settled later.
-        file.series(wanted.id, "index")
-        return self._folder.save(wanted.stem, file)
+        file.series(key.id, "index")
+        return self._folder.save(key.stem, file)
 
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
         """Whether `load` can do without a request."""
-        return self._where(Wanted.checked(id, as_of)) != "not local"
+        return self._where(SeriesKey.checked(id, as_of)) != "not local"
 
     def local(self, id: str) -> PriceSeries | None:
         """For a series that is welcome but not needed, and so is not fetched if it is absent."""
@@ -148,7 +148,7 @@ class Library:
             Listed(
                 id,
                 ENTRIES[id].title if id in ENTRIES else id,
-                self._where(Wanted(id)),
+                self._where(SeriesKey(id)),
                 _KINDS.get(id, "other"),
             )
             for id in [*ENTRIES, *others]
@@ -163,17 +163,17 @@ class Library:
 
     def default_id(self) -> str:
         """The series to open on. Only with the operator's key does this make a request."""
-        wanted = Wanted(PREFERRED_ID)
+        key = SeriesKey(PREFERRED_ID)
         try:
-            if copy := self._at_hand(wanted):
-                self._refreshed(wanted, copy)
+            if copy := self._at_hand(key):
+                self._refreshed(key, copy)
             elif not self._refreshes:
                 self.opening_problem = None
                 return FALLBACK_ID
             elif time.time() < self._next_opening_attempt:
                 return FALLBACK_ID
             else:
-                self._download(wanted, None)
+                self._download(key, None)
         except InputError as error:
             self._next_opening_attempt = time.time() + SECONDS_AFTER_FAILED_REFRESH
             self.opening_problem = f"PCE prices are not available, so this is the CPI. {error}"
@@ -185,68 +185,68 @@ class Library:
     def _refreshes(self) -> bool:
         return self.has_key and not self.offline
 
-    def _remembered(self, wanted: Wanted, stamp: folder.FileStamp | None) -> _Copy | None:
+    def _remembered(self, key: SeriesKey, stamp: folder.FileStamp | None) -> _Copy | None:
         with self._lock:
-            copy = self._copies.get(wanted)
+            copy = self._copies.get(key)
         return copy if copy is not None and copy.stamp == stamp else None
 
-    def _remember(self, wanted: Wanted, copy: _Copy) -> _Copy:
+    def _remember(self, key: SeriesKey, copy: _Copy) -> _Copy:
         with self._lock:
-            self._copies[wanted] = copy
+            self._copies[key] = copy
         return copy
 
-    def _where(self, wanted: Wanted) -> Where:
-        stamp = self._folder.stamp(wanted.stem)
-        if copy := self._remembered(wanted, stamp):
+    def _where(self, key: SeriesKey) -> Where:
+        stamp = self._folder.stamp(key.stem)
+        if copy := self._remembered(key, stamp):
             return copy.where
         if stamp is not None:
             return "folder"
-        return "bundled" if wanted.stem in bundled_series() else "not local"
+        return "bundled" if key.stem in bundled_series() else "not local"
 
-    def _at_hand(self, wanted: Wanted) -> _Copy | None:
-        stamp = self._folder.stamp(wanted.stem)
-        if copy := self._remembered(wanted, stamp):
+    def _at_hand(self, key: SeriesKey) -> _Copy | None:
+        stamp = self._folder.stamp(key.stem)
+        if copy := self._remembered(key, stamp):
             return copy
         if stamp is None:
-            bundled = bundled_series().get(wanted.stem)
+            bundled = bundled_series().get(key.stem)
             return None if bundled is None else _Copy(bundled, "bundled", None)
-        series, provenance = folder.read(stamp, *wanted)
+        series, provenance = folder.read(stamp, *key)
         fresh_until = provenance.retrieved.timestamp() + SECONDS_FRESH if provenance else 0.0
         # Another thread may have read the file meanwhile, and all must get one object.
         with self._lock:
-            return self._remembered(wanted, stamp) or self._remember(
-                wanted, _Copy(series, "folder", stamp, fresh_until)
+            return self._remembered(key, stamp) or self._remember(
+                key, _Copy(series, "folder", stamp, fresh_until)
             )
 
-    def _refreshed(self, wanted: Wanted, copy: _Copy) -> _Copy:
+    def _refreshed(self, key: SeriesKey, copy: _Copy) -> _Copy:
         if not self._refreshes or time.time() < copy.fresh_until:
             return copy
         # While this thread asks, and for a while if it fails, the others use what there is.
         copy = replace(copy, fresh_until=time.time() + SECONDS_AFTER_FAILED_REFRESH)
-        self._remember(wanted, copy)
+        self._remember(key, copy)
         try:
-            return self._download(wanted, None)
+            return self._download(key, None)
         except InputError as error:
             prefix = "This is the last good data, as refreshing it failed."
             notes = [note for note in copy.series.notes if not note.startswith(prefix)]
             series = replace(copy.series, notes=(*notes, f"{prefix} {error}"))
         with self._lock:
-            if self._copies.get(wanted) is copy:
-                copy = self._remember(wanted, replace(copy, series=series))
+            if self._copies.get(key) is copy:
+                copy = self._remember(key, replace(copy, series=series))
         return copy
 
-    def _download(self, wanted: Wanted, api_key: str | None) -> _Copy:
+    def _download(self, key: SeriesKey, api_key: str | None) -> _Copy:
         """Identical calls at one time share a request; calls with different keys never do."""
-        request = (wanted, hash(_cleaned(api_key)))
+        request = (key, hash(_cleaned(api_key)))
         mine: Future[_Copy] = Future()
         with self._lock:
             shared = self._fetching.setdefault(request, mine)
         if shared is mine:
             try:
-                stamp = self._folder.stamp(wanted.stem)
-                series = self._fetch(wanted, api_key).series(wanted.id, wanted.units)
+                stamp = self._folder.stamp(key.stem)
+                series = self._fetch(key, api_key).series(key.id, key.units)
                 copy = _Copy(series, "downloaded", stamp, time.time() + SECONDS_FRESH)
-                mine.set_result(self._remember(wanted, copy))
+                mine.set_result(self._remember(key, copy))
             except BaseException as error:
                 mine.set_exception(error)
             finally:
@@ -254,14 +254,14 @@ class Library:
                     del self._fetching[request]
         return shared.result()
 
-    def _fetch(self, wanted: Wanted, api_key: str | None) -> FredFile:
+    def _fetch(self, key: SeriesKey, api_key: str | None) -> FredFile:
         if self.offline:
             raise DownloadError(
-                f"{quoted(wanted.id)} cannot be downloaded offline; start again without "
+                f"{quoted(key.id)} cannot be downloaded offline; start again without "
                 "--offline or INFLATION_LAB_OFFLINE.",
                 "series",
             )
-        return self._fred.fetch(wanted.id, _cleaned(api_key) or self._api_key, wanted.as_of)
+        return self._fred.fetch(key.id, _cleaned(api_key) or self._api_key, key.as_of)
 
 
 def default_data_dir() -> Path:

@@ -21,7 +21,7 @@ def bundled_bill_rate() -> PriceSeries:
     statsmodels calls it a quarterly average, but its values are the means of TB3MS over the three
     months centred on each quarter's third month (February to April for the first quarter).
     """
-    with (resources.files("core.data") / "bundled" / "bill_rate.csv").open("rb") as file:
+    with (resources.files("core.data.sources") / "bundled" / "bill_rate.csv").open("rb") as file:
         values = pd.read_csv(file, index_col="period")[_BUNDLED_ID]
     values.index = pd.PeriodIndex(values.index, freq="Q").rename(None)
     source = "Federal Reserve Board, bundled copy of 2009-12-15 from statsmodels' macrodata"

@@ -115,7 +115,7 @@ def read_survey_table(source: Source, name: str = "") -> pd.DataFrame:
         for column in table.columns
         for part in column.parts
     }
-    if missing := [wanted for wanted in ("inflation", *FORECASTS) if wanted not in labels]:
+    if missing := [heading for heading in ("inflation", *FORECASTS) if heading not in labels]:
         raise InputError(
             f"The table has no values under {', '.join(missing)}; it needs a column of quarters, "
             "then inflation and spf_1 to spf_5.",

@@ -86,7 +86,7 @@ def vintages_of(sheets: list[Sheet], name: str, column: str | None = None) -> Vi
     return _from_wide(table_of(sheets, name), column)
 
 
-def _from_wide(table: Table, wanted: str | None) -> Vintages:
+def _from_wide(table: Table, query: str | None) -> Vintages:
     series: dict[str, dict[datetime.date, Column]] = {}
     for column in table.columns:
         match = next(filter(None, map(_HEADING.fullmatch, column.parts)), None)
@@ -99,11 +99,11 @@ def _from_wide(table: Table, wanted: str | None) -> Vintages:
             "file",
         )
     newest = [replace(found[max(found)], label=id, parts=(id,)) for id, found in series.items()]
-    id = choose(newest, wanted)[0].label
+    id = choose(newest, query)[0].label
     return Vintages(id, table.name, tuple(sorted(series[id])), series[id].__getitem__)
 
 
-def _from_long(sheet: Sheet, top: int, name: str, wanted: str | None) -> Vintages:
+def _from_long(sheet: Sheet, top: int, name: str, query: str | None) -> Vintages:
     rows = [row for row in sheet.rows[top + 1 :] if any(row)]
     lines = dict(zip(map(text_of, sheet.rows[top]), zip(*rows, strict=True), strict=False))
 
@@ -129,7 +129,7 @@ def _from_long(sheet: Sheet, top: int, name: str, wanted: str | None) -> Vintage
     if not filled:
         raise InputError("The table of vintages holds no values; choose another file.", "file")
     # All vintages at once are no series to judge by, so only the labels take part in choosing.
-    chosen = choose([column_of(*entry) for entry in filled.items()], wanted, by_values=False)[0]
+    chosen = choose([column_of(*entry) for entry in filled.items()], query, by_values=False)[0]
     entries: dict[datetime.date, list[int]] = {}
     for i, (start, cell) in enumerate(zip(starts, chosen.raw.cells, strict=True)):
         if not is_missing(cell):

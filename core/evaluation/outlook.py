@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core import periods, work
+from core import periods
 from core.errors import InputError, quoted, require_integer, require_number
 from core.evaluation import scores
 from core.evaluation.pool import Pool
@@ -16,6 +16,7 @@ from core.evaluation.record import POOL, Record
 from core.evaluation.run import FAILURES, FORECASTERS, cause_of
 from core.forecasts import FAN_QUANTILES, LARGEST_SEED
 from core.periods import PeriodLike
+from core.runtime import work
 from core.sample import LARGEST_RATE, Sample, on_periods, take_sample
 
 DRAWS = 10_000

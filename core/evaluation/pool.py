@@ -19,7 +19,7 @@ _PRIOR_OUTCOMES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class PastOutcome:
     """What one outcome says about the forecasts that were made of it."""
 
     loss: np.ndarray
@@ -44,15 +44,17 @@ class Pool:
     spread: float = 1.0
 
     @classmethod
-    def taught_by(cls, lessons: list[Lesson], horizon: int, present: np.ndarray) -> Self:
+    def learned_from(
+        cls, past_outcomes: list[PastOutcome], horizon: int, present: np.ndarray
+    ) -> Self:
         """`present` marks the models that have a forecast now; the others get no weight."""
         weights = present / present.sum()
-        if not lessons:
+        if not past_outcomes:
             return cls(weights)
-        trust = len(lessons) / (len(lessons) + _PRIOR_OUTCOMES * horizon)
-        loss = np.mean([lesson.loss for lesson in lessons], axis=0)
+        trust = len(past_outcomes) / (len(past_outcomes) + _PRIOR_OUTCOMES * horizon)
+        loss = np.mean([past.loss for past in past_outcomes], axis=0)
         weights[present] += trust * (best_weights(loss[present][:, present]) - weights[present])
-        pit = (np.array([lesson.pit for lesson in lessons]) * weights).sum(axis=1)
+        pit = (np.array([past.pit for past in past_outcomes]) * weights).sum(axis=1)
         return cls(weights, float(np.sqrt(1 + trust * (np.mean(ndtri(pit) ** 2) - 1))))
 
     def combine(self, percentiles: np.ndarray) -> np.ndarray:

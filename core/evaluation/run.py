@@ -9,18 +9,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core import periods, work
+from core import periods
 from core.errors import InputError, quoted, require_integer
 from core.evaluation.benchmarks import past_year_forecast
 from core.evaluation.history import History
-from core.evaluation.pool import EVIDENCE_YEARS, Lesson, Pool
+from core.evaluation.pool import EVIDENCE_YEARS, PastOutcome, Pool
 from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds, fan_steps
 from core.evaluation.scores import LEVELS, quantile
 from core.forecasts import FAN_QUANTILES, LARGEST_SEED, row_quantiles
 from core.models.registry import MODELS
 from core.periods import PeriodLike
+from core.runtime import work
 
-FORECASTERS = {name: model for name, model in MODELS.items() if hasattr(model, "_forecasts_from")}
+FORECASTERS = {
+    name: model for name, model in MODELS.items() if hasattr(model, "simulate_from_origins")
+}
 
 DRAWS = 2000
 LONGEST_YEARS = 10
@@ -114,7 +117,9 @@ def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
         model, known = FORECASTERS[task.model](), task.y.loc[: asked[-1]]
         try:
             with np.errstate(all="ignore"):
-                paths = model._forecasts_from(known, asked, horizon, DRAWS, seed)[-len(origins) :]
+                paths = model.simulate_from_origins(known, asked, horizon, DRAWS, seed)[
+                    -len(origins) :
+                ]
                 averages = [paths[:, :step].mean(axis=1) for step in steps]
                 percentiles = np.stack([row_quantiles(a, LEVELS.tolist()) for a in averages], 1)
         except FAILURES as error:
@@ -169,7 +174,7 @@ class _Ledger:
         self._fans = np.empty((len(self._names), stop, len(self._steps), len(FAN_QUANTILES)))
         self._failures = np.full((len(self._names), stop), "", object)
         self._pools = np.full((stop, len(design.members) + 1), np.nan)
-        self._lessons: list[Lesson | None] = [None] * stop
+        self._past_outcomes: list[PastOutcome | None] = [None] * stop
         self._groups_entered = 0
 
     def estimated(self, position: int) -> pd.Period:
@@ -224,14 +229,16 @@ class _Ledger:
         self._fans[:, position] = np.stack([quantile(forecasts, q) for q in FAN_QUANTILES], -1)
 
     def _pool(self, position: int, members: np.ndarray, present: np.ndarray) -> Pool | None:
-        """Notes this origin's lesson, and learns from those whose outcomes are known by now."""
+        """Scores this origin's forecasts, and learns from the outcomes known by now."""
         horizon = self._design.horizon
-        self._lessons[position] = Lesson.of(members, self._history.first_outcome(position, horizon))
+        self._past_outcomes[position] = PastOutcome.of(
+            members, self._history.first_outcome(position, horizon)
+        )
         if not present.any():
             self._failures[-2, position] = "No model gave a forecast."
         if not present.any() or position < self.first_shown:
             return None
-        lessons = list(filter(None, self._lessons[self._evidence(position)]))
-        pool = Pool.taught_by(lessons, horizon, present)
+        past_outcomes = list(filter(None, self._past_outcomes[self._evidence(position)]))
+        pool = Pool.learned_from(past_outcomes, horizon, present)
         self._pools[position] = [*pool.weights, pool.spread]
         return pool

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import inlined, kernel
+from core.runtime.compiled import inlined, kernel
 
 # Precision that stands for none at all: the diffuse start (19), and a floor against underflow.
 _DIFFUSE = 1e-200

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import poch, stdtr
 
-from core.compiled import inlined, kernel, vector_kernel
+from core.runtime.compiled import inlined, kernel, vector_kernel
 
 BLOCK = 8
 LOOKAHEAD = 3

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import inlined, kernel
+from core.runtime.compiled import inlined, kernel
 
 _LOG_2PI = math.log(2 * math.pi)
 

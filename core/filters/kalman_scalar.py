@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import kernel
+from core.runtime.compiled import kernel
 
 
 class Paths(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import inlined, kernel
+from core.runtime.compiled import inlined, kernel
 
 _LEAST_ROOT = 1e-100
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import kernel
+from core.runtime.compiled import kernel
 
 # Stands for an impossible move. Some regime can then explain any outlier, so nothing underflows.
 _NEVER = 1e-100

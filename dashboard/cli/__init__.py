@@ -41,7 +41,7 @@ def serve() -> None:
     """Serve the dashboard (the default)."""
     settings = current_settings()
 
-    from dashboard.server import serve as serve_dashboard
+    from dashboard.hosting.server import serve as serve_dashboard
 
     serve_dashboard(settings)
 

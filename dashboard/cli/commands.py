@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from core import work
 from core.errors import InputError, quoted
+from core.runtime import work
 
 if TYPE_CHECKING:
     from dashboard.settings import Settings

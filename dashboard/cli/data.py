@@ -104,16 +104,16 @@ def pull(ids: tuple[str, ...], as_of: str | None) -> None:
     from core.data.catalogue import FRED_NOTICE, FRED_TERMS_URL
 
     library = current_settings(creates_folder=True).library()
-    wanted = list(dict.fromkeys(ids or USUAL_IDS))
+    chosen = list(dict.fromkeys(ids or USUAL_IDS))
     failures: dict[str, InputError] = {}
-    for id in wanted:
+    for id in chosen:
         try:
             terminal.show(f"Saved {library.pull(id, as_of=as_of)}")
         except InputError as error:
             if library.offline or error.field in ("api_key", "data_dir"):
                 raise
             failures[id] = error
-    if len(failures) < len(wanted):
+    if len(failures) < len(chosen):
         terminal.show(f"{FRED_NOTICE} Its terms apply to saved copies: {FRED_TERMS_URL}")
     if failures:
         causes = " ".join(dict.fromkeys(map(str, failures.values())))

@@ -14,8 +14,8 @@ from dashboard.cli.commands import Command, current_settings, scheduler_option
 from dashboard.cli.series import SeriesChoice, seed_option, series_options
 
 if TYPE_CHECKING:
-    from dashboard.backend import Backend
-    from dashboard.page import Page
+    from dashboard.framework.backend import Backend
+    from dashboard.framework.page import Page
 
 DEFAULT_PAGE = "briefing"
 
@@ -41,7 +41,7 @@ def report(
     The file opens offline and prints well. Options overrule the settings in a link.
     """
     from core.data.folder import replace_files
-    from dashboard.backend import Backend
+    from dashboard.framework.backend import Backend
 
     backend = Backend(current_settings().library())
     if deck is not None:
@@ -62,9 +62,9 @@ def report(
 
 
 def _of_deck(path: str, backend: "Backend") -> str:
-    from dashboard.ask import Ask
     from dashboard.decks.format import LARGEST_FILE, read_deck
     from dashboard.export.report import deck_report
+    from dashboard.framework.ask import Ask
 
     try:
         with open(path, "rb") as file:
@@ -85,9 +85,9 @@ def _of_page(
     seed: int | None,
     backend: "Backend",
 ) -> str:
-    from dashboard.ask import UPLOAD_PREFIX, Ask
     from dashboard.export.report import page_report
     from dashboard.export.run import run_page
+    from dashboard.framework.ask import UPLOAD_PREFIX, Ask
 
     given, supplied = _chosen_data(choice)
     if settings.get("series", "").startswith(UPLOAD_PREFIX) and "series" not in given:
@@ -125,8 +125,8 @@ def _view(name: str | None, link: str | None) -> "tuple[Page, dict[str, str]]":
 
 def _chosen_data(choice: SeriesChoice) -> tuple[dict[str, str], dict[str, Any]]:
     """The options as a view's settings, and a file's data as the browser would supply it."""
-    from dashboard import snapshots
-    from dashboard.ask import UPLOAD_PREFIX
+    from dashboard.framework.ask import UPLOAD_PREFIX
+    from dashboard.inputs import snapshots
 
     settings = {"series": choice.series, "as_of": choice.as_of, "frequency": choice.frequency}
     settings |= {"start": choice.start, "end": choice.end, "units": choice.units}

@@ -12,7 +12,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
-from core import work
+from core.runtime import work
 
 INTERRUPTED = 130
 
@@ -97,7 +97,7 @@ class _Bars(work.Monitor):
 @contextlib.contextmanager
 def long_work() -> Iterator[None]:
     """Show progress, announce compilation, and stop at once on Ctrl-C. Write no file inside."""
-    from core.compiled import CompilationWatch, compilation_notice
+    from core.runtime.compiled import CompilationWatch, compilation_notice
 
     bars = _Bars()
     with contextlib.ExitStack() as stack:

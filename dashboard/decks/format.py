@@ -9,7 +9,7 @@ import orjson
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from core.errors import InputError, quoted
-from dashboard import snapshots
+from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
 
 FORMAT = "inflation-lab-deck"

@@ -4,13 +4,13 @@ import functools
 
 import flask
 
-from dashboard.ask import Ask
-from dashboard.backend import Backend
 from dashboard.decks.format import Deck, read_deck
 from dashboard.decks.tour import tour
 from dashboard.export.report import deck_report
 from dashboard.export.routes import SlotRequest, attachment
-from dashboard.routes import json_body, json_response, read_body
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
+from dashboard.hosting.routes import json_body, json_response, read_body
 
 
 def blueprint(backend: Backend) -> flask.Blueprint:

@@ -3,11 +3,11 @@
 import tomllib
 from importlib import resources
 
-from core.data.bundle import bundled_series
 from core.data.real_rate import bundled_bill_rate
+from core.data.sources.bundle import bundled_series
 from dashboard.decks.format import Deck, Slide, complete_settings
-from dashboard.snapshots import Data
-from dashboard.surveys import simulated_tables
+from dashboard.inputs.snapshots import Data
+from dashboard.inputs.surveys import simulated_tables
 
 
 def tour() -> Deck:

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from dashboard.blocks import Chart, Table
+from dashboard.framework.blocks import Chart, Table
 
 # A Decimal is a number that a table has rounded, and keeps its trailing zeros.
 Cell = str | float | Decimal | None

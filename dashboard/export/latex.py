@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 
-from dashboard.blocks import Table
+from dashboard.framework.blocks import Table
 
 _MATHS = {"−": "-", "<": "<", ">": ">", "|": "|", "∞": r"\infty", "±": r"\pm", "×": r"\times"}
 _MATHS |= {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "→": r"\rightarrow"}

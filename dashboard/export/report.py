@@ -13,13 +13,13 @@ import orjson
 from markupsafe import Markup
 
 from core.errors import InputError
-from dashboard.ask import Ask
-from dashboard.blocks import Block, Chart, render
-from dashboard.controls import Choice, Control, Slider, Switch, Ticks
 from dashboard.decks.format import Deck, Slide, Zoom, fingerprint
 from dashboard.export.run import Run, made_by, run_slot
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Block, Chart, render
+from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
+from dashboard.framework.static_files import ASSETS, PLOTLY
 from dashboard.pages import PAGES
-from dashboard.static_files import ASSETS, PLOTLY
 
 _OWN = resources.files("dashboard.export")
 _STYLES = (ASSETS / "css/colours.css", ASSETS / "css/blocks.css", _OWN / "report.css")

@@ -6,14 +6,14 @@ No request waits for long work: it gets status 202 and the work's progress, and 
 import flask
 
 from core.errors import InputError
-from dashboard.backend import Backend
-from dashboard.blocks import Chart, Table
 from dashboard.export.cells import as_csv, rows_of
 from dashboard.export.latex import as_latex
 from dashboard.export.report import page_report
 from dashboard.export.run import Run, Unfinished, read_view, reproduction, run_page, run_slot
 from dashboard.export.workbook import as_workbook
-from dashboard.routes import ViewRequest, json_response, read_body
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Chart, Table
+from dashboard.hosting.routes import ViewRequest, json_response, read_body
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 

@@ -13,13 +13,13 @@ import pandas as pd
 from core import periods
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
-from dashboard.answers import panel_blocks
-from dashboard.ask import UPLOAD_PREFIX, Ask, Progress
-from dashboard.blocks import Block, Text
-from dashboard.page import Page, Panel
-from dashboard.snapshots import Data
-from dashboard.views import View
-from dashboard.vintages import Releases
+from dashboard.framework.answers import panel_blocks
+from dashboard.framework.ask import UPLOAD_PREFIX, Ask, Progress
+from dashboard.framework.blocks import Block, Text
+from dashboard.framework.page import Page, Panel
+from dashboard.framework.views import View
+from dashboard.inputs.snapshots import Data
+from dashboard.inputs.vintages import Releases
 
 
 class Unfinished(Exception):

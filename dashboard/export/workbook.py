@@ -9,9 +9,9 @@ from typing import Any
 
 import xlsxwriter
 
-from dashboard.blocks import Block, Chart, Headline, Table, Text
 from dashboard.export.cells import Cell, Rows, frame_rows, rows_of
 from dashboard.export.run import Run, made_by
+from dashboard.framework.blocks import Block, Chart, Headline, Table, Text
 
 _LONGEST_SHEET_NAME = 31
 
@@ -55,16 +55,16 @@ class _Book:
         self.title = workbook.add_format({"bold": True, "font_size": 14})
         self.header = workbook.add_format({"bold": True, "bottom": 1, "text_wrap": True})
 
-    def sheet(self, wanted: str, heading: Sequence[str], width: int = 40) -> "_Sheet":
-        stem = re.sub(r"\W", "_", wanted)[: _LONGEST_SHEET_NAME - 4]
+    def sheet(self, topic: str, heading: Sequence[str], width: int = 40) -> "_Sheet":
+        stem = re.sub(r"\W", "_", topic)[: _LONGEST_SHEET_NAME - 4]
         # Excel keeps the name History for itself.
         taken = {"history", *(sheet.name.lower() for sheet in self.workbook.worksheets())}
         names = [stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2))]
         name = next(name for name in names if name.lower() not in taken)
         return _Sheet(self, self.workbook.add_worksheet(name), heading, width)
 
-    def table(self, wanted: str, heading: Sequence[str], rows: Rows) -> str:
-        sheet = self.sheet(wanted, heading, width=20)
+    def table(self, topic: str, heading: Sequence[str], rows: Rows) -> str:
+        sheet = self.sheet(topic, heading, width=20)
         sheet.cells.freeze_panes(sheet.row + 1, 0)
         sheet.add(rows)
         return sheet.name

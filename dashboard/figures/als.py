@@ -7,8 +7,8 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.als.simulation import SimulatedTest
-from dashboard.blocks import Action, Chart, Table, choices
 from dashboard.figures import axes, theme
+from dashboard.figures.formatting import number, p_value
 from dashboard.figures.nsr import ratio
 from dashboard.figures.paths import (
     PAIR_SUBTITLE,
@@ -18,8 +18,8 @@ from dashboard.figures.paths import (
     time_plot,
 )
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.words import number, p_value
+from dashboard.framework.blocks import Action, Chart, Table, choices
+from dashboard.inputs.inflation import Inflation
 
 
 def coefficient_name(position: int) -> str:

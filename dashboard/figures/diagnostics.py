@@ -8,14 +8,14 @@ import pandas as pd
 
 from core.diagnostics import Diagnostics
 from core.result import Result
-from dashboard.ask import Ask
-from dashboard.blocks import Block, Chart, Table
 from dashboard.figures import axes, theme
+from dashboard.figures.formatting import number, p_value
 from dashboard.figures.paths import time_plot
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.page import Answer, Panel, Width
-from dashboard.words import number, p_value
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Block, Chart, Table
+from dashboard.framework.page import Answer, Panel, Width
+from dashboard.inputs.inflation import Inflation
 
 SLOTS: dict[str, Width] = {
     "innovations": "wide",

@@ -3,15 +3,15 @@
 import pandas as pd
 
 from core.forecasts import FAN_QUANTILES, Futures
-from dashboard.blocks import Chart, choices
 from dashboard.figures import theme
+from dashboard.figures.formatting import joined
 from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves
-from dashboard.inflation import Inflation
-from dashboard.recipes import arguments
-from dashboard.views import FAN
-from dashboard.words import joined
+from dashboard.framework.blocks import Chart, choices
+from dashboard.framework.views import FAN
+from dashboard.inputs.inflation import Inflation
+from dashboard.panels.recipes import arguments
 
 DRAWS = 2500
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.learning import LearningResult
-from dashboard.blocks import Action, Chart, Table
 from dashboard.figures import axes, theme
+from dashboard.figures.formatting import number
 from dashboard.figures.paths import inflation_plot, settled, time_plot
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.words import number
+from dashboard.framework.blocks import Action, Chart, Table
+from dashboard.inputs.inflation import Inflation
 
 _RULE = "The chosen rule"
 _ALS = "Adaptive Least Squares"

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from core.models.als import AlsResult
-from core.models.als.likelihood import INTERVAL_DROP
 from core.models.als_sv import AlsSvResult
-from dashboard.blocks import Chart
+from core.models.shared.nsr_likelihood import INTERVAL_DROP
 from dashboard.figures import theme
+from dashboard.figures.formatting import number
 from dashboard.figures.particles import draw_profile
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve
-from dashboard.inflation import Inflation
-from dashboard.words import number
+from dashboard.framework.blocks import Chart
+from dashboard.inputs.inflation import Inflation
 
 GRID = np.geomspace(0.1, 1000, 121)
 # Infinity needs a place on the axis: just beyond the slider's last finite notch.

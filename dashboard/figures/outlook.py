@@ -7,15 +7,15 @@ import pandas as pd
 from core import periods
 from core.evaluation.outlook import Outlook
 from core.evaluation.record import POOL
-from dashboard.blocks import Chart, Table
 from dashboard.figures import theme
 from dashboard.figures.fan import draw_fan
+from dashboard.figures.forecasters import look, share
+from dashboard.figures.formatting import number, rate, span
 from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.record import labelled_plot
-from dashboard.forecasters import look, share
-from dashboard.inflation import Inflation
-from dashboard.words import number, rate, span
+from dashboard.framework.blocks import Chart, Table
+from dashboard.inputs.inflation import Inflation
 
 ESTIMATE_HEADER = ("Long run", "90% band", "Next year", "90% band")
 

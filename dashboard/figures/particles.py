@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from core.models.particle.posterior import Posterior
-from dashboard.blocks import Action, Block, Chart, Table, choices
+from core.models.shared.particle.posterior import Posterior
 from dashboard.figures import theme
+from dashboard.figures.formatting import SYMBOLS, number
 from dashboard.figures.paths import latent_pair
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.page import Width
-from dashboard.words import SYMBOLS, number
+from dashboard.framework.blocks import Action, Block, Chart, Table, choices
+from dashboard.framework.page import Width
+from dashboard.inputs.inflation import Inflation
 
 VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
 POSTERIOR_SLOTS: dict[str, Width] = {"posterior": "full", "density": "half", "traces": "half"}
@@ -60,14 +60,14 @@ def posterior_blocks(
     yield "traces", Chart(f"Traces of {SYMBOLS[name]}", subtitle, plot, data.source)
 
 
-def shown_parameter(posterior: Posterior, wanted: str) -> str:
-    return wanted if wanted in posterior.names else posterior.names[0]
+def shown_parameter(posterior: Posterior, chosen: str) -> str:
+    return chosen if chosen in posterior.names else posterior.names[0]
 
 
-def posterior_lines(fit: str, wanted: str) -> list[str]:
+def posterior_lines(fit: str, chosen: str) -> list[str]:
     return [
         f"posterior = {fit}.sample_posterior()",
-        f"name = {wanted!r} if {wanted!r} in posterior.names else posterior.names[0]",
+        f"name = {chosen!r} if {chosen!r} in posterior.names else posterior.names[0]",
         "density, traces = posterior.density(name), posterior.trace(name)",
     ]
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
 
-from dashboard.blocks import Action, Chart
 from dashboard.figures import axes, theme
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Values
-from dashboard.inflation import Inflation
+from dashboard.framework.blocks import Action, Chart
+from dashboard.inputs.inflation import Inflation
 
 # A filter's first estimates rest on a handful of observations.
 _ERRATIC_SHARE = 0.04

@@ -6,15 +6,15 @@ import pandas as pd
 from core import periods
 from core.evaluation.record import BANDS, BENCHMARK, POOL, SURVEY, Loss, Record
 from core.forecasts import FAN_QUANTILES
-from dashboard.blocks import Chart, Table, choices
 from dashboard.figures import theme
 from dashboard.figures.diagnostics import pit_plot
 from dashboard.figures.fan import draw_fan
+from dashboard.figures.forecasters import look, share
+from dashboard.figures.formatting import number, p_value, rate
 from dashboard.figures.paths import frame_on_middle, mark_target, time_plot
 from dashboard.figures.plot import Plot
-from dashboard.forecasters import look, share
-from dashboard.inflation import Inflation
-from dashboard.words import number, p_value, rate
+from dashboard.framework.blocks import Chart, Table, choices
+from dashboard.inputs.inflation import Inflation
 
 LOSSES = {"absolute": "Absolute", "squared": "Squared", "crps": "CRPS"}
 

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from core.models.regimes import RegimesResult
-from dashboard.blocks import Chart, Table
 from dashboard.figures import theme
+from dashboard.figures.formatting import number, rate
 from dashboard.figures.paths import time_plot
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.words import number, rate
+from dashboard.framework.blocks import Chart, Table
+from dashboard.inputs.inflation import Inflation
 
 
 def probability_chart(data: Inflation, fit: RegimesResult, name: str) -> Chart:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from core import periods
 from core.models.sticky import StickyResult, VariantComparison
-from dashboard.blocks import Action, Chart, Table
 from dashboard.figures import axes, theme
+from dashboard.figures.formatting import number, span
 from dashboard.figures.paths import (
     PAIR_SUBTITLE,
     draw_pair,
@@ -17,8 +17,8 @@ from dashboard.figures.paths import (
     time_plot,
 )
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.words import number, span
+from dashboard.framework.blocks import Action, Chart, Table
+from dashboard.inputs.inflation import Inflation
 
 # For each path: its title, the axis's unit, and a floor for the axis.
 PATHS: dict[str, tuple[str, str, float | None]] = {

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from core.models.muc import MucResult
-from dashboard.blocks import Action, Chart, Table, choices
 from dashboard.figures import theme
+from dashboard.figures.formatting import SYMBOLS, number
 from dashboard.figures.particles import draw_profile
 from dashboard.figures.paths import latent_pair, time_plot
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation
-from dashboard.words import SYMBOLS, number
+from dashboard.framework.blocks import Action, Chart, Table, choices
+from dashboard.inputs.inflation import Inflation
 
 MEMORY_PATHS = ("signal_to_noise", "moving_average", "memory")
 

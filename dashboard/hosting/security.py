@@ -56,8 +56,8 @@ def behind_password(application: WSGIApplication, password: str) -> WSGIApplicat
         offered = _password_in(environ.get("HTTP_AUTHORIZATION", ""))
         if offered is not None and hmac.compare_digest(_digest(offered), expected):
             return application(environ, start_response)
-        words = "This dashboard needs its password; any user name will do.\n"
-        return Response(words, 401, _CHALLENGE, "text/plain")(environ, start_response)
+        explanation = "This dashboard needs its password; any user name will do.\n"
+        return Response(explanation, 401, _CHALLENGE, "text/plain")(environ, start_response)
 
     return answer
 

@@ -1,30 +1,15 @@
-"""The pages, in the order of the menu. A new page is one module and one line here."""
+"""The pages, in the order of the menu. Each is a package with `page.py` and `method.md`."""
 
-from dashboard.page import Page
-from dashboard.pages import (
-    briefing,
-    data,
-    explore,
-    learning,
-    real_rate,
-    record,
-    regimes,
-    seminar,
-    surveys,
-    volatility,
-)
+from dashboard.pages.briefing.page import PAGE as BRIEFING
+from dashboard.pages.data.page import PAGE as DATA
+from dashboard.pages.explore.page import PAGE as EXPLORE
+from dashboard.pages.learning.page import PAGE as LEARNING
+from dashboard.pages.real_rate.page import PAGE as REAL_RATE
+from dashboard.pages.record.page import PAGE as RECORD
+from dashboard.pages.regimes.page import PAGE as REGIMES
+from dashboard.pages.seminar.page import PAGE as SEMINAR
+from dashboard.pages.surveys.page import PAGE as SURVEYS
+from dashboard.pages.volatility.page import PAGE as VOLATILITY
 
-_MODULES = (
-    explore,
-    briefing,
-    volatility,
-    regimes,
-    real_rate,
-    learning,
-    surveys,
-    record,
-    data,
-    seminar,
-)
-
-PAGES: dict[str, Page] = {module.PAGE.name: module.PAGE for module in _MODULES}
+_MENU = (EXPLORE, BRIEFING, VOLATILITY, REGIMES, REAL_RATE, LEARNING, SURVEYS, RECORD)
+PAGES = {page.name: page for page in (*_MENU, DATA, SEMINAR)}

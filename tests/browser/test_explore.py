@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from dashboard.layout import method_text
+from dashboard.framework.layout import method_text
 from dashboard.pages import PAGES
 
 QUICK = "/explore?series=CPIAUCSL&start=2010&particles=500"

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from core.data.library import Library
 from dashboard.app import create_app
-from dashboard.backend import Backend
+from dashboard.framework.backend import Backend
 from dashboard.settings import Settings
 from tests.browser.driver import PATIENCE_MS, serving
 from tests.browser.saving import SMALL, button, choose, downloaded, open_report, printed_pages

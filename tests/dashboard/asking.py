@@ -8,11 +8,11 @@ import pandas as pd
 
 from core.data.library import Library
 from core.data.series import PriceSeries
-from dashboard import snapshots
-from dashboard.answers import all_blocks, answer
-from dashboard.ask import Ask
-from dashboard.backend import Backend
-from dashboard.blocks import Chart
+from dashboard.framework.answers import all_blocks, answer
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Chart
+from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
 
 BACKEND = Backend(Library(offline=True))

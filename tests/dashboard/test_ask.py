@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 import core
-from core import work
 from core.data.library import Library
-from core.jobs import JobQueue
-from dashboard import snapshots
-from dashboard.ask import Ask, NotYet
-from dashboard.backend import Backend
-from dashboard.keys import key_of
+from core.runtime import work
+from core.runtime.jobs import JobQueue
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.backend import Backend
+from dashboard.framework.cache_keys import key_of
+from dashboard.inputs import snapshots
 
 RELEASE = threading.Event()
 
@@ -36,7 +36,7 @@ def backend():
 
 
 def test_long_work_gives_partial_results_and_then_the_final_one(backend):
-    while (first := (ask := Ask(backend)).soon(slow_sum, 1, 2)) is None:
+    while (first := (ask := Ask(backend)).in_background(slow_sum, 1, 2)) is None:
         time.sleep(0.01)
     assert (first, len(ask.pending)) == ("half way", 1)
     RELEASE.set()
@@ -108,14 +108,16 @@ def bulky(number):
 def test_a_part_outlives_its_result_in_the_cache():
     backend = Backend(Library(offline=True), JobQueue(memory=1_500_000))
     for _ in range(2):
-        parts = [Ask(backend, patient=True).part_soon("path", bulky, n) for n in range(3)]
+        parts = [
+            Ask(backend, patient=True).attribute_in_background("path", bulky, n) for n in range(3)
+        ]
         assert parts == [0, 2, 4]
     assert RUNS == [0, 1, 2]
 
 
 def test_a_part_of_an_unfinished_result_is_not_kept(backend):
-    while Ask(backend).soon(slow_sum, 3, 4) is None:
+    while Ask(backend).in_background(slow_sum, 3, 4) is None:
         time.sleep(0.01)
-    assert Ask(backend).part_soon("__class__", slow_sum, 3, 4) is None
+    assert Ask(backend).attribute_in_background("__class__", slow_sum, 3, 4) is None
     RELEASE.set()
-    assert Ask(backend, patient=True).part_soon("__class__", slow_sum, 3, 4) is int
+    assert Ask(backend, patient=True).attribute_in_background("__class__", slow_sum, 3, 4) is int

@@ -3,16 +3,16 @@ from pathlib import Path
 
 import pytest
 
-from core.data.bundle import bundled_series
 from core.data.real_rate import bundled_bill_rate
+from core.data.sources.bundle import bundled_series
 from core.errors import InputError
-from dashboard import snapshots
-from dashboard.ask import Ask
 from dashboard.decks.format import LARGEST_FILE, fingerprint, read_deck
 from dashboard.decks.tour import tour
 from dashboard.export.report import deck_report
+from dashboard.framework.ask import Ask
+from dashboard.inputs import snapshots
+from dashboard.inputs.surveys import simulated_tables
 from dashboard.pages import PAGES
-from dashboard.surveys import simulated_tables
 from tests.dashboard.asking import BACKEND
 from tests.dashboard.export.exporting import AWKWARD, VIEW, post
 

@@ -3,7 +3,7 @@ import pytest
 
 import core
 from core.data.library import Library
-from dashboard.backend import Backend
+from dashboard.framework.backend import Backend
 from dashboard.pages.explore import PAGE
 from tests.dashboard.asking import (
     asking,

@@ -5,8 +5,8 @@ import pytest
 
 import core
 from core.data.library import Library
-from dashboard.backend import Backend
-from dashboard.blocks import Chart, Table
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Chart, Table
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,

@@ -8,11 +8,11 @@ import core
 from core.data.library import Library
 from core.errors import InputError
 from core.evaluation import run
-from dashboard import snapshots
-from dashboard.ask import Ask
-from dashboard.backend import Backend
 from dashboard.decks.format import Deck
 from dashboard.export.run import run_slot
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
+from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
 from tests.command_line import answer
 from tests.dashboard.asking import (

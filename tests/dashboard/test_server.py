@@ -8,7 +8,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from dashboard.server import _warn_if_open
+from dashboard.hosting.server import _warn_if_open
 from dashboard.settings import Settings
 from tests.command_line import refusal
 from tests.processes import basic, dashboard, fetch

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from dashboard.controls import Numbers
+from dashboard.framework.controls import Numbers
 from dashboard.pages import PAGES
 
 

@@ -12,7 +12,7 @@ from core.data.surveys import read_survey_table
 from core.filters.particles.draws import root_key
 from core.filters.sticky import forward
 from core.models.sticky import ConstantStickiness, StickyInformation
-from tests.core.filters.sticky.fixed import fixed_swarm
+from tests.core.filters.sticky.fixed import fixed_cloud
 
 KALMAN_LOGLIK = -547.252638
 
@@ -35,7 +35,7 @@ def test_kalman_likelihood_and_last_state(table):
 
 
 def test_particles_with_fixed_states_give_the_kalman_likelihood(table):
-    increments = forward.track(table.to_numpy(), fixed_swarm(3), root_key(0)).increments
+    increments = forward.track(table.to_numpy(), fixed_cloud(3), root_key(0)).increments
     # Particles are stored in single precision: each of 201 terms is good to about 1e-6.
     assert increments[0] == pytest.approx(-14.230138, abs=1e-5)
     assert increments.sum() == pytest.approx(KALMAN_LOGLIK, abs=2e-4)

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from core.data.library import Library
-from dashboard import snapshots
-from dashboard.ask import Ask
 from dashboard.decks.format import read_deck
 from dashboard.export.run import run_slot
+from dashboard.framework.ask import Ask
+from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
 from tests.command_line import answer
 from tests.dashboard.asking import BACKEND

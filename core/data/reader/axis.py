@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from core.data.reader import words
+from core.data.reader import vocabulary
 from core.data.reader.dates import (
     DateOrder,
     Dates,
@@ -122,14 +122,14 @@ def _axis(lines: Sequence[Line], at: int, dates: Dates, numeric: bool) -> Axis |
     else:
         dates.stamps = [s if s and s.year != NO_YEAR else None for s in dates.stamps]
     periods = len({stamp for stamp in dates.stamps if stamp and stamp.kind != "other"})
-    other_dates = len(heading) < 30 and bool(words.OTHER_DATE_HEADING.search(heading))
+    other_dates = len(heading) < 30 and bool(vocabulary.OTHER_DATE_HEADING.search(heading))
     if other_dates and (above := text_of(line[places[0] - 1])):
         dates.notes.append(
             f"The values are dated by {quoted(above)}, which may be later than the periods that "
             "they describe."
         )
     last_resort = len(places) == 1 or other_dates
-    numeric = numeric and not words.TIME_HEADING.search(heading)
+    numeric = numeric and not vocabulary.TIME_HEADING.search(heading)
     return Axis(used, dates, periods, numeric, last_resort) if periods else None
 
 
@@ -140,7 +140,7 @@ def _is_among_years(lines: Sequence[Line], at: int, place: int) -> bool:
 
 
 def _heading(line: Line, first: int) -> str:
-    return next((words.fold(text_of(cell)) for cell in line[:first][::-1] if cell != ""), "")
+    return next((vocabulary.fold(text_of(cell)) for cell in line[:first][::-1] if cell != ""), "")
 
 
 def _runs_like_time(line: Line, stamps: Stamps) -> bool:
@@ -189,12 +189,12 @@ def _count(text: str, most: int) -> int:
 
 def _counted_parts(years: Line, line: Line, first: int, adjacent: bool) -> Stamps | None:
     counts = [_count(text_of(cell), 13) for cell in line]
-    heading = set(words.words_of(_heading(line, first)))
-    if heading & words.MONTH_WORDS:
+    heading = set(vocabulary.words_of(_heading(line, first)))
+    if heading & vocabulary.MONTH_WORDS:
         return [
             Stamp("year") if n == 13 else Stamp("month", NO_YEAR, n) if n else None for n in counts
         ]
-    if not heading & words.QUARTER_WORDS:
+    if not heading & vocabulary.QUARTER_WORDS:
         places = [i for i in range(first, len(line)) if counts[i]]
         steps = [abs(counts[b] - counts[a]) for a, b in pairwise(places)]
         years_repeat = len({years[i] for i in places}) <= len(places) / 2
@@ -245,7 +245,7 @@ def _add_days(
     lines: Sequence[Line], used: tuple[int, ...], stamps: Stamps, first: int
 ) -> tuple[int, ...]:
     for at in (min(used) - 1, max(used) + 1):
-        if 0 <= at < len(lines) and _heading(lines[at], first) in words.DAY_WORDS:
+        if 0 <= at < len(lines) and _heading(lines[at], first) in vocabulary.DAY_WORDS:
             for i, stamp in enumerate(stamps):
                 if stamp and stamp.kind == "month":
                     stamps[i] = dated(stamp.year, stamp.part, _count(text_of(lines[at][i]), 31))

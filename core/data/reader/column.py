@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.data.reader import slips
+from core.data.reader import date_typos
 from core.data.reader.layout import RawSeries
 from core.data.reader.numbers import DecimalMark, parse_number
 from core.data.reader.stamps import Stamp
@@ -114,13 +114,15 @@ class Column:
         reading = Reading(pd.Series(numbers, index))
         if not index.is_unique:
             if _is_within_months(stamps):
-                reading.fault = slips.months_taken_for_days(self.label, stamps)
+                reading.fault = date_typos.months_taken_for_days(self.label, stamps)
                 self._drop_repeats(reading, pd.Index(stamps, tupleize_cols=False))
                 _average_to_months(reading, max(stamps))
             else:
                 self._drop_repeats(reading, index)
         if not reading.values.index.is_monotonic_increasing:
-            reading.fault = reading.fault or slips.misplaced_date(self.label, reading.values.index)
+            reading.fault = reading.fault or date_typos.misplaced_date(
+                self.label, reading.values.index
+            )
             reading.values = reading.values.sort_index()
         if frequency == "monthly" and len(reading.values) > 1:
             # Quarters and years are often dated by their first or last month.

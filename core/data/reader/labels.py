@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from core.data.reader import words
+from core.data.reader import vocabulary
 from core.data.reader.column import Column
 from core.data.reader.numbers import is_number
 from core.data.reader.stamps import parse_stamp
@@ -37,7 +37,7 @@ def _obscurity(level: Sequence[str]) -> int:
     text = max(level[:20], key=len)
     if is_number(text) or (len(text) > 3 and parse_stamp(text)):
         return 3
-    if words.VALUE_HEADING.fullmatch(words.fold(text)):
+    if vocabulary.VALUE_HEADING.fullmatch(vocabulary.fold(text)):
         return 2
     return int(" " not in text and not (text.isalpha() and not text.isupper()))
 
@@ -55,21 +55,21 @@ def made_unique(labels: Sequence[str]) -> list[str]:
 
 
 def choose(
-    columns: Sequence[Column], wanted: str | None, *, by_values: bool = True
+    columns: Sequence[Column], query: str | None, *, by_values: bool = True
 ) -> tuple[Column, list[str]]:
     """The series that is asked for, or else the evident main one, with a note to that effect."""
-    wanted = (wanted or "").strip()
-    found = _matching(columns, wanted) if wanted else list(columns)
+    query = (query or "").strip()
+    found = _matching(columns, query) if query else list(columns)
     if len(found) == 1:
         return found[0], []
     if not found:
         raise InputError(
-            f"No series in the file matches {quoted(wanted)}; choose from {_some(columns)}.",
+            f"No series in the file matches {quoted(query)}; choose from {_some(columns)}.",
             "column",
         )
-    main = (_only_index if wanted else main_series)(found) if by_values else None
+    main = (_only_index if query else main_series)(found) if by_values else None
     if main is None:
-        what = f"{len(found):,} series match {quoted(wanted)}" if wanted else ""
+        what = f"{len(found):,} series match {quoted(query)}" if query else ""
         raise InputError(
             f"{what or f'The file holds {len(found):,} series'}; "
             f"choose a column from {_some(found)}.",
@@ -83,35 +83,35 @@ def _some(columns: Sequence[Column], most: int = 6) -> str:
     return names + (f" and {len(columns) - most:,} more" if len(columns) > most else "")
 
 
-def _matching(columns: Sequence[Column], wanted: str) -> list[Column]:
-    folded, asked = words.fold(wanted), words.words_of(wanted)
+def _matching(columns: Sequence[Column], query: str) -> list[Column]:
+    folded, asked = vocabulary.fold(query), vocabulary.words_of(query)
 
     def pieces(column: Column) -> list[set[str]]:
         texts = [*column.parts, *(p for part in column.parts for p in _PIECES.split(part))]
         # A number after a name points to a footnote.
         texts += [re.sub(r"(?<=[a-z])( ?[0-9]{1,2})+$", "", part) for part in column.parts]
-        return [set(words.words_of(text)) for text in texts]
+        return [set(vocabulary.words_of(text)) for text in texts]
 
     def made_of_whole_pieces(column: Column) -> bool:
         whole = [piece for piece in pieces(column) if piece <= set(asked)]
         return bool(asked) and set().union(*whole) == set(asked)
 
     def has_words(column: Column) -> bool:
-        return bool(asked) and set(asked) <= set(words.words_of(" ".join(column.parts)))
+        return bool(asked) and set(asked) <= set(vocabulary.words_of(" ".join(column.parts)))
 
     def has_words_with_titles(column: Column) -> bool:
         text = " ".join(column.parts + column.titles)
-        return bool(asked) and set(asked) <= set(words.words_of(text))
+        return bool(asked) and set(asked) <= set(vocabulary.words_of(text))
 
     tests: tuple[Callable[[Column], bool], ...] = (
-        lambda column: column.label == wanted,
-        lambda column: words.fold(column.label) == folded,
-        lambda column: wanted in column.parts,
-        lambda column: folded in map(words.fold, column.parts),
+        lambda column: column.label == query,
+        lambda column: vocabulary.fold(column.label) == folded,
+        lambda column: query in column.parts,
+        lambda column: folded in map(vocabulary.fold, column.parts),
         made_of_whole_pieces,
         has_words,
         # Two or three letters are a code, which would be found inside unrelated words.
-        lambda c: len(folded) > 3 and folded in words.fold(" ".join((c.label, *c.parts))),
+        lambda c: len(folded) > 3 and folded in vocabulary.fold(" ".join((c.label, *c.parts))),
         has_words_with_titles,
     )
     for test in tests:
@@ -137,14 +137,14 @@ def main_series(columns: Sequence[Column]) -> Column | None:
             for part in own_parts(column)
             for piece in ([part] if part.lower().startswith("total") else _PIECES.split(part))
         ]
-        return any(words.ALL_ITEMS.fullmatch(" ".join(words.words_of(p))) for p in pieces)
+        return any(vocabulary.ALL_ITEMS.fullmatch(" ".join(vocabulary.words_of(p))) for p in pieces)
 
     if totals := list(filter(is_total, columns)):
         return totals[0] if len(totals) == 1 else _only_index(totals)
     if index := _only_index(columns):
         return index
-    title = words.fold(" ".join(columns[0].titles[:1]))
-    in_title = [c for c in columns if len(c.label) > 8 and words.fold(c.label) in title]
+    title = vocabulary.fold(" ".join(columns[0].titles[:1]))
+    in_title = [c for c in columns if len(c.label) > 8 and vocabulary.fold(c.label) in title]
     return columns[0] if in_title == [columns[0]] else None
 
 

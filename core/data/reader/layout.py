@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from core.data.reader import body, words
+from core.data.reader import body, vocabulary
 from core.data.reader.axis import Axis, find_axes
 from core.data.reader.dates import DateOrder, settle_numbered
 from core.data.reader.fiscal import in_calendar_years
@@ -17,7 +17,10 @@ from core.errors import quoted
 
 _MOST_HEADINGS = 40
 _PERIOD_IN_HEADING = re.compile(r"^[12]\d{3}([MQK]\d\d?)?\*? | [12]\d{3}([MQK]\d\d?)?\*?$")
-_CALENDAR_HEADINGS = (words.MONTH_WORDS | words.QUARTER_WORDS | words.DAY_WORDS) - {"m", "k"} | {
+_CALENDAR_HEADINGS = (vocabulary.MONTH_WORDS | vocabulary.QUARTER_WORDS | vocabulary.DAY_WORDS) - {
+    "m",
+    "k",
+} | {
     "year",
     "date",
     "id",
@@ -130,7 +133,7 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
         headings = {
             at: [text_of(cell) for cell in lines[at][places[-1] + 1 :][:3]] for at in others
         }
-    nearest = {at: words.fold(next(filter(None, headings[at][::-1]), "")) for at in others}
+    nearest = {at: vocabulary.fold(next(filter(None, headings[at][::-1]), "")) for at in others}
     flags = {at for at in others if any(map(_is_flag, headings[at]))} if noun == "row" else set()
     numeric = [at for at in others if body.holds_numbers(cells[at])]
     flags = {at for at in flags if at not in numeric or len(set(cells[at])) < 6}
@@ -151,7 +154,7 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     if noun == "row":
         body.require_unsplit_numbers(sheet, lines, places)
 
-    named = [at for at in values if words.VALUE_HEADING.fullmatch(nearest[at])]
+    named = [at for at in values if vocabulary.VALUE_HEADING.fullmatch(nearest[at])]
     codes = [] if parts_of_year else [at for at in values if _may_be_code(cells[at], stamps)]
     codes = [at for at in codes if at not in (named or values[-1:])]
     describing = [at for at in others if at not in flags and (at not in values or at in codes)]
@@ -197,7 +200,7 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
 
 
 def _is_flag(heading: str) -> bool:
-    return len(heading) > 1 and bool(words.FLAG_HEADING.fullmatch(words.fold(heading)))
+    return len(heading) > 1 and bool(vocabulary.FLAG_HEADING.fullmatch(vocabulary.fold(heading)))
 
 
 def _counts_rows(cells: Line, at: int, axis: Axis) -> bool:

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 
-from core.data.reader import words
+from core.data.reader import vocabulary
 from core.data.reader.numbers import is_number
 from core.data.reader.stamps import parse_stamp
 
-_TIME_WORDS = words.MONTH_WORDS | words.QUARTER_WORDS | words.YEAR_WORDS
+_TIME_WORDS = vocabulary.MONTH_WORDS | vocabulary.QUARTER_WORDS | vocabulary.YEAR_WORDS
 
 
 def lacks_first_heading(rows: list[list[str]], separator: str) -> bool:
@@ -15,8 +15,8 @@ def lacks_first_heading(rows: list[list[str]], separator: str) -> bool:
     headings, *body = list(filter(any, rows)) or [[]]
     if len(headings) < 2 or {len(row) for row in body} != {len(headings) + 1}:
         return False
-    first = words.fold(headings[0])
-    heads_dates = words.TIME_HEADING.search(first) or first in _TIME_WORDS
+    first = vocabulary.fold(headings[0])
+    heads_dates = vocabulary.TIME_HEADING.search(first) or first in _TIME_WORDS
     if parse_stamp(headings[0]) or (heads_dates and parse_stamp(body[0][0])):
         return False
     last = [row[-1] for row in body]

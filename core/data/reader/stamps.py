@@ -5,7 +5,7 @@ import functools
 import re
 from typing import Literal, NamedTuple
 
-from core.data.reader import words
+from core.data.reader import vocabulary
 from core.data.reader.sheet import Cell, text_of
 
 Kind = Literal["day", "month", "quarter", "year", "other", "numbered", "unordered"]
@@ -36,10 +36,10 @@ _ASIDES = re.compile(
 _TOKEN = re.compile(r"[0-9]+|[年月日期년월]|[^\W\d_年月日期년월]+")
 _NOT_IN_DATES = re.compile(r"[%$€£<>+;|\t]|\w=|^[-−]")
 _SYMBOLS = (
-    ("M", words.MONTH_WORDS),
-    ("Q", words.QUARTER_WORDS),
-    ("H", words.HALF_WORDS),
-    ("A", words.YEAR_WORDS),
+    ("M", vocabulary.MONTH_WORDS),
+    ("Q", vocabulary.QUARTER_WORDS),
+    ("H", vocabulary.HALF_WORDS),
+    ("A", vocabulary.YEAR_WORDS),
 )
 
 
@@ -47,7 +47,7 @@ _SYMBOLS = (
 def _parse(text: str) -> Stamp | None:
     if iso := _ISO.fullmatch(text):
         return dated(int(iso[1]), int(iso[2]), int(iso[3]))
-    text = words.fold(_ASIDES.sub("", text))
+    text = vocabulary.fold(_ASIDES.sub("", text))
     if _NOT_IN_DATES.search(text):
         return None
     tokens = _TOKEN.findall(text)
@@ -55,7 +55,7 @@ def _parse(text: str) -> Stamp | None:
         return _packed(tokens[0])
     shape, numbers = "", []
     for token in tokens:
-        if token in words.FILLERS:
+        if token in vocabulary.FILLERS:
             continue
         symbol, number = _symbol(token)
         if not symbol:
@@ -81,13 +81,13 @@ def _symbol(token: str) -> tuple[str, int | None]:
         if len(token) == 4 and int(token) in YEARS:
             return "Y", int(token)
         return ("n", int(token)) if len(token) <= 2 else ("", None)
-    for symbol, table in (("R", words.ROMAN), ("n", words.ORDINALS)):
+    for symbol, table in (("R", vocabulary.ROMAN), ("n", vocabulary.ORDINALS)):
         if token in table:
             return symbol, table[token]
-    for symbol, vocabulary in _SYMBOLS:
-        if token in vocabulary:
+    for symbol, spellings in _SYMBOLS:
+        if token in spellings:
             return symbol, None
-    return ("N", words.MONTHS[token]) if token in words.MONTHS else ("", None)
+    return ("N", vocabulary.MONTHS[token]) if token in vocabulary.MONTHS else ("", None)
 
 
 def _assemble(shape: str, numbers: list[int]) -> Stamp | None:

@@ -10,7 +10,7 @@ from typing import get_args
 import pandas as pd
 
 from core import periods
-from core.data.reader import labels, words
+from core.data.reader import labels, vocabulary
 from core.data.reader.column import Column, Reading
 from core.data.reader.dates import DateOrder
 from core.data.reader.layout import Block, RawSeries, read_blocks
@@ -136,7 +136,9 @@ def _read_sheet(
         series = [raw for raw in block.series if any(map(is_number, raw.cells))]
         for raw, label in zip(series, labels.short_labels([s.parts for s in series]), strict=True):
             parts = tuple(filter(None, raw.parts))
-            if len(series) == 1 and (not label or words.VALUE_HEADING.fullmatch(words.fold(label))):
+            if len(series) == 1 and (
+                not label or vocabulary.VALUE_HEADING.fullmatch(vocabulary.fold(label))
+            ):
                 label = next(iter(block.titles), "")[:200] or PurePath(name).stem or label
             column = Column(label or "Series", parts or (label,), tuple(block.titles), raw, decimal)
             if _has_values(raw, decimal):

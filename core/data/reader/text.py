@@ -10,7 +10,7 @@ from core.data.reader import limits, ragged
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Sheet, spread
 from core.data.reader.stamps import parse_stamp
-from core.data.reader.words import MONTHS, fold
+from core.data.reader.vocabulary import MONTHS, fold
 from core.errors import InputError, quoted
 
 _MARKS = (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from core import periods
 from core.data.reader.column import Column
-from core.data.reader.words import fold
+from core.data.reader.vocabulary import fold
 from core.errors import InputError, quoted
 
 FileUnits = Literal["index", "rate", "change"]

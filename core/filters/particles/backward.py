@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import kernel, vector_kernel
 from core.filters.particles.draws import subkey, uniform
 from core.filters.particles.elementary import HALF, ZERO, f32, log, use_widest_vectors
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT, MEAN, VARIANCE
 from core.filters.particles.weights import normalise
+from core.runtime.compiled import kernel, vector_kernel
 
 # A finite cloud holds no exact predecessor in a direction that barely moves. There, particles
 # are matched within this distance, and the path keeps to its own law of motion.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.compiled import ordered_kernel
 from core.filters.particles.elementary import exp, use_widest_vectors
+from core.runtime.compiled import ordered_kernel
 
 
 def factors(cloud: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:

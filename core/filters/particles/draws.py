@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from core.compiled import inlined, vector_kernel
 from core.filters.particles.elementary import (
     HALF,
     TWO,
@@ -19,6 +18,7 @@ from core.filters.particles.elementary import (
     sincos,
     use_widest_vectors,
 )
+from core.runtime.compiled import inlined, vector_kernel
 
 u64: Any = np.uint64
 

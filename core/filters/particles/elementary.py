@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import extending, types
 
-from core.compiled import inlined
+from core.runtime.compiled import inlined
 
 # Typed as Any so that a kernel's float32 values can be annotated as floats.
 f32: Any = np.float32

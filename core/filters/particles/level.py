@@ -6,7 +6,6 @@ A particle holds the level's filtered mean and variance, log σ² and log q. Wit
 
 import numpy as np
 
-from core.compiled import kernel, vector_kernel
 from core.filters.particles.draws import fill_normals, subkey, uniform
 from core.filters.particles.elementary import (
     HALF,
@@ -26,6 +25,7 @@ from core.filters.particles.layout import (
     VARIANCE,
 )
 from core.filters.particles.weights import thin, weigh_and_resample
+from core.runtime.compiled import kernel, vector_kernel
 
 
 def start(first_value: float, log_variance: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from core.compiled import vector_kernel
 from core.filters.particles.elementary import (
     ONE,
     ZERO,
@@ -13,6 +12,7 @@ from core.filters.particles.elementary import (
     normal_cdf_and_density,
     use_widest_vectors,
 )
+from core.runtime.compiled import vector_kernel
 
 _MOST_STEPS = 60
 # Newton's method squares the error, so the step that follows this one is exact enough.

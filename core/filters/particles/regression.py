@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from core.compiled import kernel, ordered_kernel
 from core.filters.particles.coefficients import pool, solve
 from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import (
@@ -34,6 +33,7 @@ from core.filters.particles.layout import (
     VARIANCE,
 )
 from core.filters.particles.weights import DEAD, thin, weigh_and_resample
+from core.runtime.compiled import kernel, ordered_kernel
 
 _DIFFUSE = f32(1e-20)
 # Particles are updated this many at a time, so that their work space stays in the fastest cache.

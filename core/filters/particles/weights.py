@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from core.compiled import inlined, kernel, vector_kernel
 from core.filters.particles.elementary import (
     HALF,
     ZERO,
@@ -14,6 +13,7 @@ from core.filters.particles.elementary import (
     to_bits,
     use_widest_vectors,
 )
+from core.runtime.compiled import inlined, kernel, vector_kernel
 
 # The log weight of a particle that has failed, by NaN or by overflow.
 DEAD = f32(-1e30)

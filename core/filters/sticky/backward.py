@@ -7,14 +7,14 @@ path in proportion to its weight, the density of the step, and its expectation o
 
 import numpy as np
 
-from core.compiled import inlined, kernel
 from core.filters import kalman
 from core.filters.particles.elementary import HALF, ONE, f32, log, normal_cdf_and_density
 from core.filters.particles.weights import normalise, systematic
+from core.filters.sticky import cloud as at
 from core.filters.sticky import linear
-from core.filters.sticky import swarm as at
+from core.filters.sticky.cloud import LANES, get, moments, put
 from core.filters.sticky.recursions import Matrix, Vector, dot, downdate, plus
-from core.filters.sticky.swarm import LANES, get, moments, put
+from core.runtime.compiled import inlined, kernel
 
 
 def smooth(

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.compiled import inlined, kernel
 from core.filters.particles.draws import subkey, uniform
 from core.filters.particles.elementary import LOG_ROOT_TWO_PI, f32, use_widest_vectors
 from core.filters.particles.weights import DEAD, normalise, systematic
+from core.filters.sticky import cloud as at
 from core.filters.sticky import stages
-from core.filters.sticky import swarm as at
-from core.filters.sticky.swarm import LANES, ROWS, SERIES, Variant, get, put
+from core.filters.sticky.cloud import LANES, ROWS, SERIES, Variant, get, put
+from core.runtime.compiled import inlined, kernel
 
 _BLOCK = ROWS * LANES
 
@@ -24,29 +24,29 @@ class Filtered(NamedTuple):
 
 
 def learn(
-    data: np.ndarray, swarm: np.ndarray, variant: Variant, key: np.uint64, sampled: int
+    data: np.ndarray, cloud: np.ndarray, variant: Variant, key: np.uint64, sampled: int
 ) -> Filtered:
     """Particle learning. `data` has a row for each period: inflation and five forecasts.
 
     The record, of shape (periods + 1, PARAMETER_ROWS, sampled), is a sample with equal weights.
     """
     record = np.zeros((len(data) + 1, at.PARAMETER_ROWS, sampled), np.float32)
-    return _run(data, swarm, True, variant, key, record)
+    return _run(data, cloud, True, variant, key, record)
 
 
-def track(data: np.ndarray, swarm: np.ndarray, key: np.uint64) -> Filtered:
+def track(data: np.ndarray, cloud: np.ndarray, key: np.uint64) -> Filtered:
     """With known parameters, which all particles share.
 
     The record, of shape (periods + 1, blocks, STATE_ROWS × LANES), holds every particle.
     """
-    blocks = -(-swarm.shape[1] // LANES)
+    blocks = -(-cloud.shape[1] // LANES)
     record = np.zeros((len(data) + 1, blocks, at.STATE_ROWS * LANES), np.float32)
-    return _run(data, swarm, False, Variant(True, True), key, record)
+    return _run(data, cloud, False, Variant(True, True), key, record)
 
 
 def _run(
     data: np.ndarray,
-    swarm: np.ndarray,
+    cloud: np.ndarray,
     learning: bool,
     variant: Variant,
     key: np.uint64,
@@ -57,15 +57,15 @@ def _run(
     seen[:-1] = np.hstack([np.where(present, data, 0), present])
     counts = (at.NOISE_COUNT + present.cumsum(axis=0)).astype(np.float32, order="C")
     increments, effective = np.full((2, len(data)), np.nan)
-    blocks = at.in_blocks(swarm).ravel()
+    blocks = at.in_blocks(cloud).ravel()
     space = (
         blocks,
         np.zeros(stages.WORK_ROWS * LANES, np.float32),
         np.zeros((3, len(blocks) // ROWS), np.float32),
-        np.zeros((3, swarm.shape[1] + 1), np.uint32),
+        np.zeros((3, cloud.shape[1] + 1), np.uint32),
         np.zeros(record.shape[2], np.uint32),
     )
-    settings = (swarm.shape[1], learning, (variant.lambda_drifts, variant.theta_drifts), key)
+    settings = (cloud.shape[1], learning, (variant.lambda_drifts, variant.theta_drifts), key)
     _filter(seen, counts, settings, space, (increments, effective, record))
     return Filtered(increments - LOG_ROOT_TWO_PI * present.sum(axis=1), effective, record)
 
@@ -81,7 +81,7 @@ def _filter(
     """A block goes through period t and the first stage of t + 1 while it is in the cache."""
     use_widest_vectors()
     count, learning, drifts, key = settings
-    swarm, work, scratch, indices, sample = space
+    cloud, work, scratch, indices, sample = space
     increments, effective, record = out
     first, second, weights = scratch[0], scratch[1], scratch[2, :count]
     normals = stages.NORMALS_TO_LEARN if learning else stages.NORMALS_TO_TRACK
@@ -89,12 +89,12 @@ def _filter(
     resampled, births = 0.0, 0
     for t in range(-1, len(counts)):
         period_key, born = subkey(key, t + 1), 0
-        for b in range(len(swarm) // _BLOCK):
+        for b in range(len(cloud) // _BLOCK):
             # Both lists rise, so every copy from or into this block is made before it moves on.
             while born < births and min(parents[born], vacancies[born]) < (b + 1) * LANES:
-                _clone(swarm, parents[born], vacancies[born], drifts[0] and drifts[1])
+                _clone(cloud, parents[born], vacancies[born], drifts[0] and drifts[1])
                 born += 1
-            block, block_key = swarm[b * _BLOCK : (b + 1) * _BLOCK], subkey(period_key, b)
+            block, block_key = cloud[b * _BLOCK : (b + 1) * _BLOCK], subkey(period_key, b)
             _copy(block, work, len(block))
             if t < 0:
                 stages.find_variances(work)
@@ -125,7 +125,7 @@ def _filter(
             increments[t], effective[t] = resampled + log_total - np.log(count), size
         if learning:
             systematic(weights, np.float64(uniform(period_key, 0)), sample)
-            _record(swarm, sample, record[t + 1])
+            _record(cloud, sample, record[t + 1])
         peak, total, _ = normalise(first[:count], weights)
         if peak <= DEAD:
             return
@@ -138,7 +138,7 @@ def _filter(
 def _pair_up(ancestors: np.ndarray, parents: np.ndarray, vacancies: np.ndarray) -> int:
     """Survivors stay where they are, and each further child takes a childless particle's place.
 
-    That moves a fraction of the memory that gathering into a second swarm would.
+    That moves a fraction of the memory that gathering into a second cloud would.
     """
     for i in range(len(ancestors)):
         vacancies[i] = 1
@@ -161,16 +161,16 @@ def _start(particle: int) -> int:
 
 
 @inlined
-def _clone(swarm: np.ndarray, parent: int, child: int, all_drift: bool) -> None:
+def _clone(cloud: np.ndarray, parent: int, child: int, all_drift: bool) -> None:
     """Skips rows that are about to be rewritten, or that are the same in every particle."""
     source, target = _start(parent), _start(child)
     for row in range(at.LAMBDA):
-        put(swarm, row, target, get(swarm, row, source))
+        put(cloud, row, target, get(cloud, row, source))
     for row in range(at.PRECISION, at.THETA_MEAN):
-        put(swarm, row, target, get(swarm, row, source))
+        put(cloud, row, target, get(cloud, row, source))
     if not all_drift:
         for row in range(at.THETA_MEAN, ROWS):
-            put(swarm, row, target, get(swarm, row, source))
+            put(cloud, row, target, get(cloud, row, source))
 
 
 @kernel
@@ -181,7 +181,7 @@ def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
 
 
 @kernel
-def _record(swarm: np.ndarray, sample: np.ndarray, record: np.ndarray) -> None:
+def _record(cloud: np.ndarray, sample: np.ndarray, record: np.ndarray) -> None:
     for k in range(len(sample)):
         for row in range(len(record)):
-            record[row, k] = get(swarm, row, _start(sample[k]))
+            record[row, k] = get(cloud, row, _start(sample[k]))

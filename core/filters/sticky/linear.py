@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.filters import kalman
-from core.filters.sticky import swarm as at
+from core.filters.sticky import cloud as at
 
 
 def matrices(nonlinear: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

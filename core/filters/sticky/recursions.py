@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from core.compiled import inlined
 from core.filters.particles.elementary import ONE, ZERO
+from core.runtime.compiled import inlined
 
 Vector = Any
 """Five numbers."""

@@ -1,12 +1,11 @@
 """The stages of one period of the filter (S3.1.2, S3.1.4 and S3.2), each on one block.
 
-`work` is a block of the swarm followed by rows of scratch space. `seen` is a period's six values,
+`work` is a block of the cloud followed by rows of scratch space. `seen` is a period's six values,
 zero where missing, and then six flags that are one where a value is present.
 """
 
 import numpy as np
 
-from core.compiled import inlined, kernel
 from core.filters.particles.draws import fill_normals, subkey, uniform
 from core.filters.particles.elementary import (
     HALF,
@@ -20,10 +19,11 @@ from core.filters.particles.elementary import (
     use_widest_vectors,
 )
 from core.filters.particles.weights import DEAD
-from core.filters.sticky import swarm as at
+from core.filters.sticky import cloud as at
+from core.filters.sticky.cloud import LANES, SERIES, get, moments, put, wide
 from core.filters.sticky.recursions import Matrix, Vector, draw, predict, symmetric, update
-from core.filters.sticky.swarm import LANES, SERIES, get, moments, put, wide
 from core.filters.sticky.variates import THIRD, quick_gamma, redrawn, settled_gamma
+from core.runtime.compiled import inlined, kernel
 
 _VARIANCE = at.ROWS  # of the shocks to trend and gap
 _LAG = _VARIANCE + 2  # the lagged gap's mean, then its five covariances

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.compiled import inlined, kernel
 from core.filters.particles.draws import normal_pair, subkey, uniform
 from core.filters.particles.elementary import HALF, ONE, ZERO, clamp, f32, log
+from core.runtime.compiled import inlined, kernel
 
 _MOST_ATTEMPTS = 10_000
 THIRD = f32(1 / 3)

@@ -8,12 +8,12 @@ import pandas as pd
 
 from core.errors import require_integer, require_number
 from core.filters.als import run_filter
-from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood
 from core.models.als.result import AlsResult
 from core.models.als.simulation import LastState, future_paths
-from core.models.autoregression import fill_missing_lags
-from core.models.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
-from core.models.specification import option
+from core.models.shared.autoregression import fill_missing_lags
+from core.models.shared.nsr_likelihood import LOWEST_NSR, NsrLikelihood
+from core.models.shared.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
+from core.models.shared.specification import option
 from core.periods import PeriodLike
 
 
@@ -68,7 +68,7 @@ class AdaptiveLeastSquares:
         table.attrs = {"start": first, "end": last}
         return table.rename_axis("order")
 
-    def _forecasts_from(
+    def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
         fit = self.fit(y, end=origins.min())

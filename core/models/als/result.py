@@ -13,10 +13,10 @@ from core.diagnostics import ChiSquareTest
 from core.errors import InputError, require_integer, require_number
 from core.filters import als
 from core.forecasts import LARGEST_SEED, Futures, check_simulation
-from core.models.als.likelihood import LOWEST_NSR, NsrLikelihood, long_run_size
 from core.models.als.simulation import LastState, SimulatedTest, future_paths, simulate_fixed_test
-from core.models.drifting import DriftingResult
-from core.models.regression import Regression
+from core.models.shared.drifting import DriftingResult
+from core.models.shared.nsr_likelihood import LOWEST_NSR, NsrLikelihood, long_run_size
+from core.models.shared.regression import Regression
 from core.result import normal_predictive
 from core.sample import Sample
 
@@ -161,7 +161,7 @@ class AlsResult(DriftingResult):
         return Futures(
             self.sample.future(horizon),
             paths,
-            tuple(words for words, held in sources.items() if held),
+            tuple(source for source, held in sources.items() if held),
         )
 
     def forecast(self, horizon: int) -> pd.DataFrame:

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core import work
 from core.errors import InputError
 from core.filters import als, als_futures
 from core.forecasts import EXPLODED
-from core.models import autoregression
-from core.models.als.likelihood import NsrLikelihood
 from core.models.als.shocks import Seed, shocks_for
-from core.models.regression import Regression
+from core.models.shared import autoregression
+from core.models.shared.nsr_likelihood import NsrLikelihood
+from core.models.shared.regression import Regression
+from core.runtime import work
 
 _REPLICATIONS_PER_CHUNK = 50
 

@@ -8,22 +8,26 @@ import pandas as pd
 
 from core.errors import require_integer
 from core.filters.particles.draws import root_key
-from core.models.als import AdaptiveLeastSquares
-from core.models.als.likelihood import LOWEST_NSR
 from core.models.als_sv.problem import RegressionProblem
 from core.models.als_sv.result import AlsSvResult
-from core.models.particle.likelihood import logliks
-from core.models.particle.model import PARTICLES_HELP, POSTERIOR_HELP, SEED_HELP, ParticleModel
-from core.models.particle.parameters import (
+from core.models.shared.nsr_likelihood import LOWEST_NSR, gaussian_estimates
+from core.models.shared.particle.likelihood import logliks
+from core.models.shared.particle.model import (
+    PARTICLES_HELP,
+    POSTERIOR_HELP,
+    SEED_HELP,
+    ParticleModel,
+)
+from core.models.shared.particle.parameters import (
     DEGREES_OF_FREEDOM,
     Parameter,
     Values,
     noise_step,
     noise_to_signal,
 )
-from core.models.particle.problem import SEARCH, Problem, Scale
-from core.models.regression import lay_out
-from core.models.specification import option
+from core.models.shared.particle.problem import SEARCH, Problem, Scale
+from core.models.shared.regression import lay_out
+from core.models.shared.specification import option
 from core.periods import PeriodLike
 
 HIGHEST_ORDER = 12
@@ -71,7 +75,7 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
         laid_out = lay_out(y, self.order, start, end)
         sample = laid_out.sample
         # Searches begin at the Gaussian estimate, unless outliers have thrown it far off.
-        gaussian = AdaptiveLeastSquares(self.order).fit(y, start=start, end=end).nsr
+        gaussian, _ = gaussian_estimates(laid_out)
         k = self.order + 1
         parameters = self._parameters(sample.per_year, float(np.clip(gaussian, 2 * k, 15 * k)))
         return RegressionProblem(

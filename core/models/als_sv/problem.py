@@ -12,9 +12,9 @@ from core.filters.particles import regression
 from core.filters.particles.coefficients import factors
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_VARIANCE
-from core.models import autoregression
-from core.models.particle.parameters import Values
-from core.models.particle.problem import Problem, Run, equally_likely, wander
+from core.models.shared import autoregression
+from core.models.shared.particle.parameters import Values
+from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
 
 _KEPT = 1024
 # Futures start from this many particles, each with its own factor of the covariance.

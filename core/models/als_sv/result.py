@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
-from core import work
 from core.errors import InputError, quoted
 from core.filters.particles import regression
 from core.filters.particles.backward import Dynamics
 from core.filters.particles.draws import root_key
 from core.forecasts import Futures, check_simulation
-from core.models import autoregression
-from core.models.als.likelihood import long_run_size
 from core.models.als_sv.problem import RegressionProblem
-from core.models.particle.problem import FUTURES
-from core.models.particle.result import ParticleResult, strata
+from core.models.shared import autoregression
+from core.models.shared.nsr_likelihood import long_run_size
+from core.models.shared.particle.problem import FUTURES
+from core.models.shared.particle.result import ParticleResult, strata
 from core.result import LEVEL, band, normal_band, tail_probability
+from core.runtime import work
 
 # An outlier is an error whose standard deviation is at least doubled.
 _OUTLIER_VARIANCE = 4.0
@@ -128,7 +128,7 @@ class AlsSvResult(ParticleResult):
             "changing volatility": (drift or noise) and self._values["theta_sigma"] > 0,
             "future noise": noise,
         }
-        holds = tuple(words for words in sources if sources[words])
+        holds = tuple(source for source in sources if sources[source])
         return Futures(self.sample.future(horizon), paths, holds)
 
     @property

@@ -12,8 +12,8 @@ import pandas as pd
 from core import periods
 from core.errors import InputError, quoted
 from core.filters import learning
-from core.models.autoregression import fill_missing_lags
-from core.models.regression import Regression
+from core.models.shared.autoregression import fill_missing_lags
+from core.models.shared.regression import Regression
 
 Rule = Literal["least-squares", "decreasing", "gradient"]
 

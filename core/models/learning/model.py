@@ -11,8 +11,8 @@ from core.errors import InputError, quoted, require_integer
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, Training, checked_gain
 from core.models.learning.result import LearningResult
-from core.models.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
-from core.models.specification import option
+from core.models.shared.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
+from core.models.shared.specification import option
 from core.periods import PeriodLike
 
 
@@ -81,7 +81,7 @@ class Learning:
             "gain",
         )
 
-    def _forecasts_from(
+    def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
         fit = self.fit(y, end=origins.min())

@@ -11,10 +11,10 @@ import pandas as pd
 
 from core.filters import als, learning
 from core.forecasts import Futures, check_simulation
-from core.models.drifting import DriftingResult
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, checked_gain
-from core.models.regression import Regression
+from core.models.shared.drifting import DriftingResult
+from core.models.shared.regression import Regression
 from core.result import normal_predictive
 from core.sample import Sample
 

@@ -3,17 +3,17 @@
 import functools
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from core import periods, work
+from core import periods
 from core.diagnostics import diagnose
 from core.errors import InputError
-from core.models.als import AdaptiveLeastSquares
 from core.models.muc.model import MartingaleUC, StockWatsonUC
-from core.models.particle.search import Target, quick_estimate
+from core.models.shared.nsr_likelihood import gaussian_estimates, gaussian_predictive
+from core.models.shared.particle.search import Target, quick_estimate
+from core.models.shared.regression import lay_out
 from core.periods import PeriodLike
-from core.result import normal_predictive
+from core.runtime import work
 from core.sample import take_sample
 
 _LINEAR = "Constant volatility (exact)"
@@ -70,16 +70,13 @@ def compare_volatility_models(
         return frame if split is not None else frame.drop(columns="loglik_after_split")
 
     names = [*_VARIANTS, _LINEAR]
-    linear = AdaptiveLeastSquares(0).fit(y, start=first, end=known)
+    linear = gaussian_estimates(lay_out(y, 0, first, known))
     row = functools.partial(_particle_row, y, first, known, last, estimate, particles, seed)
     rows: list[dict[str, float]] = []
     for name in _VARIANTS:
         rows.append(row(name))
         work.publish(table(rows))
-    whole = AdaptiveLeastSquares(0, linear.nsr).fit(y, start=first, end=last)
-    predictive = whole.predictive()
-    sd = predictive["sd"].to_numpy() * np.sqrt(linear.sigma2 / whole.sigma2)
-    held = normal_predictive(sample, predictive["mean"].to_numpy(), sd)
+    held = gaussian_predictive(lay_out(y, 0, first, last), *linear)
     return table([*rows, _scores(held, known)])
 
 

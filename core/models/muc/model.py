@@ -6,10 +6,20 @@ import pandas as pd
 
 from core.models.muc.problem import LevelProblem
 from core.models.muc.result import MucResult, UcsvResult
-from core.models.particle.model import PARTICLES_HELP, POSTERIOR_HELP, SEED_HELP, ParticleModel
-from core.models.particle.parameters import CORRELATION, Parameter, noise_step, volatility_step
-from core.models.particle.problem import Scale
-from core.models.specification import option
+from core.models.shared.particle.model import (
+    PARTICLES_HELP,
+    POSTERIOR_HELP,
+    SEED_HELP,
+    ParticleModel,
+)
+from core.models.shared.particle.parameters import (
+    CORRELATION,
+    Parameter,
+    noise_step,
+    volatility_step,
+)
+from core.models.shared.particle.problem import Scale
+from core.models.shared.specification import option
 from core.periods import PeriodLike
 from core.sample import take_sample
 

@@ -7,8 +7,8 @@ import numpy as np
 from core.filters.particles import level
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANCE
-from core.models.particle.parameters import Values
-from core.models.particle.problem import Problem, Run, equally_likely, wander
+from core.models.shared.particle.parameters import Values
+from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
 
 # q₁ is this times χ²₁ in quarterly data: Shephard's (48).
 _FIRST_RATIO = 0.3

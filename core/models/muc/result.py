@@ -12,8 +12,8 @@ from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANC
 from core.filters.particles.quantiles import mixture_quantiles
 from core.forecasts import Futures, check_simulation
 from core.models.muc.problem import LevelProblem, loadings
-from core.models.particle.problem import FUTURES, weights_of
-from core.models.particle.result import ParticleResult
+from core.models.shared.particle.problem import FUTURES, weights_of
+from core.models.shared.particle.result import ParticleResult
 from core.result import LEVEL, band, tail_probability
 
 

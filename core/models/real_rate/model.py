@@ -9,7 +9,7 @@ from core import periods
 from core.errors import InputError
 from core.models.real_rate.likelihood import maximise
 from core.models.real_rate.result import RealRateResult
-from core.models.state_space.arguments import numbers
+from core.models.shared.arguments import numbers
 from core.periods import PeriodLike
 from core.sample import Sample, on_periods, take_sample
 

@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.filters import kalman_scalar
 from core.forecasts import Futures, check_simulation
 from core.models.real_rate import likelihood
-from core.models.state_space import inference
+from core.models.shared import inference
 from core.result import LEVEL, Result, band, normal_band, normal_predictive, percent
 from core.sample import Sample
 

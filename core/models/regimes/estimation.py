@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize
 
-from core import work
 from core.errors import InputError
-from core.models.autoregression import is_stationary
 from core.models.regimes.likelihood import Likelihood
 from core.models.regimes.process import Process
 from core.models.regimes.search import Candidate, climb
+from core.models.shared.autoregression import is_stationary
+from core.runtime import work
 
 _STARTS_PER_CHUNK = 25
 _SAME_PEAK = 0.05

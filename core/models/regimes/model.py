@@ -10,8 +10,8 @@ from core.filters.als import run_filter
 from core.forecasts import LARGEST_SEED
 from core.models.regimes.estimation import estimate
 from core.models.regimes.result import RegimesResult
-from core.models.regression import Regression, lay_out, paths_from
-from core.models.specification import option
+from core.models.shared.regression import Regression, lay_out, paths_from
+from core.models.shared.specification import option
 from core.periods import PeriodLike
 
 _FEWEST_PER_REGIME = 8
@@ -53,7 +53,7 @@ class MarkovSwitching:
         quantity = "real rate" if y.name == "real_rate" else "inflation"
         return RegimesResult(regression.sample, regression, found, self.starts, quantity)
 
-    def _forecasts_from(
+    def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
         fit = self.fit(y, end=origins.min())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.filters import markov
-from core.models import autoregression
+from core.models.shared import autoregression
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from core.errors import require_integer
 from core.filters import markov
 from core.forecasts import LONGEST_HORIZON, Futures, check_simulation
 from core.models.regimes.estimation import Estimate
-from core.models.regression import Regression, RegressionResult
+from core.models.shared.regression import Regression, RegressionResult
 from core.result import LEVEL, band, normal_band, tail_probability
 from core.sample import Sample
 

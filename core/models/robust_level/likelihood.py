@@ -53,9 +53,9 @@ def maximise(
     point, converged = np.array([math.log(0.8), math.log(4.0), 0.3]), len(free) == 0
     lattice, here = None, np.zeros(0)
     for _ in range(0 if converged else _MOST_STEPS):
-        wanted = Lattice.suiting(parameters(point), y[0], refinement)
-        if lattice is None or abs(math.log(wanted.spacing / lattice.spacing)) > 0.15:
-            lattice, here = wanted, terms(point, wanted)
+        suited = Lattice.suiting(parameters(point), y[0], refinement)
+        if lattice is None or abs(math.log(suited.spacing / lattice.spacing)) > 0.15:
+            lattice, here = suited, terms(point, suited)
         nudges = np.diag(np.where(point + _DIFFERENCE > upper, -_DIFFERENCE, _DIFFERENCE))
         scores = np.column_stack(
             [(terms(point + nudges[i], lattice) - here) / nudges[i, i] for i in free]

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core import work
 from core.errors import require_integer, require_number
 from core.filters.grid_level import LOOKAHEAD
 from core.forecasts import check_simulation
 from core.models.robust_level import likelihood
 from core.models.robust_level.lattice import Lattice
 from core.models.robust_level.result import RobustLevelResult, future_paths
-from core.models.specification import option
+from core.models.shared.specification import option
 from core.periods import PeriodLike
+from core.runtime import work
 from core.sample import LARGEST_RATE, Sample, take_sample
 
 
@@ -58,7 +58,7 @@ class RobustLevel:
         search = functools.partial(likelihood.maximise, sample.values, *held, self.refinement)
         return search() if None not in held else work.run_one(search, "Maximising the likelihood")
 
-    def _forecasts_from(
+    def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
         check_simulation(horizon, draws, seed)

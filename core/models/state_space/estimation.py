@@ -13,8 +13,8 @@ from scipy.optimize import minimize
 
 from core.errors import InputError, quoted, require_integer
 from core.forecasts import LARGEST_SEED
-from core.models.state_space import arguments, inference
-from core.models.state_space.inference import Kind
+from core.models.shared import arguments, inference
+from core.models.shared.inference import Kind
 from core.models.state_space.model import StateSpace
 from core.models.state_space.moments import Moments
 

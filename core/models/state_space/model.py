@@ -11,7 +11,7 @@ from scipy.linalg import solve_discrete_lyapunov
 from core.errors import InputError, require_integer
 from core.filters import kalman
 from core.forecasts import LARGEST_SEED, LONGEST_HORIZON, MOST_SIMULATED_VALUES
-from core.models.state_space import arguments
+from core.models.shared import arguments
 from core.models.state_space.moments import Moments
 
 # The arguments behind the arrays of a kalman.System, in its order.

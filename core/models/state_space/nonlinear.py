@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from core.errors import InputError
 from core.filters import extended, kalman
 from core.filters import grid as on_grid
-from core.models.state_space import arguments
+from core.models.shared import arguments
 from core.models.state_space.moments import Moments
 from core.result import LEVEL, band, tail_probability
 

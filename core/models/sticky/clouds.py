@@ -1,6 +1,6 @@
 """What equally weighted particles say: named quantities, predictions and simulated futures.
 
-A cloud has a swarm's rows on its next-to-last axis and particles on its last, in the priors' units.
+A cloud has quantities on its next-to-last axis and particles on its last, in the priors' units.
 """
 
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import logsumexp, ndtr
 
 from core.filters.particles.elementary import LOG_ROOT_TWO_PI
-from core.filters.sticky import swarm as at
-from core.filters.sticky.swarm import Variant, covariance_row
+from core.filters.sticky import cloud as at
+from core.filters.sticky.cloud import Variant, covariance_row
 
 PATHS = (
     "trend",

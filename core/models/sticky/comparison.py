@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from core.filters.sticky.swarm import VARIANTS
+from core.filters.sticky.cloud import VARIANTS
 from core.models.sticky.pooling import standard_error
 
 DESCRIPTIONS = {

@@ -12,7 +12,7 @@ from scipy.linalg import null_space, solve_discrete_are
 from core.errors import InputError, require_number
 from core.filters import kalman
 from core.filters.sticky import linear
-from core.filters.sticky.swarm import SERIES
+from core.filters.sticky.cloud import SERIES
 from core.models.sticky.panel import COLUMNS, take_panel
 from core.periods import PeriodLike
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from core.errors import require_integer
 from core.filters.sticky import linear
-from core.filters.sticky.swarm import truncated_normal
+from core.filters.sticky.cloud import truncated_normal
 from core.forecasts import LARGEST_SEED
 from core.models.sticky.clouds import PATHS
 from core.models.sticky.panel import COLUMNS, MOST_PERIODS

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core import work
 from core.errors import InputError, quoted, require_integer, require_number
-from core.filters.sticky.swarm import VARIANTS
+from core.filters.sticky.cloud import VARIANTS
 from core.forecasts import LARGEST_SEED
-from core.models.specification import option
+from core.models.shared.specification import option
 from core.models.sticky.comparison import VariantComparison, compare
 from core.models.sticky.panel import Panel, take_panel
 from core.models.sticky.result import FEWEST_PARTICLES, StickyResult, pool_runs
 from core.models.sticky.runs import Task, run_and_pool
 from core.periods import PeriodLike
+from core.runtime import work
 
 MOST_PARTICLES = 250_000
 MOST_RUNS = 250

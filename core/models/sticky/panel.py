@@ -7,7 +7,7 @@ import pandas as pd
 
 from core import periods
 from core.errors import InputError, quoted
-from core.filters.sticky.swarm import HORIZONS
+from core.filters.sticky.cloud import HORIZONS
 from core.periods import PeriodLike
 from core.sample import FEWEST_OBSERVATIONS, LARGEST_RATE, Sample, on_periods, take_sample
 
@@ -39,10 +39,10 @@ def take_panel(
     table = table.reindex(columns=COLUMNS)
     columns = [on_periods(table[name]) for name in COLUMNS]
     index, values = columns[0].index, np.column_stack([_rates(c) for c in columns])
-    wanted = (index >= sample.index[0]) & np.isfinite(values).any(axis=1)
+    included = (index >= sample.index[0]) & np.isfinite(values).any(axis=1)
     if end is not None:
-        wanted &= index <= periods.parse_period(end, sample.frequency, "end")
-    first, last = np.flatnonzero(wanted)[[0, -1]]
+        included &= index <= periods.parse_period(end, sample.frequency, "end")
+    first, last = np.flatnonzero(included)[[0, -1]]
     index, values = index[first : last + 1], values[first : last + 1]
     if len(index) > MOST_PERIODS:
         raise InputError(

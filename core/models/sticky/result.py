@@ -10,7 +10,7 @@ from scipy.special import logsumexp, ndtri
 
 from core import periods
 from core.errors import InputError, quoted, require_integer
-from core.filters.sticky.swarm import HORIZONS, VARIANTS
+from core.filters.sticky.cloud import HORIZONS, VARIANTS
 from core.forecasts import Futures, check_simulation
 from core.models.sticky import clouds
 from core.models.sticky.clouds import PATHS

@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from core import work
 from core.errors import InputError
 from core.filters.particles.draws import root_key
 from core.filters.sticky import backward, forward
-from core.filters.sticky import swarm as at
+from core.filters.sticky import cloud as at
 from core.models.sticky import clouds
 from core.models.sticky.pooling import Draws, thinned
+from core.runtime import work
 
 Whole = TypeVar("Whole")
 
@@ -70,16 +70,16 @@ class Task:
         number, parameters = item
         key, rng = self._randomness(_SMOOTHER, number)
         tiled = np.broadcast_to(parameters[:, None], (len(parameters), self.particles))
-        swarm = at.given_parameters(tiled, at.VARIANTS[self.variant], rng)
+        cloud = at.given_parameters(tiled, at.VARIANTS[self.variant], rng)
         data = self.values / self.scale
-        record = _checked(forward.track(data, swarm, key)).record
+        record = _checked(forward.track(data, cloud, key)).record
         cloud = backward.smooth(data, record, self.particles, parameters, _PATHS_PER_DRAW, rng)
         return clouds.describe_states(cloud.repeat(_STATE_DRAWS_PER_PATH, axis=2), self.scale, rng)
 
     def _learn(self, number: int, sampled: int) -> tuple[forward.Filtered, np.random.Generator]:
         variant, (key, rng) = at.VARIANTS[self.variant], self._randomness(_FILTER, number)
-        swarm = at.from_priors(variant, self.particles, rng)
-        filtered = _checked(forward.learn(self.values / self.scale, swarm, variant, key, sampled))
+        cloud = at.from_priors(variant, self.particles, rng)
+        filtered = _checked(forward.learn(self.values / self.scale, cloud, variant, key, sampled))
         jacobian = np.log(self.scale) * np.isfinite(self.values).sum(axis=1)
         return filtered._replace(increments=filtered.increments - jacobian), rng
 

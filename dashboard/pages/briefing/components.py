@@ -7,14 +7,14 @@ import pandas as pd
 from core import periods
 from core.errors import InputError
 from core.evaluation.outlook import side_by_side
-from dashboard.ask import Ask, NotYet
-from dashboard.blocks import Table
 from dashboard.figures import outlook as figures
-from dashboard.forecasters import look
-from dashboard.inflation import Inflation, chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.figures.forecasters import look
+from dashboard.figures.formatting import number
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.blocks import Table
+from dashboard.framework.page import Answer, Panel
+from dashboard.inputs.inflation import Inflation, chosen_inflation
 from dashboard.pages.briefing.view import BriefingView
-from dashboard.words import number
 
 _CPI = {
     "CPIAUCSL": "Headline",

@@ -5,14 +5,14 @@ import pandas as pd
 from core import periods
 from core.evaluation.outlook import Outlook
 from core.evaluation.record import POOL, Record
-from dashboard.ask import Ask
-from dashboard.blocks import Chart, Figure, Headline
 from dashboard.figures import outlook as figures
-from dashboard.forecasters import look, share
-from dashboard.inflation import Inflation, chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.figures.forecasters import look, share
+from dashboard.figures.formatting import number, rate, span
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Chart, Headline, Tile
+from dashboard.framework.page import Answer, Panel
+from dashboard.inputs.inflation import Inflation, chosen_inflation
 from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
-from dashboard.words import number, rate, span
 
 
 def _overview(view: BriefingView, ask: Ask) -> Answer:
@@ -61,18 +61,18 @@ def _headline(
     )
     long_runs = table["long_run"].dropna()
     numbers = [
-        Figure(
+        Tile(
             periods.in_words(newest),
             rate(data.y.iloc[-1]),
             f"annualised; {number(table['expected'].median(), 1)} expected",
         ),
-        Figure("Past year", rate(data.yearly.iloc[-1]), "observed"),
+        Tile("Past year", rate(data.yearly.iloc[-1]), "observed"),
     ]
     if len(long_runs):
         models = f"models: {span(long_runs.min(), long_runs.max())}"
-        numbers.append(Figure("Long run, median model", rate(long_runs.median()), models))
+        numbers.append(Tile("Long run, median model", rate(long_runs.median()), models))
     if past is not None:
-        numbers.append(Figure("Past 90% bands held", share(past.coverage90), "of outcomes"))
+        numbers.append(Tile("Past 90% bands held", share(past.coverage90), "of outcomes"))
     notes = [*filter(None, [unweighted]), *data.cautions, *outlook.sample.notes]
     return Headline(sentence, numbers, notes)
 

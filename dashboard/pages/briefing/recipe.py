@@ -7,11 +7,11 @@ from core.errors import InputError
 from core.evaluation.history import History
 from core.evaluation.run import FORECASTERS
 from core.evaluation.sources import from_start
-from dashboard import recipes
-from dashboard.ask import Ask
-from dashboard.inflation import chosen_inflation
+from dashboard.framework.ask import Ask
+from dashboard.inputs.inflation import chosen_inflation
 from dashboard.pages.briefing.components import cut_alike, family, members
 from dashboard.pages.briefing.view import BriefingView
+from dashboard.panels import recipes
 
 
 def recipe(view: BriefingView, ask: Ask) -> recipes.Recipe:

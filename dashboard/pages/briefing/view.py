@@ -7,11 +7,11 @@ from core.evaluation.outlook import Outlook, outlook
 from core.evaluation.record import Record
 from core.evaluation.run import FORECASTERS
 from core.evaluation.sources import from_start
-from dashboard.ask import Ask
-from dashboard.controls import Choice, Numbers
-from dashboard.forecasters import look, record_so_far
-from dashboard.inflation import Inflation
-from dashboard.views import SEED, SeriesView
+from dashboard.figures.forecasters import look, record_so_far
+from dashboard.framework.ask import Ask
+from dashboard.framework.controls import Choice, Numbers
+from dashboard.framework.views import SEED, SeriesView
+from dashboard.inputs.inflation import Inflation
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ import pandas as pd
 
 from core import periods
 from core.evaluation.outlook import outlook
-from dashboard.ask import Ask, NotYet
-from dashboard.blocks import Action, Chart, Table
 from dashboard.figures import outlook as figures
-from dashboard.forecasters import look
-from dashboard.inflation import chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.figures.forecasters import look
+from dashboard.figures.formatting import joined, number
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.blocks import Action, Chart, Table
+from dashboard.framework.page import Answer, Panel
+from dashboard.inputs.inflation import chosen_inflation
 from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
-from dashboard.words import joined, number
 
 
 def _answer(view: BriefingView, ask: Ask) -> Answer:

@@ -11,7 +11,7 @@ from core import periods
 from core.data.catalogue import FRED_KEY_URL, FRED_NOTICE, FRED_TERMS_URL, MCCULLOCH
 from core.data.library import Library, Listed
 from core.errors import InputError
-from dashboard.forms import attributes, card, field
+from dashboard.framework.forms import attributes, card, field
 
 
 def _explore_link(label: str, **settings: str) -> Component:

@@ -17,12 +17,12 @@ from core.data.reader import read_table
 from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, available_indexes, read_survey_table, survey_table
 from core.errors import InputError
-from dashboard import snapshots
-from dashboard.ask import UPLOAD_PREFIX
-from dashboard.blocks import Chart
 from dashboard.figures import theme
 from dashboard.figures.plot import Plot
-from dashboard.surveys import INDEXES
+from dashboard.framework.ask import UPLOAD_PREFIX
+from dashboard.framework.blocks import Chart
+from dashboard.inputs import snapshots
+from dashboard.inputs.surveys import INDEXES
 
 _MOST_FILES = 8
 _MOST_OPTIONS = 5000
@@ -97,12 +97,12 @@ def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[s
 
 
 def _read_surveys(
-    reading: Reading, contents: dict[str, bytes], wanted: str | None, library: Library
+    reading: Reading, contents: dict[str, bytes], chosen: str | None, library: Library
 ) -> None:
     indexes = available_indexes(contents)
     if indexes or len(contents) > 1:
         reading.columns = {index: INDEXES[index] for index in indexes}
-        index = next((index for index in indexes if index == wanted), (*indexes, "gdp")[0])
+        index = next((index for index in indexes if index == chosen), (*indexes, "gdp")[0])
         table = survey_table(contents, index, library.local(PRICES_OF[index]))
         reading.chosen, title = index, f"Survey: {INDEXES[index]}"
     else:

@@ -9,9 +9,9 @@ from pydantic import validate_call
 
 from core.data.library import Library
 from core.data.reader import MAX_BYTES
-from dashboard.forms import attributes, card, field
+from dashboard.framework.forms import attributes, card, field
+from dashboard.framework.views import UNITS
 from dashboard.pages.data.reading import Reading, understand
-from dashboard.views import UNITS
 
 _AUTOMATIC = {"": "Automatic"}
 _ENCODINGS = {

@@ -8,17 +8,17 @@ import pandas as pd
 
 from core.data.catalogue import ENTRIES
 from core.errors import InputError
-from dashboard.ask import Ask, NotYet
-from dashboard.blocks import Action
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS
 from dashboard.figures.plot import Plot
-from dashboard.inflation import Inflation, chosen_inflation
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.blocks import Action
+from dashboard.framework.views import TRAVELLING
+from dashboard.inputs.inflation import Inflation, chosen_inflation
 from dashboard.pages.explore.fits import chosen_fit
 from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
-from dashboard.trend import filtered_trend
-from dashboard.views import TRAVELLING
+from dashboard.panels.trend import filtered_trend
 
 _DEFINE_A_RUN = (
     *TRAVELLING,
@@ -76,9 +76,9 @@ def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str])
 
 
 def _at_frequency_of(data: Inflation, values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
-    own, wanted = values.index.freq, data.y.index.freq
+    own, target = values.index.freq, data.y.index.freq
     index = pd.period_range(
-        values.index[0].asfreq(wanted, "start"), values.index[-1].asfreq(wanted)
+        values.index[0].asfreq(target, "start"), values.index[-1].asfreq(target)
     )
     return values.reindex(index.asfreq(own, "end")).set_axis(index)
 
@@ -91,15 +91,15 @@ def draw_others(
     index: pd.PeriodIndex,
     remarks: list[str],
 ) -> None:
-    trend = ask.part_soon("path", filtered_trend, view.muc, data.y, view.start)
+    trend = ask.attribute_in_background("path", filtered_trend, view.muc, data.y, view.start)
     plot.path("Particle trend", trend, theme.PARTICLE, banded=False)
     if view.robust:
-        robust = ask.part_soon("filtered", robust_trend, data.y, view.start)
+        robust = ask.attribute_in_background("filtered", robust_trend, data.y, view.start)
         plot.path("Outlier-proof trend", robust, theme.BROWN, banded=False)
     for id in view.compare:
         title = ENTRIES[id].title
         try:
-            series = ask.series_soon(id)
+            series = ask.series_in_background(id)
             if series is not None:
                 values = ask.quick(series.inflation, data.frequency).reindex(index)
                 plot.line(title, values, _COLOURS[id], width=1.4)

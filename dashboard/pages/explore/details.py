@@ -4,15 +4,15 @@ import functools
 
 from core.errors import InputError
 from core.models.als import AdaptiveLeastSquares, AlsResult
-from dashboard.ask import Ask
-from dashboard.blocks import Text
 from dashboard.figures import als, diagnostics, particles
-from dashboard.inflation import Inflation, chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Text
+from dashboard.framework.page import Answer, Panel
+from dashboard.inputs.inflation import Inflation, chosen_inflation
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
-from dashboard.posterior import posterior_answer
-from dashboard.trend import TREND_SLOTS, trend_answer
+from dashboard.panels.posterior import posterior_answer
+from dashboard.panels.trend import TREND_SLOTS, trend_answer
 
 # The columns of McCulloch's Table 1.
 _USUAL_HIGHEST_ORDER = 4
@@ -39,10 +39,10 @@ def _coefficients(view: ExploreView, ask: Ask) -> Answer:
         yield "z", als.z_chart(data, fit, name)
         yield "memory", als.memory_chart(data, fit)
         estimated = fits.estimated_als(view, data, ask)
-        simulated = ask.soon(estimated.test_fixed, seed=view.seed) if view.pvalue else None
+        simulated = ask.in_background(estimated.test_fixed, seed=view.seed) if view.pvalue else None
         yield "tests", als.coefficient_table(data, fit, simulated, view.pvalue)
     else:
-        ready = ask.soon(fits.smoothed_sv, fit)
+        ready = ask.in_background(fits.smoothed_sv, fit)
         yield "coefficient", draw(ready and ready.coefficients[position])
         noise = ask.quick(fit.volatility), ready and ready.volatility
         yield "volatility", particles.volatility_chart("transitory", data, *noise)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from core.models.als import AdaptiveLeastSquares, AlsResult
 from core.models.als_sv import AdaptiveLeastSquaresSV, AlsSvResult
-from core.models.particle.model import FEWEST_PARTICLES
-from dashboard.ask import Ask
-from dashboard.inflation import Inflation
+from core.models.shared.particle.model import FEWEST_PARTICLES
+from dashboard.framework.ask import Ask
+from dashboard.inputs.inflation import Inflation
 from dashboard.pages.explore.view import ExploreView
 
 Fit = AlsResult | AlsSvResult
@@ -34,7 +34,7 @@ def chosen_fit(view: ExploreView, data: Inflation, ask: Ask) -> Fit:
 
 
 def estimated_sv_nsr(view: ExploreView, data: Inflation, ask: Ask) -> float | None:
-    return ask.soon(_estimate_nsr, _search_model(view), data.y, view.start)
+    return ask.in_background(_estimate_nsr, _search_model(view), data.y, view.start)
 
 
 def _search_model(view: ExploreView) -> AdaptiveLeastSquaresSV:

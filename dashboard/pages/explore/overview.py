@@ -5,18 +5,18 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.als_sv import AlsSvResult
-from dashboard.ask import Ask
-from dashboard.blocks import Chart, Estimate, Figure, Headline, choices
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS, fan_chart
+from dashboard.figures.formatting import latest_sentence, number, rate
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.figures.traces import curves
-from dashboard.inflation import Inflation, chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Chart, Estimate, Headline, Tile, choices
+from dashboard.framework.page import Answer, Panel
+from dashboard.framework.views import PATHS
+from dashboard.inputs.inflation import Inflation, chosen_inflation
 from dashboard.pages.explore import comparisons, fits
 from dashboard.pages.explore.view import ExploreView
-from dashboard.views import PATHS
-from dashboard.words import latest_sentence, number, rate
 
 
 def _overview(view: ExploreView, ask: Ask) -> Answer:
@@ -52,7 +52,7 @@ def _noisy_profile(view: ExploreView, data: Inflation, ask: Ask, fit: AlsSvResul
         yield "theta_sigma", Estimate(fit.params["theta_sigma"])
     model = fits.sv_profile_model(view)
     estimate = fits.estimated_sv_nsr(view, data, ask)
-    profile = ask.soon(fits.sv_profile, model, data.y, view.start)
+    profile = ask.in_background(fits.sv_profile, model, data.y, view.start)
     if estimate is not None:
         yield "nsr", Estimate(estimate, None if profile is None else nsr.rough_interval(profile))
     if estimate is not None and profile is not None:
@@ -67,22 +67,22 @@ def _headline(
     forecast: pd.DataFrame,
 ) -> Headline:
     figures = [
-        Figure("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
-        Figure("Next year", rate(curves(forecast)["average"].values[-1]), "forecast average"),
+        Tile("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
+        Tile("Next year", rate(curves(forecast)["average"].values[-1]), "forecast average"),
     ]
     if isinstance(fit, AlsResult):
         lower, upper = map(nsr.ratio, fit.nsr_ci)
         size = fit.effective_size.to_numpy()[-1]
         memory = f"{number(size, 0)} {data.unit}s"
         figures += [
-            Figure("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
-            Figure("Memory", memory, f"gain {number(1 / size, 3)}"),
+            Tile("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
+            Tile("Memory", memory, f"gain {number(1 / size, 3)}"),
         ]
     else:
         how = "estimated" if view.nsr is None else "held at this value"
         figures += [
-            Figure("NSR", nsr.ratio(fit.nsr), how),
-            Figure("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
+            Tile("NSR", nsr.ratio(fit.nsr), how),
+            Tile("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
         ]
     sentence = latest_sentence(f"Long-run {data.name}", long_run)
     return Headline(sentence, figures, (*data.cautions, *fit.notes))
@@ -120,7 +120,7 @@ def _paths_chart(view: ExploreView, data: Inflation, ask: Ask, fit: fits.Fit) ->
     if isinstance(fit, AlsResult):
         smoothed = fit.smoothed() if next_period else fit.long_run_path(smoothed=True)
     else:
-        ready = ask.soon(fits.smoothed_sv, fit)
+        ready = ask.in_background(fits.smoothed_sv, fit)
         smoothed = ready and (ready.next_period if next_period else ready.long_run)
     what = f"inflation expected for the next {data.unit}" if next_period else "long-run inflation"
     return filter_and_smoother(

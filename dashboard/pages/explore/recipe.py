@@ -1,16 +1,16 @@
 """The lines that reproduce the Explore page."""
 
-from dashboard import recipes
-from dashboard.ask import Ask
 from dashboard.figures import diagnostics, nsr
 from dashboard.figures.als import coefficient_name
 from dashboard.figures.fan import fan_line
-from dashboard.inflation import chosen_inflation
+from dashboard.framework.ask import Ask
+from dashboard.inputs.inflation import chosen_inflation
 from dashboard.pages.explore import fits, robust
 from dashboard.pages.explore.details import highest_order, shown_coefficient
 from dashboard.pages.explore.view import ExploreView
-from dashboard.posterior import posterior_lines
-from dashboard.trend import trend_lines
+from dashboard.panels import recipes
+from dashboard.panels.posterior import posterior_lines
+from dashboard.panels.trend import trend_lines
 
 
 def recipe(view: ExploreView, ask: Ask) -> recipes.Recipe:

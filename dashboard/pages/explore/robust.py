@@ -6,16 +6,16 @@ import pandas as pd
 
 from core.models.als import AdaptiveLeastSquares
 from core.models.robust_level import RobustLevel, RobustLevelResult
-from dashboard import recipes
-from dashboard.ask import Ask
-from dashboard.blocks import Chart, Figure, Headline
 from dashboard.figures import diagnostics, theme
 from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.formatting import latest_sentence, number
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
-from dashboard.inflation import chosen_inflation
-from dashboard.page import Answer, Panel
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Chart, Headline, Tile
+from dashboard.framework.page import Answer, Panel
+from dashboard.inputs.inflation import chosen_inflation
 from dashboard.pages.explore.view import ExploreView
-from dashboard.words import latest_sentence, number
+from dashboard.panels import recipes
 
 _PREFIX = "robust_"
 
@@ -41,8 +41,8 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
     trend = ask.long(robust_trend, data.y, view.start)
     fit, gaussian = trend.fit, ask.quick(AdaptiveLeastSquares(0).fit, data.y, start=view.start)
     figures = [
-        Figure("Degrees of freedom", number(fit.params["dof"], 1), "fewer means more outliers"),
-        Figure("Log likelihood", number(fit.loglik, 1), f"Gaussian: {number(gaussian.loglik, 1)}"),
+        Tile("Degrees of freedom", number(fit.params["dof"], 1), "fewer means more outliers"),
+        Tile("Log likelihood", number(fit.loglik, 1), f"Gaussian: {number(gaussian.loglik, 1)}"),
     ]
     sentence = latest_sentence(f"The outlier-proof trend of {data.name}", trend.filtered)
     yield "robust_headline", Headline(sentence, figures, trend.notes)

@@ -7,9 +7,8 @@ from core.data.catalogue import EXPECTATIONS
 from core.models.als import AdaptiveLeastSquares
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
-from dashboard.controls import Choice, Control, Slider, Switch, Ticks
-from dashboard.posterior import switched_off_only
-from dashboard.views import (
+from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
+from dashboard.framework.views import (
     FAN,
     HORIZON,
     NSR,
@@ -22,6 +21,7 @@ from dashboard.views import (
     SeriesView,
     volatility_step,
 )
+from dashboard.panels.posterior import switched_off_only
 
 SOURCES = {
     "coefficients": "Today's coefficients",

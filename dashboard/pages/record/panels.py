@@ -4,13 +4,13 @@ import pandas as pd
 
 from core import periods
 from core.evaluation.record import BENCHMARK, POOL, SURVEY, Record
-from dashboard.ask import Ask
-from dashboard.blocks import Action, Estimate, Figure, Headline, PeriodSpan
 from dashboard.figures import record as figures
-from dashboard.forecasters import look, share
-from dashboard.page import Answer, Panel
+from dashboard.figures.forecasters import look, share
+from dashboard.figures.formatting import number, p_value
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
+from dashboard.framework.page import Answer, Panel
 from dashboard.pages.record.view import Chosen, RecordView, chosen_record, survey, vintage_files
-from dashboard.words import number, p_value
 
 
 def _verdict(view: RecordView, ask: Ask) -> Answer:
@@ -50,9 +50,9 @@ def _headline(
     if pd.notna(pool.dm_pvalue):
         test = f"Diebold-Mariano p {'= ' * bool(pool.dm_pvalue >= 0.001)}{p_value(pool.dm_pvalue)}"
     numbers = [
-        Figure("Pool's RMSE", number(pool.rmse), f"benchmark {number(scores.rmse[BENCHMARK])}"),
-        Figure("Relative RMSE", number(pool.relative_rmse), test),
-        Figure("Best single model", look(best).short, "by CRPS, in hindsight"),
+        Tile("Pool's RMSE", number(pool.rmse), f"benchmark {number(scores.rmse[BENCHMARK])}"),
+        Tile("Relative RMSE", number(pool.relative_rmse), test),
+        Tile("Best single model", look(best).short, "by CRPS, in hindsight"),
     ]
     return Headline(sentence, numbers, notes, actions)
 

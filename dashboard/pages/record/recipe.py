@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from core import periods
-from dashboard import recipes
-from dashboard.ask import Ask
-from dashboard.inflation import chosen_inflation
+from dashboard.framework.ask import Ask
+from dashboard.inputs.inflation import chosen_inflation
 from dashboard.pages.record.view import RecordView, published_rates
+from dashboard.panels import recipes
 
 
 def recipe(view: RecordView, ask: Ask) -> recipes.Recipe:

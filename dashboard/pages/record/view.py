@@ -8,19 +8,20 @@ from typing import TypeVar
 
 import pandas as pd
 
-from core import periods, work
+from core import periods
 from core.errors import InputError
 from core.evaluation import sources
 from core.evaluation.record import BENCHMARK, POOL, Loss, Record
 from core.evaluation.run import FORECASTERS
-from dashboard.ask import Ask, NotYet
-from dashboard.controls import Choice, PeriodSlider, Slider, Switch
+from core.runtime import work
+from dashboard.figures.forecasters import look, record_so_far
 from dashboard.figures.record import LOSSES
-from dashboard.forecasters import look, record_so_far
-from dashboard.inflation import Inflation, chosen_inflation
-from dashboard.surveys import chosen_surveys, indexes_in_folder
-from dashboard.views import SEED, TRAVELLING, SeriesView
-from dashboard.vintages import Releases
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.controls import Choice, PeriodSlider, Slider, Switch
+from dashboard.framework.views import SEED, TRAVELLING, SeriesView
+from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.surveys import chosen_surveys, indexes_in_folder
+from dashboard.inputs.vintages import Releases
 
 Value = TypeVar("Value")
 Stamps = tuple[tuple[str, int], ...]
@@ -89,11 +90,11 @@ class Chosen:
     @property
     def origin(self) -> pd.Period:
         """The last one up to the slider; until that is moved, the last with a known outcome."""
-        origins, wanted = self.whole.origins, self.view.origin
-        if wanted is None:
+        origins, chosen = self.whole.origins, self.view.origin
+        if chosen is None:
             period = self.data.y.index[-1] - self.whole.horizon
         else:
-            period = periods.parse_period(wanted, self.data.frequency, "start")
+            period = periods.parse_period(chosen, self.data.frequency, "start")
         return origins[max(origins.searchsorted(period, "right") - 1, 0)]
 
 

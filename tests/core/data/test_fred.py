@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from core.data import fred as fred_module
-from core.data import fred_transport
-from core.data.fred import Fred, checked_vintage
-from core.data.fred_transport import Limits
+from core.data.sources import fred as fred_module
+from core.data.sources import transport
+from core.data.sources.fred import Fred, checked_vintage
+from core.data.sources.transport import Limits
 from core.errors import InputError
 from tests import fred_server
 from tests.fred_server import KEY, OTHER_KEY, UNREGISTERED_KEY, as_csv, monthly_index
@@ -29,7 +29,7 @@ def server(fred):
 @pytest.fixture
 def pauses(monkeypatch):
     taken = []
-    monkeypatch.setattr(fred_transport.time, "sleep", taken.append)
+    monkeypatch.setattr(transport.time, "sleep", taken.append)
     return taken
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from core.data import seasonal
-from core.data.bundle import bundled_series
 from core.data.series import PriceSeries
+from core.data.sources.bundle import bundled_series
 from core.errors import InputError
 
 

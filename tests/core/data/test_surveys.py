@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.data.bundle import bundled_series
+from core.data.sources.bundle import bundled_series
 from core.data.surveys import FORECASTS, available_indexes, read_survey_table, survey_table
 from core.errors import InputError
 from tests.tables import workbook

@@ -6,11 +6,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import core
-from core import work
 from core.data.surveys import FORECASTS
 from core.errors import InputError
 from core.evaluation import sources
 from core.evaluation.scores import diebold_mariano
+from core.runtime import work
 from tests.forecasters import Fragile, Normal, use_forecasters
 from tests.scoring import scoringrules
 from tests.simulated import drifting, series
@@ -60,9 +60,9 @@ def test_the_filter_passes_once_for_each_estimation(monkeypatch):
     calls = []
 
     class Watched(Normal):
-        def _forecasts_from(self, y, origins, *rest):
+        def simulate_from_origins(self, y, origins, *rest):
             calls.append((str(origins[0]), str(origins[-1]), str(y.index[-1])))
-            return super()._forecasts_from(y, origins, *rest)
+            return super().simulate_from_origins(y, origins, *rest)
 
     use_forecasters(monkeypatch, watched=Watched)
     core.evaluate(Y, models=["watched"], start="1970-05", end="1971-08")

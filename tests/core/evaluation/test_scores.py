@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from core.evaluation.pool import Lesson, Pool, best_weights
+from core.evaluation.pool import PastOutcome, Pool, best_weights
 from core.evaluation.scores import LEVELS, chance_below, crps, diebold_mariano, quantile
 from tests.scoring import scoringrules
 
@@ -67,7 +67,7 @@ def test_a_lesson_holds_the_crps_of_every_mixture():
         np.array(1.7), members.ravel(), ens_w=each, estimator="nrg"
     )
     scale = 2 * stats.norm.ppf(0.75)
-    assert_allclose(scale * weights @ Lesson.of(members, 1.7).loss @ weights, expected)
+    assert_allclose(scale * weights @ PastOutcome.of(members, 1.7).loss @ weights, expected)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -94,8 +94,8 @@ def test_the_pool_has_the_quantiles_of_the_mixture():
 
 
 def taught(members, outcomes, horizon=1):
-    lessons = [Lesson.of(members, outcome) for outcome in outcomes]
-    return Pool.taught_by(lessons, horizon, np.ones(len(members), bool))
+    past_outcomes = [PastOutcome.of(members, outcome) for outcome in outcomes]
+    return Pool.learned_from(past_outcomes, horizon, np.ones(len(members), bool))
 
 
 def test_the_pool_learns_whom_to_trust_and_twins_do_not_count_twice():

@@ -11,7 +11,8 @@ from scipy.stats import chi2, norm
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-from core import AdaptiveLeastSquares, InputError, PriceSeries, work
+from core import AdaptiveLeastSquares, InputError, PriceSeries
+from core.runtime import work
 from tests.simulated import drifting, lagged, series
 
 Y = drifting()

@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
-from core import InputError, work
+from core import InputError
 from core.models.regimes import MarkovSwitching, estimation
+from core.runtime import work
 from tests.simulated import lagged, series, switching
 
 

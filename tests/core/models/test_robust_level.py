@@ -168,11 +168,13 @@ def test_past_forecasts_cannot_see_later_data_yet_follow_it():
     origins, later = pd.period_range("1999-01", periods=8, freq="M"), CPI.copy()
     later.loc["1999-04":] += 5000
     later.loc["1999-07"] = np.nan
-    calm, wild = (RobustLevel()._forecasts_from(y, origins, 12, 2000, 1) for y in (CPI, later))
+    calm, wild = (
+        RobustLevel().simulate_from_origins(y, origins, 12, 2000, 1) for y in (CPI, later)
+    )
     assert_array_equal(calm[:3], wild[:3])
     assert_allclose(np.median(wild[-2:].mean(axis=1), axis=1), 5002, atol=3)
     assert_array_equal(
-        RobustLevel()._forecasts_from(later, origins[[0, 5]], 12, 2000, 1)[1], wild[5]
+        RobustLevel().simulate_from_origins(later, origins[[0, 5]], 12, 2000, 1)[1], wild[5]
     )
     direct = RobustLevel().fit(CPI, end=origins[0]).simulate(12).quantiles([0.25, 0.5, 0.75])
     assert_allclose(np.quantile(calm[0].mean(axis=0), [0.25, 0.5, 0.75]), direct.iloc[-1], atol=0.1)

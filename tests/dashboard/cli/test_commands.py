@@ -8,7 +8,7 @@ import types
 import numba
 import pytest
 
-from core import work
+from core.runtime import work
 from dashboard.cli import terminal
 from tests.command_line import answer, output, refusal, start
 from tests.fred_server import as_csv, monthly_index
@@ -19,7 +19,9 @@ CPI = "fit als --series CPIAUCSL"
 @pytest.fixture
 def served(monkeypatch):
     calls = []
-    monkeypatch.setitem(sys.modules, "dashboard.server", types.SimpleNamespace(serve=calls.append))
+    monkeypatch.setitem(
+        sys.modules, "dashboard.hosting.server", types.SimpleNamespace(serve=calls.append)
+    )
     return calls
 
 

@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
-from dashboard import snapshots
 from dashboard.app import create_app
+from dashboard.inputs import snapshots
 from dashboard.settings import Settings
 from tests.dashboard.asking import BACKEND, upload
 

@@ -9,14 +9,14 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import core
-from dashboard.blocks import Table
 from dashboard.export.cells import as_csv, frame_rows, rows_of
 from dashboard.export.latex import as_latex, escaped
 from dashboard.export.run import Run, run_page
 from dashboard.export.workbook import as_workbook
-from dashboard.page import Page, Panel
+from dashboard.framework.blocks import Table
+from dashboard.framework.page import Page, Panel
+from dashboard.framework.views import View
 from dashboard.pages import PAGES
-from dashboard.views import View
 from tests.dashboard.asking import asking
 from tests.dashboard.export.exporting import AWKWARD, SIMULATED, VIEW, post
 

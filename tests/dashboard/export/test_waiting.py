@@ -3,16 +3,16 @@ import time
 
 import pytest
 
-from core import work
 from core.data.library import Library
+from core.runtime import work
 from dashboard.app import create_app
-from dashboard.backend import Backend
-from dashboard.blocks import Table
 from dashboard.decks.format import Deck, Slide
-from dashboard.page import Page, Panel
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Table
+from dashboard.framework.page import Page, Panel
+from dashboard.framework.views import View
 from dashboard.pages import PAGES
 from dashboard.settings import Settings
-from dashboard.views import View
 
 VIEW = {"page": "held", "watcher": "me", "slot": "a"}
 SLIDES = [Slide(page="held", slot=slot, settings={}, data={}) for slot in "ab"]

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from core.data.bundle import bundled_series
 from core.data.reader import read_table
+from core.data.sources.bundle import bundled_series
 from core.errors import InputError
 from tests.tables import delimited, prices
 

@@ -1,14 +1,14 @@
-"""The default constant-parameter model, as a swarm whose nonlinear states never move."""
+"""The default constant-parameter model, as a cloud whose nonlinear states never move."""
 
 import numpy as np
 
-from core.filters.sticky import swarm as at
+from core.filters.sticky import cloud as at
 
 NONLINEAR = np.array([np.log(0.04), np.log(0.5), 0.3, 0.75])
 NOISE = np.array([0.5, 0.11, 0.04, 0.04, 0.05, 0.06])
 
 
-def fixed_swarm(count, nonlinear=NONLINEAR):
+def fixed_cloud(count, nonlinear=NONLINEAR):
     states = np.tile(np.array(nonlinear)[:, None], count)
     return at.at_rest(states, np.zeros((4, 1)), 1 / NOISE[:, None])
 

@@ -3,21 +3,21 @@ from scipy.special import softmax
 
 from core.filters.particles.draws import root_key
 from core.filters.sticky import backward, forward, linear
-from core.filters.sticky import swarm as at
+from core.filters.sticky import cloud as at
 from core.models.sticky import simulated_economy
-from tests.core.filters.sticky.fixed import NOISE, NONLINEAR, dense_model, fixed_swarm, with_holes
+from tests.core.filters.sticky.fixed import NOISE, NONLINEAR, dense_model, fixed_cloud, with_holes
 
 DATA = with_holes(simulated_economy(quarters=40)[0].to_numpy())
 
 
-def smooth(data, swarm, paths):
-    record = forward.track(data, swarm, root_key(0)).record
+def smooth(data, cloud, paths):
+    record = forward.track(data, cloud, root_key(0)).record
     rng = np.random.default_rng(0)
-    return backward.smooth(data, record, swarm.shape[1], swarm[:, 0], paths, rng)
+    return backward.smooth(data, record, cloud.shape[1], cloud[:, 0], paths, rng)
 
 
 def test_fixed_states_give_the_kalman_smoother():
-    cloud, exact = smooth(DATA, fixed_swarm(100), 2), dense_model(DATA)
+    cloud, exact = smooth(DATA, fixed_cloud(100), 2), dense_model(DATA)
     for path in cloud.transpose(2, 1, 0):
         np.testing.assert_allclose(path[: at.COVARIANCE], exact.smoothed_state, atol=1e-5)
         covariance = exact.smoothed_state_cov[at.TRIANGLE]
@@ -41,9 +41,9 @@ def test_backward_paths_match_importance_sampling_of_whole_paths():
     expected = (weights * paths[1:]).sum(axis=1)
     deviations = paths[1:] - expected[:, None]
 
-    swarm = fixed_swarm(10_000, first)
-    swarm[at.WALK_VARIANCE : at.PRECISION] = sds[:, None] ** 2
-    ours = smooth(data, swarm, 800)[:, at.NONLINEAR :]
+    cloud = fixed_cloud(10_000, first)
+    cloud[at.WALK_VARIANCE : at.PRECISION] = sds[:, None] ** 2
+    ours = smooth(data, cloud, 800)[:, at.NONLINEAR :]
     # The filter's own error is taken to be no larger than that of importance sampling.
     error = np.sqrt(2 * ((weights * deviations) ** 2).sum(axis=1) + ours.var(axis=2) / 800)
     assert (np.abs(ours.mean(axis=2) - expected) < 3.5 * error).all()

@@ -4,23 +4,23 @@ from scipy import stats
 
 from benchmarks.sticky_peer import log_mdd_increments
 from core.filters.particles.draws import root_key
+from core.filters.sticky import cloud as at
 from core.filters.sticky import forward, stages
-from core.filters.sticky import swarm as at
 from core.models.sticky import simulated_economy
-from tests.core.filters.sticky.fixed import NONLINEAR, dense_model, fixed_swarm, with_holes
+from tests.core.filters.sticky.fixed import NONLINEAR, dense_model, fixed_cloud, with_holes
 
 DATA = with_holes(simulated_economy(quarters=40)[0].to_numpy())
 
 
 def learn(data, variant, particles, seed):
-    swarm = at.from_priors(at.VARIANTS[variant], particles, np.random.default_rng(seed))
-    return forward.learn(data, swarm, at.VARIANTS[variant], root_key(seed), 16)
+    cloud = at.from_priors(at.VARIANTS[variant], particles, np.random.default_rng(seed))
+    return forward.learn(data, cloud, at.VARIANTS[variant], root_key(seed), 16)
 
 
 @pytest.mark.parametrize(("lam", "theta"), [(0.3, 0.75), (0, 0), (1, -0.6), (0.9, 0.99)])
 def test_fixed_states_give_statsmodels_likelihood_with_any_values_missing(lam, theta):
     nonlinear = np.array([*NONLINEAR[:2], lam, theta])
-    ours = forward.track(DATA, fixed_swarm(70, nonlinear), root_key(0)).increments
+    ours = forward.track(DATA, fixed_cloud(70, nonlinear), root_key(0)).increments
     np.testing.assert_allclose(ours, dense_model(DATA, nonlinear).llf_obs, rtol=1e-5, atol=1e-4)
 
 
@@ -53,10 +53,10 @@ def test_no_run_is_poisoned(variant):
     ],
 )
 def test_a_broken_particle_gets_no_weight(row, value):
-    swarm, data = fixed_swarm(100), np.nan_to_num(DATA, nan=4)
-    sound = forward.track(data, swarm, root_key(0)).increments
-    swarm[row, ::2] = value
-    broken = forward.track(data, swarm, root_key(0)).increments
+    cloud, data = fixed_cloud(100), np.nan_to_num(DATA, nan=4)
+    sound = forward.track(data, cloud, root_key(0)).increments
+    cloud[row, ::2] = value
+    broken = forward.track(data, cloud, root_key(0)).increments
     np.testing.assert_allclose(broken, sound - np.log(2) * (np.arange(40) == 0), atol=1e-4)
 
 

@@ -11,10 +11,10 @@ import pytest
 from scipy import signal
 
 import core
-from core import work
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC, compare_volatility_models
-from core.models.particle.convergence import effective_size, r_hat
+from core.models.shared.particle.convergence import effective_size, r_hat
+from core.runtime import work
 
 CPI = core.load("CPIAUCSL").inflation("quarterly")["1980Q1":"2004Q4"]
 MODELS = [
@@ -101,9 +101,11 @@ def test_the_seed_alone_decides_the_result(model):
 @pytest.mark.parametrize("model", [MartingaleUC(), StockWatsonUC(), AdaptiveLeastSquaresSV()])
 def test_past_forecasts_do_not_depend_on_later_data_or_other_origins(model):
     y, origins = CPI.mask(CPI.index == CPI.index[62]), CPI.index[60:66]
-    draws = model._forecasts_from(y, origins, 4, 500, 0)
+    draws = model.simulate_from_origins(y, origins, 4, 500, 0)
     changed = y.mask(y.index > origins[2], 100.0)[: origins[3]]
-    assert np.array_equal(model._forecasts_from(changed, origins[[0, 2]], 4, 500, 0), draws[[0, 2]])
+    assert np.array_equal(
+        model.simulate_from_origins(changed, origins[[0, 2]], 4, 500, 0), draws[[0, 2]]
+    )
     assert np.median(draws.mean(axis=1), axis=1) == pytest.approx(y.iloc[52:66].mean(), abs=1)
 
 

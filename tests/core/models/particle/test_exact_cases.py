@@ -13,7 +13,7 @@ from core.filters.particles import level, regression
 from core.filters.particles.draws import root_key
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC
-from core.models.particle.problem import Problem
+from core.models.shared.particle.problem import Problem
 from tests.core.models.particle.simulated import quarterly
 
 CPI = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]

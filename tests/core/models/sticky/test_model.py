@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from core import work
 from core.errors import InputError
 from core.models.sticky import StickyInformation, simulated_economy
+from core.runtime import work
 
 TABLE = simulated_economy(quarters=40)[0]
 SMALL = StickyInformation(particles=500, runs=4)

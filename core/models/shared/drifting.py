@@ -1,0 +1,103 @@
+"""What the results of all regressions with drifting coefficients have in common."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, quoted
+from core.filters.learning import discount_weights
+from core.models.shared import autoregression
+from core.models.shared.regression import RegressionResult
+from core.result import LEVEL, band, normal_band, tail_probability
+
+
+class DriftingResult(RegressionResult):
+    """`filtered` and `smoothed` are the inflation expected, in each period, for the next one."""
+
+    @abstractmethod
+    def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The coefficients (periods, k) and their covariance (periods, k, k)."""
+
+    @property
+    @abstractmethod
+    def gain(self) -> pd.Series: ...
+
+    def weights(self) -> pd.Series:
+        """Each observation's share in the latest coefficients. The shares sum to one."""
+        weights = discount_weights(self.gain.to_numpy())
+        return pd.Series(weights / weights.sum(), self.sample.index, name="weight")
+
+    def forecast_error(self, after: pd.Period) -> float:
+        """The root mean squared error of the one-step forecasts for later periods."""
+        errors = self.sample.values - self.predictive()["mean"]
+        return float(np.sqrt((errors[errors.index > after] ** 2).mean()))
+
+    def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
+        return self._by_regressor(self._moments(smoothed)[0])
+
+    def standard_errors(self, *, smoothed: bool = False) -> pd.DataFrame:
+        variances = self._moments(smoothed)[1].diagonal(axis1=1, axis2=2)
+        return self._by_regressor(np.sqrt(np.maximum(variances, 0)))
+
+    def coefficient_path(
+        self, name: str, level: float = LEVEL, *, smoothed: bool = False
+    ) -> pd.DataFrame:
+        means, covariance = self._moments(smoothed)
+        j = self._column(name)
+        return normal_band(self.sample.index, means[:, j], covariance[:, j, j], level)
+
+    def filtered(self, level: float = LEVEL) -> pd.DataFrame:
+        return self._next_period_path(level, smoothed=False)
+
+    def smoothed(self, level: float = LEVEL) -> pd.DataFrame:
+        return self._next_period_path(level, smoothed=True)
+
+    def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
+        """McCulloch's (31), with any other regressors held at each period's values."""
+        bounds = autoregression.long_run_interval(
+            *self._moments(smoothed), self._regression.levels(), self.order, tail_probability(level)
+        )
+        return band(self.sample.index, *bounds)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = [*self.sample.notes, *self._warnings(), *self._regression.notes]
+        if not autoregression.is_stationary(self._moments(False)[0][-1:, 1 : self.order + 1]):
+            notes.append(autoregression.NO_LONG_RUN)
+        return tuple(notes)
+
+    @abstractmethod
+    def _warnings(self) -> list[str]: ...
+
+    @cached_property
+    def _next_regressors(self) -> np.ndarray:
+        regressors, coefficients = self._regression.regressors, self._moments(False)[0]
+        return autoregression.fill_missing_lags(regressors, coefficients, self.order)[1:]
+
+    def _next_period_path(self, level: float, smoothed: bool) -> pd.DataFrame:
+        means, covariance = self._moments(smoothed)
+        x = self._next_regressors
+        variance = np.einsum("ti,ti->t", x, np.einsum("tij,tj->ti", covariance, x))
+        return normal_band(self.sample.index, np.einsum("ti,ti->t", x, means), variance, level)
+
+    def _marginal_forecasts(self, horizon: int) -> np.ndarray:
+        regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)
+        return autoregression.expected_path(regressors, self.order, self._moments(False)[0][-1])
+
+    def _column(self, name: str) -> int:
+        names = self._regression.names
+        if name not in names:
+            raise InputError(f"No coefficient is called {quoted(name)}; choose from {names}.")
+        return names.index(name)
+
+    def _by_regressor(self, values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, self.sample.index, list(self._regression.names))
+
+    def _latest_rows(self) -> list[tuple[str, str]]:
+        last, errors = self.coefficients().iloc[-1], self.standard_errors().iloc[-1]
+        return [
+            (f"Latest {name}", f"{last[name]:.3f}  (s.e. {errors[name]:.3f})")
+            for name in last.index
+        ]

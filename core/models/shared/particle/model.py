@@ -1,0 +1,112 @@
+"""What the specifications of the particle models share."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, quoted, require_integer
+from core.filters.particles.draws import root_key
+from core.forecasts import LARGEST_SEED
+from core.models.shared.particle.parameters import Parameter, Values
+from core.models.shared.particle.posterior import sample_posterior
+from core.models.shared.particle.problem import FILTER, FUTURES, Problem
+from core.models.shared.particle.result import ParticleResult
+from core.models.shared.particle.search import Target, quick_estimate
+from core.periods import PeriodLike
+
+FEWEST_PARTICLES, MOST_PARTICLES = 100, 1_000_000
+
+PARTICLES_HELP = "Number of particles. More are slower, and err less."
+SEED_HELP = "Seed of the random numbers."
+POSTERIOR_HELP = "Estimate every parameter that is not switched off, by particle MCMC."
+
+# A track record estimates once for each of hundreds of origins, so each estimate must be cheap.
+_RECORD_SEARCH_STEPS = 200_000
+_RECORD_PARTICLES = 2048
+_RECORD_KEPT = 64
+
+Fitted = TypeVar("Fitted", bound=ParticleResult)
+
+
+class ParticleModel(ABC, Generic[Fitted]):
+    """A frozen dataclass with these three fields, and one for each of its parameters."""
+
+    particles: int
+    seed: int
+    posterior: bool
+    _result: ClassVar[type]
+
+    @abstractmethod
+    def _parameters(self, per_year: int) -> dict[str, Parameter]: ...
+
+    @abstractmethod
+    def _problem(
+        self, y: pd.Series, start: PeriodLike | None, end: PeriodLike | None
+    ) -> Problem: ...
+
+    def __post_init__(self) -> None:
+        require_integer(self.particles, "particles", FEWEST_PARTICLES, MOST_PARTICLES)
+        require_integer(self.seed, "seed", 0, LARGEST_SEED)
+        if not isinstance(self.posterior, bool | np.bool_):
+            raise InputError(
+                f"posterior must be True or False, not {quoted(self.posterior)}.", "posterior"
+            )
+        for name, parameter in self._parameters(4).items():
+            if (value := getattr(self, name)) is not None:
+                parameter.require(value, name)
+
+    def loglik(
+        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+    ) -> float:
+        """The same number as `fit(y).loglik`, with nothing else computed."""
+        if self.posterior:
+            return self.fit(y, start=start, end=end).loglik
+        problem = self._problem(y, start, end)
+        return problem.loglik(self._values(problem), self.particles, root_key(self.seed, FILTER))
+
+    def fit(
+        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+    ) -> Fitted:
+        """Runs the filter. The smoother and the Monte Carlo error wait until they are asked for."""
+        problem, posterior, notes = self._problem(y, start, end), None, []
+        if self.posterior:
+            values = problem.values(self._given)
+            names = problem.switched_on(values)
+            posterior = sample_posterior(Target(problem, values, names), self.particles, self.seed)
+            values |= posterior.medians
+            if replaced := [name for name in names if self._given[name] is not None]:
+                notes.append(f"Posterior medians replace the given {' and '.join(replaced)}.")
+        else:
+            values = self._values(problem)
+        run = problem.filter(values, self.particles, self.seed)
+        return self._result(
+            problem, values, run, self.particles, self.seed, posterior, tuple(notes)
+        )
+
+    @property
+    def _given(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in self._parameters(4)}
+
+    def _values(self, problem: Problem) -> Values:
+        return problem.values(self._given)
+
+    def simulate_from_origins(
+        self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
+    ) -> np.ndarray:
+        """See `Forecaster`. Parameters left as None are estimated; the others are held."""
+        known = self._problem(y, None, origins.min())
+        names = [name for name, value in self._given.items() if value is None]
+        searching = known.affordable(_RECORD_SEARCH_STEPS, 128, 1024)
+        values = quick_estimate(Target(known, known.values(self._given), names), searching, seed)
+        problem = known.continued(y, origins.max())
+        particles = min(self.particles, _RECORD_PARTICLES)
+        run = problem.begin(particles, root_key(seed, FILTER), _RECORD_KEPT)
+        paths = np.empty((len(origins), horizon, draws))
+        for row in origins.argsort():
+            origin = origins[row]
+            problem.advance(run, values, problem.sample.index.get_loc(origin) + 1)
+            key = root_key(seed, FUTURES, origin.year, origin.month)
+            paths[row] = problem.futures(run, values, horizon, draws, key)
+        return paths

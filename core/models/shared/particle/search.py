@@ -1,0 +1,99 @@
+"""Finding where the posterior lies, by a few rounds of importance sampling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from core.filters.particles.draws import root_key
+from core.models.shared.particle.likelihood import logliks
+from core.models.shared.particle.parameters import Values
+from core.models.shared.particle.problem import SEARCH, Problem
+
+_TAIL_DEGREES = 5
+# The share of each round's spread that is carried into the next, lest a few points collapse it.
+_MEMORY = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The posterior of the parameters `names`, on their free scales; `held` has all the rest."""
+
+    problem: Problem
+    held: Values
+    names: Sequence[str]
+
+    def natural(self, points: np.ndarray) -> np.ndarray:
+        parameters = [self.problem.parameters[name] for name in self.names]
+        columns = zip(parameters, np.clip(points, -15, 15).T, strict=True)
+        return np.column_stack([parameter.natural(free) for parameter, free in columns])
+
+    def log_prior(self, points: np.ndarray) -> np.ndarray:
+        total = np.zeros(len(points))
+        for name, value in zip(self.names, self.natural(points).T, strict=True):
+            parameter = self.problem.parameters[name]
+            total += parameter.log_prior(value) + np.log(parameter.stretch(value))
+            total[(value < parameter.low) | (value > parameter.high)] = -np.inf
+        return total
+
+    def values(self, points: np.ndarray) -> list[Values]:
+        """Ready for the filter: a point outside the prior's support is moved to its edge."""
+        parameters = [self.problem.parameters[name] for name in self.names]
+        rows = self.natural(points).clip([p.low for p in parameters], [p.high for p in parameters])
+        return [self.held | dict(zip(self.names, row, strict=True)) for row in rows.tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A multivariate t, whose tails are heavier than those of any posterior here."""
+
+    centre: np.ndarray
+    scatter: np.ndarray
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Points, and their log densities up to a constant."""
+        shocks = rng.standard_normal((count, len(self.centre)))
+        shocks /= np.sqrt(rng.chisquare(_TAIL_DEGREES, (count, 1)) / _TAIL_DEGREES)
+        distance = np.log1p((shocks**2).sum(axis=1) / _TAIL_DEGREES)
+        points = self.centre + shocks @ np.linalg.cholesky(self.scatter).T
+        return points, -(_TAIL_DEGREES + len(self.centre)) / 2 * distance
+
+
+def locate(target: Target, rounds: int, points: int, particles: int, seed: int) -> Proposal:
+    """A proposal with about the posterior's mean and covariance.
+
+    All runs of a round share their random numbers, so that noise does little to rank them.
+    """
+    parameters = [target.problem.parameters[name] for name in target.names]
+    centre = np.array([parameter.free(np.array(parameter.default)) for parameter in parameters])
+    proposal = Proposal(centre, np.diag([parameter.spread**2 for parameter in parameters]))
+    rng = np.random.default_rng([seed, SEARCH])
+    for number in range(rounds):
+        drawn, log_density = proposal.draw(points, rng)
+        key = root_key(seed, SEARCH, number)
+        trials = [(values, key) for values in target.values(drawn)]
+        stage = f"Locating the posterior, round {number + 1} of {rounds}"
+        found = logliks(target.problem, trials, particles, stage)
+        weights = _tempered(found + target.log_prior(drawn) - log_density)
+        centre = weights @ drawn
+        scatter = (drawn - centre).T * weights @ (drawn - centre)
+        proposal = Proposal(centre, (1 - _MEMORY) * scatter + _MEMORY * proposal.scatter)
+    return proposal
+
+
+def quick_estimate(
+    target: Target, particles: int, seed: int, rounds: int = 3, points: int = 32
+) -> Values:
+    """All parameters, with those of `target` at their posterior means on the free scales."""
+    if not target.names:
+        return target.held
+    return target.values(locate(target, rounds, points, particles, seed).centre[None])[0]
+
+
+def _tempered(log_weights: np.ndarray) -> np.ndarray:
+    """Weights, flattened until a sixth of the points count."""
+    log_weights = np.maximum(log_weights - log_weights.max(initial=-1e300), -1e12)
+    while 1 / ((weights := softmax(log_weights)) @ weights) < len(weights) / 6:
+        log_weights = 0.7 * log_weights
+    return weights

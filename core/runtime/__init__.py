@@ -1,0 +1,1 @@
+"""How work is run: chunks, jobs, the cluster and compilation. It knows no economics."""

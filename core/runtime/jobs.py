@@ -1,0 +1,149 @@
+"""A bounded queue of long jobs, shared by everyone who asks for the same thing."""
+
+import contextlib
+import pickle
+import threading
+import time
+from collections.abc import Callable, Collection, Hashable
+from typing import Any
+
+from cachetools import LRUCache
+
+from core.runtime import work
+
+
+class QueueFull(Exception):
+    """Every place is taken; ask again shortly."""
+
+
+def size_of(value: object) -> int:
+    """Roughly the bytes that `value` holds. Arrays are counted without being copied."""
+    buffers: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    # Small results cost more in bookkeeping than in bytes.
+    return 16_384 + len(rest) + sum(memoryview(buffer).nbytes for buffer in buffers)
+
+
+class Job(work.Monitor):
+    """One run of long work. It lives as long as some watcher keeps asking for it."""
+
+    def __init__(self, patience: float) -> None:
+        self.stage = "Waiting for a free core"
+        self.fraction = 0.0
+        self.latest_partial: tuple[int, Any] = (0, None)
+        self.result: Any = None
+        self.error: Exception | None = None
+        self.done = threading.Event()
+        self.size = 0
+        self._patience = patience
+        self._last_seen: dict[str, float] = {}
+        self._given_up = False
+
+    def progress(self, stage: str, fraction: float) -> None:
+        self.stage, self.fraction = stage, fraction
+
+    def partial(self, result: object) -> None:
+        self.latest_partial = (self.latest_partial[0] + 1, result)
+
+    @property
+    def cancelled(self) -> bool:
+        # Once true it stays true, because the work may already be unwinding.
+        newest = max(list(self._last_seen.values()), default=float("-inf"))
+        self._given_up = self._given_up or time.monotonic() - newest > self._patience
+        return self._given_up
+
+    def seen_by(self, watcher: str) -> None:
+        self._last_seen[watcher] = time.monotonic()
+
+    def left_by(self, watcher: str) -> None:
+        self._last_seen.pop(watcher, None)
+
+
+def _shelf(memory: int) -> LRUCache[Hashable, Job]:
+    return LRUCache(memory, getsizeof=lambda job: job.size)
+
+
+class JobQueue:
+    """Runs each distinct request once and remembers the results, up to `memory` bytes.
+
+    A job stops when all its watchers (panels of browser tabs) have left, or none has asked for
+    it for `patience` seconds. A third of the memory is kept for results that took over `slow`
+    seconds, so that a few moves of a slider cannot evict minutes of work.
+    """
+
+    def __init__(
+        self,
+        places: int = 32,
+        patience: float = 20.0,
+        memory: int = 300 * 2**20,
+        workers: work.Workers | None = None,
+        slow: float = 10.0,
+    ) -> None:
+        self._places = places
+        self._patience = patience
+        self._workers = workers or work.current_workers()
+        self._watched: dict[Hashable, Job] = {}
+        self._slow = slow
+        self._costly = _shelf(memory // 3)
+        self._results = _shelf(memory - memory // 3)
+        self._lock = threading.Lock()
+
+    def request(self, key: Hashable, compute: Callable[[], object], watcher: str) -> Job:
+        with self._lock:
+            self._forget_cancelled()
+            job = self._costly.get(key) or self._results.get(key) or self._watched.get(key)
+            if job is None:
+                if self._running() >= self._places:
+                    raise QueueFull
+                job = self._watched[key] = Job(self._patience)
+                job.seen_by(watcher)
+                threading.Thread(target=self._run, args=(key, job, compute), daemon=True).start()
+            elif key in self._watched:
+                job.seen_by(watcher)
+            return job
+
+    def look(self, key: Hashable, watcher: str) -> Job | None:
+        """A job that is still being watched, which this keeps alive. It never starts one."""
+        with self._lock:
+            job = self._watched.get(key)
+            if job is None or job.cancelled:
+                return None
+            job.seen_by(watcher)
+            return job
+
+    def leave(self, watcher: str, but: Collection[Hashable] = ()) -> None:
+        """Stop watching every job but these."""
+        with self._lock:
+            for key, job in self._watched.items():
+                if key not in but:
+                    job.left_by(watcher)
+            self._forget_cancelled()
+
+    @property
+    def running(self) -> int:
+        with self._lock:
+            return self._running()
+
+    def _running(self) -> int:
+        return sum(not (job.done.is_set() or job.cancelled) for job in self._watched.values())
+
+    def _forget_cancelled(self) -> None:
+        self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
+
+    def _run(self, key: Hashable, job: Job, compute: Callable[[], object]) -> None:
+        began = time.monotonic()
+        try:
+            with work.watched_by(job), work.running_on(self._workers):
+                job.result = compute()
+            job.size = size_of(job.result)
+            costly = time.monotonic() - began > self._slow and job.size <= self._costly.maxsize
+            # A result too large to remember stays with its watchers only.
+            with self._lock, contextlib.suppress(ValueError):
+                (self._costly if costly else self._results)[key] = job
+                if self._watched.get(key) is job:
+                    del self._watched[key]
+        except Exception as error:
+            job.error = error
+        finally:
+            job.done.set()
+            job.latest_partial = (0, None)

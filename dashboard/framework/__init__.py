@@ -1,0 +1,1 @@
+"""What a page is: a view, its controls, blocks, asking and answering. It knows no economics."""

@@ -1,0 +1,66 @@
+"""Running a panel for the browser: blocks, progress, or a sentence about what went wrong."""
+
+import dataclasses
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from core.errors import InputError
+from dashboard.framework.ask import Ask, Progress, progress_of
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Block
+from dashboard.framework.page import Page, Panel
+from dashboard.framework.views import View, noting_reads
+
+_LOG = logging.getLogger(__name__)
+
+
+def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> dict[str, Any]:
+    """Whatever was ready before a wait or a failure is still delivered."""
+    reply: dict[str, Any] = {"blocks": {}, "hints": {}, "problem": None}
+    try:
+        view = page.view.parse(settings)
+        with ask.unless_waiting(), noting_reads() as read:
+            for name, item in panel.answer(view, ask):
+                reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
+            reply["depends"] = sorted(read & view.controls().keys())
+    except InputError as error:
+        reply["problem"] = {"field": error.field, "message": str(error)}
+    except Exception:
+        _LOG.exception("Could not answer %s/%s", page.name, panel.name)
+        message = "These settings could not be computed; the server's log has the cause."
+        reply["problem"] = {"field": None, "message": message}
+    finally:
+        ask.close()
+    return reply | {"pending": [dataclasses.asdict(progress) for progress in ask.pending]}
+
+
+def still_pending(
+    backend: Backend, watcher: str, seen: Sequence[Progress]
+) -> list[Progress] | None:
+    """Fresh progress, at no cost; None once there is news that calls for a new answer."""
+    pending = []
+    for last in seen:
+        job = backend.jobs.look(last.job, watcher)
+        if job is None or job.done.is_set() or job.latest_partial[0] != last.partials:
+            return None
+        pending.append(progress_of(backend, last.job, job, last.partials))
+    return pending
+
+
+def panel_blocks(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
+    """In reading order."""
+    items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
+    return {slot: items[slot] for slot in panel.slots if slot in items}
+
+
+def all_blocks(page: Page, view: View, ask: Ask, only: str | None = None) -> dict[str, Block]:
+    """A page's blocks in reading order, or those of the panel that holds the slot `only`."""
+    blocks: dict[str, Block] = {}
+    try:
+        for panel in page.panels:
+            if only is None or only in panel.slots:
+                blocks |= panel_blocks(panel, view, ask)
+    finally:
+        ask.close()
+    return blocks

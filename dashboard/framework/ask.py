@@ -1,0 +1,214 @@
+"""How a page gets data and results while it answers one request."""
+
+import contextlib
+import dataclasses
+import functools
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ParamSpec, TypeVar
+
+from core.data.reader import FileUnits
+from core.data.series import PriceSeries
+from core.errors import InputError
+from core.runtime.jobs import Job, QueueFull
+from core.runtime.work import Cancelled
+from dashboard.framework.backend import Backend
+from dashboard.framework.cache_keys import key_of
+from dashboard.inputs import snapshots
+from dashboard.inputs.snapshots import Data
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+UPLOAD_PREFIX = "file:"
+
+# Work that ends within this many seconds arrives with the request that started it.
+_GRACE = 0.25
+_BUSY = "Waiting for other users' work to finish"
+_COMPILING = "Compiling the numerical kernels; this happens once"
+
+
+class NotYet(Exception):
+    """Long work has nothing to show so far. The browser keeps what it has, and asks again."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    fraction: float
+    job: str = ""
+    partials: int = 0
+    """How many partial results the answer has taken in."""
+
+
+def progress_of(backend: Backend, key: str, job: Job, partials: int) -> Progress:
+    return Progress(
+        _COMPILING if backend.is_compiling() else job.stage, job.fraction, key, partials
+    )
+
+
+@dataclass
+class Ask:
+    """The function and the arguments of any work that is asked for form the key of its result.
+
+    So functions must be named (no lambdas), and results must be left unchanged.
+    """
+
+    backend: Backend
+    watcher: str = "local"
+    supplied: Mapping[str, object] = field(default_factory=dict)
+    """Snapshots that came with the request: uploads, or the data of a deck."""
+    api_key: str | None = field(default=None, repr=False)
+    patient: bool = False
+    """Wait for long work to finish, as the command line does."""
+    give_way: Callable[[], None] = field(default=lambda: None, repr=False)
+    """Called before a wait, so that other requests need not share it."""
+    used: dict[str, Data] = field(default_factory=dict, init=False)
+    """The data behind the answer, under the names by which `supplied` would replace it."""
+    pending: list[Progress] = field(default_factory=list, init=False)
+    _keys: dict[int, str] = field(default_factory=dict, init=False)
+    _alive: list[object] = field(default_factory=list, init=False)
+    _watching: set[str] = field(default_factory=set, init=False)
+    _began: float = field(default_factory=time.monotonic, init=False)
+
+    def series(
+        self, id: str, as_of: str | None = None, units: FileUnits | None = None
+    ) -> PriceSeries:
+        """A supplied series, else the library's."""
+        library = self.backend.library
+        load = functools.partial(library.load, id, api_key=self.api_key, as_of=as_of, units=units)
+        return self.data(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
+
+    def series_in_background(self, id: str) -> PriceSeries | None:
+        """For an extra: None while it downloads, so that a slow network holds nothing up."""
+        library = self.backend.library
+        if not (id in self.supplied or library.offline or library.is_local(id)):
+            download = functools.partial(library.load, id, api_key=self.api_key)
+            # The attempt belongs to this watcher, so that its failure reaches nobody else.
+            if self._from_job(f"download {id} for {self.watcher}", download, 0.0) is None:
+                return None
+        return self.series(id)
+
+    def data(self, name: str, kind: type[Value], load: Callable[[], Value]) -> Value:
+        """All data passes through here, so that a deck can record it and supply it again."""
+        found: Any
+        if name in self.used:
+            found = self.used[name]
+        elif name in self.supplied:
+            found = snapshots.decode(self.supplied[name])
+        elif name.startswith(UPLOAD_PREFIX):
+            raise InputError(
+                "This view needs an uploaded file, which stays in its owner's browser; get the "
+                "file from them and upload it on the Data page.",
+                "series",
+            )
+        else:
+            found = load()
+        if not isinstance(found, kind):
+            raise InputError("This page cannot use that kind of file; choose another.", "series")
+        self.used[name] = found
+        return found
+
+    def quick(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """For work of milliseconds: done now, and remembered."""
+        key, call = self._keyed(functools.partial(function, *args, **kwargs))
+        return self._known_as(key, self.backend.remembered(key, call))
+
+    def long(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """The result of a job, or its latest partial result; the answer stops here if neither."""
+        value = self._from_job(*self._keyed(functools.partial(function, *args, **kwargs)), _GRACE)
+        if value is None:
+            raise NotYet
+        return value
+
+    def in_background(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value | None:
+        """Like `long`, but without any wait: None until there is something to show."""
+        return self._from_job(*self._keyed(functools.partial(function, *args, **kwargs)), 0.0)
+
+    def attribute_in_background(
+        self,
+        name: str,
+        function: Callable[Arguments, object],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Any:
+        """One attribute of what `in_background` gives, remembered apart from the rest.
+
+        Few particle runs fit in memory. Without this, a team's sliders would keep evicting and
+        repeating each other's runs for the sake of one line.
+        """
+        key, call = self._keyed(functools.partial(function, *args, **kwargs))
+        if (part := self.backend.recalled(f"{key}.{name}")) is not None:
+            return part
+        waiting_for = len(self.pending)
+        whole = self._from_job(key, call, 0.0)
+        if whole is None or len(self.pending) > waiting_for:
+            return None
+        return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
+
+    @contextlib.contextmanager
+    def unless_waiting(self) -> Iterator[None]:
+        """Leaves the block at the first work that has nothing to show; `pending` then says why."""
+        try:
+            yield
+        except (NotYet, Cancelled):
+            # Work whose last watcher left just as this request joined it has no progress to show.
+            self.pending = self.pending or [Progress("Starting again", 0.0)]
+
+    def close(self) -> None:
+        """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
+        self.backend.jobs.leave(self.watcher, but=self._watching)
+
+    def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
+        return key_of((call.func, call.args, sorted(call.keywords.items())), self._keys), call
+
+    def _from_job(self, key: str, call: Callable[[], Value], grace: float) -> Value | None:
+        self._watching.add(key)
+        job = self._job(key, call)
+        while self.patient and not (job and job.done.wait(0.5)):
+            time.sleep(0 if job else 0.5)
+            job = self._job(key, call)
+        if job is None:
+            self.pending.append(Progress(_BUSY, 0.0))
+            return None
+        if grace and not job.done.is_set():
+            self.give_way()
+            job.done.wait(max(self._began + grace - time.monotonic(), 0))
+        number, partial = job.latest_partial
+        if job.done.is_set():
+            if job.error is not None:
+                raise job.error
+            return self._known_as(key, job.result)
+        self.pending.append(progress_of(self.backend, key, job, number))
+        return partial if partial is None else self._known_as(f"{key}@{number}", partial)
+
+    def _job(self, key: str, call: Callable[[], object]) -> Job | None:
+        try:
+            return self.backend.jobs.request(key, call, self.watcher)
+        except QueueFull:
+            return None
+
+    def _known_as(self, key: str, value: Value) -> Value:
+        """So that a result, or one of its fields, can be an argument of further work."""
+        named: dict[str, object] = {key: value}
+        if dataclasses.is_dataclass(value):
+            named |= {f"{key}.{f.name}": getattr(value, f.name) for f in dataclasses.fields(value)}
+        self._keys |= {id(part): name for name, part in named.items()}
+        self._alive.append(value)
+        return value

@@ -1,0 +1,165 @@
+"""What a page can show. Blocks are plain data, rendered alike in the browser and in reports."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import jinja2
+import pandas as pd
+
+from core.periods import PER_YEAR, frequency_of
+from dashboard.figures.plot import Plot
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("dashboard.framework"),
+    autoescape=True,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+
+
+def render(template: str, **values: object) -> str:
+    return _TEMPLATES.get_template(template).render(**values)
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button that changes settings of the view; an empty text restores the default."""
+
+    label: str
+    change: Mapping[str, str]
+    pressed: bool | None = None
+
+    @property
+    def change_json(self) -> str:
+        return json.dumps(dict(self.change))
+
+
+def choices(name: str, options: Mapping[str, str], chosen: str) -> tuple[Action, ...]:
+    return tuple(Action(label, {name: value}, value == chosen) for value, label in options.items())
+
+
+class Block:
+    template: ClassVar[str]
+
+    def payload(self) -> dict[str, Any]:
+        return {"html": render(self.template, block=self)}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One of the few numbers under a headline."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Headline(Block):
+    template = "headline.html"
+
+    sentence: str
+    figures: Sequence[Tile] = ()
+    notes: Sequence[str] = ()
+    actions: Sequence[Action] = ()
+
+
+@dataclass(frozen=True)
+class Text(Block):
+    template = "text.html"
+
+    title: str
+    paragraphs: Sequence[str]
+    actions: Sequence[Action] = ()
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    """Cells are text, already rounded. The first column labels the rows."""
+
+    template = "table.html"
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    _: KW_ONLY
+    subtitle: str = ""
+    footnote: str = ""
+    source: str = ""
+    marked_column: int | None = None
+    actions: Sequence[Action] = ()
+
+    @property
+    def caption(self) -> str:
+        return " ".join(filter(None, [self.footnote, self.source]))
+
+
+@dataclass(frozen=True)
+class Chart(Block):
+    template = "chart.html"
+
+    title: str
+    subtitle: str
+    plot: Plot
+    source: str
+    """Names the source and the last observation."""
+    _: KW_ONLY
+    footnote: str = ""
+    actions: Sequence[Action] = ()
+
+    @cached_property
+    def caption(self) -> str:
+        return " ".join(filter(None, [self.footnote, *self.plot.remarks(), self.source]))
+
+    def payload(self) -> dict[str, Any]:
+        return super().payload() | {
+            "figure": self.plot.figure(),
+            "awaited": self.plot.awaited,
+            "title": self.title,
+            "subtitle": self.subtitle,
+            "caption": self.caption,
+            "source": self.source,
+        }
+
+
+class Hint:
+    """News for a control. A panel yields it under the control's name."""
+
+    def payload(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Estimate(Hint):
+    """Where a slider rests while it is automatic, and the interval to mark on its track."""
+
+    value: float
+    interval: tuple[float, float] | None = None
+
+    def payload(self) -> dict[str, Any]:
+        def text(value: float) -> str:
+            return "inf" if math.isinf(value) else repr(float(value))
+
+        return {"value": text(self.value), "interval": [text(x) for x in self.interval or ()]}
+
+
+@dataclass(frozen=True)
+class PeriodSpan(Hint):
+    """The ends of a `PeriodSlider`, and where it rests until it is moved."""
+
+    first: pd.Period
+    last: pd.Period
+    value: pd.Period
+
+    def payload(self) -> dict[str, Any]:
+        per_year = PER_YEAR[frequency_of(self.first)]
+        return {
+            "value": str(self.value),
+            "span": {"first": str(self.first), "last": str(self.last), "perYear": per_year},
+        }

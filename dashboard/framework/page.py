@@ -1,0 +1,46 @@
+"""What a page is: a view, and panels that answer it with blocks."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from dash import Dash
+from dash.development.base_component import Component
+
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Block, Hint
+from dashboard.framework.views import View
+from dashboard.panels.recipes import Recipe
+
+Answer = Iterator[tuple[str, Block | Hint]]
+Width = Literal["headline", "note", "full", "wide", "half", "narrow", "third"]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A section of a page, computed in one request. A slow panel never holds up another.
+
+    `answer` yields (slot, block), and (control, hint). A slot that it leaves out is hidden.
+    A row is one full slot, a wide and a narrow one, two halves, or three thirds.
+    """
+
+    name: str
+    answer: Callable[[Any, Ask], Answer]
+    slots: Mapping[str, Width]
+    heading: str = ""
+    live: bool = False
+    """Follow a slider while it is dragged; otherwise wait until it rests."""
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    """Its path, and with underscores for hyphens the name of its package."""
+    title: str
+    view: type[View]
+    panels: tuple[Panel, ...] = ()
+    recipe: Callable[[Any, Ask], Recipe] | None = None
+    body: Callable[[Backend], Component] | None = None
+    """Dash components above the panels, for forms."""
+    callbacks: Callable[[Dash, Backend], None] | None = None

@@ -1,0 +1,65 @@
+"""Running things once, so that their kernels are compiled, or loaded, before anyone waits."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from core.data.library import Library
+from core.models.als import AdaptiveLeastSquares
+from core.models.registry import MODELS
+from core.models.sticky import StickyInformation, StickyResult
+from core.periods import Frequency
+from core.runtime.jobs import JobQueue
+from dashboard.framework.answers import all_blocks
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
+from dashboard.pages import PAGES
+
+_SERIES = "CPIAUCSL"
+_SMALL = {"particles": 500, "runs": 2}
+
+
+def first_charts() -> None:
+    """One thing compiles at a time, so these few kernels must get in before the particles'."""
+    fit = AdaptiveLeastSquares().fit(_inflation("monthly"))
+    fit.smoothed()
+    fit.simulate(1, draws=1)
+
+
+def opening_page(jobs: JobQueue) -> None:
+    first_charts()
+    page = next(iter(PAGES.values()))
+    ask = Ask(Backend(Library(offline=True), jobs), "warm-up", patient=True)
+    all_blocks(page, page.view.parse({"series": _SERIES}), ask)
+
+
+def everything() -> None:
+    opening_page(JobQueue())
+    for name in MODELS:
+        exercise(name)
+
+
+def exercise(name: str) -> list[Any]:
+    """What a registered model answers, on a short sample, to each kind of question."""
+    fields = {field.name for field in dataclasses.fields(MODELS[name])}
+    model = MODELS[name](**{key: value for key, value in _SMALL.items() if key in fields})
+    y = _inflation("quarterly").loc["2000":"2019"]
+    fit = model.fit(_with_forecasts(y) if isinstance(model, StickyInformation) else y)
+    if isinstance(fit, StickyResult):
+        fit = fit.smooth(draws=4, particles=500)
+    answers = [fit.to_dict(), fit.filtered(), fit.smoothed(), fit.predictive()]
+    answers += [fit.long_run_path(smoothed=True), fit.simulate(4, draws=100).quantiles()]
+    if hasattr(model, "simulate_from_origins"):
+        answers.append(model.simulate_from_origins(y, y.index[-2:], 4, 100, 0))
+    return answers
+
+
+def _inflation(frequency: Frequency) -> pd.Series:
+    return Library(offline=True).load(_SERIES).inflation(frequency)
+
+
+def _with_forecasts(y: pd.Series) -> pd.DataFrame:
+    """Moving averages stand in for a survey, which is not bundled."""
+    forecasts = {f"spf_{ahead}": y.ewm(span=4 * ahead).mean() for ahead in range(1, 6)}
+    return pd.DataFrame({"inflation": y, **forecasts})

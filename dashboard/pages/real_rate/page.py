@@ -1,0 +1,160 @@
+"""Hamilton's ex ante real rate, and the inflation that bill buyers expected."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from core.models.real_rate import RealRate, RealRateResult
+from core.periods import Frequency
+from dashboard.figures import axes, diagnostics, theme
+from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.formatting import latest_sentence, number, rate
+from dashboard.figures.paths import PAIR_SUBTITLE, draw_pair, time_plot
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Chart, Headline, Table, Tile
+from dashboard.framework.controls import Control, Switch
+from dashboard.framework.page import Answer, Page, Panel
+from dashboard.framework.views import FAN, HORIZON, SEED, SeriesView
+from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.real_rate import BILLS, PAPER_ACTION, chosen_real_rate, real_rate_lines
+from dashboard.panels import recipes
+
+_PARAMETERS = {
+    "mean": "Mean, % a year",
+    "phi": "Persistence φ",
+    "sigma_v": "Shock to the rate σv",
+    "sigma_w": "Error in expected inflation σw",
+}
+
+
+@dataclass(frozen=True)
+class RealRateView(SeriesView):
+    frequency: Frequency | None = Control("The frequency").field(None)
+    bills: str | None = BILLS.field(None)
+    estimated: bool = Switch(
+        "Parameter uncertainty", "Bands and fan allow that the parameters are only estimates."
+    ).field(True)
+    horizon: int = HORIZON.field(3)
+    noise: bool = Switch(
+        "Future inflation surprises",
+        "Without them the fan is for the ex ante rate.",
+        group="Fan chart",
+    ).field(True)
+    fan: str = FAN.field("average")
+    seed: int = SEED.field(0)
+
+    @property
+    def switches(self) -> dict[str, bool]:
+        return {"parameter_uncertainty": self.estimated, "noise": self.noise}
+
+
+def _fitted(view: RealRateView, ask: Ask) -> tuple[RealRateResult, Inflation]:
+    chosen = chosen_real_rate(view, view.bills, ask)
+    bills = None if chosen.table is None else chosen.table["bill_rate"]
+    return ask.long(RealRate().fit, chosen.data.y, start=view.start, bill_rate=bills), chosen.data
+
+
+def _answer(view: RealRateView, ask: Ask) -> Answer:
+    fit, data = _fitted(view, ask)
+    table = chosen_real_rate(view, view.bills, ask).table
+    doubt = {"parameter_uncertainty": view.estimated}
+    filtered, smoothed = fit.filtered(**doubt), fit.smoothed(**doubt)
+    figures = [
+        Tile("Long-run mean", rate(fit.long_run), f"s.e. {number(fit.standard_errors()['mean'])}"),
+        Tile("Persistence", number(fit.params["phi"]), f"each {data.unit}"),
+    ]
+    if table is not None:
+        expected = [fit.expected_inflation(smoothed=each, **doubt) for each in (False, True)]
+        latest = rate(expected[0]["estimate"].iloc[-1])
+        figures.insert(0, Tile("Expected inflation", latest, "over the bill's life"))
+        title = "Inflation expected by buyers of bills"
+        yield "expected", _pair(title, data, "Outcome", table["inflation"], *expected)
+    sentence = latest_sentence("The ex ante real rate", filtered)
+    yield "headline", Headline(sentence, figures, (*data.cautions, *fit.notes), [PAPER_ACTION])
+    yield "paths", _pair("The ex ante real rate", data, "Ex post rate", data.y, filtered, smoothed)
+    horizon = view.horizon * data.per_year
+    futures = ask.quick(fit.simulate, horizon, draws=DRAWS, seed=view.seed, **view.switches)
+    yield "fan", fan_chart(data, futures, view.fan, expected=fit.forecast(horizon))
+    yield "uncertainty", _uncertainty(data, fit.uncertainty(smoothed=True))
+    yield "parameters", _parameters(fit, data)
+
+
+def _pair(
+    title: str,
+    data: Inflation,
+    name: str,
+    observed: pd.Series,
+    filtered: pd.DataFrame,
+    smoothed: pd.DataFrame,
+) -> Chart:
+    plot = time_plot(data)
+    observed = observed.reindex(filtered.index)
+    plot.line(name, observed, theme.DATA, width=1.1)
+    draw_pair(plot, filtered, smoothed)
+    low, high = axes.usual_range(observed, trim=0.005)
+    plot.frame(*axes.usual_range(np.array([low, high]), smoothed))
+    return Chart(title, PAIR_SUBTITLE, plot, data.source)
+
+
+def _uncertainty(data: Inflation, errors: pd.DataFrame) -> Chart:
+    plot = time_plot(data, "mean squared error", digits=3)
+    plot.line("From filtering", errors["filter"], theme.SMOOTHER)
+    plot.line("From the parameters", errors["parameter"], theme.PURPLE)
+    plot.frame(0, max(errors.max().max(), 1e-12))
+    subtitle = "The two parts of the smoothed rate's error"
+    return Chart("Where the uncertainty comes from", subtitle, plot, data.source)
+
+
+def _parameters(fit: RealRateResult, data: Inflation) -> Table:
+    columns = (fit.params, fit.standard_errors(), fit.standard_errors("sandwich"))
+    return Table(
+        "Maximum likelihood estimates",
+        ("Parameter", "Estimate", "s.e., Hessian", "s.e., sandwich"),
+        [(label, *(number(c[name], 3) for c in columns)) for name, label in _PARAMETERS.items()],
+        subtitle=f"Log likelihood {number(fit.loglik, 3)} on {fit.nobs} observations",
+        footnote="The sandwich errors stay valid if the shocks are not normal.",
+        source=data.source,
+    )
+
+
+def _recipe(view: RealRateView, ask: Ask) -> recipes.Recipe:
+    chosen = chosen_real_rate(view, view.bills, ask)
+    doubt = f"parameter_uncertainty={view.estimated}"
+    horizon = view.horizon * chosen.data.per_year
+    lines = [
+        *real_rate_lines(view, view.bills, ask),
+        f"fit = core.RealRate().fit(y, start={view.start!r}, bill_rate=bill_rate)",
+        f"paths = fit.filtered({doubt}), fit.smoothed({doubt})",
+        fan_line("fan", "fit", horizon, view.fan, view.seed, **view.switches),
+        "uncertainty = fit.uncertainty(smoothed=True)",
+        *diagnostics.diagnostic_lines("fit"),
+    ]
+    if chosen.table is not None:
+        lines.append(recipes.pair_line("expected", "fit.expected_inflation", doubt))
+    flags = recipes.series_flags(replace(view, frequency=None))
+    return recipes.Recipe(lines, [["fit", "real-rate", *flags]])
+
+
+PAGE = Page(
+    "real-rate",
+    "Real rate",
+    RealRateView,
+    (
+        Panel(
+            "overview",
+            _answer,
+            {
+                "headline": "headline",
+                "paths": "wide",
+                "fan": "narrow",
+                "expected": "wide",
+                "uncertainty": "narrow",
+                "parameters": "full",
+            },
+            live=True,
+        ),
+        diagnostics.panel(_fitted),
+    ),
+    _recipe,
+)

@@ -1,0 +1,162 @@
+"""Hamilton's Markov switching: which regime are we in, and how long might it last?"""
+
+from dataclasses import dataclass, replace
+
+from core import periods
+from core.models.regimes import MarkovSwitching, RegimesResult
+from core.periods import Frequency
+from dashboard.figures import diagnostics, regimes
+from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.formatting import number, rate, span
+from dashboard.figures.paths import filter_and_smoother
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action, Headline, Tile
+from dashboard.framework.controls import Choice, Slider
+from dashboard.framework.page import Answer, Page, Panel
+from dashboard.framework.views import FAN, HORIZON, ORDER, SEED, SeriesView
+from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.real_rate import BILLS, HAMILTONS_SAMPLE, chosen_real_rate, real_rate_lines
+from dashboard.panels import recipes
+
+_PAPER = HAMILTONS_SAMPLE | {"subject": "real-rate", "regimes": "3", "order": "0"}
+
+
+@dataclass(frozen=True)
+class RegimesView(SeriesView):
+    frequency: Frequency | None = replace(
+        SeriesView.controls()["frequency"], only_if={"subject": ("inflation",)}
+    ).field(None)
+    subject: str = Choice(
+        "Regimes of", options={"inflation": "Inflation", "real-rate": "The real rate"}, group="Data"
+    ).field("inflation")
+    bills: str | None = replace(BILLS, only_if={"subject": ("real-rate",)}).field(None)
+    regimes: int = Slider(
+        "Regimes",
+        "Each has its own mean and variance.",
+        symbol="K",
+        low=2,
+        high=4,
+        whole=True,
+        marks=(2, 3, 4),
+    ).field(3)
+    order: int = replace(ORDER, high=4, marks=(0, 1, 2, 3, 4)).field(0)
+    starts: int = Slider(
+        "Starting points",
+        "More are likelier to find the highest peak.",
+        low=5,
+        high=100,
+        step=5,
+        whole=True,
+        marks=(5, 20, 50, 100),
+    ).field(20)
+    horizon: int = HORIZON.field(3)
+    fan: str = FAN.field("average")
+    seed: int = SEED.field(0)
+
+    @property
+    def model(self) -> MarkovSwitching:
+        return MarkovSwitching(self.regimes, self.order, self.starts, self.seed)
+
+
+def _data(view: RegimesView, ask: Ask) -> Inflation:
+    if view.subject == "inflation":
+        return chosen_inflation(view, ask)
+    return chosen_real_rate(view, view.bills, ask).data
+
+
+def _fitted(view: RegimesView, ask: Ask) -> tuple[RegimesResult, Inflation]:
+    data = _data(view, ask)
+    return ask.long(view.model.fit, data.y, start=view.start), data
+
+
+def _headline(fit: RegimesResult, data: Inflation, next_year: float) -> Headline:
+    table = fit.regime_table()
+    name = table["now"].idxmax()
+    now = table.loc[name]
+    chance = "over 99%" if now["now"] > 0.99 else f"{now['now']:.0%}"
+    sentence = (
+        f"In {periods.in_words(fit.sample.index[-1])} {data.name} is in its {name} regime, which "
+        f"averages {rate(now['mean'])}, with a probability of {chance}."
+    )
+    estimate, lower, upper = fit.long_run_path().iloc[-1]
+    figures = [
+        Tile("Such a spell lasts", f"{number(now['duration'], 0)} {data.unit}s", "on average"),
+        Tile("Next year", rate(next_year), "forecast average"),
+        Tile("Long run", rate(estimate), f"90%: {span(lower, upper)}"),
+    ]
+    notes = (*data.cautions, *fit.notes)
+    return Headline(sentence, figures, notes, [Action("Hamilton's real-rate regimes", _PAPER)])
+
+
+def _overview(view: RegimesView, ask: Ask) -> Answer:
+    fit, data = _fitted(view, ask)
+    horizon = view.horizon * data.per_year
+    forecast = fit.forecast(horizon)
+    yield "headline", _headline(fit, data, forecast["average"].iloc[data.per_year - 1])
+    title = "The current regime's mean: filter against smoother"
+    yield (
+        "paths",
+        filter_and_smoother(title, data, ask.quick(fit.filtered), ask.quick(fit.smoothed)),
+    )
+    futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed)
+    yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
+
+
+def _probabilities(view: RegimesView, ask: Ask) -> Answer:
+    fit, data = _fitted(view, ask)
+    for position, name in enumerate(fit.names):
+        yield f"regime_{position + 1}", regimes.probability_chart(data, fit, name)
+    yield (
+        "ahead",
+        regimes.outlook_chart(data, fit.forecast_probabilities(view.horizon * data.per_year)),
+    )
+    yield "estimates", regimes.regime_table(data, fit)
+
+
+def _recipe(view: RegimesView, ask: Ask) -> recipes.Recipe:
+    horizon = view.horizon * _data(view, ask).per_year
+    real = view.subject == "real-rate"
+    lines = [
+        *(real_rate_lines(view, view.bills, ask) if real else recipes.inflation_lines(view, ask)),
+        recipes.fit_line("fit", view.model, view),
+        "paths = fit.filtered(), fit.smoothed()",
+        fan_line("fan", "fit", horizon, view.fan, view.seed),
+        recipes.pair_line("both", "fit.probabilities"),
+        *(f"regime_{i + 1} = [each.iloc[:, {i}] for each in both]" for i in range(view.regimes)),
+        f"ahead = fit.forecast_probabilities({horizon})",
+        *diagnostics.diagnostic_lines("fit"),
+    ]
+    command = recipes.fit_command(
+        "regimes", view.model, replace(view, frequency=None) if real else view
+    )
+    return recipes.Recipe(lines, [command + recipes.flags(real_rate=real)])
+
+
+PAGE = Page(
+    "regimes",
+    "Regimes",
+    RegimesView,
+    (
+        Panel(
+            "overview",
+            _overview,
+            {"headline": "headline", "paths": "wide", "fan": "narrow"},
+            live=True,
+        ),
+        Panel(
+            "probabilities",
+            _probabilities,
+            {
+                "regime_1": "half",
+                "regime_2": "half",
+                "regime_3": "half",
+                "regime_4": "half",
+                "ahead": "half",
+                "estimates": "full",
+            },
+            "The regimes",
+        ),
+        diagnostics.panel(_fitted),
+    ),
+    _recipe,
+)

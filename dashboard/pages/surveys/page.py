@@ -1,0 +1,252 @@
+"""Mertens and Nason: what professional forecasters expect, and how slowly they update."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from core import periods
+from core.errors import InputError
+from core.models.sticky import StickyInformation, StickyResult
+from dashboard.figures import diagnostics, sticky
+from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.formatting import number, rate, span
+from dashboard.framework.ask import UPLOAD_PREFIX, Ask
+from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
+from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
+from dashboard.framework.page import Answer, Page, Panel
+from dashboard.framework.views import FAN, HORIZON, PARTICLES, SEED, View
+from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.surveys import INDEXES, SIMULATED, Surveys, chosen_surveys, indexes_in_folder
+from dashboard.panels import recipes
+
+_TABLES = {str(index): f"Survey: {title}" for index, title in INDEXES.items()}
+_VARIANTS = {
+    "m2": "M2: stickiness and persistence",
+    "m0": "M0: stickiness alone",
+    "m3": "M3: persistence alone",
+    "m1": "M1: neither",
+}
+_WHERE = (
+    "Get the mean forecasts of the Survey of Professional Forecasters from the Philadelphia Fed "
+    "(philadelphiafed.org/surveys-and-data): mean_PGDP_level.xlsx, mean_CPI_level.xlsx or "
+    "mean_PCE_level.xlsx, and for the GDP price index also the real-time file PQvQd.xlsx. Put them "
+    "in the data folder, or upload them on the Data page.",
+    "Your own table works too: a column of quarters, then inflation and spf_1 to spf_5.",
+)
+
+
+@dataclass(frozen=True)
+class SurveysView(View):
+    table: str = SeriesPicker(
+        "Forecasts", group="Data", tables=True, options=_TABLES | {SIMULATED: "A simulated economy"}
+    ).field("gdp")
+    variant: str = Choice("What drifts", options=_VARIANTS).field("m2")
+    particles: int = PARTICLES.field(10_000)
+    runs: int = Slider(
+        "Runs",
+        "One run is noisy, so independent runs are pooled.",
+        low=1,
+        high=64,
+        whole=True,
+        marks=(1, 16, 32, 48, 64),
+    ).field(16)
+    date: str | None = PeriodSlider(
+        "Expectations after", "The date of the term structure.", group="Charts"
+    ).field(None)
+    parameter: str = Choice("Parameter to follow", options=sticky.PARAMETERS, group="Charts").field(
+        "var_eta"
+    )
+    horizon: int = HORIZON.field(3)
+    first: str | None = Period("From", group="Sample", placeholder="e.g. 1985Q1").field(None)
+    last: str | None = Period("To", group="Sample", placeholder="latest").field(None)
+    scale: float = Slider(
+        "Scale of the priors",
+        "The published priors suit US data. Raise this for more variable inflation.",
+        unit="×",
+        low=0.1,
+        high=1000,
+        step=0.1,
+        log=True,
+        marks=(0.1, 1, 10, 100, 1000),
+        group="Sample",
+    ).field(1.0)
+    fan: str = FAN.field("average")
+    comparison: bool = Switch("The comparison", shown=False).field(False)
+    seed: int = SEED.field(0)
+
+    def model(self, variant: str | None = None) -> StickyInformation:
+        return StickyInformation(
+            variant or self.variant, self.particles, self.runs, self.seed, self.scale
+        )
+
+    @property
+    def smoothing(self) -> dict[str, int]:
+        """The smoother's effort follows the sliders, up to its usual size."""
+        return {"draws": min(4 * self.runs, 32), "particles": min(self.particles, 4000)}
+
+    @property
+    def sample(self) -> dict[str, str | None]:
+        return {"start": self.first, "end": self.last}
+
+
+def _has_data(view: SurveysView, ask: Ask) -> bool:
+    wanted_from_folder = view.table in INDEXES and f"survey:{view.table}" not in ask.supplied
+    return not wanted_from_folder or view.table in indexes_in_folder(ask)
+
+
+def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, Inflation, Surveys]:
+    try:
+        surveys = chosen_surveys(view.table, ask)
+        fit = ask.long(view.model().fit, surveys.table, **view.sample)
+    except InputError as error:
+        control = {"start": "first", "end": "last"}.get(error.field or "", "table")
+        raise InputError(str(error), control) from None
+    return fit, surveys.described(fit.sample.index), surveys
+
+
+def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline:
+    latest = fit.latest()
+    trend, theirs = latest.loc["trend"], latest.loc["forecasters_trend"]
+    sentence = (
+        f"{'In this simulated economy, trend' if simulated else 'Trend'} inflation is "
+        f"{rate(trend.estimate)} in {periods.in_words(fit.sample.index[-1])}, 90% range "
+        f"{span(trend.lower, trend.upper)}; the forecasters believe {rate(theirs.estimate)}."
+    )
+
+    def figure(label: str, name: str, unit: str = "") -> Tile:
+        value, error = latest.loc[name, ["estimate", "mc_error"]]
+        return Tile(label, number(value) + unit, sticky.error_words(error, 3))
+
+    figures = [
+        figure("Trend", "trend", "%"),
+        figure("Stickiness", "stickiness"),
+        figure("Quarters between updates", "time_between_updates"),
+        Tile(
+            "Log marginal data density", number(fit.loglik, 1), sticky.error_words(fit.loglik_se, 1)
+        ),
+        Tile("Runs pooled", f"{fit.runs} of {view.runs}", f"{fit.particles:,} particles each"),
+    ]
+    return Headline(sentence, figures, fit.notes)
+
+
+def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
+    first, last = fit.sample.index[[0, -1]]
+    chosen = periods.parse_period(view.date, fit.sample.frequency, "end") if view.date else last
+    return min(max(chosen, first), last)
+
+
+def _overview(view: SurveysView, ask: Ask) -> Answer:
+    if not _has_data(view, ask):
+        offers = [Action(_TABLES[index], {"table": index}) for index in indexes_in_folder(ask)]
+        offers.append(Action("Explore a simulated economy", {"table": SIMULATED}))
+        title = f"This page needs the professional forecasts of the {INDEXES[view.table]}"  # type: ignore[index]
+        yield "needs", Text(title, _WHERE, offers)
+        return
+    fit, data, surveys = _fitted(view, ask)
+    date = _date(view, fit)
+    yield "date", PeriodSpan(fit.sample.index[0], fit.sample.index[-1], fit.sample.index[-1])
+    yield "headline", _headline(view, fit, surveys.truth is not None)
+    yield "trends", sticky.trends_chart(data, fit, surveys.truth)
+    yield "terms", sticky.term_structure_chart(data, fit.term_structure(date), date)
+
+
+def _paths(view: SurveysView, ask: Ask) -> Answer:
+    if not _has_data(view, ask):
+        return
+    fit, data, surveys = _fitted(view, ask)
+    smoothed = None if ask.pending else ask.in_background(fit.smooth, **view.smoothing)
+    for name in sticky.PATHS:
+        yield name, sticky.path_chart(name, data, fit, smoothed, surveys.truth)
+    futures = ask.quick(fit.simulate, view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
+    yield "fan", fan_chart(data, futures, view.fan)
+
+
+def _learned(view: SurveysView, fit: StickyResult) -> str:
+    """A variant has either a constant or the variance of its drift, so one stands for the other."""
+    pairs = ({"lambda", "var_kappa"}, {"theta", "var_phi"})
+    chosen = next((pair for pair in pairs if view.parameter in pair), {view.parameter})
+    return next(name for name in fit.params if name in chosen)
+
+
+def _parameters(view: SurveysView, ask: Ask) -> Answer:
+    if not _has_data(view, ask):
+        return
+    fit, data, surveys = _fitted(view, ask)
+    yield "learning", sticky.learning_chart(data, fit, _learned(view, fit))
+    yield "parameters", sticky.parameter_table(fit, data)
+    if not view.comparison:
+        explanation = (
+            "Runs all four variants with these settings, and says whether they can be ranked."
+        )
+        start = Action("Compare the variants", {"comparison": "1"})
+        yield "comparison", Text("Which variant fits best?", [explanation], [start])
+    elif not ask.pending:
+        comparison = ask.long(view.model("m2").compare_variants, surveys.table, **view.sample)
+        close = [Action("Close", {"comparison": ""})]
+        yield "comparison", sticky.comparison_table(comparison, data, close)
+
+
+def _diagnostics(view: SurveysView, ask: Ask) -> Answer:
+    if _has_data(view, ask):
+        yield from diagnostics.diagnostic_blocks(*_fitted(view, ask)[:2])
+
+
+def _recipe(view: SurveysView, ask: Ask) -> recipes.Recipe:
+    if not _has_data(view, ask):
+        raise InputError("There is nothing to reproduce until the page has forecasts.", "table")
+    fit, data, surveys = _fitted(view, ask)
+    simulated = surveys.truth is not None
+    given = ", ".join(filter(None, ["table", recipes.arguments(**view.sample)]))
+    lines = [
+        "table, truth = core.simulated_economy()"
+        if simulated
+        else f"table = {recipes.table_expression(surveys.table)}",
+        f"model = {recipes.model_expression(view.model())}",
+        f"fit = model.fit({given}).smooth({recipes.arguments(**view.smoothing)})",
+        "trends = fit.path('trend'), fit.path('forecasters_trend')",
+        f"terms = fit.term_structure({str(_date(view, fit))!r}).drop(columns='period')",
+        *(recipes.pair_line(name, "fit.path", repr(name)) for name in sticky.PATHS),
+        fan_line("fan", "fit", view.horizon * data.per_year, view.fan, view.seed),
+        f"learning = fit.path({_learned(view, fit)!r})",
+        *diagnostics.diagnostic_lines("fit"),
+        *[f"comparison = model.compare_variants({given}).table"] * view.comparison,
+    ]
+    uploaded = view.table.startswith(UPLOAD_PREFIX)
+    source = ["--file", "YOUR_FILE"] if uploaded else ["--index", view.table]
+    command = [
+        "fit",
+        "sticky",
+        *source,
+        *recipes.flags(**view.sample),
+        *recipes.model_flags(view.model()),
+    ]
+    return recipes.Recipe(lines, [] if simulated else [command])
+
+
+PAGE = Page(
+    "surveys",
+    "Surveys",
+    SurveysView,
+    (
+        Panel(
+            "overview",
+            _overview,
+            {"needs": "note", "headline": "headline", "trends": "wide", "terms": "narrow"},
+            live=True,
+        ),
+        Panel(
+            "paths",
+            _paths,
+            {**dict.fromkeys(sticky.PATHS, "half"), "fan": "full"},
+            "Stickiness, persistence and volatility",
+        ),
+        Panel(
+            "parameters",
+            _parameters,
+            {"learning": "half", "parameters": "half", "comparison": "full"},
+            "Parameters and variants",
+        ),
+        Panel("diagnostics", _diagnostics, diagnostics.SLOTS, "Does the model fit?"),
+    ),
+    _recipe,
+)

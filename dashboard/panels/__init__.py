@@ -1,0 +1,1 @@
+"""The blocks, sentences and recipes that several pages share."""

@@ -1,0 +1,55 @@
+"""The posterior of a particle model, as a panel's blocks."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from core.models.shared.particle.model import ParticleModel
+from core.models.shared.particle.posterior import Posterior
+from dashboard.figures import particles
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action, Text
+from dashboard.framework.controls import Slider
+from dashboard.framework.page import Answer
+from dashboard.inputs.inflation import Inflation
+from dashboard.panels import recipes
+
+_INVITATION = Text(
+    "Let the data choose the parameters",
+    [
+        "Four chains of particle MCMC estimate every parameter that is not switched off. It takes "
+        "from a few seconds to a minute; results appear as they arrive and the sliders stay live."
+    ],
+    [Action("Estimate the parameters", {"posterior": "1"})],
+)
+
+
+def _sample(model: ParticleModel, y: pd.Series, start: str | None) -> Posterior:
+    return model.fit(y, start=start).sample_posterior()
+
+
+def posterior_answer(view: Any, model: ParticleModel, data: Inflation, ask: Ask) -> Answer:
+    """`model` must not follow the sliders, or each of their moves would start the chains again."""
+    if not view.posterior:
+        yield "posterior", _INVITATION
+        return
+    posterior = ask.long(_sample, model, data.y, view.start)
+    sliders = {n: c for n, c in view.controls().items() if isinstance(c, Slider)}
+    limits = {name: (slider.low, slider.high) for name, slider in sliders.items()}
+    yield from particles.posterior_blocks(posterior, data, view.parameter, limits, not ask.pending)
+
+
+def posterior_lines(view: Any, model: ParticleModel) -> list[str]:
+    if not view.posterior:
+        return []
+    return [
+        recipes.fit_line("sampler", model, view),
+        *particles.posterior_lines("sampler", view.parameter),
+    ]
+
+
+def switched_off_only(model: Any, off: dict[str, float], **fixed: object) -> Any:
+    """`model` at its default parameters, except that those switched off stay off."""
+    values = {name: value if getattr(model, name) == value else None for name, value in off.items()}
+    return dataclasses.replace(model, **(values | {"particles": 10_000} | fixed))

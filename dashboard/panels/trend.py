@@ -1,0 +1,104 @@
+"""Shephard's trend, fan and volatilities, as a panel's blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from core.models.muc import MartingaleUC, MucResult, StockWatsonUC
+from dashboard.figures import theme
+from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.formatting import SYMBOLS, latest_sentence, number
+from dashboard.figures.particles import VOLATILITIES, volatility_chart
+from dashboard.figures.paths import filter_and_smoother
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action, Headline, Tile
+from dashboard.framework.page import Answer, Width
+from dashboard.inputs.inflation import Inflation
+from dashboard.panels import recipes
+
+LevelModel = MartingaleUC | StockWatsonUC
+
+TREND_SLOTS: dict[str, Width] = {
+    "trend_headline": "headline",
+    "trend": "wide",
+    "trend_fan": "narrow",
+    "permanent": "half",
+    "transitory": "half",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    fit: MucResult
+    path: pd.DataFrame
+
+
+def filtered_trend(model: LevelModel, y: pd.Series, start: str | None) -> Trend:
+    fit = model.fit(y, start=start)
+    return Trend(fit, fit.filtered())
+
+
+def smoothed_paths(fit: MucResult) -> dict[str, pd.DataFrame]:
+    return {
+        "trend": fit.smoothed(),
+        **{kind: fit.volatility(kind, smoothed=True) for kind in VOLATILITIES},
+        "signal_to_noise": fit.signal_to_noise(smoothed=True),
+        "moving_average": fit.moving_average(smoothed=True),
+        "memory": fit.memory(smoothed=True),
+    }
+
+
+def _monte_carlo_error(fit: MucResult) -> float:
+    return fit.loglik_se
+
+
+def trend_answer(
+    view: Any,
+    model: LevelModel,
+    data: Inflation,
+    ask: Ask,
+    *,
+    notes: Sequence[str] | None = None,
+    actions: Sequence[Action] = (),
+) -> Answer:
+    """With `notes` this headline is the page's first, and repeats what is known of the data."""
+    trend = ask.long(filtered_trend, model, data.y, view.start)
+    fit = trend.fit
+    smoothed = ask.in_background(smoothed_paths, fit) or {}
+    error = ask.in_background(_monte_carlo_error, fit) if smoothed else None
+    steps = [name for name in fit.params if name.startswith("theta")]
+    figures = [
+        Tile(
+            "Log likelihood",
+            number(fit.loglik, 1),
+            f"Monte Carlo error {'…' if error is None else number(error)}",
+        ),
+        Tile("Particles", f"{model.particles:,}", f"seed {model.seed}"),
+        Tile(
+            ", ".join(SYMBOLS[name] for name in steps),
+            ", ".join(number(fit.params[name]) for name in steps),
+            f"steps each {data.unit}",
+        ),
+    ]
+    own = [note for note in fit.notes if note not in fit.sample.notes]
+    sentence = latest_sentence(f"Trend {data.name}", trend.path)
+    shown = own if notes is None else [*notes, *fit.notes]
+    yield "trend_headline", Headline(sentence, figures, shown, actions)
+    title = "Particle trend: filter against smoother"
+    yield "trend", filter_and_smoother(title, data, trend.path, smoothed.get("trend"))
+    futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
+    title = "The particle model's fan"
+    yield "trend_fan", fan_chart(data, futures, view.fan, title=title, colour=theme.PARTICLE)
+    for kind in VOLATILITIES:
+        filtered = ask.quick(fit.volatility, kind)
+        yield kind, volatility_chart(kind, data, filtered, smoothed.get(kind))
+
+
+def trend_lines(fit: str, view: Any, horizon: int) -> list[str]:
+    return [
+        f"trend = {fit}.filtered(), {fit}.smoothed()",
+        fan_line("trend_fan", fit, horizon, view.fan, view.seed),
+        *(recipes.pair_line(kind, f"{fit}.volatility", repr(kind)) for kind in VOLATILITIES),
+    ]

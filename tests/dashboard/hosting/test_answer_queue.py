@@ -1,0 +1,57 @@
+import contextlib
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from dashboard.hosting.answer_queue import AnswerQueue
+from tests.processes import wait_until
+
+
+def take(turns):
+    with turns.taken():
+        return True
+
+
+def test_turns_are_taken_alone_and_in_order_of_arrival():
+    turns, events = AnswerQueue(longest=60), []
+
+    def work(number):
+        with turns.taken():
+            events.append(number)
+            time.sleep(0.002)
+            events.append(number)
+
+    with ThreadPoolExecutor(5) as pool, turns.taken():
+        for number in range(5):
+            last = turns._last
+            pool.submit(work, number)
+            wait_until(lambda last=last: turns._last is not last)
+        assert events == []
+    assert events == [0, 0, 1, 1, 2, 2, 3, 3, 4, 4]
+
+
+def test_a_slow_turn_lapses():
+    turns = AnswerQueue(longest=0.01)
+    with ThreadPoolExecutor(1) as pool, turns.taken():
+        assert pool.submit(take, turns).result(timeout=30)
+
+
+def test_a_turn_can_be_given_up_and_ends_with_a_failure():
+    turns = AnswerQueue(longest=60)
+    with pytest.raises(ZeroDivisionError), turns.taken():
+        raise ZeroDivisionError
+    with ThreadPoolExecutor(1) as pool, turns.taken() as give_way:
+        give_way()
+        assert pool.submit(take, turns).result(timeout=30)
+
+
+@pytest.mark.parametrize(("longest_rush", "rushes"), [(60, [False, False, True]), (0, [False] * 3)])
+def test_a_rush_is_a_queue_that_has_not_lasted(longest_rush, rushes):
+    turns = AnswerQueue(longest=0, longest_rush=longest_rush)
+    with contextlib.ExitStack() as stack:
+        for expected in rushes:
+            give_way = stack.enter_context(turns.taken())
+            assert turns.in_a_rush() == expected
+        give_way()
+        assert not turns.in_a_rush()
