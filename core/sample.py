@@ -1,14 +1,20 @@
 """The stretch of a series that a model explains, checked once for every model."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from core import periods
+from core.cautions import cautions_on
 from core.errors import InputError
 from core.periods import Frequency, PeriodLike
+
+Subject = Literal["inflation", "real-rate", "surveys"]
+"""What a model can be fitted to."""
 
 FEWEST_OBSERVATIONS = 10
 LARGEST_RATE = 1e12
@@ -23,7 +29,15 @@ class Sample:
     values: np.ndarray
     earlier: np.ndarray
     """Everything known before the first period, oldest first: the source of lags."""
-    notes: tuple[str, ...]
+    _known: Mapping[str, Any]
+    """The data's `attrs`, with the notes on this stretch of it."""
+
+    @functools.cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Cautions on the data, and then what was assumed about it."""
+        values = np.concatenate([self.earlier, self.values])
+        rates = pd.Series(values, pd.period_range(end=self.index[-1], periods=len(values)))
+        return tuple(dict.fromkeys([*cautions_on(rates, self._known), *self._known["notes"]]))
 
     @property
     def frequency(self) -> Frequency:
@@ -46,6 +60,9 @@ class Sample:
         index = pd.period_range(self.index[0], last)
         values = y.reindex(index).to_numpy(dtype=float, na_value=np.nan)
         return replace(self, index=index, values=values)
+
+    def noting(self, notes: list[str]) -> "Sample":
+        return replace(self, _known={**self._known, "notes": [*self._known["notes"], *notes]})
 
     def lags(self, order: int) -> np.ndarray:
         """Shape (periods + 1, order): column j is lag j + 1; the last row is next period's."""
@@ -105,7 +122,8 @@ def take_sample(
     if first is not None and index[0] != first:
         notes.append(f"The sample starts in {periods.in_words(index[0])}, the first usable period.")
     notes += _gap_notes(index, values[span], y.attrs.get("bridged", ()))
-    return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], tuple(notes))
+    known = {**y.attrs, "notes": notes}
+    return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], known)
 
 
 def require_in_order(first: pd.Period | None, last: pd.Period | None) -> None:

@@ -11,17 +11,14 @@ from core.runtime.jobs import JobQueue
 from dashboard import hosting
 from dashboard.decks import routes as deck_routes
 from dashboard.export import routes as export_routes
-from dashboard.framework import layout
 from dashboard.framework.backend import Backend
+from dashboard.framework.requests import MALFORMED
 from dashboard.framework.static_files import ASSETS
 from dashboard.hosting import routes, warm_up
-from dashboard.hosting.callbacks import MALFORMED
+from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
-from dashboard.pages import PAGES
+from dashboard.pages import PAGES, shell
 from dashboard.settings import Settings, read_settings
-
-# An upload of 20 MB grows by a third in transit.
-LARGEST_REQUEST = 30 * 2**20
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -31,7 +28,10 @@ _INDEX = """<!DOCTYPE html>
 
 
 def create_app(
-    settings: Settings | None = None, backend: Backend | None = None, health: Health | None = None
+    settings: Settings | None = None,
+    backend: Backend | None = None,
+    health: Health | None = None,
+    queue: AnswerQueue | None = None,
 ) -> Dash:
     settings = settings or read_settings()
     backend = backend or Backend(settings.library(), JobQueue(workers=settings.cluster()))
@@ -46,10 +46,12 @@ def create_app(
     )
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.config.external_scripts = [app.get_relative_path(f"/_lab/plotly-{plotly.__version__}.js")]
-    app.layout = layout.shell(app.get_relative_path)
-    app.server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
+    app.layout = shell.frame(app.get_relative_path)
+    app.server.config["MAX_CONTENT_LENGTH"] = hosting.LARGEST_REQUEST
     prefix = f"{app.config.routes_pathname_prefix}_lab"
-    app.server.register_blueprint(routes.blueprint(backend), url_prefix=prefix)
+    app.server.register_blueprint(
+        routes.blueprint(backend, queue or AnswerQueue()), url_prefix=prefix
+    )
     app.server.register_blueprint(export_routes.blueprint(backend), url_prefix=f"{prefix}/export")
     app.server.register_blueprint(deck_routes.blueprint(backend), url_prefix=f"{prefix}/deck")
     _connect(app, backend)
@@ -73,7 +75,7 @@ def _connect(app: Dash, backend: Backend) -> None:
         if not (isinstance(route, dict) and isinstance(route.get("settings"), dict)):
             raise InputError(MALFORMED)
         settings = {str(name): str(text) for name, text in route["settings"].items()}
-        return layout.open_page(str(route.get("page")), settings, backend)
+        return shell.open_page(str(route.get("page")), settings, backend)
 
     @app.callback(
         Output({"type": "method", "page": MATCH}, "children"),
@@ -84,4 +86,4 @@ def _connect(app: Dash, backend: Backend) -> None:
         name = str(ctx.outputs_list["id"].get("page"))
         if name not in PAGES:
             raise InputError(MALFORMED)
-        return dcc.Markdown(layout.method_text(PAGES[name]), mathjax=True)
+        return dcc.Markdown(shell.method_text(PAGES[name]), mathjax=True)

@@ -1,13 +1,11 @@
 """Cheap stand-ins for the models, for testing what is built on their forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.errors import InputError
-from core.evaluation import run
-from core.models.als import AdaptiveLeastSquares
-from core.models.learning import Learning
+from core.models.registry import MODELS, Entry
 
 
 @dataclass(frozen=True)
@@ -37,10 +35,12 @@ class Fragile(Normal):
 
 def use_forecasters(patch, **models):
     """In place of the registered ones; by default the two quickest of those."""
-    for name in list(run.FORECASTERS):
-        patch.delitem(run.FORECASTERS, name)
-    for name, model in (models or {"als": AdaptiveLeastSquares, "learning": Learning}).items():
-        patch.setitem(run.FORECASTERS, name, model)
+    chosen = {name: Entry(model, name, name) for name, model in models.items()}
+    for name in list(MODELS):
+        in_record = not chosen and name in ("als", "learning")
+        patch.setitem(MODELS, name, replace(MODELS[name], in_record=in_record))
+    for name, entry in chosen.items():
+        patch.setitem(MODELS, name, entry)
 
 
 def vintage_table(values, first, revision=0.002):

@@ -273,8 +273,12 @@ def load(id: str, data_dir: str | Path | None = None) -> PriceSeries:
 
     The folder is `data_dir`, else INFLATION_LAB_DATA_DIR, else the one that `data pull` fills.
     """
+    return local_library(data_dir).load(id)
+
+
+def local_library(data_dir: str | Path | None) -> Library:
     chosen = data_dir or os.environ.get("INFLATION_LAB_DATA_DIR") or default_data_dir()
-    return _local_library(Path(os.path.expanduser(chosen)).absolute()).load(id)
+    return _local_library(Path(os.path.expanduser(chosen)).absolute())
 
 
 @functools.lru_cache(maxsize=8)

@@ -5,13 +5,13 @@ from importlib import resources
 
 import pandas as pd
 
-from core.data.library import Library
+from core.cautions import cautions_on
+from core.data.catalogue import ENTRIES
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 
 MONTHLY_BILLS = "TB3MS"
-READY_RATE_NOTE = "The series holds rates, so it is taken as the ex post real rate itself."
-_BUNDLED_ID = "tbilrate"
+BUNDLED_ID = "tbilrate"
 
 
 @functools.cache
@@ -22,19 +22,14 @@ def bundled_bill_rate() -> PriceSeries:
     months centred on each quarter's third month (February to April for the first quarter).
     """
     with (resources.files("core.data.sources") / "bundled" / "bill_rate.csv").open("rb") as file:
-        values = pd.read_csv(file, index_col="period")[_BUNDLED_ID]
+        values = pd.read_csv(file, index_col="period")[BUNDLED_ID]
     values.index = pd.PeriodIndex(values.index, freq="Q").rename(None)
     source = "Federal Reserve Board, bundled copy of 2009-12-15 from statsmodels' macrodata"
     note = (
         "The bundled bill rate ends in 2009 Q3, and each value is a three-month average centred "
         "on the quarter's third month; TB3MS gives the monthly rate up to the present."
     )
-    return PriceSeries(_BUNDLED_ID, "3-month Treasury bill rate", values, "rate", source, (note,))
-
-
-def local_bill_rate(library: Library) -> PriceSeries:
-    """The monthly rate where that needs no request, and otherwise the bundled one."""
-    return library.local(MONTHLY_BILLS) or bundled_bill_rate()
+    return PriceSeries(BUNDLED_ID, "3-month Treasury bill rate", values, "rate", source, (note,))
 
 
 def ex_post_real_rate(
@@ -49,9 +44,10 @@ def ex_post_real_rate(
     """
     _check(prices, bill_rate)
     monthly_bills = bill_rate.frequency == "monthly"
-    if prices.frequency == "monthly" and (monthly_bills or bill_rate.id == _BUNDLED_ID):
+    if prices.frequency == "monthly" and (monthly_bills or bill_rate.id == BUNDLED_ID):
         rates = prices.inflation(bridge=bridge)
         inflation = PriceSeries(prices.id, prices.title, rates, "rate").inflation("quarterly")
+        inflation.attrs = rates.attrs
         bills = bill_rate.values
         if monthly_bills:
             bills = bills[bills.index.month % 3 == 0]
@@ -80,7 +76,11 @@ def ex_post_real_rate(
         )
     table = table.reindex(pd.period_range(known.min(), known.max()))
     note = f"The ex post real rate is the bill rate ({bill_rate.id}) {timing}."
-    table.attrs = {"notes": (note, *bill_rate.notes, *prices.notes), "bridged": bridged}
+    notes = [note, *bill_rate.notes, *prices.notes, *cautions_on(inflation, inflation.attrs)]
+    american = prices.id in ENTRIES and ENTRIES[prices.id].united_states
+    if bill_rate.id in (MONTHLY_BILLS, BUNDLED_ID) and not american:
+        notes.append("The bill rate is American; for other countries use a ready real rate.")
+    table.attrs = inflation.attrs | {"notes": tuple(notes), "bridged": bridged}
     return table
 
 

@@ -1,18 +1,25 @@
 """A published series with its provenance, and the inflation rates that it implies."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from core import periods
+from core.data import seasonal_adjustment
 from core.errors import InputError, quoted
 from core.periods import Frequency, PeriodLike
 
 Units = Literal["index", "rate"]
 
 LONGEST_BRIDGED_GAP = 2
+
+_SAYS_TWELVE_MONTHS = re.compile(
+    r"12.month|year.(on|over).year|previous year|year ago|(\b|_)y(o|/|-o-)y\b|\.anr\b|_pc1\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +37,8 @@ class PriceSeries:
     units: Units = "index"
     source: str = ""
     notes: tuple[str, ...] = ()
+    read_with: dict[str, str] = field(default_factory=dict)
+    """For a series from a file: the options of a `DataRequest` that read it so."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.values.index, pd.PeriodIndex):
@@ -87,13 +96,23 @@ class PriceSeries:
         rates = rates.loc[rates.first_valid_index() : rates.last_valid_index()].rename(self.id)
         # The attributes travel with slices, so every model can repeat them in its output.
         rates.attrs = {"bridged": tuple(map(str, bridged)), "notes": self.notes}
+        rates.attrs["adjusted"] = seasonal_adjustment.ADJUSTED in self.notes
+        if self.units == "index" or _SAYS_TWELVE_MONTHS.search(self.title):
+            rates.attrs["overlapping"] = self.units == "rate"
         return rates
 
     def seasonally_adjusted(self) -> "PriceSeries":
         """Less the seasonal pattern of earlier years. No value depends on a later one."""
-        from core.data.seasonal import adjust  # That module builds on this one.
-
-        return adjust(self)
+        if seasonal_adjustment.ADJUSTED in self.notes:
+            return self
+        if self.frequency == "annual":
+            raise InputError(
+                f"{quoted(self.id)} is annual, so it has no seasons; use it as it is.", "series"
+            )
+        if self.units == "index":
+            self.require_positive(self.values)
+        values = seasonal_adjustment.adjusted(self.values, self.units)
+        return replace(self, values=values, notes=(*self.notes, seasonal_adjustment.ADJUSTED))
 
     def _checked_frequency(self, frequency: Frequency | None) -> Frequency:
         if frequency is None:

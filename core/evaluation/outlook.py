@@ -1,21 +1,24 @@
 """What every model says today, and what their pool says."""
 
 import functools
+import inspect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core import periods
 from core.errors import InputError, quoted, require_integer, require_number
-from core.evaluation import scores
+from core.evaluation import forecasters, scores
+from core.evaluation.forecasters import FAILURES, Models, cause_of
 from core.evaluation.pool import Pool
 from core.evaluation.record import POOL, Record
-from core.evaluation.run import FAILURES, FORECASTERS, cause_of
-from core.forecasts import FAN_QUANTILES, LARGEST_SEED
+from core.forecasts import FAN_QUANTILES, LARGEST_SEED, row_quantiles, running_average
 from core.periods import PeriodLike
+from core.result import Result
 from core.runtime import work
 from core.sample import LARGEST_RATE, Sample, on_periods, take_sample
 
@@ -46,10 +49,11 @@ class Outlook:
     _opinions: dict[str, _Opinion]
     failures: dict[str, str]
     """Why a model is missing."""
+    _pooled: tuple[str, ...]
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (POOL,) * (len(self._opinions) > 1) + tuple(self._opinions)
+        return (POOL,) * (len(self._pooled) > 1) + tuple(self._opinions)
 
     @property
     def warnings(self) -> dict[str, tuple[str, ...]]:
@@ -101,52 +105,48 @@ class Outlook:
             )
         if name != POOL:
             return self._opinions[name].percentiles
-        weights, spread = np.ones(len(self._opinions)), 1.0
+        weights, spread = np.ones(len(self._pooled)), 1.0
         if record is not None:
             latest = record.between(end=self.sample.index[-1]).weights().iloc[-1]
-            if (earned := latest.reindex(list(self._opinions)).fillna(0)).sum() > 0:
+            if (earned := latest.reindex(list(self._pooled)).fillna(0)).sum() > 0:
                 weights, spread = earned.to_numpy(), latest["spread"]
         pool = Pool(weights / weights.sum(), spread)
-        members = np.stack([opinion.percentiles for opinion in self._opinions.values()], axis=1)
+        members = np.stack([self._opinions[each].percentiles for each in self._pooled], axis=1)
         return np.array([pool.combine(period) for period in members])
 
 
 def outlook(
     y: pd.Series,
     *,
-    models: Sequence[str] | None = None,
+    models: Models | None = None,
     start: PeriodLike | None = None,
     readings: Sequence[float] = (),
     annualised: bool = False,
     seed: int = 0,
 ) -> Outlook:
-    """Fit each model at its default settings. The outlook so far is published as it grows.
+    """Fit each model, given as for `evaluate`. The outlook so far is published as it grows.
 
     `readings` are supposed to follow the data: percent changes on the period before, as releases
     give them, or with `annualised` rates like those of `y`.
     """
-    names = list(FORECASTERS if models is None else dict.fromkeys(models))
-    for name in names or [""]:
-        if name not in FORECASTERS:
-            raise InputError(
-                f"The model {quoted(name)} is unknown; choose from {', '.join(FORECASTERS)}.",
-                "models",
-            )
     require_integer(seed, "seed", 0, LARGEST_SEED)
+    chosen = forecasters.by_name(models, seed=seed)
+    names, pooled = list(chosen), forecasters.pooled_by_default() if models is None else chosen
     y = _continued(y, readings, annualised) if len(readings) else y
     sample = take_sample(y, start)
 
     def gathered(results: list[_Opinion | str]) -> Outlook:
         found = dict(zip(names, results, strict=False))
         opinions = {name: each for name, each in found.items() if isinstance(each, _Opinion)}
-        return Outlook(sample, opinions, {n: e for n, e in found.items() if isinstance(e, str)})
+        failures = {name: each for name, each in found.items() if isinstance(each, str)}
+        return Outlook(sample, opinions, failures, tuple(n for n in opinions if n in pooled))
 
     def so_far(results: list[_Opinion | str]) -> None:
         if (partial := gathered(results)).names:
             work.publish(partial)
 
     opinion = functools.partial(_opinion, y, start, seed)
-    whole = gathered(work.run_chunks(opinion, names, "Fitting the models", so_far))
+    whole = gathered(work.run_chunks(opinion, list(chosen.values()), "Fitting the models", so_far))
     if not whole.names:
         raise InputError(whole.failures[names[0]], "series")
     return whole
@@ -180,11 +180,17 @@ def _continued(y: pd.Series, readings: Sequence[float], annualised: bool) -> pd.
     return longer
 
 
-def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, name: str) -> _Opinion | str:
-    model = FORECASTERS[name]
+def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, model: Any) -> _Opinion | str:
+    per_year = periods.PER_YEAR[periods.frequency_of(y.index)]
     try:
-        fit = (model(seed=seed) if hasattr(model, "seed") else model()).fit(y, start=start)
-        futures = fit.simulate(fit.sample.per_year, draws=DRAWS, seed=seed)
+        if start is None or "start" not in inspect.signature(model.fit).parameters:
+            fit = model.fit(y.loc[take_sample(y, start).index[0] :])
+        else:
+            fit = model.fit(y, start=start)
+        averages = running_average(forecasters.simulated_paths(fit, per_year, DRAWS, seed))
+        percentiles = row_quantiles(averages, scores.LEVELS.tolist())
+        if not isinstance(fit, Result):
+            return _Opinion(percentiles, {}, ())
         path, newest = fit.long_run_path(), fit.predictive().iloc[-1]
         following = fit.forecast(1)["marginal"].iloc[0]
     except FAILURES as error:
@@ -200,4 +206,4 @@ def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, name: str) -> _O
         "next_move": following - newest["mean"],
     }
     notes = tuple(note for note in fit.notes if note not in fit.sample.notes)
-    return _Opinion(futures.quantiles(scores.LEVELS.tolist()).to_numpy(), facts, notes)
+    return _Opinion(percentiles, facts, notes)

@@ -47,6 +47,7 @@ class Design:
     real_time: bool
     members: tuple[str, ...]
     """The models that were run."""
+    pooled: tuple[str, ...]
 
 
 def fan_steps(horizon: int) -> list[int]:
@@ -72,7 +73,7 @@ class Record:
     _failures: np.ndarray
     """(names, origins): the reason, or an empty text."""
     _pools: np.ndarray
-    """(origins, members + 1): the weights, then the spread."""
+    """(origins, pooled + 1): the weights, then the spread."""
 
     @property
     def horizon(self) -> int:
@@ -126,7 +127,7 @@ class Record:
     def weights(self) -> pd.DataFrame:
         """The pool's weight on each model at each origin, and the `spread` that it applied."""
         self._row(POOL)
-        return pd.DataFrame(self._pools, self.origins, [*self._design.members, "spread"])
+        return pd.DataFrame(self._pools, self.origins, [*self._design.pooled, "spread"])
 
     def scores(self, survey: pd.DataFrame | None = None) -> pd.DataFrame:
         """A row for each name. Ratios and tests are against the benchmark on the same origins.
@@ -232,7 +233,7 @@ class Record:
         notes = [
             "Ratios and Diebold-Mariano (DM) tests are against the benchmark, the past year's "
             "average, on the same origins; a negative DM favours the model.",
-            *[f"The pool combines {', '.join(self._design.members)}."] * (POOL in self.names),
+            *[f"The pool combines {', '.join(self._design.pooled)}."] * (POOL in self.names),
             *self.notes,
         ]
         return "\n".join(

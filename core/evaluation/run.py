@@ -2,16 +2,18 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from core import periods
-from core.errors import InputError, quoted, require_integer
+from core.errors import InputError, require_integer
+from core.evaluation import forecasters
 from core.evaluation.benchmarks import past_year_forecast
+from core.evaluation.forecasters import FAILURES, Models, cause_of
 from core.evaluation.history import History
 from core.evaluation.pool import EVIDENCE_YEARS, PastOutcome, Pool
 from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds, fan_steps
@@ -21,20 +23,15 @@ from core.models.registry import MODELS
 from core.periods import PeriodLike
 from core.runtime import work
 
-FORECASTERS = {
-    name: model for name, model in MODELS.items() if hasattr(model, "simulate_from_origins")
-}
-
 DRAWS = 2000
 LONGEST_YEARS = 10
 MOST_ORIGINS = 2400
-FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
 
 
 def evaluate(
     y: pd.Series | Iterable[pd.Series],
     *,
-    models: Sequence[str] | None = None,
+    models: Models | None = None,
     start: PeriodLike | None = None,
     end: PeriodLike | None = None,
     horizon: int | None = None,
@@ -44,9 +41,10 @@ def evaluate(
     """Forecast average inflation over the next `horizon` periods from each origin in start..end.
 
     `y` is inflation, or its vintages, oldest first. Parameters are estimated every `reestimate`
-    periods. Both default to a year. The record so far is published as it grows.
+    periods. Both default to a year. `models` are names or specifications, in a list or under
+    names of your own. The record so far is published as it grows.
     """
-    shown, members = _chosen(models)
+    shown, members, pooled = _chosen(models)
     history = History.of(y)
     per_year = periods.PER_YEAR[periods.frequency_of(history.origins)]
     horizon = per_year if horizon is None else horizon
@@ -55,46 +53,44 @@ def evaluate(
     require_integer(reestimate, "reestimate", 1, LONGEST_YEARS * per_year)
     require_integer(seed, "seed", 0, LARGEST_SEED)
     real_time = history.real_time_from is not None
-    ledger = _Ledger(history, shown, Design(horizon, reestimate, real_time, members), start, end)
+    ledger = _Ledger(
+        history, shown, Design(horizon, reestimate, real_time, tuple(members), pooled), start, end
+    )
 
     def so_far(results: list[_Forecasts]) -> None:
         if ledger.enter(results) and ledger.done > ledger.first_shown:
             work.publish(ledger.record())
 
     passes = [
-        _Pass(name, history.editions[rows[0]], ledger.estimated(rows[0]), history.origins[rows])
+        _Pass(model, history.editions[rows[0]], ledger.estimated(rows[0]), history.origins[rows])
         for rows in ledger.groups
-        for name in members
+        for model in members.values()
     ]
     forecast = functools.partial(_forecast, horizon, seed)
     ledger.enter(work.run_chunks(forecast, passes, "Forecasting from each past origin", so_far))
     return ledger.record()
 
 
-def cause_of(failure: Exception) -> str:
-    return str(failure) or "The arithmetic failed."
-
-
-def _chosen(models: Sequence[str] | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """What to report, and what to run. A pool of fewer than two named models is that of all."""
-    every = (POOL, *FORECASTERS)
-    named = every if models is None else [models] if isinstance(models, str) else list(models)
-    for name in named or [""]:
-        if name not in every:
-            cause = "does not forecast from inflation alone" if name in MODELS else "is unknown"
-            raise InputError(
-                f"The model {quoted(name)} {cause}; choose from {', '.join(every)}.", "models"
-            )
-    members = tuple(name for name in FORECASTERS if name in named)
-    if POOL in named and len(members) < 2:
-        members = tuple(FORECASTERS)
-    return tuple(name for name in every if name in named), members
+def _chosen(models: Models | None) -> tuple[tuple[str, ...], dict[str, Any], tuple[str, ...]]:
+    """What to report, to run and to pool. A pool of fewer than two models is the usual one."""
+    named = forecasters.by_name(models, also=[POOL])
+    members = {name: model for name, model in named.items() if name != POOL}
+    pooled = list(members) if POOL in named else []
+    if POOL in named and (models is None or len(members) < 2):
+        pooled = forecasters.pooled_by_default()
+        members = forecasters.by_name(pooled) | members
+    place = dict.fromkeys([POOL, *MODELS, *named])
+    return (
+        tuple(name for name in place if name in named),
+        {name: members[name] for name in place if name in members},
+        tuple(name for name in place if name in pooled),
+    )
 
 
 class _Pass(NamedTuple):
     """One estimation, and one pass of the filter."""
 
-    model: str
+    model: Any
     y: pd.Series
     estimated: pd.Period
     origins: pd.PeriodIndex
@@ -112,19 +108,19 @@ def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
     """A failure costs only the origins at which it would have happened then."""
     steps = fan_steps(horizon)
 
+    one_pass = forecasters.runs_in_one_pass(task.model)
+
     def attempt(origins: pd.PeriodIndex) -> _Forecasts:
-        asked = origins.union(pd.PeriodIndex([task.estimated]))
-        model, known = FORECASTERS[task.model](), task.y.loc[: asked[-1]]
+        asked = origins.union(pd.PeriodIndex([task.estimated])) if one_pass else origins
         try:
             with np.errstate(all="ignore"):
-                paths = model.simulate_from_origins(known, asked, horizon, DRAWS, seed)[
-                    -len(origins) :
-                ]
+                paths = forecasters.paths_after(task.model, task.y, asked, horizon, DRAWS, seed)
+                paths = paths[-len(origins) :]
                 averages = [paths[:, :step].mean(axis=1) for step in steps]
                 percentiles = np.stack([row_quantiles(a, LEVELS.tolist()) for a in averages], 1)
         except FAILURES as error:
             # Each call estimates on the same data, so one that fails there fails for all.
-            if len(origins) > 1 and not attempt(asked[:1]).failures[0]:
+            if len(origins) > 1 and not (one_pass and attempt(asked[:1]).failures[0]):
                 parts = [attempt(origins[i : i + 1]) for i in range(len(origins))]
                 rows = np.concatenate([part.percentiles for part in parts])
                 return _Forecasts(rows, [part.failures[0] for part in parts])
@@ -173,7 +169,8 @@ class _Ledger:
         self._steps = fan_steps(design.horizon)
         self._fans = np.empty((len(self._names), stop, len(self._steps), len(FAN_QUANTILES)))
         self._failures = np.full((len(self._names), stop), "", object)
-        self._pools = np.full((stop, len(design.members) + 1), np.nan)
+        self._pools = np.full((stop, len(design.pooled) + 1), np.nan)
+        self._pooled = np.isin(design.members, design.pooled)
         self._past_outcomes: list[PastOutcome | None] = [None] * stop
         self._groups_entered = 0
 
@@ -222,8 +219,9 @@ class _Ledger:
         benchmark = np.array([past_year_forecast(known, self._per_year, h) for h in self._steps])
         present = self._failures[:-2, position] == ""
         members[~present] = benchmark
-        pool = self._pool(position, members[:, -1], present) if POOL in self._shown else None
-        pooled = benchmark if pool is None else list(map(pool.combine, members.swapaxes(0, 1)))
+        parts, present = members[self._pooled], present[self._pooled]
+        pool = self._pool(position, parts[:, -1], present) if POOL in self._shown else None
+        pooled = benchmark if pool is None else list(map(pool.combine, parts.swapaxes(0, 1)))
         forecasts = np.array([*members, pooled, benchmark])
         self._percentiles[:, position] = forecasts[:, -1]
         self._fans[:, position] = np.stack([quantile(forecasts, q) for q in FAN_QUANTILES], -1)

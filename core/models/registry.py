@@ -1,6 +1,9 @@
-"""Every model by its name on the command line. A new model is one line here."""
+"""Every model by its name on the command line. A new model is one entry here."""
+
+from dataclasses import KW_ONLY, dataclass
 
 from core.models.als import AdaptiveLeastSquares
+from core.models.als.fixed_test import FixedCoefficientTest
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.learning import Learning
 from core.models.muc import MartingaleUC, StockWatsonUC
@@ -8,15 +11,54 @@ from core.models.real_rate import RealRate
 from core.models.regimes import MarkovSwitching
 from core.models.robust_level import RobustLevel
 from core.models.sticky import StickyInformation
+from core.sample import Subject
 
-MODELS: dict[str, type] = {
-    "als": AdaptiveLeastSquares,
-    "muc": MartingaleUC,
-    "ucsv": StockWatsonUC,
-    "als-sv": AdaptiveLeastSquaresSV,
-    "learning": Learning,
-    "robust-level": RobustLevel,
-    "real-rate": RealRate,
-    "regimes": MarkovSwitching,
-    "sticky": StickyInformation,
+
+@dataclass(frozen=True)
+class Entry:
+    model: type
+    label: str
+    """Short, for legends."""
+    title: str
+    colour: str = "data"
+    """One of those in assets/css/colours.css."""
+    _: KW_ONLY
+    inputs: tuple[Subject, ...] = ("inflation",)
+    """What it can be fitted to; the first is the default."""
+    in_record: bool = True
+    in_pool: bool = True
+    """If it is in the record."""
+    extra_test: type | None = None
+    """A dataclass of further options, whose `run(result)` gives JSON keys and a line of text."""
+
+
+MODELS = {
+    "als": Entry(
+        AdaptiveLeastSquares,
+        "ALS",
+        "Adaptive Least Squares (ALS)",
+        "filter",
+        extra_test=FixedCoefficientTest,
+    ),
+    "muc": Entry(MartingaleUC, "MUC", "Martingale trend (MUC)", "green"),
+    "ucsv": Entry(StockWatsonUC, "UCSV", "Stock and Watson (UCSV)", "sky"),
+    "als-sv": Entry(AdaptiveLeastSquaresSV, "ALS-SV", "ALS with changing volatility", "purple"),
+    "learning": Entry(Learning, "Learning", "Constant-gain learning", "gold"),
+    "robust-level": Entry(RobustLevel, "Robust", "Robust local level", "smoother"),
+    "real-rate": Entry(RealRate, "Real rate", "Real rate", inputs=("real-rate",), in_record=False),
+    "regimes": Entry(
+        MarkovSwitching, "Regimes", "Three regimes", "muted", inputs=("inflation", "real-rate")
+    ),
+    "sticky": Entry(
+        StickyInformation, "Sticky", "Sticky information", inputs=("surveys",), in_record=False
+    ),
 }
+
+
+def names_in_record() -> list[str]:
+    return [name for name, entry in MODELS.items() if entry.in_record]
+
+
+def name_of(model: object) -> str | None:
+    """Under which this specification's class is registered."""
+    return next((name for name, entry in MODELS.items() if type(model) is entry.model), None)

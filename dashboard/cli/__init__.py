@@ -41,9 +41,10 @@ def serve() -> None:
     """Serve the dashboard (the default)."""
     settings = current_settings()
 
+    from dashboard.app import create_app
     from dashboard.hosting.server import serve as serve_dashboard
 
-    serve_dashboard(settings)
+    serve_dashboard(settings, create_app)
 
 
 root.add_command(fit)

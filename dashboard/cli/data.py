@@ -1,7 +1,7 @@
 """`inflation-lab data`: what there is, how it is read, and saving it for use offline."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,7 +9,7 @@ import click
 from core.errors import InputError
 from dashboard.cli import terminal
 from dashboard.cli.commands import Group, current_settings, json_option
-from dashboard.cli.series import SeriesChoice, reading_options
+from dashboard.cli.series import current_finder, reading_options
 
 if TYPE_CHECKING:
     from core.data.series import PriceSeries
@@ -46,13 +46,16 @@ def list_series(as_json: bool) -> None:
 @json_option
 def show(name: str, as_json: bool, **reading: Any) -> None:
     """Say how a series or a file is understood."""
+    from core.data.prepare import cautions_of
+    from core.data.request import DataRequest
+
     like_path = any(mark in name for mark in "./\\")
     is_path = os.path.isfile(name) or (
         like_path and not current_settings().library().is_local(name)
     )
     reading["file" if is_path else "series"] = name
-    choice = SeriesChoice(**reading)
-    series = choice.prepared(choice.as_published())
+    series = current_finder().published(DataRequest(**reading))
+    series = replace(series, notes=(*series.notes, *cautions_of(series)))
     if as_json:
         terminal.show_json(_facts(series))
     else:

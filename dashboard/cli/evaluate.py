@@ -9,11 +9,11 @@ import click
 
 from core.errors import InputError
 from dashboard.cli import terminal
-from dashboard.cli.commands import Command, current_settings, json_option, scheduler_option
-from dashboard.cli.series import SeriesChoice, seed_option, series_options
+from dashboard.cli.commands import Command, json_option, scheduler_option
+from dashboard.cli.series import current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
-    from core.data.vintages import Vintages
+    from core.data.request import DataRequest
 
 
 @click.command(cls=Command)
@@ -32,11 +32,10 @@ if TYPE_CHECKING:
 @json_option
 @scheduler_option
 def evaluate(
-    choice: SeriesChoice,
+    request: "DataRequest",
     models: str | None,
     horizon: int | None,
     reestimate: int | None,
-    vintages: bool,
     data_from: str | None,
     data_to: str | None,
     seed: int | None,
@@ -47,31 +46,27 @@ def evaluate(
     --start and --end bound the origins. Each forecast uses all the data up to its origin, and is
     scored on the data after it.
     """
-    from core.evaluation import run, sources
+    from core.data.prepare import prepare_with
+    from core.evaluation import run
 
-    with _about_the_data():
-        sample = replace(choice, start=data_from, end=data_to)
+    finder = current_finder()
     names = None if models is None else [name.strip().lower() for name in models.split(",")]
     with terminal.long_work():
-        if table := _vintages(choice, vintages):
-            series = table.as_of(table.dates[-1])
-            options = choice.frequency, not choice.no_bridge, choice.adjust, data_from, data_to
-            y = sources.published_rates(table, *options)
-        else:
-            series = sample.prepared(choice.as_published())
-            with _about_the_data():
-                y = sources.from_start(sample.rates(series), data_from)
+        with _about_the_data():
+            sample = replace(request, start=data_from, end=data_to)
+            data = prepare_with(finder, replace(sample, vintages=request.vintages or None))
+            y = data.history
         record = run.evaluate(
             y,
             models=names,
-            start=choice.start,
-            end=choice.end,
+            start=request.start,
+            end=request.end,
             horizon=horizon,
             reestimate=reestimate,
             seed=seed or 0,
         )
-        survey = sources.survey_of(current_settings().library().workbooks(), series)
-    source = series.source + ("" if survey is None else f"; {survey.attrs['source']}")
+        survey = finder.survey_of(data.series)
+    source = data.source + ("" if survey is None else f"; {survey.attrs['source']}")
     if as_json:
         terminal.show_json({"source": source, **record.to_dict(survey)})
     else:
@@ -86,31 +81,6 @@ def _about_the_data() -> Iterator[None]:
     except InputError as error:
         flags: dict[str | None, str] = {"start": "data_from", "end": "data_to"}
         raise InputError(str(error), flags.get(error.field, error.field)) from None
-
-
-def _vintages(choice: SeriesChoice, wanted: bool) -> "Vintages | None":
-    """A file that holds several vintages is used as such without being asked."""
-    from core.data.vintages import read_vintages
-    from core.evaluation.sources import find_vintages, vintage_files
-
-    if wanted:
-        choice.refuse("with --vintages", "as_of")
-    if choice.series is not None and wanted:
-        choice.refuse("without a file", "column")
-        _, table = find_vintages(vintage_files(current_settings().data_dir), choice.series)
-    elif choice.file is not None and choice.as_of is None:
-        try:
-            table = read_vintages(choice.file, column=choice.column)
-        except InputError as error:
-            if wanted or error.field == "column":
-                raise
-            return None
-        if len(table.dates) == 1 and not wanted:
-            return None
-    else:
-        return None
-    choice.refuse("to a table of vintages", "units", "date_order", "decimal", "encoding")
-    return table
 
 
 for _option in evaluate.params:

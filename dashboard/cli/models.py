@@ -1,6 +1,7 @@
 """A model's command, with options made from the `option(...)` fields of its specification."""
 
 import dataclasses
+import functools
 import inspect
 import types
 import typing
@@ -8,32 +9,57 @@ from typing import Any, Literal
 
 import click
 
+from core.data.prepare import prepare_with
+from core.data.request import DataRequest
+from core.data.surveys import PRICES_OF
 from core.models.registry import MODELS
+from core.result import strict_json
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
-from dashboard.cli.fitters import SPECIAL, fit_inflation
-from dashboard.cli.series import SeriesChoice, seed_option, series_options
+from dashboard.cli.series import current_finder, seed_option, series_options
+
+# Fields of the request that only some inputs have.
+_INPUT_OPTIONS = {
+    "real-rate": click.Option(
+        ["--bills"], metavar="ID", help="The bill rate, or 'bundled'.  [default: TB3MS if at hand]"
+    ),
+    "surveys": click.Option(
+        ["--index", "survey"],
+        type=click.Choice(list(PRICES_OF), case_sensitive=False),
+        help="Which of the data folder's survey forecasts to take.  [default: the first there]",
+    ),
+}
 
 
 def command_for(name: str) -> click.Command:
-    model, fit = MODELS[name], SPECIAL.get(name, fit_inflation)
+    entry = MODELS[name]
+    model, usual = entry.model, entry.inputs[0]
 
-    @series_options
+    @functools.partial(series_options, subject=usual)
     @seed_option
     @scheduler_option
     @json_option
-    def run(choice: SeriesChoice, as_json: bool, **options: Any) -> None:
+    def run(request: DataRequest, as_json: bool, **options: Any) -> None:
         specification = _specify(model, options)
         # Results are lazy, so the output is also made under the progress display.
         with terminal.long_work():
-            fitted = fit(specification, choice, **options)
-            output = fitted.to_dict() if as_json else fitted.summary()
-        if isinstance(output, str):
-            terminal.show(output)
+            data = prepare_with(current_finder(), request)
+            result, keys, line = data.fit(specification), {}, ""
+            if entry.extra_test is not None:
+                keys, line = _specify(entry.extra_test, options).run(result)
+            output = result.to_dict() if as_json else result.summary()
+        if as_json:
+            terminal.show_json(strict_json({**output, **keys, "source": data.source}))
         else:
-            terminal.show_json(output)
+            terminal.show("\n\n".join(filter(None, [output, line, f"Source: {data.source}"])))
 
-    own = [*_options_of(model), *reversed(getattr(fit, "__click_params__", []))]
+    own = [
+        option for kind in filter(None, [model, entry.extra_test]) for option in _options_of(kind)
+    ]
+    for subject in entry.inputs[1:]:
+        help = f"Fit the {subject.replace('-', ' ')}, not {usual}."
+        own.append(click.Option([f"--{subject}", "subject"], flag_value=subject, help=help))
+    own += [_INPUT_OPTIONS[subject] for subject in entry.inputs if subject in _INPUT_OPTIONS]
     # The rest of a docstring speaks of Python's arguments.
     help = terminal.in_ascii((inspect.getdoc(model) or "").partition("\n\n")[0])
     return click.command(name, cls=Command, params=own, help=help)(run)

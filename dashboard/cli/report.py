@@ -11,9 +11,10 @@ import click
 from core.errors import InputError, quoted
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, current_settings, scheduler_option
-from dashboard.cli.series import SeriesChoice, seed_option, series_options
+from dashboard.cli.series import current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
+    from core.data.request import DataRequest
     from dashboard.framework.backend import Backend
     from dashboard.framework.page import Page
 
@@ -32,7 +33,7 @@ def report(
     deck: str | None,
     page: str | None,
     link: str | None,
-    choice: SeriesChoice,
+    request: "DataRequest",
     seed: int | None,
     output: str | None,
 ) -> None:
@@ -45,15 +46,15 @@ def report(
 
     backend = Backend(current_settings().library())
     if deck is not None:
-        if choice != SeriesChoice() or any(given is not None for given in (page, link, seed)):
+        if request.as_flags() or any(given is not None for given in (page, link, seed)):
             raise InputError("A deck carries its own data and settings; give only --output.")
         stem = Path(deck).name.removesuffix(".json").removesuffix(".deck")
         target = _target(output or f"{stem}.html", deck)
         text = _of_deck(deck, backend)
     else:
         found, settings = _view(page, link)
-        target = _target(output or f"{found.name}.html", choice.file)
-        text = _of_page(found, settings, choice, seed, backend)
+        target = _target(output or f"{found.name}.html", request.file)
+        text = _of_page(found, settings, request, seed, backend)
     try:
         replace_files({target: text.encode("utf-8", "replace")})
     except OSError as error:
@@ -63,7 +64,7 @@ def report(
 
 def _of_deck(path: str, backend: "Backend") -> str:
     from dashboard.decks.format import LARGEST_FILE, read_deck
-    from dashboard.export.report import deck_report
+    from dashboard.decks.report import deck_report
     from dashboard.framework.ask import Ask
 
     try:
@@ -81,15 +82,16 @@ def _of_deck(path: str, backend: "Backend") -> str:
 def _of_page(
     page: "Page",
     settings: dict[str, str],
-    choice: SeriesChoice,
+    request: "DataRequest",
     seed: int | None,
     backend: "Backend",
 ) -> str:
     from dashboard.export.report import page_report
     from dashboard.export.run import run_page
-    from dashboard.framework.ask import UPLOAD_PREFIX, Ask
+    from dashboard.framework.ask import Ask
+    from dashboard.inputs.finder import UPLOAD_PREFIX
 
-    given, supplied = _chosen_data(choice)
+    given, supplied = _chosen_data(request)
     if settings.get("series", "").startswith(UPLOAD_PREFIX) and "series" not in given:
         raise InputError("This link shows an uploaded file; name it with --file PATH.")
     given |= {} if seed is None else {"seed": str(seed)}
@@ -123,25 +125,26 @@ def _view(name: str | None, link: str | None) -> "tuple[Page, dict[str, str]]":
     return pages[name], settings
 
 
-def _chosen_data(choice: SeriesChoice) -> tuple[dict[str, str], dict[str, Any]]:
+def _chosen_data(request: "DataRequest") -> tuple[dict[str, str], dict[str, Any]]:
     """The options as a view's settings, and a file's data as the browser would supply it."""
-    from dashboard.framework.ask import UPLOAD_PREFIX
+    from core.data.request import FILE_OPTIONS
     from dashboard.inputs import snapshots
+    from dashboard.inputs.finder import UPLOAD_PREFIX
+    from dashboard.inputs.series_view import TRAVELLING
 
-    settings = {"series": choice.series, "as_of": choice.as_of, "frequency": choice.frequency}
-    settings |= {"start": choice.start, "end": choice.end, "units": choice.units}
-    settings |= {"bridge": "0" * choice.no_bridge, "adjust": "1" * choice.adjust}
+    settings = {name: getattr(request, name) for name in TRAVELLING}
+    settings |= {"bridge": "0" * (not request.bridge), "adjust": "1" * request.adjust}
     supplied = {}
-    if choice.file is not None:
+    if request.file is not None:
         name = f"{UPLOAD_PREFIX}command-line"
-        supplied[name] = snapshots.encode(choice.as_published())
+        supplied[name] = snapshots.encode(current_finder().published(request))
         settings |= {"series": name, "as_of": None, "units": None}
     else:
-        choice.refuse("without a file", "column", "date_order", "decimal", "encoding")
+        request.refuse("without a file", "column", *FILE_OPTIONS)
     return {name: text for name, text in settings.items() if text}, supplied
 
 
-def _target(output: str, source: str | None) -> Path:
+def _target(output: str, source: str | Path | None) -> Path:
     """Checked before the work, which can take minutes."""
     path = Path(os.path.realpath(os.path.expanduser(output)))
     if not os.path.isdir(path.parent):

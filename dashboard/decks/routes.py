@@ -5,12 +5,12 @@ import functools
 import flask
 
 from dashboard.decks.format import Deck, read_deck
+from dashboard.decks.report import deck_report
 from dashboard.decks.tour import tour
-from dashboard.export.report import deck_report
 from dashboard.export.routes import SlotRequest, attachment
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
-from dashboard.hosting.routes import json_body, json_response, read_body
+from dashboard.framework.requests import json_body, json_response, read_body
 
 
 def blueprint(backend: Backend) -> flask.Blueprint:

@@ -1,25 +1,20 @@
-"""A page or a deck as one HTML file that needs no server and no network."""
+"""A page, or any cards, as one HTML file that needs no server and no network."""
 
 import base64
 import dataclasses
 import datetime
-import functools
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from importlib import resources
 from typing import Any
 
 import orjson
 from markupsafe import Markup
 
-from core.errors import InputError
-from dashboard.decks.format import Deck, Slide, Zoom, fingerprint
-from dashboard.export.run import Run, made_by, run_slot
-from dashboard.framework.ask import Ask
+from dashboard.export.run import Run, made_by
 from dashboard.framework.blocks import Block, Chart, render
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
 from dashboard.framework.static_files import ASSETS, PLOTLY
-from dashboard.pages import PAGES
 
 _OWN = resources.files("dashboard.export")
 _STYLES = (ASSETS / "css/colours.css", ASSETS / "css/blocks.css", _OWN / "report.css")
@@ -28,7 +23,7 @@ _SCRIPTS = (PLOTLY, ASSETS / "js/charts.js", _OWN / "report.js")
 
 def page_report(run: Run) -> str:
     sections = [
-        (panel.heading, [_card(run.blocks[slot]) for slot in panel.slots if slot in run.blocks])
+        (panel.heading, [card_of(run.blocks[slot]) for slot in panel.slots if slot in run.blocks])
         for panel in run.page.panels
     ]
     title = ": ".join([run.page.title, *(source.title for source in run.sources[:1])])
@@ -36,7 +31,7 @@ def page_report(run: Run) -> str:
     settings = [(label, _in_words(controls[name], text)) for label, name, text in run.settings]
     values = {"run": run, "sections": sections, "settings": settings}
     cards = [card for _, cards in sections for card in cards]
-    return _document("report_page.html", title, cards, _credits(run), **values)
+    return document("report_page.html", title, cards, credits_of(run), **values)
 
 
 def _in_words(control: Control, text: str) -> str:
@@ -49,42 +44,17 @@ def _in_words(control: Control, text: str) -> str:
     return text
 
 
-def deck_report(deck: Deck, new_ask: Callable[[dict[str, Any]], Ask]) -> str:
-    """`new_ask` gets each slide's data, since two slides may hold two vintages of one series."""
-    if not deck.slides:
-        raise InputError("The deck has no slides; add one first.")
-    cards = []
-    for number, slide in enumerate(deck.slides, 1):
-        ask = new_ask(deck.data_of(slide))
-        # Remembered, so that a report which is asked for again goes on where it stopped.
-        key = f"slide {fingerprint(slide.model_dump())} for {ask.watcher}"
-        try:
-            cards.append(ask.backend.remembered(key, functools.partial(_slide_card, slide, ask)))
-        except InputError as error:
-            raise InputError(f"Slide {number} cannot be shown. {error}") from None
-    credits = [credit for card in cards for credit in card["credits"]]
-    slides = list(zip(deck.slides, cards, strict=True))
-    title = deck.title or "Untitled deck"
-    return _document("report_deck.html", title, cards, credits, slides=slides)
-
-
-def _slide_card(slide: Slide, ask: Ask) -> dict[str, Any]:
-    run = run_slot(PAGES[slide.page], slide.slot, slide.settings, ask)
-    about = {"page": run.page.title, "link": run.link, "credits": _credits(run)}
-    return _card(run.blocks[slide.slot], slide.zoom) | about
-
-
-def _credits(run: Run) -> list[tuple[str, str, str]]:
+def credits_of(run: Run) -> list[tuple[str, str, str]]:
     return [(source.title, source.credit, source.span) for source in run.sources]
 
 
-def _card(block: Block, zoom: Zoom | None = None) -> dict[str, Any]:
+def card_of(block: Block, zoom: dict[str, Any] | None = None) -> dict[str, Any]:
     if getattr(block, "actions", ()):
         block = dataclasses.replace(block, actions=())  # type: ignore[type-var]
     payload = block.payload()
     figure = ""
     if isinstance(block, Chart):
-        for axis, ends in (zoom.model_dump(exclude_none=True) if zoom else {}).items():
+        for axis, ends in (zoom or {}).items():
             payload["figure"]["layout"][f"{axis}axis"]["range"] = ends
         figure = orjson.dumps(payload["figure"], option=orjson.OPT_SERIALIZE_NUMPY).decode()
     return {
@@ -95,7 +65,7 @@ def _card(block: Block, zoom: Zoom | None = None) -> dict[str, Any]:
     }
 
 
-def _document(
+def document(
     template: str,
     title: str,
     cards: Sequence[dict[str, Any]],

@@ -13,7 +13,8 @@ from dashboard.export.run import Run, Unfinished, read_view, reproduction, run_p
 from dashboard.export.workbook import as_workbook
 from dashboard.framework.backend import Backend
 from dashboard.framework.blocks import Chart, Table
-from dashboard.hosting.routes import ViewRequest, json_response, read_body
+from dashboard.framework.requests import ViewRequest, json_response, read_body
+from dashboard.pages import PAGES
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -22,7 +23,7 @@ class SlotRequest(ViewRequest):
     slot: str
 
     def run(self, backend: Backend) -> Run:
-        return run_slot(self.found_page(), self.slot, self.settings, self.ask(backend))
+        return run_slot(self.page_among(PAGES), self.slot, self.settings, self.ask(backend))
 
 
 def attachment(content: str | bytes, mimetype: str) -> flask.Response:
@@ -39,7 +40,7 @@ def blueprint(backend: Backend) -> flask.Blueprint:
 
     def whole_page() -> Run:
         request = read_body(ViewRequest)
-        return run_page(request.found_page(), request.settings, request.ask(backend))
+        return run_page(request.page_among(PAGES), request.settings, request.ask(backend))
 
     @routes.post("/csv")
     def csv() -> flask.Response:
@@ -68,7 +69,7 @@ def blueprint(backend: Backend) -> flask.Blueprint:
     @routes.post("/code")
     def code() -> flask.Response:
         request = read_body(ViewRequest)
-        page, ask = request.found_page(), request.ask(backend)
+        page, ask = request.page_among(PAGES), request.ask(backend)
         return json_response(reproduction(page, read_view(page, request.settings, ask), ask))
 
     return routes

@@ -14,10 +14,11 @@ from core import periods
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 from dashboard.framework.answers import panel_blocks
-from dashboard.framework.ask import UPLOAD_PREFIX, Ask, Progress
+from dashboard.framework.ask import Ask, Progress
 from dashboard.framework.blocks import Block, Text
 from dashboard.framework.page import Page, Panel
 from dashboard.framework.views import View
+from dashboard.inputs.finder import UPLOAD_PREFIX
 from dashboard.inputs.snapshots import Data
 from dashboard.inputs.vintages import Releases
 

@@ -42,8 +42,8 @@ def as_workbook(run: Run) -> bytes:
 
 def _findings(block: Block) -> Rows:
     if isinstance(block, Headline):
-        figures = [(figure.label, figure.value, figure.detail) for figure in block.figures]
-        return [(block.sentence,), *figures, *((note,) for note in block.notes), ()]
+        tiles = [(tile.label, tile.value, tile.detail) for tile in block.tiles]
+        return [(block.sentence,), *tiles, *((note,) for note in block.notes), ()]
     if isinstance(block, Text):
         return [(block.title,), *((paragraph,) for paragraph in block.paragraphs), ()]
     return []

@@ -19,7 +19,7 @@ from dashboard.figures.paths import (
 )
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table, choices
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 
 def coefficient_name(position: int) -> str:
@@ -27,7 +27,7 @@ def coefficient_name(position: int) -> str:
 
 
 def coefficient_chart(
-    data: Inflation,
+    data: PageData,
     order: int,
     position: int,
     filtered: pd.DataFrame,
@@ -46,7 +46,7 @@ def coefficient_chart(
     )
 
 
-def z_chart(data: Inflation, fit: AlsResult, name: str) -> Chart:
+def z_chart(data: PageData, fit: AlsResult, name: str) -> Chart:
     plot = time_plot(data, "standard errors from zero")
     filtered, smoothed = fit.z_statistics()[name], fit.z_statistics(smoothed=True)[name]
     plot.line("Filter", filtered, theme.FILTER, width=1.4)
@@ -59,7 +59,7 @@ def z_chart(data: Inflation, fit: AlsResult, name: str) -> Chart:
     return Chart(f"Local z statistic: {name}", subtitle, plot, data.source)
 
 
-def memory_chart(data: Inflation, fit: AlsResult) -> Chart:
+def memory_chart(data: PageData, fit: AlsResult) -> Chart:
     plot = Plot(f"{data.unit}s")
     plot.line("Effective sample size", fit.effective_size, theme.FILTER)
     if fit.long_run_size < 2 * fit.nobs:
@@ -70,7 +70,7 @@ def memory_chart(data: Inflation, fit: AlsResult) -> Chart:
     return Chart("The model's memory", subtitle, plot, data.source, footnote=gain)
 
 
-def outlier_chart(data: Inflation, filtered: pd.Series, smoothed: pd.Series | None) -> Chart:
+def outlier_chart(data: PageData, filtered: pd.Series, smoothed: pd.Series | None) -> Chart:
     plot = time_plot(data, "probability")
     plot.line("Filter", filtered, theme.FILTER, width=1)
     plot.path(
@@ -85,7 +85,7 @@ def outlier_chart(data: Inflation, filtered: pd.Series, smoothed: pd.Series | No
 
 
 def coefficient_table(
-    data: Inflation, fit: AlsResult, simulated: SimulatedTest | None, asked: bool
+    data: PageData, fit: AlsResult, simulated: SimulatedTest | None, asked: bool
 ) -> Table:
     last, errors = fit.coefficients().iloc[-1], fit.standard_errors().iloc[-1]
     rows = []
@@ -115,7 +115,7 @@ def coefficient_table(
     )
 
 
-def order_table(table: pd.DataFrame, data: Inflation, order: int) -> Table:
+def order_table(table: pd.DataFrame, data: PageData, order: int) -> Table:
     def interval(row: pd.Series) -> str:
         return f"{ratio(row.nsr_lower)} to {ratio(row.nsr_upper)}"
 

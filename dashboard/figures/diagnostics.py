@@ -1,8 +1,5 @@
 """Checks of any model's one-step forecast errors."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,17 +9,8 @@ from dashboard.figures import axes, theme
 from dashboard.figures.formatting import number, p_value
 from dashboard.figures.paths import time_plot
 from dashboard.figures.plot import Plot
-from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Block, Chart, Table
-from dashboard.framework.page import Answer, Panel, Width
-from dashboard.inputs.inflation import Inflation
-
-SLOTS: dict[str, Width] = {
-    "innovations": "wide",
-    "pit": "narrow",
-    "correlogram": "wide",
-    "error_tests": "narrow",
-}
+from dashboard.inputs.page_data import PageData
 
 _TESTED = {
     "innovation": "errors",
@@ -32,7 +20,7 @@ _TESTED = {
 }
 
 
-def diagnostic_blocks(fit: Result, data: Inflation) -> list[tuple[str, Block]]:
+def diagnostic_blocks(fit: Result, data: PageData) -> list[tuple[str, Block]]:
     predictive, diagnostics = fit.predictive(), fit.diagnostics()
     return [
         ("innovations", _innovations(predictive["innovation"], data)),
@@ -42,25 +30,7 @@ def diagnostic_blocks(fit: Result, data: Inflation) -> list[tuple[str, Block]]:
     ]
 
 
-def panel(fitted: Callable[[Any, Ask], tuple[Result, Inflation]]) -> Panel:
-    """The same checks on every page, for the fit and data that `fitted` gives for a view."""
-
-    def answer(view: Any, ask: Ask) -> Answer:
-        yield from diagnostic_blocks(*fitted(view, ask))
-
-    return Panel("diagnostics", answer, SLOTS, "Does the model fit?")
-
-
-def diagnostic_lines(fit: str, prefix: str = "") -> list[str]:
-    """The same numbers in a recipe, for the result in the variable `fit`."""
-    return [
-        f"{prefix}innovations = {fit}.predictive()['innovation']",
-        f"{prefix}pit = {fit}.diagnostics().pit_histogram",
-        f"{prefix}correlogram = {fit}.diagnostics().correlogram",
-    ]
-
-
-def _innovations(innovations: pd.Series, data: Inflation) -> Chart:
+def _innovations(innovations: pd.Series, data: PageData) -> Chart:
     plot = time_plot(data, "standard deviations")
     plot.line("Forecast error", innovations, theme.FILTER, width=1)
     plot.level(1.96, "95% should lie within")
@@ -79,13 +49,13 @@ def pit_plot(histogram: pd.Series, counted: str, name: str, ideal: str) -> Plot:
     return plot
 
 
-def _transforms(diagnostics: Diagnostics, data: Inflation) -> Chart:
+def _transforms(diagnostics: Diagnostics, data: PageData) -> Chart:
     plot = pit_plot(diagnostics.pit_histogram, "periods", "Outcomes", "A correct model")
     subtitle = "Where outcomes fell within the one-step forecast distribution"
     return Chart("Probability integral transforms", subtitle, plot, data.source)
 
 
-def _correlogram(diagnostics: Diagnostics, data: Inflation) -> Chart:
+def _correlogram(diagnostics: Diagnostics, data: PageData) -> Chart:
     plot = Plot("correlation", f"Lag in {data.unit}s")
     plot.bars("Errors", diagnostics.correlogram["innovation"], theme.FILTER)
     plot.bars("Absolute errors", diagnostics.correlogram["absolute"], theme.GOLD)
@@ -96,7 +66,7 @@ def _correlogram(diagnostics: Diagnostics, data: Inflation) -> Chart:
     return Chart("Autocorrelation of the errors", subtitle, plot, data.source)
 
 
-def _tests(diagnostics: Diagnostics, data: Inflation) -> Table:
+def _tests(diagnostics: Diagnostics, data: PageData) -> Table:
     tests = {"Jarque-Bera, normality": diagnostics.jarque_bera}
     tests |= {f"Box-Pierce, {_TESTED[name]}": t for name, t in diagnostics.box_pierce.items()}
     return Table(

@@ -9,19 +9,10 @@ from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves
 from dashboard.framework.blocks import Chart, choices
-from dashboard.framework.views import FAN
-from dashboard.inputs.inflation import Inflation
-from dashboard.panels.recipes import arguments
+from dashboard.inputs.page_data import PageData
 
 DRAWS = 2500
-
-
-def fan_line(variable: str, fit: str, horizon: int, shows: str, seed: int, **switches: bool) -> str:
-    """The same numbers in a recipe."""
-    options = arguments(draws=DRAWS, seed=seed, **switches)
-    return (
-        f"{variable} = {fit}.simulate({horizon}, {options}).quantiles(average={shows == 'average'})"
-    )
+FAN_SHOWS = {"average": "Average", "marginal": "By period"}
 
 
 def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) -> None:
@@ -37,7 +28,7 @@ def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) ->
 
 
 def fan_chart(
-    data: Inflation,
+    data: PageData,
     futures: Futures,
     shows: str,
     *,
@@ -81,5 +72,5 @@ def fan_chart(
         plot,
         data.source,
         footnote=f"{holds}; {futures.paths.shape[1]:,} simulated paths.",
-        actions=choices("fan", FAN.options, shows),
+        actions=choices("fan", FAN_SHOWS, shows),
     )

@@ -11,7 +11,7 @@ from dashboard.figures.formatting import number
 from dashboard.figures.paths import inflation_plot, settled, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 _RULE = "The chosen rule"
 _ALS = "Adaptive Least Squares"
@@ -19,7 +19,7 @@ _YEARS_OF_WEIGHTS = 15
 
 
 def expectations_chart(
-    data: Inflation, what: str, own: pd.DataFrame, als: pd.DataFrame, actions: Sequence[Action]
+    data: PageData, what: str, own: pd.DataFrame, als: pd.DataFrame, actions: Sequence[Action]
 ) -> Chart:
     plot = inflation_plot(data, own.index)
     plot.path(_ALS, als, theme.FILTER, banded=False)
@@ -28,7 +28,7 @@ def expectations_chart(
     return Chart(f"Inflation expected {what}", subtitle, plot, data.source, actions=actions)
 
 
-def error_chart(data: Inflation, fit: LearningResult, profile: pd.Series, constant: bool) -> Chart:
+def error_chart(data: PageData, fit: LearningResult, profile: pd.Series, constant: bool) -> Chart:
     plot = Plot("RMSE, percentage points", "Constant gain (log scale)", log_x=True, digits=3)
     plot.line("Forecast error", profile, theme.INK, keyed=False)
     plot.markers("Best", fit.profile([fit.best_gain]), theme.GOLD, size=14, hollow=True)
@@ -49,7 +49,7 @@ def error_chart(data: Inflation, fit: LearningResult, profile: pd.Series, consta
     )
 
 
-def gain_chart(data: Inflation, fit: LearningResult, als: AlsResult) -> Chart:
+def gain_chart(data: PageData, fit: LearningResult, als: AlsResult) -> Chart:
     plot = time_plot(data, "gain (log scale)", log_y=True)
     theirs, own = (gain.where(gain > 0) for gain in (als.gain, fit.gain))
     plot.line(_ALS, theirs, theme.FILTER)
@@ -60,7 +60,7 @@ def gain_chart(data: Inflation, fit: LearningResult, als: AlsResult) -> Chart:
 
 
 def weights_chart(
-    data: Inflation, fits: Mapping[str, LearningResult], chosen: str, als: AlsResult
+    data: PageData, fits: Mapping[str, LearningResult], chosen: str, als: AlsResult
 ) -> Chart:
     plot = Plot("% of the total weight", linked=False, digits=3)
     plot.line(_ALS, 100 * als.weights(), theme.FILTER)
@@ -74,7 +74,7 @@ def weights_chart(
     return Chart("The weight on past data", subtitle, plot, data.source)
 
 
-def kalman_chart(data: Inflation, form: pd.DataFrame, part: str) -> Chart:
+def kalman_chart(data: PageData, form: pd.DataFrame, part: str) -> Chart:
     plot = time_plot(data, "variance, in a common unit", digits=4)
     plot.line(part.capitalize(), form[part], theme.PURPLE, width=1.2, keyed=False)
     low, high = axes.usual_range(settled(form[part]), trim=0.005)
@@ -90,7 +90,7 @@ def kalman_chart(data: Inflation, form: pd.DataFrame, part: str) -> Chart:
 
 
 def rules_table(
-    data: Inflation, fits: Mapping[str, LearningResult], als: AlsResult, failures: Sequence[str]
+    data: PageData, fits: Mapping[str, LearningResult], als: AlsResult, failures: Sequence[str]
 ) -> Table:
     after = next(iter(fits.values())).trained_until
 

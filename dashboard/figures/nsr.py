@@ -14,7 +14,7 @@ from dashboard.figures.particles import draw_profile
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve
 from dashboard.framework.blocks import Chart
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 GRID = np.geomspace(0.1, 1000, 121)
 # Infinity needs a place on the axis: just beyond the slider's last finite notch.
@@ -37,7 +37,7 @@ def point(nsr: float, value: float) -> Curve:
     return Curve(np.array([min(nsr, _INFINITY)]), np.array([value]))
 
 
-def profile_chart(data: Inflation, fit: AlsResult, estimated: AlsResult, curve: pd.Series) -> Chart:
+def profile_chart(data: PageData, fit: AlsResult, estimated: AlsResult, curve: pd.Series) -> Chart:
     top = estimated.loglik
     plot = nsr_axis("log likelihood less its maximum")
     lower, upper = fit.nsr_ci
@@ -66,7 +66,7 @@ def rough_interval(profile: pd.DataFrame) -> tuple[float, float]:
 
 
 def noisy_profile_chart(
-    data: Inflation, fit: AlsSvResult, estimate: float, profile: pd.DataFrame, particles: int
+    data: PageData, fit: AlsSvResult, estimate: float, profile: pd.DataFrame, particles: int
 ) -> Chart:
     plot = nsr_axis("log likelihood")
     draw_profile(plot, profile)

@@ -15,12 +15,12 @@ from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.record import labelled_plot
 from dashboard.framework.blocks import Chart, Table
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 ESTIMATE_HEADER = ("Long run", "90% band", "Next year", "90% band")
 
 
-def year_fan(data: Inflation, fan: pd.DataFrame) -> Plot:
+def year_fan(data: PageData, fan: pd.DataFrame) -> Plot:
     plot, past = _observed(data, 4)
     draw_fan(plot, fan)
     mark_target(plot, data)
@@ -29,7 +29,7 @@ def year_fan(data: Inflation, fan: pd.DataFrame) -> Plot:
 
 
 def what_if_fan(
-    data: Inflation, unchanged: pd.DataFrame, readings: pd.Series, supposed: pd.DataFrame
+    data: PageData, unchanged: pd.DataFrame, readings: pd.Series, supposed: pd.DataFrame
 ) -> Plot:
     plot, past = _observed(data, 2)
     plot.band("Unchanged, 90%", unchanged[0.05], unchanged[0.95], theme.FILTER, keyed=True)
@@ -47,14 +47,14 @@ def what_if_fan(
     return plot
 
 
-def _observed(data: Inflation, years: int) -> tuple[Plot, pd.Series]:
+def _observed(data: PageData, years: int) -> tuple[Plot, pd.Series]:
     past = data.yearly.iloc[-max(years * data.per_year, 8) :]
     plot = Plot(theme.PERCENT_A_YEAR, linked=False)
     plot.line("Observed", past, theme.MUTED, width=1.5)
     return plot, past
 
 
-def estimates_chart(title: str, table: pd.DataFrame, data: Inflation) -> Chart:
+def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     """`table` has the columns of `Outlook.table`, and its rows are labelled for the reader."""
     plot = labelled_plot()
     kinds = {"long_run": ("Long run", theme.GOLD), "next_year": ("Next year", theme.FILTER)}
@@ -78,9 +78,7 @@ def estimate_cells(row: pd.Series) -> list[str]:
     return cells
 
 
-def model_table(
-    outlook: Outlook, table: pd.DataFrame, weights: pd.Series, data: Inflation
-) -> Table:
+def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series, data: PageData) -> Table:
     rows = [
         [look(name).title, *estimate_cells(row), share(weights.get(name, math.nan))]
         for name, row in table.iterrows()
@@ -100,7 +98,7 @@ def model_table(
     )
 
 
-def chances_table(chances: pd.DataFrame, data: Inflation) -> Table:
+def chances_table(chances: pd.DataFrame, data: PageData) -> Table:
     def heading(interval: pd.Interval) -> str:
         if math.isinf(interval.left):
             return f"Below {interval.right:g}%"
@@ -120,7 +118,7 @@ def chances_table(chances: pd.DataFrame, data: Inflation) -> Table:
     )
 
 
-def news_table(table: pd.DataFrame, data: Inflation) -> Table:
+def news_table(table: pd.DataFrame, data: PageData) -> Table:
     def signed(value: float, digits: int = 2) -> str:
         return "+" * bool(round(value, digits) > 0) + number(value, digits)
 

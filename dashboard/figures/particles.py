@@ -11,14 +11,14 @@ from dashboard.figures.paths import latent_pair
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Block, Chart, Table, choices
 from dashboard.framework.page import Width
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
 POSTERIOR_SLOTS: dict[str, Width] = {"posterior": "full", "density": "half", "traces": "half"}
 
 
 def volatility_chart(
-    kind: str, data: Inflation, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
+    kind: str, data: PageData, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
 ) -> Chart:
     title = f"{kind.capitalize()} volatility: the size of {VOLATILITIES[kind]}"
     return latent_pair(title, "standard deviation, % a year", data, filtered, smoothed, floor=0)
@@ -31,13 +31,13 @@ def draw_profile(plot: Plot, profile: pd.DataFrame) -> None:
 
 def posterior_blocks(
     posterior: Posterior,
-    data: Inflation,
+    data: PageData,
     shown: str,
     limits: Mapping[str, tuple[float, float]],
     finished: bool,
 ) -> Iterator[tuple[str, Block]]:
     """`limits` are the sliders' ranges, within which the adopted medians must stay."""
-    name = shown_parameter(posterior, shown)
+    name = shown if shown in posterior.names else posterior.names[0]
     switch = choices("parameter", {each: SYMBOLS[each] for each in posterior.names}, name)
     yield "posterior", _table(posterior, data, limits, finished)
 
@@ -60,20 +60,8 @@ def posterior_blocks(
     yield "traces", Chart(f"Traces of {SYMBOLS[name]}", subtitle, plot, data.source)
 
 
-def shown_parameter(posterior: Posterior, chosen: str) -> str:
-    return chosen if chosen in posterior.names else posterior.names[0]
-
-
-def posterior_lines(fit: str, chosen: str) -> list[str]:
-    return [
-        f"posterior = {fit}.sample_posterior()",
-        f"name = {chosen!r} if {chosen!r} in posterior.names else posterior.names[0]",
-        "density, traces = posterior.density(name), posterior.trace(name)",
-    ]
-
-
 def _table(
-    posterior: Posterior, data: Inflation, limits: Mapping[str, tuple[float, float]], finished: bool
+    posterior: Posterior, data: PageData, limits: Mapping[str, tuple[float, float]], finished: bool
 ) -> Table:
     table = posterior.table()
     rows = [

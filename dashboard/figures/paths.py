@@ -11,14 +11,14 @@ from dashboard.figures import axes, theme
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Values
 from dashboard.framework.blocks import Action, Chart
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 # A filter's first estimates rest on a handful of observations.
 _ERRATIC_SHARE = 0.04
 
 
 def time_plot(
-    data: Inflation, y_title: str = theme.PERCENT_A_YEAR, *, log_y: bool = False, digits: int = 2
+    data: PageData, y_title: str = theme.PERCENT_A_YEAR, *, log_y: bool = False, digits: int = 2
 ) -> Plot:
     plot = Plot(y_title, log_y=log_y, digits=digits)
     if data.united_states:
@@ -26,7 +26,7 @@ def time_plot(
     return plot
 
 
-def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
+def inflation_plot(data: PageData, index: pd.PeriodIndex) -> Plot:
     """With the past year's inflation behind. The data alone sets the axis, so it stays still."""
     plot = time_plot(data)
     yearly, low, high = _backdrop(data, index)
@@ -38,13 +38,13 @@ def inflation_plot(data: Inflation, index: pd.PeriodIndex) -> Plot:
 
 
 @cached(LRUCache(128), key=lambda data, index: (data, index.asi8.tobytes()), lock=threading.Lock())
-def _backdrop(data: Inflation, index: pd.PeriodIndex) -> tuple[pd.Series, float, float]:
+def _backdrop(data: PageData, index: pd.PeriodIndex) -> tuple[pd.Series, float, float]:
     yearly = data.yearly.reindex(index)
     enough = np.isfinite(yearly.to_numpy()).sum() > 3 * data.per_year
     return yearly, *axes.usual_range(yearly if enough else data.y.reindex(index))
 
 
-def mark_target(plot: Plot, data: Inflation) -> None:
+def mark_target(plot: Plot, data: PageData) -> None:
     if data.target is not None:
         plot.level(data.target, f"{data.target:g}% target", theme.INK)
 
@@ -84,7 +84,7 @@ PAIR_SUBTITLE = "The filter knows only the past, the smoother all the data; 90% 
 
 def filter_and_smoother(
     title: str,
-    data: Inflation,
+    data: PageData,
     filtered: pd.DataFrame,
     smoothed: pd.DataFrame | None,
     actions: Sequence[Action] = (),
@@ -98,7 +98,7 @@ def filter_and_smoother(
 def latent_pair(
     title: str,
     y_title: str,
-    data: Inflation,
+    data: PageData,
     filtered: pd.DataFrame,
     smoothed: pd.DataFrame | None,
     floor: float | None = None,

@@ -14,7 +14,7 @@ from dashboard.figures.formatting import number, p_value, rate
 from dashboard.figures.paths import frame_on_middle, mark_target, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Chart, Table, choices
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 LOSSES = {"absolute": "Absolute", "squared": "Squared", "crps": "CRPS"}
 
@@ -32,7 +32,7 @@ def labelled_plot() -> Plot:
     return plot
 
 
-def score_table(record: Record, scores: pd.DataFrame, data: Inflation) -> Table:
+def score_table(record: Record, scores: pd.DataFrame, data: PageData) -> Table:
     failures = scores["failed"].sum() > 0
     header = ["Forecaster", "RMSE", "Relative", "p", "CRPS", "Relative", "p", "In 50% band"]
     header += ["In 90% band", "Outcomes", *["Failed"] * int(failures)]
@@ -74,7 +74,7 @@ def score_table(record: Record, scores: pd.DataFrame, data: Inflation) -> Table:
     )
 
 
-def fan_then(record: Record, name: str, origin: pd.Period, data: Inflation) -> Chart:
+def fan_then(record: Record, name: str, origin: pd.Period, data: PageData) -> Chart:
     forecast = record.between(origin, origin).forecasts(name).iloc[0]
     table = record.fan(name, origin)
     fan, happened = table[list(BANDS)].set_axis(FAN_QUANTILES, axis=1), table["outcome"]
@@ -100,7 +100,7 @@ def fan_then(record: Record, name: str, origin: pd.Period, data: Inflation) -> C
     )
 
 
-def all_fans_then(record: Record, origin: pd.Period, data: Inflation) -> Chart:
+def all_fans_then(record: Record, origin: pd.Period, data: PageData) -> Chart:
     then = record.between(origin, origin)
     table = pd.concat([then.forecasts(name) for name in then.names])
     table.index = [look(name).short for name in then.names]
@@ -123,7 +123,7 @@ def all_fans_then(record: Record, origin: pd.Period, data: Inflation) -> Chart:
     )
 
 
-def cumulative_chart(record: Record, loss: Loss, chosen: str, data: Inflation) -> Chart:
+def cumulative_chart(record: Record, loss: Loss, chosen: str, data: PageData) -> Chart:
     sums = record.cumulative_loss(loss)
     plot = time_plot(data, "squared points" if loss == "squared" else "percentage points", digits=1)
     for name, values in sums.items():
@@ -140,7 +140,7 @@ def cumulative_chart(record: Record, loss: Loss, chosen: str, data: Inflation) -
     )
 
 
-def pit_chart(record: Record, name: str, data: Inflation) -> Chart:
+def pit_chart(record: Record, name: str, data: PageData) -> Chart:
     plot = pit_plot(record.pit_histogram(name), "outcomes", look(name).short, "Honest forecasts")
     return Chart(
         f"{look(name).short}: where the outcomes fell (PIT)",
@@ -150,7 +150,7 @@ def pit_chart(record: Record, name: str, data: Inflation) -> Chart:
     )
 
 
-def track_chart(record: Record, name: str, data: Inflation) -> Chart:
+def track_chart(record: Record, name: str, data: PageData) -> Chart:
     table = record.forecasts(name)
     fan = periods.complete(table[list(BANDS)].set_axis(FAN_QUANTILES, axis=1))
     plot = time_plot(data)
@@ -165,7 +165,7 @@ def track_chart(record: Record, name: str, data: Inflation) -> Chart:
     )
 
 
-def weights_chart(record: Record, data: Inflation) -> Chart:
+def weights_chart(record: Record, data: PageData) -> Chart:
     weights = record.weights()
     plot = Plot("% of the pool", digits=0)
     for name, values in weights.drop(columns="spread").items():

@@ -8,10 +8,10 @@ from dashboard.figures.formatting import number, rate
 from dashboard.figures.paths import time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Chart, Table
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 
-def probability_chart(data: Inflation, fit: RegimesResult, name: str) -> Chart:
+def probability_chart(data: PageData, fit: RegimesResult, name: str) -> Chart:
     plot = time_plot(data, "probability")
     plot.line("Filter", fit.probabilities()[name], theme.FILTER, width=1.1)
     plot.line("Smoother", fit.probabilities(smoothed=True)[name], theme.SMOOTHER)
@@ -23,7 +23,7 @@ def probability_chart(data: Inflation, fit: RegimesResult, name: str) -> Chart:
     return Chart(f"The probability of the {name} regime", subtitle, plot, data.source)
 
 
-def outlook_chart(data: Inflation, ahead: pd.DataFrame) -> Chart:
+def outlook_chart(data: PageData, ahead: pd.DataFrame) -> Chart:
     plot = Plot("probability", linked=False)
     for (name, path), colour in zip(ahead.items(), theme.OTHERS, strict=False):
         draw = plot.line if len(path) > 1 else plot.markers
@@ -33,7 +33,7 @@ def outlook_chart(data: Inflation, ahead: pd.DataFrame) -> Chart:
     return Chart("The chances of each regime from here on", subtitle, plot, data.source)
 
 
-def regime_table(data: Inflation, fit: RegimesResult) -> Table:
+def regime_table(data: PageData, fit: RegimesResult) -> Table:
     def with_error(row: pd.Series, name: str) -> str:
         return f"{number(row[name])} ({number(row[f'{name}_se'])})"
 

@@ -18,7 +18,7 @@ from dashboard.figures.paths import (
 )
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 # For each path: its title, the axis's unit, and a floor for the axis.
 PATHS: dict[str, tuple[str, str, float | None]] = {
@@ -45,7 +45,7 @@ def error_words(error: float, digits: int = 2) -> str:
     return f"Monte Carlo error {'unknown' if math.isnan(error) else number(error, digits)}"
 
 
-def trends_chart(data: Inflation, fit: StickyResult, truth: pd.DataFrame | None) -> Chart:
+def trends_chart(data: PageData, fit: StickyResult, truth: pd.DataFrame | None) -> Chart:
     plot = inflation_plot(data, fit.sample.index)
     plot.path("Rational trend", fit.filtered(), theme.FILTER)
     plot.path("Forecasters' trend", fit.path("forecasters_trend"), theme.PURPLE)
@@ -56,7 +56,7 @@ def trends_chart(data: Inflation, fit: StickyResult, truth: pd.DataFrame | None)
 
 def path_chart(
     name: str,
-    data: Inflation,
+    data: PageData,
     fit: StickyResult,
     smoothed: StickyResult | None,
     truth: pd.DataFrame | None,
@@ -83,7 +83,7 @@ def _draw_truth(
         plot.line(label, truth[name].reindex(fit.sample.index), theme.INK, width=1.2, dash="dash")
 
 
-def term_structure_chart(data: Inflation, terms: pd.DataFrame, date: pd.Period) -> Chart:
+def term_structure_chart(data: PageData, terms: pd.DataFrame, date: pd.Period) -> Chart:
     plot = Plot(theme.PERCENT_A_YEAR, "Quarters ahead")
     for kind, colour in (("rational", theme.FILTER), ("sticky", theme.PURPLE)):
         plot.band(kind.capitalize(), terms[f"{kind}_lower"], terms[f"{kind}_upper"], colour)
@@ -100,7 +100,7 @@ def term_structure_chart(data: Inflation, terms: pd.DataFrame, date: pd.Period) 
     )
 
 
-def learning_chart(data: Inflation, fit: StickyResult, name: str) -> Chart:
+def learning_chart(data: PageData, fit: StickyResult, name: str) -> Chart:
     plot, path = time_plot(data, "value", digits=4), fit.path(name)
     plot.path("Estimate", path, theme.FILTER)
     frame_on_paths(plot, path, floor=0 if name.startswith("var_") else None)
@@ -113,7 +113,7 @@ def learning_chart(data: Inflation, fit: StickyResult, name: str) -> Chart:
     )
 
 
-def parameter_table(fit: StickyResult, data: Inflation) -> Table:
+def parameter_table(fit: StickyResult, data: PageData) -> Table:
     rows = [
         (
             PARAMETERS[name],
@@ -128,7 +128,7 @@ def parameter_table(fit: StickyResult, data: Inflation) -> Table:
 
 
 def comparison_table(
-    comparison: VariantComparison, data: Inflation, actions: Sequence[Action]
+    comparison: VariantComparison, data: PageData, actions: Sequence[Action]
 ) -> Table:
     rows = [
         (

@@ -9,7 +9,7 @@ from dashboard.figures.particles import draw_profile
 from dashboard.figures.paths import latent_pair, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table, choices
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 
 MEMORY_PATHS = ("signal_to_noise", "moving_average", "memory")
 
@@ -18,7 +18,7 @@ _PROFILE_DEPTH = 16.0
 
 
 def memory_chart(
-    name: str, data: Inflation, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
+    name: str, data: PageData, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
 ) -> Chart:
     title, y_title, meaning = {
         "signal_to_noise": (
@@ -41,7 +41,7 @@ def memory_chart(
     return latent_pair(title, y_title, data, filtered, smoothed, log_y=log_y, footnote=meaning)
 
 
-def gain_chart(data: Inflation, gain: pd.Series) -> Chart:
+def gain_chart(data: PageData, gain: pd.Series) -> Chart:
     plot = time_plot(data, "log points")
     plot.line("Cumulative gain", gain, theme.PARTICLE)
     subtitle = "The line rises where this model forecast better than the exact linear one"
@@ -49,7 +49,7 @@ def gain_chart(data: Inflation, gain: pd.Series) -> Chart:
 
 
 def profile_chart(
-    data: Inflation, fit: MucResult, name: str, profile: pd.DataFrame, finished: bool
+    data: PageData, fit: MucResult, name: str, profile: pd.DataFrame, finished: bool
 ) -> Chart:
     plot = Plot("log likelihood", SYMBOLS[name])
     draw_profile(plot, profile)
@@ -70,7 +70,7 @@ def profile_chart(
 
 
 def comparison_table(
-    table: pd.DataFrame, data: Inflation, split: str | None, finished: bool
+    table: pd.DataFrame, data: PageData, split: str | None, finished: bool
 ) -> Table:
     columns = {name: (SYMBOLS[name], 2) for name in SYMBOLS if name in table}
     columns["loglik"] = ("Log likelihood", 1)

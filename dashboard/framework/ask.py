@@ -1,4 +1,4 @@
-"""How a page gets data and results while it answers one request."""
+"""How a page gets results while it answers one request."""
 
 import contextlib
 import dataclasses
@@ -8,20 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
-from core.data.reader import FileUnits
-from core.data.series import PriceSeries
-from core.errors import InputError
 from core.runtime.jobs import Job, QueueFull
 from core.runtime.work import Cancelled
 from dashboard.framework.backend import Backend
 from dashboard.framework.cache_keys import key_of
-from dashboard.inputs import snapshots
-from dashboard.inputs.snapshots import Data
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
-
-UPLOAD_PREFIX = "file:"
 
 # Work that ends within this many seconds arrives with the request that started it.
 _GRACE = 0.25
@@ -64,51 +57,13 @@ class Ask:
     """Wait for long work to finish, as the command line does."""
     give_way: Callable[[], None] = field(default=lambda: None, repr=False)
     """Called before a wait, so that other requests need not share it."""
-    used: dict[str, Data] = field(default_factory=dict, init=False)
+    used: dict[str, Any] = field(default_factory=dict, init=False)
     """The data behind the answer, under the names by which `supplied` would replace it."""
     pending: list[Progress] = field(default_factory=list, init=False)
     _keys: dict[int, str] = field(default_factory=dict, init=False)
     _alive: list[object] = field(default_factory=list, init=False)
     _watching: set[str] = field(default_factory=set, init=False)
     _began: float = field(default_factory=time.monotonic, init=False)
-
-    def series(
-        self, id: str, as_of: str | None = None, units: FileUnits | None = None
-    ) -> PriceSeries:
-        """A supplied series, else the library's."""
-        library = self.backend.library
-        load = functools.partial(library.load, id, api_key=self.api_key, as_of=as_of, units=units)
-        return self.data(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
-
-    def series_in_background(self, id: str) -> PriceSeries | None:
-        """For an extra: None while it downloads, so that a slow network holds nothing up."""
-        library = self.backend.library
-        if not (id in self.supplied or library.offline or library.is_local(id)):
-            download = functools.partial(library.load, id, api_key=self.api_key)
-            # The attempt belongs to this watcher, so that its failure reaches nobody else.
-            if self._from_job(f"download {id} for {self.watcher}", download, 0.0) is None:
-                return None
-        return self.series(id)
-
-    def data(self, name: str, kind: type[Value], load: Callable[[], Value]) -> Value:
-        """All data passes through here, so that a deck can record it and supply it again."""
-        found: Any
-        if name in self.used:
-            found = self.used[name]
-        elif name in self.supplied:
-            found = snapshots.decode(self.supplied[name])
-        elif name.startswith(UPLOAD_PREFIX):
-            raise InputError(
-                "This view needs an uploaded file, which stays in its owner's browser; get the "
-                "file from them and upload it on the Data page.",
-                "series",
-            )
-        else:
-            found = load()
-        if not isinstance(found, kind):
-            raise InputError("This page cannot use that kind of file; choose another.", "series")
-        self.used[name] = found
-        return found
 
     def quick(
         self,
@@ -161,6 +116,10 @@ class Ask:
         if whole is None or len(self.pending) > waiting_for:
             return None
         return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
+
+    def own_in_background(self, name: str, work: Callable[[], Value]) -> Value | None:
+        """For work that belongs to this watcher alone, so that its failure reaches nobody else."""
+        return self._from_job(f"{name} for {self.watcher}", work, 0.0)
 
     @contextlib.contextmanager
     def unless_waiting(self) -> Iterator[None]:

@@ -8,7 +8,6 @@ from cachetools import LRUCache, cached
 
 from core.data.library import Library
 from core.runtime.jobs import JobQueue, size_of
-from dashboard.hosting.answer_queue import AnswerQueue
 
 Value = TypeVar("Value")
 
@@ -16,12 +15,9 @@ _QUICK_RESULTS_BYTES = 48 * 2**20
 
 
 class Backend:
-    def __init__(
-        self, library: Library, jobs: JobQueue | None = None, turns: AnswerQueue | None = None
-    ) -> None:
+    def __init__(self, library: Library, jobs: JobQueue | None = None) -> None:
         self.library = library
         self.jobs = jobs or JobQueue()
-        self.turns = turns or AnswerQueue()
         self.is_compiling: Callable[[], bool] = lambda: False
         self._results: LRUCache[str, Any] = LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of)
         # With a condition, panels that want the same thing at once wait for one computation.

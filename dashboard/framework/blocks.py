@@ -5,13 +5,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import jinja2
 import pandas as pd
 
 from core.periods import PER_YEAR, frequency_of
-from dashboard.figures.plot import Plot
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("dashboard.framework"),
@@ -65,7 +64,7 @@ class Headline(Block):
     template = "headline.html"
 
     sentence: str
-    figures: Sequence[Tile] = ()
+    tiles: Sequence[Tile] = ()
     notes: Sequence[str] = ()
     actions: Sequence[Action] = ()
 
@@ -100,13 +99,23 @@ class Table(Block):
         return " ".join(filter(None, [self.footnote, self.source]))
 
 
+class Drawing(Protocol):
+    """What a chart needs of `figures.plot.Plot`."""
+
+    awaited: list[str]
+
+    def figure(self) -> dict[str, Any]: ...
+    def remarks(self) -> list[str]: ...
+    def numbers(self) -> pd.DataFrame: ...
+
+
 @dataclass(frozen=True)
 class Chart(Block):
     template = "chart.html"
 
     title: str
     subtitle: str
-    plot: Plot
+    plot: Drawing
     source: str
     """Names the source and the last observation."""
     _: KW_ONLY

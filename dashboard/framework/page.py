@@ -11,7 +11,6 @@ from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
 from dashboard.framework.blocks import Block, Hint
 from dashboard.framework.views import View
-from dashboard.panels.recipes import Recipe
 
 Answer = Iterator[tuple[str, Block | Hint]]
 Width = Literal["headline", "note", "full", "wide", "half", "narrow", "third"]
@@ -31,6 +30,20 @@ class Panel:
     heading: str = ""
     live: bool = False
     """Follow a slider while it is dragged; otherwise wait until it rests."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    python: list[str]
+    """Statements after `import core`. Each chart's numbers end in a variable named as its slot."""
+    commands: list[list[str]]
+    """Each is the arguments after `inflation-lab`."""
+
+    @property
+    def script(self) -> str:
+        body = "\n".join(self.python)
+        others = [("np.", "import numpy as np\n"), ("pd.", "import pandas as pd\n")]
+        return "".join(line for used, line in others if used in body) + f"import core\n\n{body}\n"
 
 
 @dataclass(frozen=True)

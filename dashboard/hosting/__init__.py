@@ -6,6 +6,9 @@ from dashboard.hosting import callbacks, compression, prefix, security
 from dashboard.hosting.health import Health
 from dashboard.settings import Settings
 
+# An upload of 20 MB grows by a third in transit.
+LARGEST_REQUEST = 30 * 2**20
+
 
 def install(app: Dash, settings: Settings, health: Health) -> None:
     """Call this last: the policy lists the inline scripts that Dash knows by then."""

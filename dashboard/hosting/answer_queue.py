@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 _UNCROWDED = 2
 
 
-class _Turn:
+class _Place:
     def __init__(self) -> None:
         self.begun, self.over = threading.Event(), threading.Event()
         self.deadline = 0.0
@@ -24,15 +24,15 @@ class AnswerQueue:
 
     def __init__(self, longest: float = 0.1, longest_rush: float = 1.0) -> None:
         self._longest, self._longest_rush = longest, longest_rush
-        self._last: _Turn | None = None
-        self._open: set[_Turn] = set()
+        self._last: _Place | None = None
+        self._open: set[_Place] = set()
         self._crowded_since = 0.0
         self._lock = threading.Lock()
 
     @contextlib.contextmanager
-    def taken(self) -> Iterator[Callable[[], None]]:
+    def wait_in_line(self) -> Iterator[Callable[[], None]]:
         """Gives a function that ends the turn early."""
-        mine = _Turn()
+        mine = _Place()
         with self._lock:
             before, self._last = self._last, mine
             if len(self._open) <= _UNCROWDED:

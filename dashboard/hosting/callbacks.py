@@ -10,8 +10,7 @@ from dash.exceptions import DependencyException, PreventUpdate
 from werkzeug.exceptions import HTTPException
 
 from core.errors import InputError
-
-MALFORMED = "The request is malformed; reload the page."
+from dashboard.framework.requests import MALFORMED
 
 _LOG = logging.getLogger(__name__)
 

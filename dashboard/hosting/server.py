@@ -10,7 +10,8 @@ import sys
 import threading
 import time
 import webbrowser
-from typing import NoReturn
+from collections.abc import Callable
+from typing import Any, NoReturn
 
 import waitress
 
@@ -18,9 +19,8 @@ from core.errors import InputError, quoted
 from core.runtime.compiled import CompilationWatch, compilation_notice
 from core.runtime.jobs import JobQueue
 from core.runtime.work import background_workers
-from dashboard.app import LARGEST_REQUEST, create_app
 from dashboard.framework.backend import Backend
-from dashboard.hosting import logs, warm_up
+from dashboard.hosting import LARGEST_REQUEST, logs, warm_up
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
 from dashboard.settings import PREFIX, Settings
@@ -34,22 +34,22 @@ _SECONDS_TO_FINISH = 3.0
 _TICK = 0.1
 
 
-def serve(settings: Settings) -> NoReturn:
+def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     """Until SIGTERM or Ctrl-C, and then the process ends."""
     listener = _listen(settings.host, settings.port)
-    turns = AnswerQueue()
-    jobs = JobQueue(workers=settings.cluster() or background_workers(turns.in_a_rush))
+    queue = AnswerQueue()
+    jobs = JobQueue(workers=settings.cluster() or background_workers(queue.in_a_rush))
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     logs.to_stdout()
     _warn_if_open(listener, settings)
 
-    backend = Backend(settings.library(), jobs, turns)
+    backend = Backend(settings.library(), jobs)
     watch = CompilationWatch(lambda: _LOG.info(compilation_notice())).install()
     backend.is_compiling = lambda: watch.compiling
     health = Health(lambda: warm_up.opening_page(jobs))
-    requests = logs.RequestLog(create_app(settings, backend, health).server)
+    requests = logs.RequestLog(create_app(settings, backend, health, queue).server)
     server = waitress.create_server(
         requests,
         sockets=[listener],

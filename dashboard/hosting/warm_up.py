@@ -1,14 +1,14 @@
 """Running things once, so that their kernels are compiled, or loaded, before anyone waits."""
 
-import dataclasses
 from typing import Any
 
 import pandas as pd
 
 from core.data.library import Library
+from core.evaluation.forecasters import paths_after
 from core.models.als import AdaptiveLeastSquares
 from core.models.registry import MODELS
-from core.models.sticky import StickyInformation, StickyResult
+from core.models.sticky import StickyResult
 from core.periods import Frequency
 from core.runtime.jobs import JobQueue
 from dashboard.framework.answers import all_blocks
@@ -42,16 +42,18 @@ def everything() -> None:
 
 def exercise(name: str) -> list[Any]:
     """What a registered model answers, on a short sample, to each kind of question."""
-    fields = {field.name for field in dataclasses.fields(MODELS[name])}
-    model = MODELS[name](**{key: value for key, value in _SMALL.items() if key in fields})
+    entry = MODELS[name]
+    model = entry.model(
+        **{key: value for key, value in _SMALL.items() if hasattr(entry.model, key)}
+    )
     y = _inflation("quarterly").loc["2000":"2019"]
-    fit = model.fit(_with_forecasts(y) if isinstance(model, StickyInformation) else y)
+    fit = model.fit(_with_forecasts(y) if "surveys" in entry.inputs else y)
     if isinstance(fit, StickyResult):
         fit = fit.smooth(draws=4, particles=500)
     answers = [fit.to_dict(), fit.filtered(), fit.smoothed(), fit.predictive()]
     answers += [fit.long_run_path(smoothed=True), fit.simulate(4, draws=100).quantiles()]
-    if hasattr(model, "simulate_from_origins"):
-        answers.append(model.simulate_from_origins(y, y.index[-2:], 4, 100, 0))
+    if entry.in_record:
+        answers.append(paths_after(model, y, y.index[-2:], 4, 100, 0))
     return answers
 
 

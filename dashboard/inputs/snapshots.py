@@ -21,6 +21,7 @@ Data: TypeAlias = PriceSeries | pd.DataFrame | Releases
 _Shape = TypeVar("_Shape", bound=BaseModel)
 # Overlong text is cut, since a long label is no reason to refuse its numbers.
 _Sentence = Annotated[str, AfterValidator(lambda text: text[:2000])]
+_ReadingOption = Literal["column", "units", "date_order", "decimal", "encoding", "rows"]
 _Values = Annotated[list[FiniteFloat | None], Field(min_length=1, max_length=MOST_PERIODS)]
 
 
@@ -33,6 +34,7 @@ class _Snapshot(BaseModel):
     source: _Sentence = ""
     notes: list[_Sentence] = Field([], max_length=1000)
     units: Units = "index"
+    read_with: dict[_ReadingOption, _Sentence] = {}
     frequency: periods.Frequency
     start: str
     values: _Values | None = None
@@ -65,6 +67,7 @@ def encode(data: Data) -> dict[str, Any]:
         index = data.values.index
         facts: dict[str, Any] = {"id": data.id, "title": data.title, "source": data.source}
         facts |= {"notes": list(data.notes), "units": data.units, "values": _listed(data.values)}
+        facts |= {"read_with": data.read_with} if data.read_with else {}
     else:
         data = periods.complete(data)
         index = data.index
@@ -105,8 +108,8 @@ def decode(raw: object) -> Data:
     index = pd.period_range(first, periods=lengths.pop())
     if saved.values is not None:
         values = pd.Series(saved.values, index, dtype=float)
-        notes = tuple(saved.notes)
-        return PriceSeries(saved.id, saved.title, values, saved.units, saved.source, notes)
+        about: Any = saved.units, saved.source, tuple(saved.notes), saved.read_with
+        return PriceSeries(saved.id, saved.title, values, *about)
     table = pd.DataFrame(saved.columns, index, dtype=float)
     table.attrs = {"title": saved.title, "source": saved.source, "notes": tuple(saved.notes)}
     return table

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -33,7 +32,7 @@ class Releases:
     releases: tuple[Release, ...]
 
     @classmethod
-    def of(cls, file: Path, vintages: Vintages) -> Self:
+    def of(cls, vintages: Vintages) -> Self:
         releases, before = [], np.empty(0)
         for date in vintages.dates:
             series = vintages.as_of(date)
@@ -42,7 +41,7 @@ class Releases:
             facts = str(date), series.frequency, series.units, start
             releases.append(Release(*facts, kept, values[kept:].copy(), series.notes))
             before = values
-        return cls(vintages.id, file.name, tuple(releases))
+        return cls(vintages.id, vintages.name, tuple(releases))
 
     @property
     def title(self) -> str:
@@ -54,7 +53,8 @@ class Releases:
         for release in self.releases:
             values = np.concatenate([values[: release.kept], release.values])
             whole = pd.Series(values, _index(release), name=self.id)
-            yield PriceSeries(self.id, self.id, whole, release.units, notes=release.notes)
+            source = f"vintages in {self.file}"
+            yield PriceSeries(self.id, self.id, whole, release.units, source, release.notes)
 
     def changes(self) -> pd.DataFrame:
         """Each vintage's values from its first revision on."""

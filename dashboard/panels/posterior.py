@@ -12,7 +12,7 @@ from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Text
 from dashboard.framework.controls import Slider
 from dashboard.framework.page import Answer
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
 
 _INVITATION = Text(
@@ -29,7 +29,7 @@ def _sample(model: ParticleModel, y: pd.Series, start: str | None) -> Posterior:
     return model.fit(y, start=start).sample_posterior()
 
 
-def posterior_answer(view: Any, model: ParticleModel, data: Inflation, ask: Ask) -> Answer:
+def posterior_answer(view: Any, model: ParticleModel, data: PageData, ask: Ask) -> Answer:
     """`model` must not follow the sliders, or each of their moves would start the chains again."""
     if not view.posterior:
         yield "posterior", _INVITATION
@@ -43,9 +43,12 @@ def posterior_answer(view: Any, model: ParticleModel, data: Inflation, ask: Ask)
 def posterior_lines(view: Any, model: ParticleModel) -> list[str]:
     if not view.posterior:
         return []
+    chosen = repr(view.parameter)
     return [
-        recipes.fit_line("sampler", model, view),
-        *particles.posterior_lines("sampler", view.parameter),
+        recipes.fit_line("sampler", model),
+        "posterior = sampler.sample_posterior()",
+        f"name = {chosen} if {chosen} in posterior.names else posterior.names[0]",
+        "density, traces = posterior.density(name), posterior.trace(name)",
     ]
 
 

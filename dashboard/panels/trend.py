@@ -8,15 +8,16 @@ import pandas as pd
 
 from core.models.muc import MartingaleUC, MucResult, StockWatsonUC
 from dashboard.figures import theme
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import SYMBOLS, latest_sentence, number
 from dashboard.figures.particles import VOLATILITIES, volatility_chart
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.page import Answer, Width
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
+from dashboard.panels.recipes import fan_line
 
 LevelModel = MartingaleUC | StockWatsonUC
 
@@ -57,19 +58,19 @@ def _monte_carlo_error(fit: MucResult) -> float:
 def trend_answer(
     view: Any,
     model: LevelModel,
-    data: Inflation,
+    data: PageData,
     ask: Ask,
     *,
-    notes: Sequence[str] | None = None,
+    leads: bool = False,
     actions: Sequence[Action] = (),
 ) -> Answer:
-    """With `notes` this headline is the page's first, and repeats what is known of the data."""
+    """A headline that `leads` its page also says what is known of the data."""
     trend = ask.long(filtered_trend, model, data.y, view.start)
     fit = trend.fit
     smoothed = ask.in_background(smoothed_paths, fit) or {}
     error = ask.in_background(_monte_carlo_error, fit) if smoothed else None
     steps = [name for name in fit.params if name.startswith("theta")]
-    figures = [
+    tiles = [
         Tile(
             "Log likelihood",
             number(fit.loglik, 1),
@@ -84,8 +85,7 @@ def trend_answer(
     ]
     own = [note for note in fit.notes if note not in fit.sample.notes]
     sentence = latest_sentence(f"Trend {data.name}", trend.path)
-    shown = own if notes is None else [*notes, *fit.notes]
-    yield "trend_headline", Headline(sentence, figures, shown, actions)
+    yield "trend_headline", Headline(sentence, tiles, fit.notes if leads else own, actions)
     title = "Particle trend: filter against smoother"
     yield "trend", filter_and_smoother(title, data, trend.path, smoothed.get("trend"))
     futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)

@@ -7,8 +7,8 @@ from core.data.real_rate import bundled_bill_rate
 from core.data.sources.bundle import bundled_series
 from core.errors import InputError
 from dashboard.decks.format import LARGEST_FILE, fingerprint, read_deck
+from dashboard.decks.report import deck_report
 from dashboard.decks.tour import tour
-from dashboard.export.report import deck_report
 from dashboard.framework.ask import Ask
 from dashboard.inputs import snapshots
 from dashboard.inputs.surveys import simulated_tables

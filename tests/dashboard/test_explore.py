@@ -4,7 +4,7 @@ import pytest
 import core
 from core.data.library import Library
 from dashboard.framework.backend import Backend
-from dashboard.pages.explore import PAGE
+from dashboard.pages.explore.page import PAGE
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,

@@ -27,7 +27,7 @@ def test_figures_are_valid_plotly():
     for chart in charts:
         text = orjson.dumps(chart.plot.figure(), option=orjson.OPT_SERIALIZE_NUMPY).decode()
         plain_colours = pd.Series([text]).str.replace(r"var\(--\w+\)(/[\d.]+)?", "red", regex=True)
-        assert go.Tile(orjson.loads(plain_colours[0])).data
+        assert go.Figure(orjson.loads(plain_colours[0])).data
 
 
 def test_an_unbounded_band_is_pinched_and_explained():

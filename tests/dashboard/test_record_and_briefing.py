@@ -70,7 +70,7 @@ def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkey
     blocks = blocks_of("record", asking(backend), horizon=1, **offer.change)
     assert "as it was published" in blocks["headline"].notes[0]
     assert "vintages in vintages.csv" in blocks["fan"].source
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path))
     assert_recipe_reproduces_charts("record", asking(backend), horizon=1, vintages=1)
 
 
@@ -83,7 +83,7 @@ def test_a_slide_carries_its_vintages_or_is_refused(backend, tmp_path, monkeypat
     keys = deck.keep(made.data)
     carried = {name: json.loads(json.dumps(deck.data[key])) for name, key in keys.items()}
     assert [len(each["values"]) for each in carried["vintages:CPIAUCSL"]["vintages"][1:]] == [2] * 7
-    assert made.sources[1].span == "January 2010 to March 2017"
+    assert made.sources[0].span == "January 2010 to March 2017"
 
     def shown(backend):
         ask = Ask(backend, "other", carried, patient=True)
@@ -137,7 +137,7 @@ def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
 def test_the_briefing_answers_before_the_record_is_ready(backend, monkeypatch):
     blocks_of("briefing", asking(backend), "news", start=2016)
     ask = Ask(backend)
-    monkeypatch.setattr(ask, "soon", lambda *_, **__: ask.pending.append("record"))
+    monkeypatch.setattr(ask, "in_background", lambda *_, **__: ask.pending.append("record"))
     blocks = blocks_of("briefing", ask, "headline", start=2016)
     assert blocks["headline"].notes[0].startswith("Provisional")
 

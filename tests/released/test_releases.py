@@ -91,7 +91,7 @@ def test_every_slide_shows_what_it_showed(release):
     for number, slide in enumerate(deck.slides, 1):
         ask = Ask(BACKEND, "released", deck.data_of(slide), patient=True)
         run = run_slot(PAGES[slide.page], slide.slot, slide.settings, ask)
-        assert slide.data.keys() <= run.data.keys()
+        assert run.data.keys() <= slide.data.keys()
         if facts := expected.get(str(number)):
             line = run.blocks[slide.slot].plot.numbers()[facts["line"]].dropna()
             assert (len(line), line.iloc[-1]) == (

@@ -18,8 +18,8 @@ class Model(Protocol):
     ) -> Result: ...
 
 
-class Forecaster(Model, Protocol):
-    """A model of one series that can be run as if in the past."""
+class OnePassModel(Model, Protocol):
+    """A model that spares the forecast record a new fit at every origin."""
 
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int

@@ -57,9 +57,9 @@ def take_panel(
             f"at least {FEWEST_OBSERVATIONS}; choose a sample that the survey covers.",
             "series",
         )
-    notes = [*sample.notes, *_missing_notes(index, values, len(sample.index))]
+    notes = _missing_notes(index, values, len(sample.index))
     notes += _prior_notes(values, sample.frequency, scale)
-    return Panel(replace(sample, index=index, values=values[:, 0], notes=tuple(notes)), values)
+    return Panel(replace(sample, index=index, values=values[:, 0]).noting(notes), values)
 
 
 def _check_columns(table: pd.DataFrame) -> None:

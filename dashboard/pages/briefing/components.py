@@ -1,7 +1,5 @@
 """Headline, core and components side by side, through one model."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from core import periods
@@ -13,7 +11,7 @@ from dashboard.figures.formatting import number
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Table
 from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.briefing.view import BriefingView
 
 _CPI = {
@@ -33,17 +31,14 @@ def family(view: BriefingView) -> dict[str, str]:
     return next((f for f in (_CPI, _PCE) if view.series in f and not view.as_of), {})
 
 
-def cut_alike(view: BriefingView, ask: Ask) -> BriefingView:
-    """A copy of a component may be newer than the page's series; it must not run ahead."""
-    return replace(view, end=str(chosen_inflation(view, ask).y.index[-1]), units=None)
-
-
-def members(view: BriefingView, ask: Ask) -> tuple[dict[str, Inflation], list[str]]:
+def members(view: BriefingView, ask: Ask) -> tuple[dict[str, PageData], list[str]]:
     """The inflation of each series at hand, by its id, and a sentence for each of the others."""
     found, missing = {}, []
+    # A copy of a component may be newer than the page's series; it must not run ahead.
+    end = str(chosen_data(view, ask).y.index[-1])
     for id, label in family(view).items():
         try:
-            found[id] = chosen_inflation(cut_alike(view, ask), ask, id)
+            found[id] = chosen_data(view, ask, series=id, end=end, units=None)
         except InputError as error:
             missing.append(f"{label} is left out. {error}")
     return found, missing
@@ -53,7 +48,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
     labels, (found, remarks) = family(view), members(view, ask)
     if not found:
         return
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     ys = [each.y for each in found.values()]
     results = ask.long(side_by_side, ys, view.model, view.start, view.seed)
     fitted, rows = {}, []

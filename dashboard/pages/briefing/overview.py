@@ -11,12 +11,12 @@ from dashboard.figures.formatting import number, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Headline, Tile
 from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
 
 
 def _overview(view: BriefingView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     outlook = chosen_outlook(view, data, ask)
     record, unweighted = finished_record(view, data, ask)
     table, lead = outlook.table(record), outlook.names[0]
@@ -50,7 +50,7 @@ def _weights(record: Record | None) -> pd.Series:
 
 
 def _headline(
-    data: Inflation, outlook: Outlook, table: pd.DataFrame, past: pd.Series | None, unweighted: str
+    data: PageData, outlook: Outlook, table: pd.DataFrame, past: pd.Series | None, unweighted: str
 ) -> Headline:
     lead, newest = table.iloc[0], outlook.sample.index[-1]
     subject = "The pool of models" if lead.name == POOL else look(lead.name).short
@@ -60,7 +60,7 @@ def _headline(
         f"{span(lead.next_year_lower, lead.next_year_upper)}."
     )
     long_runs = table["long_run"].dropna()
-    numbers = [
+    tiles = [
         Tile(
             periods.in_words(newest),
             rate(data.y.iloc[-1]),
@@ -70,15 +70,15 @@ def _headline(
     ]
     if len(long_runs):
         models = f"models: {span(long_runs.min(), long_runs.max())}"
-        numbers.append(Tile("Long run, median model", rate(long_runs.median()), models))
+        tiles.append(Tile("Long run, median model", rate(long_runs.median()), models))
     if past is not None:
-        numbers.append(Tile("Past 90% bands held", share(past.coverage90), "of outcomes"))
-    notes = [*filter(None, [unweighted]), *data.cautions, *outlook.sample.notes]
-    return Headline(sentence, numbers, notes)
+        tiles.append(Tile("Past 90% bands held", share(past.coverage90), "of outcomes"))
+    notes = [*filter(None, [unweighted]), *outlook.sample.notes]
+    return Headline(sentence, tiles, notes)
 
 
 def _news(view: BriefingView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     yield "news", figures.news_table(chosen_outlook(view, data, ask).table(), data)
 
 

@@ -1,54 +1,48 @@
 """The lines that reproduce the Briefing page."""
 
-from dataclasses import replace
-
-from core import periods
 from core.errors import InputError
+from core.evaluation.forecasters import by_name
 from core.evaluation.history import History
-from core.evaluation.run import FORECASTERS
-from core.evaluation.sources import from_start
+from core.source_code import arguments
 from dashboard.framework.ask import Ask
-from dashboard.inputs.inflation import chosen_inflation
-from dashboard.pages.briefing.components import cut_alike, family, members
+from dashboard.framework.page import Recipe
+from dashboard.inputs.page_data import chosen_data
+from dashboard.pages.briefing.components import family, members
 from dashboard.pages.briefing.view import BriefingView
 from dashboard.panels import recipes
 
 
-def recipe(view: BriefingView, ask: Ask) -> recipes.Recipe:
-    data = chosen_inflation(view, ask)
-    shared = recipes.arguments(start=view.start, seed=view.seed)
-    start = view.start and str(periods.parse_period(view.start, data.frequency, "start"))
-    seed = recipes.flags(seed=view.seed or None)
-    commands = [["fit", name, *recipes.series_flags(view), *seed] for name in FORECASTERS]
+def recipe(view: BriefingView, ask: Ask) -> Recipe:
+    data = chosen_data(view, ask)
+    shared = arguments(start=view.start, seed=view.seed)
+    commands = [recipes.fit_command(m, data) for m in by_name(None, seed=view.seed).values()]
     try:
-        History.of(from_start(data.y, view.start))
+        History.of(data.prepared.history)
     except InputError:
         record = "None"
     else:
-        record = f"core.evaluate(y.loc[{start!r}:], seed={view.seed})"
-        whole = recipes.series_flags(replace(view, start=None, end=None))
-        sample = recipes.flags(data_from=view.start, data_to=view.end)
-        commands.append(["evaluate", *whole, *sample, *seed])
+        record = f"core.evaluate(data.history, seed={view.seed})"
+        commands.append(recipes.evaluate_command(data, seed=view.seed))
     lines = [
-        *recipes.inflation_lines(view, ask),
+        *recipes.data_lines(data),
         f"record = {record}",
-        f"outlook = core.outlook(y, {shared})",
+        f"outlook = core.outlook(data.y, {shared})",
         "estimates = outlook.table(record)",
         "fan = outlook.fan(outlook.names[0], record)",
         f"chances = outlook.chances({list(view.levels)!r}, record)",
     ]
     if view.readings:
-        readings = recipes.arguments(readings=list(view.readings), annualised=view.annualised)
+        readings = arguments(readings=list(view.readings), annualised=view.annualised)
         lines += [
-            f"hypothetical = core.outlook(y, {readings}, {shared})",
+            f"hypothetical = core.outlook(data.y, {readings}, {shared})",
             "what_if = hypothetical.fan(hypothetical.names[0], record)",
             "what_if_table = hypothetical.table(record)",
         ]
     if found := members(view, ask)[0]:
         lines.append("parts = {}")
-        for id in found:
-            row = f"core.outlook(y, models=[{view.model!r}], {shared}).table().iloc[0]"
-            lines += recipes.inflation_lines(replace(cut_alike(view, ask), series=id), ask)
+        for id, each in found.items():
+            row = f"core.outlook(data.y, models=[{view.model!r}], {shared}).table().iloc[0]"
+            lines += recipes.data_lines(each)
             lines.append(f"parts[{family(view)[id]!r}] = {row}")
         lines.append("components = pd.DataFrame(parts).T")
-    return recipes.Recipe(lines, commands)
+    return Recipe(lines, commands)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from core.errors import InputError
 from core.evaluation.outlook import Outlook, outlook
 from core.evaluation.record import Record
-from core.evaluation.run import FORECASTERS
-from core.evaluation.sources import from_start
-from dashboard.figures.forecasters import look, record_so_far
+from core.models.registry import names_in_record
+from dashboard.figures.forecasters import look
 from dashboard.framework.ask import Ask
 from dashboard.framework.controls import Choice, Numbers
-from dashboard.framework.views import SEED, SeriesView
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
+from dashboard.inputs.series_view import SeriesView
+from dashboard.panels.controls import SEED
+from dashboard.panels.record import record_so_far
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class BriefingView(SeriesView):
     ).field("change")
     model: str = Choice(
         "Model for the components",
-        options={name: look(name).title for name in FORECASTERS},
+        options={name: look(name).title for name in names_in_record()},
         group="Components",
     ).field("muc")
     seed: int = SEED.field(0)
@@ -46,15 +47,14 @@ class BriefingView(SeriesView):
         return self.typed == "annualised"
 
 
-def chosen_outlook(view: BriefingView, data: Inflation, ask: Ask) -> Outlook:
+def chosen_outlook(view: BriefingView, data: PageData, ask: Ask) -> Outlook:
     return ask.long(outlook, data.y, start=view.start, seed=view.seed)
 
 
-def finished_record(view: BriefingView, data: Inflation, ask: Ask) -> tuple[Record | None, str]:
+def finished_record(view: BriefingView, data: PageData, ask: Ask) -> tuple[Record | None, str]:
     """The record that weights the pool, or a sentence on why there is none."""
     try:
-        y = from_start(data.y, view.start)
-        record, finished = record_so_far(ask, y, data.per_year, data.per_year, view.seed)
+        record, finished = record_so_far(ask, data, data.per_year, data.per_year, view.seed)
     except InputError as error:
         return None, f"The models count alike. {error}"
     if finished:

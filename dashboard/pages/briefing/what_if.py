@@ -10,14 +10,14 @@ from dashboard.figures.formatting import joined, number
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Action, Chart, Table
 from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.inflation import chosen_inflation
+from dashboard.inputs.page_data import chosen_data
 from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
 
 
 def _answer(view: BriefingView, ask: Ask) -> Answer:
     if not view.readings:
         return
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     actual = chosen_outlook(view, data, ask)
     supposed = ask.long(
         outlook,

@@ -4,24 +4,25 @@ import base64
 import binascii
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import orjson
 import pandas as pd
 
 from core import periods
-from core.data import seasonal
+from core.cautions import cautions_on, is_seasonal
+from core.data.finder import read_file, series_in
 from core.data.library import Library
-from core.data.reader import read_table
+from core.data.request import DataRequest
 from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, available_indexes, read_survey_table, survey_table
 from core.errors import InputError
 from dashboard.figures import theme
 from dashboard.figures.plot import Plot
-from dashboard.framework.ask import UPLOAD_PREFIX
 from dashboard.framework.blocks import Chart
 from dashboard.inputs import snapshots
+from dashboard.inputs.finder import UPLOAD_PREFIX
 from dashboard.inputs.surveys import INDEXES
 
 _MOST_FILES = 8
@@ -81,18 +82,18 @@ def _bytes_of(file: dict[str, str]) -> bytes:
 
 
 def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]) -> None:
-    options = {key: choices[key] or None for key in ("date_order", "decimal", "encoding")}
-    table = read_table(content, name, **options)
+    request = DataRequest(**{key: value for key, value in choices.items() if value})
+    table = read_file(content, name, request)
     labels = [column.label for column in table.columns]
     reading.columns = {label: label for label in labels[:_MOST_OPTIONS]}
     reading.chosen = choices["column"] if choices["column"] in labels else None
-    series = table.series(reading.chosen, units=choices["units"] or None)
+    series = series_in(table, replace(request, column=reading.chosen))
     reading.chosen = series.id
     # An index that cannot give inflation is refused here, where it can be corrected.
-    series.inflation()
+    y = series.inflation()
     reading.facts = f"{series.title}: {_UNITS[series.units]}, {_extent(series.values)}"
-    reading.notes, reading.cautions = series.notes, seasonal.cautions(series)
-    reading.seasonal = seasonal.is_seasonal(series)
+    reading.notes, reading.cautions = series.notes, cautions_on(y, y.attrs)
+    reading.seasonal = is_seasonal(y)
     reading.chart, reading.data = _series_chart(series), series
 
 

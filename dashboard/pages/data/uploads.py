@@ -10,7 +10,7 @@ from pydantic import validate_call
 from core.data.library import Library
 from core.data.reader import MAX_BYTES
 from dashboard.framework.forms import attributes, card, field
-from dashboard.framework.views import UNITS
+from dashboard.inputs.series_view import UNITS
 from dashboard.pages.data.reading import Reading, understand
 
 _AUTOMATIC = {"": "Automatic"}

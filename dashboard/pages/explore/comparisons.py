@@ -13,8 +13,9 @@ from dashboard.figures.fan import DRAWS
 from dashboard.figures.plot import Plot
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Action
-from dashboard.framework.views import TRAVELLING
-from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.finder import PageFinder
+from dashboard.inputs.page_data import PageData, chosen_data
+from dashboard.inputs.series_view import TRAVELLING
 from dashboard.pages.explore.fits import chosen_fit
 from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
@@ -48,13 +49,13 @@ def pin_actions(view: ExploreView) -> list[Action]:
     return actions + ([Action("Unpin", {"pinned": ""})] if view.pinned else [])
 
 
-def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str]) -> Pinned | None:
+def pinned_run(view: ExploreView, data: PageData, ask: Ask, remarks: list[str]) -> Pinned | None:
     """None until it is ready. One that cannot be had costs a remark, never the page."""
     if not view.pinned:
         return None
     try:
         pinned = ExploreView.parse(dict(parse_qsl(view.pinned)))
-        its_data = chosen_inflation(pinned, ask)
+        its_data = chosen_data(pinned, ask)
         fit = chosen_fit(pinned, its_data, ask)
     except NotYet:
         return None
@@ -75,7 +76,7 @@ def pinned_run(view: ExploreView, data: Inflation, ask: Ask, remarks: list[str])
     )
 
 
-def _at_frequency_of(data: Inflation, values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+def _at_frequency_of(data: PageData, values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     own, target = values.index.freq, data.y.index.freq
     index = pd.period_range(
         values.index[0].asfreq(target, "start"), values.index[-1].asfreq(target)
@@ -86,7 +87,7 @@ def _at_frequency_of(data: Inflation, values: pd.Series | pd.DataFrame) -> pd.Se
 def draw_others(
     plot: Plot,
     view: ExploreView,
-    data: Inflation,
+    data: PageData,
     ask: Ask,
     index: pd.PeriodIndex,
     remarks: list[str],
@@ -99,7 +100,7 @@ def draw_others(
     for id in view.compare:
         title = ENTRIES[id].title
         try:
-            series = ask.series_in_background(id)
+            series = PageFinder(ask).series_in_background(id)
             if series is not None:
                 values = ask.quick(series.inflation, data.frequency).reindex(index)
                 plot.line(title, values, _COLOURS[id], width=1.4)

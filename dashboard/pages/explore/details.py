@@ -4,13 +4,14 @@ import functools
 
 from core.errors import InputError
 from core.models.als import AdaptiveLeastSquares, AlsResult
-from dashboard.figures import als, diagnostics, particles
+from dashboard.figures import als, particles
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Text
 from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
+from dashboard.panels import diagnostics
 from dashboard.panels.posterior import posterior_answer
 from dashboard.panels.trend import TREND_SLOTS, trend_answer
 
@@ -27,7 +28,7 @@ def highest_order(view: ExploreView) -> int:
 
 
 def _coefficients(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     position = shown_coefficient(view)
     name = als.coefficient_name(position)
@@ -52,11 +53,11 @@ def _coefficients(view: ExploreView, ask: Ask) -> Answer:
 
 def _parameters(view: ExploreView, ask: Ask) -> Answer:
     if not view.gaussian:
-        yield from posterior_answer(view, view.als_sv_to_sample, chosen_inflation(view, ask), ask)
+        yield from posterior_answer(view, view.als_sv_to_sample, chosen_data(view, ask), ask)
 
 
 def _orders(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     highest = highest_order(view)
     try:
         table = ask.quick(AdaptiveLeastSquares().compare_orders, data.y, highest, start=view.start)
@@ -67,11 +68,11 @@ def _orders(view: ExploreView, ask: Ask) -> Answer:
 
 
 def _particles(view: ExploreView, ask: Ask) -> Answer:
-    yield from trend_answer(view, view.muc, chosen_inflation(view, ask), ask)
+    yield from trend_answer(view, view.muc, chosen_data(view, ask), ask)
 
 
-def _fitted(view: ExploreView, ask: Ask) -> tuple[fits.Fit, Inflation]:
-    data = chosen_inflation(view, ask)
+def _fitted(view: ExploreView, ask: Ask) -> tuple[fits.Fit, PageData]:
+    data = chosen_data(view, ask)
     return fits.chosen_fit(view, data, ask), data
 
 

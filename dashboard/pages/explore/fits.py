@@ -9,7 +9,7 @@ from core.models.als import AdaptiveLeastSquares, AlsResult
 from core.models.als_sv import AdaptiveLeastSquaresSV, AlsSvResult
 from core.models.shared.particle.model import FEWEST_PARTICLES
 from dashboard.framework.ask import Ask
-from dashboard.inputs.inflation import Inflation
+from dashboard.inputs.page_data import PageData
 from dashboard.pages.explore.view import ExploreView
 
 Fit = AlsResult | AlsSvResult
@@ -20,11 +20,11 @@ SV_PROFILE_RUNS = 4
 _SV_PROFILE_PARTICLES = 2000
 
 
-def estimated_als(view: ExploreView, data: Inflation, ask: Ask) -> AlsResult:
+def estimated_als(view: ExploreView, data: PageData, ask: Ask) -> AlsResult:
     return ask.quick(AdaptiveLeastSquares(view.order).fit, data.y, start=view.start)
 
 
-def chosen_fit(view: ExploreView, data: Inflation, ask: Ask) -> Fit:
+def chosen_fit(view: ExploreView, data: PageData, ask: Ask) -> Fit:
     """A move of the NSR slider reuses the maximised likelihood, and only filters again."""
     if view.gaussian:
         estimated = estimated_als(view, data, ask)
@@ -33,7 +33,7 @@ def chosen_fit(view: ExploreView, data: Inflation, ask: Ask) -> Fit:
     return ask.long(replace(view.als_sv, nsr=nsr).fit, data.y, start=view.start)
 
 
-def estimated_sv_nsr(view: ExploreView, data: Inflation, ask: Ask) -> float | None:
+def estimated_sv_nsr(view: ExploreView, data: PageData, ask: Ask) -> float | None:
     return ask.in_background(_estimate_nsr, _search_model(view), data.y, view.start)
 
 

@@ -13,14 +13,14 @@ from dashboard.figures.traces import curves
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Estimate, Headline, Tile, choices
 from dashboard.framework.page import Answer, Panel
-from dashboard.framework.views import PATHS
-from dashboard.inputs.inflation import Inflation, chosen_inflation
+from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import comparisons, fits
 from dashboard.pages.explore.view import ExploreView
+from dashboard.panels.controls import PATHS
 
 
 def _overview(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     long_run = fit.long_run_path()
     remarks: list[str] = []
@@ -37,7 +37,7 @@ def _overview(view: ExploreView, ask: Ask) -> Answer:
 
 
 def _outlook(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     yield "paths", _paths_chart(view, data, ask, fit)
     horizon = view.horizon * data.per_year
@@ -47,7 +47,7 @@ def _outlook(view: ExploreView, ask: Ask) -> Answer:
     yield "fan", fan_chart(data, futures, view.fan, **others)
 
 
-def _noisy_profile(view: ExploreView, data: Inflation, ask: Ask, fit: AlsSvResult) -> Answer:
+def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult) -> Answer:
     if view.theta_sigma is None:
         yield "theta_sigma", Estimate(fit.params["theta_sigma"])
     model = fits.sv_profile_model(view)
@@ -61,12 +61,12 @@ def _noisy_profile(view: ExploreView, data: Inflation, ask: Ask, fit: AlsSvResul
 
 def _headline(
     view: ExploreView,
-    data: Inflation,
+    data: PageData,
     fit: fits.Fit,
     long_run: pd.DataFrame,
     forecast: pd.DataFrame,
 ) -> Headline:
-    figures = [
+    tiles = [
         Tile("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
         Tile("Next year", rate(curves(forecast)["average"].values[-1]), "forecast average"),
     ]
@@ -74,23 +74,23 @@ def _headline(
         lower, upper = map(nsr.ratio, fit.nsr_ci)
         size = fit.effective_size.to_numpy()[-1]
         memory = f"{number(size, 0)} {data.unit}s"
-        figures += [
+        tiles += [
             Tile("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {lower} to {upper}"),
             Tile("Memory", memory, f"gain {number(1 / size, 3)}"),
         ]
     else:
         how = "estimated" if view.nsr is None else "held at this value"
-        figures += [
+        tiles += [
             Tile("NSR", nsr.ratio(fit.nsr), how),
             Tile("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
         ]
     sentence = latest_sentence(f"Long-run {data.name}", long_run)
-    return Headline(sentence, figures, (*data.cautions, *fit.notes))
+    return Headline(sentence, tiles, fit.notes)
 
 
 def _long_run_chart(
     view: ExploreView,
-    data: Inflation,
+    data: PageData,
     ask: Ask,
     long_run: pd.DataFrame,
     pinned: comparisons.Pinned | None,
@@ -115,7 +115,7 @@ def _long_run_chart(
     )
 
 
-def _paths_chart(view: ExploreView, data: Inflation, ask: Ask, fit: fits.Fit) -> Chart:
+def _paths_chart(view: ExploreView, data: PageData, ask: Ask, fit: fits.Fit) -> Chart:
     next_period = view.paths == "next"
     if isinstance(fit, AlsResult):
         smoothed = fit.smoothed() if next_period else fit.long_run_path(smoothed=True)

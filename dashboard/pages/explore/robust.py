@@ -6,16 +6,17 @@ import pandas as pd
 
 from core.models.als import AdaptiveLeastSquares
 from core.models.robust_level import RobustLevel, RobustLevelResult
-from dashboard.figures import diagnostics, theme
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures import theme
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Headline, Tile
 from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.inflation import chosen_inflation
+from dashboard.inputs.page_data import chosen_data
 from dashboard.pages.explore.view import ExploreView
-from dashboard.panels import recipes
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.recipes import fan_line
 
 _PREFIX = "robust_"
 
@@ -37,15 +38,15 @@ def robust_trend(y: pd.Series, start: str | None) -> RobustTrend:
 def _answer(view: ExploreView, ask: Ask) -> Answer:
     if not view.robust:
         return
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     trend = ask.long(robust_trend, data.y, view.start)
     fit, gaussian = trend.fit, ask.quick(AdaptiveLeastSquares(0).fit, data.y, start=view.start)
-    figures = [
+    tiles = [
         Tile("Degrees of freedom", number(fit.params["dof"], 1), "fewer means more outliers"),
         Tile("Log likelihood", number(fit.loglik, 1), f"Gaussian: {number(gaussian.loglik, 1)}"),
     ]
     sentence = latest_sentence(f"The outlier-proof trend of {data.name}", trend.filtered)
-    yield "robust_headline", Headline(sentence, figures, trend.notes)
+    yield "robust_headline", Headline(sentence, tiles, trend.notes)
 
     plot = inflation_plot(data, trend.filtered.index)
     plot.path("Gaussian errors", gaussian.filtered(), theme.FILTER, banded=False)
@@ -65,7 +66,7 @@ def recipe_lines(view: ExploreView, horizon: int) -> list[str]:
     if not view.robust:
         return []
     return [
-        recipes.fit_line("robust_fit", RobustLevel(), view),
+        recipes.fit_line("robust_fit", RobustLevel()),
         "robust = robust_fit.filtered()",
         "robust_paths = robust, robust_fit.smoothed()",
         fan_line("robust_fan", "robust_fit", horizon, view.fan, view.seed),

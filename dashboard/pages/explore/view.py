@@ -7,8 +7,10 @@ from core.data.catalogue import EXPECTATIONS
 from core.models.als import AdaptiveLeastSquares
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
+from core.models.registry import MODELS, name_of
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
-from dashboard.framework.views import (
+from dashboard.inputs.series_view import SeriesView
+from dashboard.panels.controls import (
     FAN,
     HORIZON,
     NSR,
@@ -18,7 +20,6 @@ from dashboard.framework.views import (
     PATHS,
     POSTERIOR,
     SEED,
-    SeriesView,
     volatility_step,
 )
 from dashboard.panels.posterior import switched_off_only
@@ -87,11 +88,11 @@ class ExploreView(SeriesView):
 
     @property
     def model_name(self) -> str:
-        return f"{'ALS' if self.gaussian else 'ALS-SV'}({self.order})"
+        return f"{MODELS[str(name_of(self.model))].label}({self.order})"
 
     @property
-    def als(self) -> AdaptiveLeastSquares:
-        return AdaptiveLeastSquares(self.order, self.nsr)
+    def model(self) -> AdaptiveLeastSquares | AdaptiveLeastSquaresSV:
+        return AdaptiveLeastSquares(self.order, self.nsr) if self.gaussian else self.als_sv
 
     @property
     def als_sv(self) -> AdaptiveLeastSquaresSV:

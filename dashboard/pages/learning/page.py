@@ -8,17 +8,19 @@ import numpy as np
 from core.errors import InputError
 from core.models.als import AdaptiveLeastSquares, AlsResult
 from core.models.learning import Learning, LearningResult
-from dashboard.figures import diagnostics, learning
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures import learning
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number, rate
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Estimate, Headline, Tile, choices
 from dashboard.framework.controls import Choice, Numbers, Slider
-from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import FAN, HORIZON, ORDER, PATHS, SEED, SeriesView
-from dashboard.inputs.inflation import Inflation, chosen_inflation
-from dashboard.panels import recipes
+from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.inputs.page_data import PageData, chosen_data
+from dashboard.inputs.series_view import SeriesView
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.controls import FAN, HORIZON, ORDER, PATHS, SEED
+from dashboard.panels.recipes import fan_line
 
 _RULES = {
     "least-squares": "Least squares, constant gain",
@@ -69,12 +71,12 @@ class LearningView(SeriesView):
         )
 
 
-def _best(view: LearningView, rule: str, data: Inflation, ask: Ask) -> LearningResult:
+def _best(view: LearningView, rule: str, data: PageData, ask: Ask) -> LearningResult:
     return ask.long(Learning(rule, view.order).fit, data.y, start=view.start)  # type: ignore[arg-type]
 
 
-def _fitted(view: LearningView, ask: Ask) -> tuple[LearningResult, Inflation]:
-    data = chosen_inflation(view, ask)
+def _fitted(view: LearningView, ask: Ask) -> tuple[LearningResult, PageData]:
+    data = chosen_data(view, ask)
     if view.rule == "schedule":
         return ask.long(view.model(view.rule, len(data.y)).fit, data.y, start=view.start), data
     best = _best(view, view.rule, data, ask)
@@ -82,7 +84,7 @@ def _fitted(view: LearningView, ask: Ask) -> tuple[LearningResult, Inflation]:
     return (best.with_gain(view.gain) if held else best), data
 
 
-def _als(view: LearningView, data: Inflation, ask: Ask) -> AlsResult:
+def _als(view: LearningView, data: PageData, ask: Ask) -> AlsResult:
     return ask.quick(AdaptiveLeastSquares(view.order).fit, data.y, start=view.start)
 
 
@@ -106,7 +108,7 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     als, long_run = _als(view, data, ask), fit.long_run_path()
     horizon = view.horizon * data.per_year
     forecast = fit.forecast(horizon)
-    figures = [
+    tiles = [
         Tile("Next year", rate(forecast["average"].iloc[data.per_year - 1]), "expected average"),
         Tile("Latest gain", _gain(fit.params["gain"]), f"best constant {_gain(fit.best_gain)}"),
         Tile("Forecast error", number(fit.rmse, 3), f"RMSE, one {data.unit} ahead"),
@@ -115,7 +117,7 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     yield "gain", Estimate(fit.best_gain)
     yield (
         "headline",
-        Headline(sentence, figures, (*data.cautions, *fit.notes, *_off_slider(view, fit))),
+        Headline(sentence, tiles, (*fit.notes, *_off_slider(view, fit))),
     )
     if view.paths == "next":
         what, own, other = f"for the next {data.unit}", fit.filtered(), als.filtered()
@@ -162,22 +164,20 @@ def _rules(view: LearningView, ask: Ask) -> Answer:
     yield "rules", learning.rules_table(data, fits, als, failures)
 
 
-def _recipe(view: LearningView, ask: Ask) -> recipes.Recipe:
-    data = chosen_inflation(view, ask)
+def _recipe(view: LearningView, ask: Ask) -> Recipe:
+    data = chosen_data(view, ask)
     model = view.model(view.rule, len(data.y))
-    lines, commands = recipes.inflation_lines(view, ask), []
+    lines, commands = recipes.data_lines(data), []
     if view.rule == "schedule":
         knots = f"np.linspace(0, 1, {len(view.gains)}), {view.gains!r}"
-        lines.append(f"gains = np.interp(np.linspace(0, 1, len(y)), {knots})")
-        lines.append(
-            f"fit = core.Learning(order={view.order}, gain=gains).fit(y, start={view.start!r})"
-        )
+        lines.append(f"gains = np.interp(np.linspace(0, 1, len(data.y)), {knots})")
+        lines.append(f"fit = data.fit(core.Learning(order={view.order}, gain=gains))")
     else:
-        lines.append(recipes.fit_line("fit", model, view))
-        commands.append(recipes.fit_command("learning", model, view))
+        lines.append(recipes.fit_line("fit", model))
+        commands.append(recipes.fit_command(model, data))
     path = "filtered()" if view.paths == "next" else "long_run_path()"
     lines += [
-        recipes.fit_line("als", AdaptiveLeastSquares(view.order), view),
+        recipes.fit_line("als", AdaptiveLeastSquares(view.order)),
         f"expectations = fit.{path}, als.{path}",
         "errors = fit.profile()",
         "gain_paths = fit.gain[fit.gain > 0], als.gain[als.gain > 0]",
@@ -187,7 +187,7 @@ def _recipe(view: LearningView, ask: Ask) -> recipes.Recipe:
         "noise, signal = fit.kalman_form()['noise'], fit.kalman_form()['signal']",
         *diagnostics.diagnostic_lines("fit"),
     ]
-    return recipes.Recipe(lines, commands)
+    return Recipe(lines, commands)
 
 
 PAGE = Page(

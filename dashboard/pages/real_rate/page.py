@@ -1,24 +1,25 @@
 """Hamilton's ex ante real rate, and the inflation that bill buyers expected."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from core.models.real_rate import RealRate, RealRateResult
 from core.periods import Frequency
-from dashboard.figures import axes, diagnostics, theme
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures import axes, theme
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number, rate
 from dashboard.figures.paths import PAIR_SUBTITLE, draw_pair, time_plot
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Chart, Headline, Table, Tile
+from dashboard.framework.blocks import Action, Chart, Headline, Table, Tile
 from dashboard.framework.controls import Control, Switch
-from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import FAN, HORIZON, SEED, SeriesView
-from dashboard.inputs.inflation import Inflation
-from dashboard.inputs.real_rate import BILLS, PAPER_ACTION, chosen_real_rate, real_rate_lines
-from dashboard.panels import recipes
+from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.inputs.page_data import PageData, chosen_real_rate
+from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.controls import FAN, HORIZON, SEED
+from dashboard.panels.recipes import fan_line
 
 _PARAMETERS = {
     "mean": "Mean, % a year",
@@ -49,29 +50,30 @@ class RealRateView(SeriesView):
         return {"parameter_uncertainty": self.estimated, "noise": self.noise}
 
 
-def _fitted(view: RealRateView, ask: Ask) -> tuple[RealRateResult, Inflation]:
-    chosen = chosen_real_rate(view, view.bills, ask)
-    bills = None if chosen.table is None else chosen.table["bill_rate"]
-    return ask.long(RealRate().fit, chosen.data.y, start=view.start, bill_rate=bills), chosen.data
+def _fitted(view: RealRateView, ask: Ask) -> tuple[RealRateResult, PageData]:
+    data = chosen_real_rate(view, view.bills, ask)
+    return ask.long(data.prepared.fit, RealRate()), data
 
 
 def _answer(view: RealRateView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
-    table = chosen_real_rate(view, view.bills, ask).table
     doubt = {"parameter_uncertainty": view.estimated}
     filtered, smoothed = fit.filtered(**doubt), fit.smoothed(**doubt)
-    figures = [
+    tiles = [
         Tile("Long-run mean", rate(fit.long_run), f"s.e. {number(fit.standard_errors()['mean'])}"),
         Tile("Persistence", number(fit.params["phi"]), f"each {data.unit}"),
     ]
-    if table is not None:
+    if table := data.prepared.companions:
         expected = [fit.expected_inflation(smoothed=each, **doubt) for each in (False, True)]
         latest = rate(expected[0]["estimate"].iloc[-1])
-        figures.insert(0, Tile("Expected inflation", latest, "over the bill's life"))
+        tiles.insert(0, Tile("Expected inflation", latest, "over the bill's life"))
         title = "Inflation expected by buyers of bills"
         yield "expected", _pair(title, data, "Outcome", table["inflation"], *expected)
     sentence = latest_sentence("The ex ante real rate", filtered)
-    yield "headline", Headline(sentence, figures, (*data.cautions, *fit.notes), [PAPER_ACTION])
+    yield (
+        "headline",
+        Headline(sentence, tiles, fit.notes, [Action("Hamilton's sample", HAMILTONS_SAMPLE)]),
+    )
     yield "paths", _pair("The ex ante real rate", data, "Ex post rate", data.y, filtered, smoothed)
     horizon = view.horizon * data.per_year
     futures = ask.quick(fit.simulate, horizon, draws=DRAWS, seed=view.seed, **view.switches)
@@ -82,7 +84,7 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
 
 def _pair(
     title: str,
-    data: Inflation,
+    data: PageData,
     name: str,
     observed: pd.Series,
     filtered: pd.DataFrame,
@@ -97,7 +99,7 @@ def _pair(
     return Chart(title, PAIR_SUBTITLE, plot, data.source)
 
 
-def _uncertainty(data: Inflation, errors: pd.DataFrame) -> Chart:
+def _uncertainty(data: PageData, errors: pd.DataFrame) -> Chart:
     plot = time_plot(data, "mean squared error", digits=3)
     plot.line("From filtering", errors["filter"], theme.SMOOTHER)
     plot.line("From the parameters", errors["parameter"], theme.PURPLE)
@@ -106,7 +108,7 @@ def _uncertainty(data: Inflation, errors: pd.DataFrame) -> Chart:
     return Chart("Where the uncertainty comes from", subtitle, plot, data.source)
 
 
-def _parameters(fit: RealRateResult, data: Inflation) -> Table:
+def _parameters(fit: RealRateResult, data: PageData) -> Table:
     columns = (fit.params, fit.standard_errors(), fit.standard_errors("sandwich"))
     return Table(
         "Maximum likelihood estimates",
@@ -118,22 +120,21 @@ def _parameters(fit: RealRateResult, data: Inflation) -> Table:
     )
 
 
-def _recipe(view: RealRateView, ask: Ask) -> recipes.Recipe:
-    chosen = chosen_real_rate(view, view.bills, ask)
+def _recipe(view: RealRateView, ask: Ask) -> Recipe:
+    data = chosen_real_rate(view, view.bills, ask)
     doubt = f"parameter_uncertainty={view.estimated}"
-    horizon = view.horizon * chosen.data.per_year
+    horizon = view.horizon * data.per_year
     lines = [
-        *real_rate_lines(view, view.bills, ask),
-        f"fit = core.RealRate().fit(y, start={view.start!r}, bill_rate=bill_rate)",
+        *recipes.data_lines(data),
+        recipes.fit_line("fit", RealRate()),
         f"paths = fit.filtered({doubt}), fit.smoothed({doubt})",
         fan_line("fan", "fit", horizon, view.fan, view.seed, **view.switches),
         "uncertainty = fit.uncertainty(smoothed=True)",
         *diagnostics.diagnostic_lines("fit"),
     ]
-    if chosen.table is not None:
+    if data.prepared.companions:
         lines.append(recipes.pair_line("expected", "fit.expected_inflation", doubt))
-    flags = recipes.series_flags(replace(view, frequency=None))
-    return recipes.Recipe(lines, [["fit", "real-rate", *flags]])
+    return Recipe(lines, [recipes.fit_command(RealRate(), data)])
 
 
 PAGE = Page(

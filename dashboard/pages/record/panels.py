@@ -10,7 +10,8 @@ from dashboard.figures.formatting import number, p_value
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
 from dashboard.framework.page import Answer, Panel
-from dashboard.pages.record.view import Chosen, RecordView, chosen_record, survey, vintage_files
+from dashboard.inputs.finder import PageFinder
+from dashboard.pages.record.view import Chosen, RecordView, chosen_record
 
 
 def _verdict(view: RecordView, ask: Ask) -> Answer:
@@ -20,8 +21,9 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
     yield "until", PeriodSpan(first, last, last)
     yield "horizon", Estimate(chosen.data.per_year)
     record = chosen.period
-    scores = record.scores(survey(view, ask))
-    offer = not view.vintages and vintage_files(ask)
+    finder = PageFinder(ask)
+    scores = record.scores(finder.survey_of(chosen.data.prepared.series))
+    offer = not view.vintages and finder.vintage_files()
     actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
     yield "headline", _headline(chosen, record, scores, actions)
     yield "scores", figures.score_table(record, scores, chosen.data)
@@ -30,7 +32,7 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
 def _headline(
     chosen: Chosen, record: Record, scores: pd.DataFrame, actions: list[Action]
 ) -> Headline:
-    notes = (*chosen.data.cautions, *record.notes)
+    notes = record.notes
     pool, since = scores.loc[POOL], periods.in_words(record.origins[0])
     if pd.isna(pool.relative_rmse):
         sentence = f"No forecast made from {since} can be scored yet."
@@ -49,12 +51,12 @@ def _headline(
     test = "too few outcomes to test"
     if pd.notna(pool.dm_pvalue):
         test = f"Diebold-Mariano p {'= ' * bool(pool.dm_pvalue >= 0.001)}{p_value(pool.dm_pvalue)}"
-    numbers = [
+    tiles = [
         Tile("Pool's RMSE", number(pool.rmse), f"benchmark {number(scores.rmse[BENCHMARK])}"),
         Tile("Relative RMSE", number(pool.relative_rmse), test),
         Tile("Best single model", look(best).short, "by CRPS, in hindsight"),
     ]
-    return Headline(sentence, numbers, notes, actions)
+    return Headline(sentence, tiles, notes, actions)
 
 
 def _then(view: RecordView, ask: Ask) -> Answer:

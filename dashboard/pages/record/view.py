@@ -1,37 +1,28 @@
 """The Record page's settings, and the record that they ask for."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TypeVar
+from dataclasses import dataclass
 
 import pandas as pd
 
 from core import periods
 from core.errors import InputError
-from core.evaluation import sources
 from core.evaluation.record import BENCHMARK, POOL, Loss, Record
-from core.evaluation.run import FORECASTERS
-from core.runtime import work
-from dashboard.figures.forecasters import look, record_so_far
+from core.models.registry import names_in_record
+from dashboard.figures.forecasters import look
 from dashboard.figures.record import LOSSES
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.controls import Choice, PeriodSlider, Slider, Switch
-from dashboard.framework.views import SEED, TRAVELLING, SeriesView
-from dashboard.inputs.inflation import Inflation, chosen_inflation
-from dashboard.inputs.surveys import chosen_surveys, indexes_in_folder
-from dashboard.inputs.vintages import Releases
-
-Value = TypeVar("Value")
-Stamps = tuple[tuple[str, int], ...]
+from dashboard.inputs.page_data import PageData, chosen_data
+from dashboard.inputs.series_view import SeriesView
+from dashboard.panels.controls import SEED
+from dashboard.panels.record import record_so_far
 
 
 @dataclass(frozen=True)
 class RecordView(SeriesView):
     model: str = Choice(
         "Forecaster in the charts",
-        options={name: look(name).title for name in (POOL, *FORECASTERS, BENCHMARK)},
+        options={name: look(name).title for name in (POOL, *names_in_record(), BENCHMARK)},
     ).field(POOL)
     origin: str | None = PeriodSlider("Origin", "Drag to see the fan as it was drawn then.").field(
         None
@@ -65,14 +56,8 @@ class RecordView(SeriesView):
 
 
 @dataclass(frozen=True, eq=False)
-class Published:
-    file: str
-    rates: list[pd.Series]
-
-
-@dataclass(frozen=True, eq=False)
 class Chosen:
-    data: Inflation
+    data: PageData
     whole: Record
     finished: bool
     view: RecordView
@@ -100,66 +85,12 @@ class Chosen:
 
 def chosen_record(view: RecordView, ask: Ask) -> Chosen:
     """Only the settings of the forecasts start work: the dates and the forecaster just slice it."""
-    data = chosen_inflation(view, ask)
-    if view.vintages:
-        published = published_rates(view, ask)
-        y, last = published.rates, periods.in_words(published.rates[-1].index[-1])
-        source = f"Source: vintages in {published.file}; to {last}."
-        source += " Seasonally adjusted here." * view.adjust
-        data = replace(data, y=y[-1], source=source)
-    else:
-        y = sources.from_start(data.y, view.start)
+    if view.vintages and (view.as_of or view.units):
+        message = "Vintages cannot be combined with a date or units of your own; switch this off."
+        raise InputError(message, "vintages")
+    data = chosen_data(view, ask, vintages=view.vintages)
     horizon, reestimate = view.horizon or data.per_year, int(view.reestimate) * data.per_year
-    record, finished = record_so_far(ask, y, horizon, reestimate, view.seed)
+    record, finished = record_so_far(ask, data, horizon, reestimate, view.seed)
     if record is None:
         raise NotYet
     return Chosen(data, record, finished, view)
-
-
-def vintage_files(ask: Ask) -> list[Path]:
-    return sources.vintage_files(ask.backend.library.data_dir)
-
-
-def published_rates(view: RecordView, ask: Ask) -> Published:
-    if view.as_of or view.units:
-        message = "Vintages cannot be combined with a date or units of your own; switch this off."
-        raise InputError(message, "vintages")
-    sample = SeriesView(**{name: getattr(view, name) for name in TRAVELLING})
-
-    def from_folder() -> Releases:
-        # With the times of change in the key, a replaced file is read again.
-        files = [file for file in vintage_files(ask) if file.is_file()]
-        stamps = tuple((str(file), file.stat().st_mtime_ns) for file in files)
-        # A copy is keyed on its content, so a slide of this view finds the same record.
-        return replace(ask.long(_here, _read, stamps, view.series))
-
-    releases = ask.data(f"vintages:{view.series}", Releases, from_folder)
-    return ask.long(_here, _published, releases, sample)
-
-
-def survey(view: RecordView, ask: Ask) -> pd.DataFrame | None:
-    index = sources.SURVEYED.get(view.series)
-    if index is None or not (f"survey:{index}" in ask.supplied or index in indexes_in_folder(ask)):
-        return None
-    try:
-        return chosen_surveys(index, ask).table
-    except InputError:
-        return None
-
-
-def _here(read: Callable[..., Value], *arguments: object) -> Value:
-    # A cluster's workers do not have the data folder.
-    with work.running_on(None):
-        return work.run_one(functools.partial(read, *arguments), "Reading the vintages")
-
-
-def _read(stamps: Stamps, series: str) -> Releases:
-    return Releases.of(*sources.find_vintages([Path(path) for path, _ in stamps], series))
-
-
-def _published(releases: Releases, sample: SeriesView) -> Published:
-    options = sample.frequency, sample.bridge, sample.adjust, sample.start, sample.end
-    rates = [y for y in sources.published_rates(releases, *options) if len(y)]
-    if not rates:
-        raise InputError("The vintages end before the sample starts; start earlier.", "start")
-    return Published(releases.file, rates)

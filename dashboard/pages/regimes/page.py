@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from core import periods
 from core.models.regimes import MarkovSwitching, RegimesResult
 from core.periods import Frequency
-from dashboard.figures import diagnostics, regimes
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from dashboard.figures import regimes
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import number, rate, span
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.controls import Choice, Slider
-from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import FAN, HORIZON, ORDER, SEED, SeriesView
-from dashboard.inputs.inflation import Inflation, chosen_inflation
-from dashboard.inputs.real_rate import BILLS, HAMILTONS_SAMPLE, chosen_real_rate, real_rate_lines
-from dashboard.panels import recipes
+from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.inputs.page_data import PageData, chosen_data, chosen_real_rate
+from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.controls import FAN, HORIZON, ORDER, SEED
+from dashboard.panels.recipes import fan_line
 
 _PAPER = HAMILTONS_SAMPLE | {"subject": "real-rate", "regimes": "3", "order": "0"}
 
@@ -58,18 +59,18 @@ class RegimesView(SeriesView):
         return MarkovSwitching(self.regimes, self.order, self.starts, self.seed)
 
 
-def _data(view: RegimesView, ask: Ask) -> Inflation:
+def _data(view: RegimesView, ask: Ask) -> PageData:
     if view.subject == "inflation":
-        return chosen_inflation(view, ask)
-    return chosen_real_rate(view, view.bills, ask).data
+        return chosen_data(view, ask)
+    return chosen_real_rate(view, view.bills, ask)
 
 
-def _fitted(view: RegimesView, ask: Ask) -> tuple[RegimesResult, Inflation]:
+def _fitted(view: RegimesView, ask: Ask) -> tuple[RegimesResult, PageData]:
     data = _data(view, ask)
     return ask.long(view.model.fit, data.y, start=view.start), data
 
 
-def _headline(fit: RegimesResult, data: Inflation, next_year: float) -> Headline:
+def _headline(fit: RegimesResult, data: PageData, next_year: float) -> Headline:
     table = fit.regime_table()
     name = table["now"].idxmax()
     now = table.loc[name]
@@ -79,13 +80,13 @@ def _headline(fit: RegimesResult, data: Inflation, next_year: float) -> Headline
         f"averages {rate(now['mean'])}, with a probability of {chance}."
     )
     estimate, lower, upper = fit.long_run_path().iloc[-1]
-    figures = [
+    tiles = [
         Tile("Such a spell lasts", f"{number(now['duration'], 0)} {data.unit}s", "on average"),
         Tile("Next year", rate(next_year), "forecast average"),
         Tile("Long run", rate(estimate), f"90%: {span(lower, upper)}"),
     ]
-    notes = (*data.cautions, *fit.notes)
-    return Headline(sentence, figures, notes, [Action("Hamilton's real-rate regimes", _PAPER)])
+    notes = fit.notes
+    return Headline(sentence, tiles, notes, [Action("Hamilton's real-rate regimes", _PAPER)])
 
 
 def _overview(view: RegimesView, ask: Ask) -> Answer:
@@ -113,12 +114,12 @@ def _probabilities(view: RegimesView, ask: Ask) -> Answer:
     yield "estimates", regimes.regime_table(data, fit)
 
 
-def _recipe(view: RegimesView, ask: Ask) -> recipes.Recipe:
-    horizon = view.horizon * _data(view, ask).per_year
-    real = view.subject == "real-rate"
+def _recipe(view: RegimesView, ask: Ask) -> Recipe:
+    data = _data(view, ask)
+    horizon = view.horizon * data.per_year
     lines = [
-        *(real_rate_lines(view, view.bills, ask) if real else recipes.inflation_lines(view, ask)),
-        recipes.fit_line("fit", view.model, view),
+        *recipes.data_lines(data),
+        recipes.fit_line("fit", view.model),
         "paths = fit.filtered(), fit.smoothed()",
         fan_line("fan", "fit", horizon, view.fan, view.seed),
         recipes.pair_line("both", "fit.probabilities"),
@@ -126,10 +127,7 @@ def _recipe(view: RegimesView, ask: Ask) -> recipes.Recipe:
         f"ahead = fit.forecast_probabilities({horizon})",
         *diagnostics.diagnostic_lines("fit"),
     ]
-    command = recipes.fit_command(
-        "regimes", view.model, replace(view, frequency=None) if real else view
-    )
-    return recipes.Recipe(lines, [command + recipes.flags(real_rate=real)])
+    return Recipe(lines, [recipes.fit_command(view.model, data)])
 
 
 PAGE = Page(

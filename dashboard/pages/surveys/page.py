@@ -7,17 +7,28 @@ import pandas as pd
 from core import periods
 from core.errors import InputError
 from core.models.sticky import StickyInformation, StickyResult
-from dashboard.figures import diagnostics, sticky
-from dashboard.figures.fan import DRAWS, fan_chart, fan_line
+from core.source_code import arguments, expression
+from dashboard.figures import sticky
+from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import number, rate, span
-from dashboard.framework.ask import UPLOAD_PREFIX, Ask
+from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
 from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
-from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import FAN, HORIZON, PARTICLES, SEED, View
-from dashboard.inputs.inflation import Inflation
-from dashboard.inputs.surveys import INDEXES, SIMULATED, Surveys, chosen_surveys, indexes_in_folder
-from dashboard.panels import recipes
+from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.framework.views import View
+from dashboard.inputs.finder import PageFinder
+from dashboard.inputs.page_data import PageData
+from dashboard.inputs.surveys import (
+    INDEXES,
+    SIMULATED,
+    TRUTH,
+    chosen_surveys,
+    own_table,
+    survey_data,
+)
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.controls import FAN, HORIZON, PARTICLES, SEED
+from dashboard.panels.recipes import fan_line
 
 _TABLES = {str(index): f"Survey: {title}" for index, title in INDEXES.items()}
 _VARIANTS = {
@@ -90,18 +101,21 @@ class SurveysView(View):
 
 
 def _has_data(view: SurveysView, ask: Ask) -> bool:
-    wanted_from_folder = view.table in INDEXES and f"survey:{view.table}" not in ask.supplied
-    return not wanted_from_folder or view.table in indexes_in_folder(ask)
+    return view.table not in INDEXES or view.table in PageFinder(ask).survey_indexes()
 
 
-def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, Inflation, Surveys]:
+def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, PageData]:
     try:
-        surveys = chosen_surveys(view.table, ask)
-        fit = ask.long(view.model().fit, surveys.table, **view.sample)
+        prepared = chosen_surveys(view.table, ask, view.first, view.last)
+        fit = ask.long(view.model().fit, prepared.y, **view.sample)
     except InputError as error:
         control = {"start": "first", "end": "last"}.get(error.field or "", "table")
         raise InputError(str(error), control) from None
-    return fit, surveys.described(fit.sample.index), surveys
+    return fit, survey_data(view.table, prepared, fit.sample.index[-1])
+
+
+def _truth(view: SurveysView, ask: Ask) -> pd.DataFrame | None:
+    return own_table(TRUTH, ask) if view.table == SIMULATED else None
 
 
 def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline:
@@ -113,20 +127,20 @@ def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline
         f"{span(trend.lower, trend.upper)}; the forecasters believe {rate(theirs.estimate)}."
     )
 
-    def figure(label: str, name: str, unit: str = "") -> Tile:
+    def tile(label: str, name: str, unit: str = "") -> Tile:
         value, error = latest.loc[name, ["estimate", "mc_error"]]
         return Tile(label, number(value) + unit, sticky.error_words(error, 3))
 
-    figures = [
-        figure("Trend", "trend", "%"),
-        figure("Stickiness", "stickiness"),
-        figure("Quarters between updates", "time_between_updates"),
+    tiles = [
+        tile("Trend", "trend", "%"),
+        tile("Stickiness", "stickiness"),
+        tile("Quarters between updates", "time_between_updates"),
         Tile(
             "Log marginal data density", number(fit.loglik, 1), sticky.error_words(fit.loglik_se, 1)
         ),
         Tile("Runs pooled", f"{fit.runs} of {view.runs}", f"{fit.particles:,} particles each"),
     ]
-    return Headline(sentence, figures, fit.notes)
+    return Headline(sentence, tiles, fit.notes)
 
 
 def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
@@ -137,26 +151,28 @@ def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
 
 def _overview(view: SurveysView, ask: Ask) -> Answer:
     if not _has_data(view, ask):
-        offers = [Action(_TABLES[index], {"table": index}) for index in indexes_in_folder(ask)]
+        offers = [
+            Action(_TABLES[index], {"table": index}) for index in PageFinder(ask).survey_indexes()
+        ]
         offers.append(Action("Explore a simulated economy", {"table": SIMULATED}))
         title = f"This page needs the professional forecasts of the {INDEXES[view.table]}"  # type: ignore[index]
         yield "needs", Text(title, _WHERE, offers)
         return
-    fit, data, surveys = _fitted(view, ask)
+    fit, data = _fitted(view, ask)
     date = _date(view, fit)
     yield "date", PeriodSpan(fit.sample.index[0], fit.sample.index[-1], fit.sample.index[-1])
-    yield "headline", _headline(view, fit, surveys.truth is not None)
-    yield "trends", sticky.trends_chart(data, fit, surveys.truth)
+    yield "headline", _headline(view, fit, view.table == SIMULATED)
+    yield "trends", sticky.trends_chart(data, fit, _truth(view, ask))
     yield "terms", sticky.term_structure_chart(data, fit.term_structure(date), date)
 
 
 def _paths(view: SurveysView, ask: Ask) -> Answer:
     if not _has_data(view, ask):
         return
-    fit, data, surveys = _fitted(view, ask)
+    fit, data = _fitted(view, ask)
     smoothed = None if ask.pending else ask.in_background(fit.smooth, **view.smoothing)
     for name in sticky.PATHS:
-        yield name, sticky.path_chart(name, data, fit, smoothed, surveys.truth)
+        yield name, sticky.path_chart(name, data, fit, smoothed, _truth(view, ask))
     futures = ask.quick(fit.simulate, view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
     yield "fan", fan_chart(data, futures, view.fan)
 
@@ -171,7 +187,7 @@ def _learned(view: SurveysView, fit: StickyResult) -> str:
 def _parameters(view: SurveysView, ask: Ask) -> Answer:
     if not _has_data(view, ask):
         return
-    fit, data, surveys = _fitted(view, ask)
+    fit, data = _fitted(view, ask)
     yield "learning", sticky.learning_chart(data, fit, _learned(view, fit))
     yield "parameters", sticky.parameter_table(fit, data)
     if not view.comparison:
@@ -181,28 +197,29 @@ def _parameters(view: SurveysView, ask: Ask) -> Answer:
         start = Action("Compare the variants", {"comparison": "1"})
         yield "comparison", Text("Which variant fits best?", [explanation], [start])
     elif not ask.pending:
-        comparison = ask.long(view.model("m2").compare_variants, surveys.table, **view.sample)
+        comparison = ask.long(view.model("m2").compare_variants, data.prepared.y, **view.sample)
         close = [Action("Close", {"comparison": ""})]
         yield "comparison", sticky.comparison_table(comparison, data, close)
 
 
 def _diagnostics(view: SurveysView, ask: Ask) -> Answer:
     if _has_data(view, ask):
-        yield from diagnostics.diagnostic_blocks(*_fitted(view, ask)[:2])
+        yield from diagnostics.diagnostic_blocks(*_fitted(view, ask))
 
 
-def _recipe(view: SurveysView, ask: Ask) -> recipes.Recipe:
+def _recipe(view: SurveysView, ask: Ask) -> Recipe:
     if not _has_data(view, ask):
         raise InputError("There is nothing to reproduce until the page has forecasts.", "table")
-    fit, data, surveys = _fitted(view, ask)
-    simulated = surveys.truth is not None
-    given = ", ".join(filter(None, ["table", recipes.arguments(**view.sample)]))
+    fit, data = _fitted(view, ask)
+    simulated = view.table == SIMULATED
+    given = ", ".join(filter(None, ["data.y", arguments(**view.sample)]))
+    request = ", ".join(filter(None, ["subject='surveys', survey=table", arguments(**view.sample)]))
     lines = [
-        "table, truth = core.simulated_economy()"
+        f"table, truth = core.simulated_economy()\ndata = core.prepare(core.DataRequest({request}))"
         if simulated
-        else f"table = {recipes.table_expression(surveys.table)}",
-        f"model = {recipes.model_expression(view.model())}",
-        f"fit = model.fit({given}).smooth({recipes.arguments(**view.smoothing)})",
+        else data.prepared.as_python(),
+        f"model = {expression(view.model())}",
+        f"fit = data.fit(model).smooth({arguments(**view.smoothing)})",
         "trends = fit.path('trend'), fit.path('forecasters_trend')",
         f"terms = fit.term_structure({str(_date(view, fit))!r}).drop(columns='period')",
         *(recipes.pair_line(name, "fit.path", repr(name)) for name in sticky.PATHS),
@@ -211,16 +228,7 @@ def _recipe(view: SurveysView, ask: Ask) -> recipes.Recipe:
         *diagnostics.diagnostic_lines("fit"),
         *[f"comparison = model.compare_variants({given}).table"] * view.comparison,
     ]
-    uploaded = view.table.startswith(UPLOAD_PREFIX)
-    source = ["--file", "YOUR_FILE"] if uploaded else ["--index", view.table]
-    command = [
-        "fit",
-        "sticky",
-        *source,
-        *recipes.flags(**view.sample),
-        *recipes.model_flags(view.model()),
-    ]
-    return recipes.Recipe(lines, [] if simulated else [command])
+    return Recipe(lines, [] if simulated else [recipes.fit_command(view.model(), data)])
 
 
 PAGE = Page(

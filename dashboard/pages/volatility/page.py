@@ -5,26 +5,28 @@ from typing import Any
 
 import pandas as pd
 
-from core.models.muc import MartingaleUC, MucResult, StockWatsonUC
+from core.models.muc import MucResult
 from core.models.muc.comparison import compare_volatility_models
-from dashboard.figures import diagnostics, volatility
+from core.models.registry import MODELS
+from core.source_code import arguments
+from dashboard.figures import volatility
 from dashboard.figures.particles import POSTERIOR_SLOTS
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Text
 from dashboard.framework.controls import Choice, Period, Slider, Switch
-from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import (
+from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.inputs.page_data import PageData, chosen_data
+from dashboard.inputs.series_view import SeriesView
+from dashboard.panels import diagnostics, recipes
+from dashboard.panels.controls import (
     FAN,
     HORIZON,
     PARAMETER,
     PARTICLES,
     POSTERIOR,
     SEED,
-    SeriesView,
     volatility_step,
 )
-from dashboard.inputs.inflation import Inflation, chosen_inflation
-from dashboard.panels import recipes
 from dashboard.panels.posterior import posterior_answer, posterior_lines, switched_off_only
 from dashboard.panels.trend import (
     TREND_SLOTS,
@@ -36,6 +38,8 @@ from dashboard.panels.trend import (
 )
 
 _STEPS = {"muc": ("theta_q", "theta_sigma"), "ucsv": ("theta_eta", "theta_epsilon")}
+_MOVED_BY = {"theta_q": "signal-to-noise", "theta_sigma": "noise"}
+_MOVED_BY |= {"theta_eta": "permanent", "theta_epsilon": "transitory"}
 _MUC, _UCSV = {"model": ("muc",)}, {"model": ("ucsv",)}
 _PAPER = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "", "end": "2004Q4"}
 
@@ -83,9 +87,8 @@ class VolatilityView(SeriesView):
 
     @property
     def specification(self) -> LevelModel:
-        kind = MartingaleUC if self.model == "muc" else StockWatsonUC
         first, second = (getattr(self, name) for name in _STEPS[self.model])
-        return kind(first, second, self.particles, self.seed, self.correlation)
+        return MODELS[self.model].model(first, second, self.particles, self.seed, self.correlation)
 
     @property
     def to_sample(self) -> LevelModel:
@@ -99,19 +102,18 @@ class VolatilityView(SeriesView):
         return self.parameter if self.parameter in names else names[0]
 
 
-def _fitted(view: VolatilityView, ask: Ask) -> tuple[MucResult, Inflation]:
-    data = chosen_inflation(view, ask)
+def _fitted(view: VolatilityView, ask: Ask) -> tuple[MucResult, PageData]:
+    data = chosen_data(view, ask)
     return ask.long(filtered_trend, view.specification, data.y, view.start).fit, data
 
 
 def _restrictions(view: VolatilityView) -> list[Action]:
     first, second = _STEPS[view.model]
-    held = ("signal-to-noise", "noise") if view.model == "muc" else ("permanent", "transitory")
     zero = (getattr(view, first) == 0, getattr(view, second) == 0)
     return [
         Action("Both volatilities move", {first: "", second: ""}, not any(zero)),
-        Action(f"Fixed {held[0]}", {first: "0", second: ""}, zero == (True, False)),
-        Action(f"Fixed {held[1]}", {first: "", second: "0"}, zero == (False, True)),
+        Action(f"Fixed {_MOVED_BY[first]}", {first: "0", second: ""}, zero == (True, False)),
+        Action(f"Fixed {_MOVED_BY[second]}", {first: "", second: "0"}, zero == (False, True)),
         Action("Shephard's sample", _PAPER),
     ]
 
@@ -122,7 +124,7 @@ def _overview(view: VolatilityView, ask: Ask) -> Answer:
         if getattr(view, name) is None:
             yield name, Estimate(fit.params[name])
     model, actions = view.specification, _restrictions(view)
-    yield from trend_answer(view, model, data, ask, notes=data.cautions, actions=actions)
+    yield from trend_answer(view, model, data, ask, leads=True, actions=actions)
 
 
 def _memory(view: VolatilityView, ask: Ask) -> Answer:
@@ -149,7 +151,7 @@ def _profile(view: VolatilityView, ask: Ask) -> Answer:
 
 
 def _parameters(view: VolatilityView, ask: Ask) -> Answer:
-    yield from posterior_answer(view, view.to_sample, chosen_inflation(view, ask), ask)
+    yield from posterior_answer(view, view.to_sample, chosen_data(view, ask), ask)
 
 
 def _comparison_options(view: VolatilityView) -> dict[str, Any]:
@@ -158,7 +160,7 @@ def _comparison_options(view: VolatilityView) -> dict[str, Any]:
 
 
 def _comparison(view: VolatilityView, ask: Ask) -> Answer:
-    data = chosen_inflation(view, ask)
+    data = chosen_data(view, ask)
     if view.comparison:
         table = ask.long(compare_volatility_models, data.y, **_comparison_options(view))
         yield "comparison", volatility.comparison_table(table, data, view.split, not ask.pending)
@@ -171,12 +173,12 @@ def _comparison(view: VolatilityView, ask: Ask) -> Answer:
         yield "comparison", Text("Nine models side by side", [explanation], [start])
 
 
-def _recipe(view: VolatilityView, ask: Ask) -> recipes.Recipe:
-    horizon = view.horizon * chosen_inflation(view, ask).per_year
+def _recipe(view: VolatilityView, ask: Ask) -> Recipe:
+    data = chosen_data(view, ask)
     lines = [
-        *recipes.inflation_lines(view, ask),
-        recipes.fit_line("fit", view.specification, view),
-        *trend_lines("fit", view, horizon),
+        *recipes.data_lines(data),
+        recipes.fit_line("fit", view.specification),
+        *trend_lines("fit", view, view.horizon * data.per_year),
         *(recipes.pair_line(name, f"fit.{name}") for name in volatility.MEMORY_PATHS),
         "gain = fit.likelihood_gain()",
         f"profile = fit.likelihood_profile({view.profiled!r})",
@@ -184,9 +186,9 @@ def _recipe(view: VolatilityView, ask: Ask) -> recipes.Recipe:
         *diagnostics.diagnostic_lines("fit"),
     ]
     if view.comparison:
-        options = recipes.arguments(**_comparison_options(view))
-        lines.append(f"comparison = core.compare_volatility_models(y, {options})")
-    return recipes.Recipe(lines, [recipes.fit_command(view.model, view.specification, view)])
+        options = arguments(**_comparison_options(view))
+        lines.append(f"comparison = core.compare_volatility_models(data.y, {options})")
+    return Recipe(lines, [recipes.fit_command(view.specification, data)])
 
 
 PAGE = Page(

@@ -4,8 +4,9 @@ import pytest
 from statsmodels.datasets import macrodata
 
 import core
+from core.data.finder import Finder
 from core.data.library import Library
-from core.data.real_rate import bundled_bill_rate, ex_post_real_rate, local_bill_rate
+from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
 from core.data.series import PriceSeries
 from core.sample import take_sample
 from tests.real_rates import fred_series, hamilton_table
@@ -83,9 +84,9 @@ def test_unusable_pairs_are_refused(prices, bills, message):
 
 def test_the_monthly_bill_rate_is_used_only_where_it_is_local(tmp_path):
     library = Library(tmp_path, offline=True)
-    assert local_bill_rate(library) is bundled_bill_rate()
+    assert Finder(library).bill_rate(None) is bundled_bill_rate()
     (tmp_path / "TB3MS.csv").write_text("DATE,TB3MS\n2020-01-01,1.5\n2020-02-01,1.6\n")
-    assert local_bill_rate(library).values.tolist() == [1.5, 1.6]
+    assert Finder(library).bill_rate(None).values.tolist() == [1.5, 1.6]
 
 
 def test_what_a_sample_says_is_true_of_a_real_rate():

@@ -4,10 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.data import seasonal
+from core import cautions
+from core.data.prepare import cautions_of
 from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
 from core.errors import InputError
+
+
+def is_seasonal(series):
+    return cautions.is_seasonal(series.inflation())
 
 
 def simulated(frequency="M", amplitude=6.0, years=20, seed=0):
@@ -27,73 +32,73 @@ def test_adjustment_recovers_the_plain_rates(frequency, units):
     series, plain = simulated(frequency)
     if units == "rate":
         series = replace(series, values=series.inflation(), units="rate")
-    adjusted = seasonal.adjust(series)
+    adjusted = PriceSeries.seasonally_adjusted(series)
     # The seasons have a standard deviation of 4.2 and the noise one of 1.
     assert (adjusted.inflation() - plain)["2003":].std() < 0.6
-    assert seasonal.is_seasonal(series)
-    assert not seasonal.is_seasonal(adjusted)
-    assert "plainly seasonal" in seasonal.cautions(series)[0]
-    assert seasonal.cautions(adjusted) == ()
+    assert is_seasonal(series)
+    assert not is_seasonal(adjusted)
+    assert "plainly seasonal" in cautions_of(series)[0]
+    assert cautions_of(adjusted) == ()
     assert "only the data up to its own date" in adjusted.notes[-1]
-    assert seasonal.adjust(adjusted) is adjusted
+    assert PriceSeries.seasonally_adjusted(adjusted) is adjusted
 
 
 @pytest.mark.parametrize("length", [1, 7, 30, 131])
 def test_later_data_changes_no_earlier_value(length):
     series = bundled_series()["CPIAUCNS"]
-    early = seasonal.adjust(replace(series, values=series.values.iloc[:length]))
-    assert early.values.equals(seasonal.adjust(series).values.iloc[:length])
+    early = PriceSeries.seasonally_adjusted(replace(series, values=series.values.iloc[:length]))
+    assert early.values.equals(PriceSeries.seasonally_adjusted(series).values.iloc[:length])
 
 
 def test_gaps_stay_gaps_and_the_base_does_not_matter():
     series, _ = simulated()
     holed = series.values.mask(np.isin(np.arange(240), [5, 100, 101, 102]))
-    adjusted = seasonal.adjust(replace(series, values=holed)).values
+    adjusted = PriceSeries.seasonally_adjusted(replace(series, values=holed)).values
     assert adjusted.isna().equals(holed.isna())
-    rebased = seasonal.adjust(replace(series, values=7 * holed)).values
+    rebased = PriceSeries.seasonally_adjusted(replace(series, values=7 * holed)).values
     np.testing.assert_allclose(rebased, 7 * adjusted, rtol=1e-9)
 
 
 def test_one_jump_in_prices_does_not_become_a_season():
     series, plain = simulated()
     jumped = series.values * np.where(np.arange(240) >= 120, 1.25, 1)
-    errors = seasonal.adjust(replace(series, values=jumped)).inflation() - plain
+    errors = PriceSeries.seasonally_adjusted(replace(series, values=jumped)).inflation() - plain
     assert errors["2011":].abs().max() < 2  # The jump itself is 268.
 
 
 def test_adjusted_cpi_is_closer_to_the_official_adjustment():
     raw, official = bundled_series()["CPIAUCNS"], bundled_series()["CPIAUCSL"].inflation()["1990":]
     before = (raw.inflation() - official).std()
-    assert (seasonal.adjust(raw).inflation() - official).std() < 0.6 * before
+    assert (PriceSeries.seasonally_adjusted(raw).inflation() - official).std() < 0.6 * before
 
 
 def test_only_the_unadjusted_bundled_series_draws_a_caution():
-    assert [id for id, s in bundled_series().items() if seasonal.cautions(s)] == ["CPIAUCNS"]
+    assert [id for id, s in bundled_series().items() if cautions_of(s)] == ["CPIAUCNS"]
 
 
 def test_noise_and_constants_are_not_seasonal():
-    assert not any(seasonal.is_seasonal(simulated(amplitude=0, seed=s)[0]) for s in range(30))
+    assert not any(is_seasonal(simulated(amplitude=0, seed=s)[0]) for s in range(30))
     series, _ = simulated()
     for units in ("index", "rate"):
-        assert seasonal.cautions(replace(series, values=series.values * 0 + 3, units=units)) == ()
+        assert cautions_of(replace(series, values=series.values * 0 + 3, units=units)) == ()
 
 
 @pytest.mark.parametrize("id", ["CPIAUCSL", "CPILFESL", "CPIAUCNS", "CPIENGSL"])
 def test_twelve_month_rates_are_told_from_monthly_ones(id):
     series = bundled_series()[id]
     overlapping = PriceSeries("x", "x", (100 * series.values.pct_change(12)).round(1), "rate")
-    assert "overlap" in seasonal.cautions(overlapping)[-1]
+    assert "overlap" in cautions_of(overlapping)[-1]
     monthly = PriceSeries("x", "x", series.inflation(), "rate")
-    assert not seasonal.looks_like_twelve_month_rates(monthly)
+    assert not any("overlap" in caution for caution in cautions_of(monthly))
 
 
 def test_what_cannot_be_adjusted_is_refused():
     annual = PriceSeries("x", "x", pd.Series(1.0, pd.period_range("2000", periods=9, freq="Y")))
     with pytest.raises(InputError, match="annual"):
-        seasonal.adjust(annual)
+        PriceSeries.seasonally_adjusted(annual)
     series, _ = simulated()
     with pytest.raises(InputError, match="must be positive"):
-        seasonal.adjust(replace(series, values=series.values - 101))
+        PriceSeries.seasonally_adjusted(replace(series, values=series.values - 101))
 
 
 @pytest.mark.parametrize(("factor", "words"), [(0.75, "falls by 25%"), (10, "rises by 894%")])
@@ -102,7 +107,7 @@ def test_a_new_base_year_or_a_slipped_decimal_mark_is_a_break(factor, words):
     broken = replace(
         cpi, values=cpi.values.where(cpi.values.index < "2015-01", factor * cpi.values)
     )
-    (caution,) = seasonal.cautions(broken)
+    (caution,) = cautions_of(broken)
     assert words in caution
     assert "January 2015" in caution
 
@@ -112,4 +117,4 @@ def test_energy_prices_long_gaps_and_hyperinflation_are_no_breaks():
     gap = cpi.values.drop(pd.period_range("1970-01", "1990-01", freq="M"))
     runaway = cpi.values * np.exp(0.4 * np.arange(len(cpi.values)))
     for values in (bundled_series()["CPIENGSL"].values, gap, runaway):
-        assert not any("base year" in c for c in seasonal.cautions(replace(cpi, values=values)))
+        assert not any("base year" in c for c in cautions_of(replace(cpi, values=values)))

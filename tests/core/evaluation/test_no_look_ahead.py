@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import core
-from core.evaluation import run, sources
 from core.evaluation.history import History
+from core.models.registry import names_in_record
 from tests.forecasters import Fragile, Normal, use_forecasters, vintage_table
 from tests.simulated import drifting
 
@@ -51,21 +51,24 @@ def test_every_model_and_the_pool_across_the_gap_with_seasonal_adjustment(freque
         each.seasonally_adjusted().inflation(frequency) for each in (series, upset(series, after))
     ]
     records = [core.evaluate(y, horizon=2, reestimate=12) for y in ys]
-    assert records[0].names == ("pool", *run.FORECASTERS, "benchmark")
+    assert records[0].names == ("pool", *names_in_record(), "benchmark")
     assert records[0].scores()["failed"].sum() == 0
     assert records[0].weights().loc[:after].iloc[-1, :-1].std() > 0
     assert_same_up_to(after, *records)
     assert_differs_at_the_end(*records)
 
 
-def test_every_model_and_the_pool_with_vintages():
+def test_every_model_and_the_pool_with_vintages(tmp_path):
     series = recent("CPIAUCSL", "2020-05")
     tables = [
         vintage_table(each.values.loc[:"2025-11"], "2025-08")
         for each in (series, upset(series, "2025-10"))
     ]
-    options = None, True, True, None, None
-    ys = [sources.published_rates(core.read_vintages(t.encode()), *options) for t in tables]
+    ys = []
+    for table in tables:
+        (tmp_path / "vintages.csv").write_text(table)
+        request = core.DataRequest(file=tmp_path / "vintages.csv", vintages=True, adjust=True)
+        ys.append(core.prepare(request).history)
     records = [core.evaluate(y, horizon=1) for y in ys]
     assert list(records[0].origins.astype(str)) == ["2025-08", "2025-09", "2025-11"]
     assert_same_up_to("2025-10", *records)

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import core
 from core.errors import InputError
-from core.evaluation.run import FORECASTERS
+from core.models.registry import names_in_record
 from tests.forecasters import use_forecasters
 from tests.simulated import drifting
 
@@ -16,7 +16,7 @@ QUICK = ["als", "learning"]
 def test_every_model_reports_its_own_fit():
     y = drifting(60, freq="Q")
     table = core.outlook(y).table()
-    assert list(table.index) == ["pool", *FORECASTERS]
+    assert list(table.index) == ["pool", *names_in_record()]
     assert (
         table.drop("pool")
         .drop(columns=table.filter(like="long_run").columns)

@@ -6,9 +6,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import core
+from core.data.finder import Finder
+from core.data.library import Library
 from core.data.surveys import FORECASTS
 from core.errors import InputError
-from core.evaluation import sources
 from core.evaluation.scores import diebold_mariano
 from core.runtime import work
 from tests.forecasters import Fragile, Normal, use_forecasters
@@ -160,8 +161,9 @@ def test_bad_input_is_refused(y, options, field):
 
 
 def test_fred_md_vintages_are_used_as_published(shared):
-    _, vintages = sources.find_vintages(sources.vintage_files(shared / "data/vintages"), "PCEPI")
-    rates = sources.published_rates(vintages, None, True, False, None, "2005-06")
+    folder = shared / "data/vintages"
+    vintages = Finder(Library(folder)).vintages("PCEPI")
+    rates = core.prepare(core.DataRequest("PCEPI", vintages=True, end="2005-06"), folder).history
     record = core.evaluate(rates, models=["long"])
     assert record.origins[0] == vintages.as_of("2000-08").values.index[-1]
     assert record.scores()["failed"].sum() == 0

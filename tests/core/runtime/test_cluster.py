@@ -5,6 +5,7 @@ import functools
 import hashlib
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -179,3 +180,13 @@ def test_no_scheduler_and_no_dask_are_one_line_each(monkeypatch):
             assert "No Dask scheduler answers" in refusal(line)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "cluster extra" in refusal("serve --port 0 --scheduler", nowhere)
+
+
+@pytest.mark.parametrize("name", ["errors.py", "filters/als.py", "models/als/model.py"])
+def test_the_release_digest_covers_all_of_core(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "core", tmp_path / "core", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(core, "__file__", str(tmp_path / "core" / "__init__.py"))
+    before = cluster._release.__wrapped__()
+    with (tmp_path / "core" / name).open("a") as file:
+        file.write("# An edit.")
+    assert cluster._release.__wrapped__() != before

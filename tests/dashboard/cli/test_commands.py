@@ -20,7 +20,9 @@ CPI = "fit als --series CPIAUCSL"
 def served(monkeypatch):
     calls = []
     monkeypatch.setitem(
-        sys.modules, "dashboard.hosting.server", types.SimpleNamespace(serve=calls.append)
+        sys.modules,
+        "dashboard.hosting.server",
+        types.SimpleNamespace(serve=lambda settings, _: calls.append(settings)),
     )
     return calls
 

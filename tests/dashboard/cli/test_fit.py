@@ -30,7 +30,7 @@ def saved(tmp_path):
 
 @pytest.mark.parametrize("name", sorted(set(MODELS) - {"sticky"}))
 def test_every_model_answers_the_same_questions(name):
-    few = "--particles 200" if hasattr(MODELS[name], "particles") else ""
+    few = "--particles 200" if hasattr(MODELS[name].model, "particles") else ""
     facts = answer("fit", name, SHORT, few, "--seed 3")
     assert facts.keys() >= KEYS
     assert facts["forecast"].keys() >= {"next", "year_average", "year_ahead"}
@@ -41,7 +41,7 @@ def test_every_model_answers_the_same_questions(name):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_is_public_and_has_help(name):
-    assert getattr(core, MODELS[name].__name__) is MODELS[name]
+    assert getattr(core, MODELS[name].model.__name__) is MODELS[name].model
     text = output("fit", name, "--help")
     assert text.isascii()
     assert all(flag in text for flag in ("--seed", "--json", "--offline", "--data-dir"))

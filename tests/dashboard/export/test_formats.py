@@ -16,6 +16,7 @@ from dashboard.export.workbook import as_workbook
 from dashboard.framework.blocks import Table
 from dashboard.framework.page import Page, Panel
 from dashboard.framework.views import View
+from dashboard.inputs.finder import PageFinder
 from dashboard.pages import PAGES
 from tests.dashboard.asking import asking
 from tests.dashboard.export.exporting import AWKWARD, SIMULATED, VIEW, post
@@ -144,7 +145,7 @@ def test_code_runs_with_an_awkward_title_and_commands_survive_the_shell():
 
 def test_a_failing_panel_is_named_and_the_others_are_exported():
     def fails(view, ask):
-        yield "b", ask.series("PCEPI")
+        yield "b", PageFinder(ask).series("GDPDEF")
 
     works = Panel("one", lambda *_: iter([("a", Table("A", [""], []))]), {"a": "full"})
     page = Page("p", "P", View, (works, Panel("two", fails, {"b": "full"})))

@@ -169,7 +169,7 @@ def test_other_unusable_requests_are_refused(client):
 def test_a_fault_in_a_callback_is_not_blamed_on_the_request(client, monkeypatch, caplog):
     body = opening({"page": "explore", "settings": {}})
     assert client.post(CALLBACK, json=body).status_code == 200
-    monkeypatch.setattr("dashboard.framework.layout.open_page", lambda *_: 1 / 0)
+    monkeypatch.setattr("dashboard.pages.shell.open_page", lambda *_: 1 / 0)
     assert client.post(CALLBACK, json=body).status_code == 500
     assert "ZeroDivisionError" in caplog.text
 

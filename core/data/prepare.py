@@ -1,0 +1,206 @@
+"""The one way from a request to a sample, for pages, commands, reports and Python alike."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from core import periods
+from core.cautions import cautions_on
+from core.data.finder import SURVEYED, Finder
+from core.data.library import local_library
+from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
+from core.data.request import FILE_OPTIONS, DataRequest
+from core.data.series import PriceSeries
+from core.data.surveys import read_survey_table
+from core.data.vintages import read_vintages
+from core.errors import InputError, quoted
+from core.sample import take_sample
+
+_READY_RATE = "The series holds rates, so it is taken as the ex post real rate itself."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PreparedData:
+    request: DataRequest
+    """As it was asked, with the companion series named even if they were left to default."""
+    _found: DataRequest
+    """The same request, holding the data itself."""
+    y: Any
+    """Rates up to the end, with earlier ones than the start as lags. For surveys, their table."""
+    source: str
+    series: PriceSeries | None = None
+    """What the rates were made from."""
+    companions: dict[str, pd.Series] = field(default_factory=dict)
+    """Beside a real rate: its `bill_rate` and its `inflation`."""
+    _vintages: tuple[pd.Series, ...] = ()
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What a reader must know about the data. Every result repeats it in its `notes`."""
+        rates = self.y["inflation"] if self.request.subject == "surveys" else self.y
+        return take_sample(rates, self.request.start, self.request.end).notes
+
+    @property
+    def history(self) -> pd.Series | list[pd.Series]:
+        """For `core.evaluate`: the rates from the start on, in every vintage if so requested."""
+        if self.request.start is None:
+            return list(self._vintages) or self.y
+        first = periods.parse_period(
+            self.request.start, periods.frequency_of(self.y.index), "start"
+        )
+        if first > self.y.index[-1]:
+            raise InputError(
+                f"The sample starts in {first}, after the data ends in {self.y.index[-1]}; choose "
+                "an earlier start.",
+                "start",
+            )
+        return [y.loc[first:] for y in self._vintages if y.index[-1] >= first] or self.y.loc[first:]
+
+    def fit(self, model: Any) -> Any:
+        """A companion series goes to a model whose `fit` has an argument of its name."""
+        takes = inspect.signature(model.fit).parameters
+        companions = {name: values for name, values in self.companions.items() if name in takes}
+        return model.fit(self.y, start=self.request.start, end=self.request.end, **companions)
+
+    def as_python(self) -> str:
+        """Like the request's, but with the data written out unless it is bundled or vintages."""
+        return self._found.as_python()
+
+    def __repr__(self) -> str:
+        return f"<Prepared {self.request.subject} to {self.y.index[-1]}: {self.source}>"
+
+
+def prepare(request: DataRequest, data_dir: str | Path | None = None) -> PreparedData:
+    """The sample that `request` describes. Like `core.load`, it never makes a download."""
+    return prepare_with(Finder(local_library(data_dir)), request)
+
+
+def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
+    if request.subject != "inflation":
+        request.refuse(f"to {request.subject}", "vintages")
+        return (_surveys if request.subject == "surveys" else _real_rate)(finder, request)
+    if vintages := _vintages(finder, request):
+        return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
+    found = request.holding(series=finder.published(request), vintages=False)
+    return finder.remembered(_from_prices, replace(request, vintages=False), found)
+
+
+def cautions_of(series: PriceSeries) -> tuple[str, ...]:
+    """What a fit to the whole series would say of it."""
+    try:
+        y = series.inflation()
+    except InputError:
+        return ()
+    return cautions_on(y, y.attrs)
+
+
+def _known_by_end(series: Any, request: DataRequest) -> PriceSeries:
+    """Cut at the end, and then adjusted if so requested."""
+    if request.end is not None:
+        last = periods.parse_period(request.end, request.frequency or series.frequency, "end")
+        known = series.values.loc[: last.asfreq(series.values.index.freq, "end")]
+        # With nothing left, `inflation` explains it better.
+        series = series if known.empty else replace(series, values=known)
+    return series.seasonally_adjusted() if request.adjust else series
+
+
+def _from_prices(request: DataRequest, found: DataRequest) -> PreparedData:
+    series = _known_by_end(found.series, request)
+    y = series.inflation(request.frequency, bridge=request.bridge, end=request.end)
+    return PreparedData(request, found, y, series.source or series.title, series)
+
+
+def _vintages(finder: Finder, request: DataRequest) -> Iterable[PriceSeries] | None:
+    if request.vintages:
+        request.refuse("to vintages", "as_of")
+    if request.vintages and request.file is None:
+        request.refuse("to vintages in the data folder", "column", "units", *FILE_OPTIONS)
+        if not isinstance(request.series, str):
+            raise InputError("Vintages need a series' id or a file; choose one.", "vintages")
+        return finder.vintages(request.series)
+    if request.vintages is False or request.file is None or request.as_of:
+        return None
+    try:
+        table = read_vintages(request.file, column=request.column)
+    except InputError as error:
+        if request.vintages or error.field == "column":
+            raise
+        return None
+    if len(table.dates) == 1 and not request.vintages:
+        return None
+    request.refuse("to a table of vintages", "units", *FILE_OPTIONS)
+    return table
+
+
+def _from_vintages(request: DataRequest, vintages: Iterable[PriceSeries]) -> PreparedData:
+    """Each vintage up to the first that reaches the end."""
+    rates = []
+    for vintage in vintages:
+        newest = _from_prices(request, request.holding(series=vintage))
+        rates.append(newest.y)
+        last = request.end and periods.parse_period(request.end, vintage.frequency, "end")
+        if last and newest.y.index[-1] >= last.asfreq(newest.y.index.freq):
+            break
+    return replace(newest, _found=request, _vintages=tuple(rates))
+
+
+def _real_rate(finder: Finder, request: DataRequest) -> PreparedData:
+    series = finder.published(request)
+    if series.units == "rate" and series.read_with.get("units", request.units) != "change":
+        request = replace(request, bills=None)
+        return finder.remembered(_from_ready_rate, request, request.holding(series=series))
+    if request.frequency not in (None, "quarterly"):
+        raise InputError("A 3-month bill gives a quarterly real rate; choose that.", "frequency")
+    bills = request.bills
+    if not isinstance(bills, PriceSeries):
+        bills = finder.bill_rate(bills)
+        request = replace(request, bills="bundled" if bills.id == BUNDLED_ID else bills.id)
+    return finder.remembered(_from_bills, request, request.holding(series=series, bills=bills))
+
+
+def _from_ready_rate(request: DataRequest, found: Any) -> PreparedData:
+    series = replace(found.series, notes=(*found.series.notes, _READY_RATE))
+    data = _from_prices(request, replace(found, series=series))
+    return replace(data, _found=found, y=data.y.rename("real_rate"))
+
+
+def _from_bills(request: DataRequest, found: Any) -> PreparedData:
+    last = None if request.end is None else periods.parse_period(request.end, "quarterly", "end")
+    # A bill bought in the last quarter earns its real return over the next one.
+    prices = _known_by_end(found.series, replace(request, end=last and last + 1))
+    table = ex_post_real_rate(prices, found.bills, bridge=request.bridge).loc[:last]
+    if table.empty:
+        raise InputError(f"There is no real rate up to {request.end}; choose a later end.", "end")
+    source = f"{prices.source}; bill rate: {found.bills.source}"
+    companions = {name: table[name] for name in ("bill_rate", "inflation")}
+    return PreparedData(request, found, table["real_rate"], source, prices, companions)
+
+
+def _surveys(finder: Finder, request: DataRequest) -> PreparedData:
+    request.refuse("to survey data", "column", "bridge", *FILE_OPTIONS)
+    if request.frequency not in (None, "quarterly"):
+        raise InputError("The survey is quarterly; choose that.", "frequency")
+    if isinstance(request.survey, pd.DataFrame):
+        request.refuse("to a table of forecasts", "series", "file", "units", "as_of", "adjust")
+        table = request.survey
+    elif request.file is not None:
+        unused = ["as_of", "adjust", "survey", *["units"] * (request.units != "rate")]
+        request.refuse("to a table of forecasts", *unused)
+        table = read_survey_table(request.file)
+    elif request.series is not None:
+        prices = _known_by_end(finder.published(request), request)
+        request = replace(request, survey=request.survey or SURVEYED.get(prices.id))
+        if request.survey is None:
+            message = f"Say which of the survey's indexes goes with {quoted(prices.id)}."
+            raise InputError(message, "survey")
+        table = finder.survey(request.survey, prices)
+    else:
+        request.refuse("without a series", "units", "as_of", "adjust")
+        request = replace(request, survey=request.survey or (*finder.survey_indexes(), "gdp")[0])
+        table = finder.survey(request.survey)
+    found = request.holding(survey=table, adjust=False)
+    return PreparedData(request, found, table, table.attrs.get("source", ""))

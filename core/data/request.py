@@ -1,0 +1,109 @@
+"""Everything that decides which numbers a model sees, as one frozen value."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+
+from core import source_code
+from core.data.reader import DateOrder, DecimalMark, FileUnits
+from core.data.real_rate import bundled_bill_rate
+from core.data.series import PriceSeries
+from core.data.sources.bundle import bundled_series
+from core.errors import InputError, quoted
+from core.periods import Frequency, PeriodLike, parse_period
+from core.sample import Subject, require_in_order
+
+FILE_OPTIONS = ("date_order", "decimal", "encoding", "rows")
+_FLAGS = {"bridge": "no_bridge", "survey": "index"}
+
+
+@dataclass(frozen=True)
+class DataRequest:
+    """`core.prepare` turns it into a sample. The fields are the command line's flags.
+
+    `series`, `bills` and `survey` take the data itself as well as its name.
+    """
+
+    series: str | PriceSeries | None = None
+    _: KW_ONLY
+    file: str | Path | None = None
+    column: str | None = None
+    units: FileUnits | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    rows: Frequency | None = None
+    """Which rows to read from a file that mixes frequencies."""
+    as_of: str | None = None
+    vintages: bool | None = False
+    """Take every vintage, for a forecast record. None does so if the file holds several."""
+    frequency: Frequency | None = None
+    start: PeriodLike | None = None
+    end: PeriodLike | None = None
+    bridge: bool = True
+    adjust: bool = False
+    subject: Subject = "inflation"
+    bills: str | PriceSeries | None = None
+    """For a real rate: a series' id, or "bundled" for the quarterly rate that ends in 2009."""
+    survey: str | pd.DataFrame | None = None
+    """For surveys: the forecasts of "gdp", "cpi" or "pce"."""
+
+    def __post_init__(self) -> None:
+        first = None if self.start is None else parse_period(self.start, "monthly", "start")
+        last = None if self.end is None else parse_period(self.end, "monthly", "end")
+        require_in_order(first, last)
+        if self.series is not None and self.file is not None:
+            raise InputError("Both --series and --file are given; keep one of them.")
+        if self.subject not in get_args(Subject):
+            choices = ", ".join(get_args(Subject))
+            raise InputError(f"The subject {quoted(self.subject)} is unknown; use {choices}.")
+        for name, subject in {"bills": "real-rate", "survey": "surveys"}.items():
+            if self.subject != subject:
+                self.refuse(f"to {self.subject}", name)
+
+    def refuse(self, reason: str, *names: str) -> None:
+        """An option that would have no effect is an error, since its user expects one."""
+        if name := next(filter(source_code.changed_fields(self).__contains__, names), None):
+            flag = _FLAGS.get(name, name).replace("_", "-")
+            raise InputError(f"--{flag} does not apply {reason}; leave it out.", name)
+
+    def as_flags(self) -> list[str]:
+        """For `inflation-lab fit`. Data that has no name there stands as YOUR_FILE."""
+        given = source_code.changed_fields(self)
+        given.pop("subject", None)
+        for name in ("series", "survey"):
+            if not isinstance(given.get(name, ""), str):
+                given = {"file": "YOUR_FILE", **getattr(given.pop(name), "read_with", {}), **given}
+        if isinstance(self.bills, PriceSeries):
+            given["bills"] = self.bills.id
+        given["bridge"] = not self.bridge
+        return source_code.flags(**{_FLAGS.get(name, name): value for name, value in given.items()})
+
+    def as_python(self) -> str:
+        """Statements that leave the sample in `data`, after `import core, pandas as pd`."""
+        lines, given = [], []
+        for name, value in source_code.changed_fields(self).items():
+            written = _written(value)
+            if isinstance(value, PriceSeries | pd.DataFrame):
+                lines.append(f"{name} = {written}")
+                written = name
+            if isinstance(value, pd.DataFrame):
+                lines.append(f"{name}.attrs = {value.attrs!r}")
+            given.append(f"{name}={written}")
+        return "\n".join([*lines, f"data = core.prepare(core.DataRequest({', '.join(given)}))"])
+
+    def holding(self, **data: Any) -> "DataRequest":
+        """With the data itself in place of the options that found and read it."""
+        found_by: Any = dict.fromkeys(("series", "file", "column", "units", "as_of", *FILE_OPTIONS))
+        return replace(self, **(found_by | data))
+
+
+def _written(value: object) -> str:
+    """Bundled data is named; any other is written out, so that the lines run anywhere."""
+    if value is bundled_bill_rate():
+        return "core.bundled_bill_rate()"
+    if isinstance(value, PriceSeries) and bundled_series().get(value.id) is value:
+        return f"core.load({value.id!r})"
+    return source_code.expression(str(value) if isinstance(value, Path | pd.Period) else value)

@@ -1,0 +1,75 @@
+"""Where a page's data comes from: its browser's uploads, its slide, or else the library."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from core.data.finder import Finder, Value, find_vintages
+from core.data.series import PriceSeries
+from core.errors import InputError
+from core.runtime import work
+from dashboard.framework.ask import Ask
+from dashboard.inputs import snapshots
+from dashboard.inputs.vintages import Releases
+
+UPLOAD_PREFIX = "file:"
+
+
+class PageFinder(Finder):
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask.backend.library, ask.api_key)
+        self._ask = ask
+
+    def is_supplied(self, name: str) -> bool:
+        return name in self._ask.supplied
+
+    def supplied_or(self, name: str, kind: type[Value], load: Callable[[], Value]) -> Value:
+        """All data passes through here, so that a deck can record it and supply it again."""
+        found: Any
+        if name in self._ask.used:
+            found = self._ask.used[name]
+        elif self.is_supplied(name):
+            found = snapshots.decode(self._ask.supplied[name])
+        elif name.startswith(UPLOAD_PREFIX):
+            raise InputError(
+                "This view needs an uploaded file, which stays in its owner's browser; get the "
+                "file from them and upload it on the Data page.",
+                "series",
+            )
+        else:
+            found = load()
+        if not isinstance(found, kind):
+            raise InputError("This page cannot use that kind of file; choose another.", "series")
+        self._ask.used[name] = found
+        return found
+
+    def remembered(self, function: Callable[..., Value], *arguments: Any) -> Value:
+        if any(isinstance(argument, Releases) for argument in arguments):
+            return self._ask.long(_on_this_machine, function, *arguments)
+        return self._ask.quick(function, *arguments)
+
+    def vintages(self, id: str) -> Releases:
+        def from_folder() -> Releases:
+            # A copy is keyed on its content, so a slide of this view finds the same record.
+            return replace(self._ask.long(_on_this_machine, _releases, self.vintage_files(), id))
+
+        return self.supplied_or(f"vintages:{id}", Releases, from_folder)
+
+    def series_in_background(self, id: str) -> PriceSeries | None:
+        """For an extra: None while it downloads, so that a slow network holds nothing up."""
+        if not (self.is_supplied(id) or self.library.offline or self.library.is_local(id)):
+            download = functools.partial(self.library.load, id, api_key=self.api_key)
+            if self._ask.own_in_background(f"download {id}", download) is None:
+                return None
+        return self.series(id)
+
+
+def _on_this_machine(read: Callable[..., Value], *arguments: object) -> Value:
+    # A cluster's workers do not have the data folder.
+    with work.running_on(None):
+        return work.run_one(functools.partial(read, *arguments), "Reading the vintages")
+
+
+def _releases(files: Any, id: str) -> Releases:
+    return Releases.of(find_vintages(files, id))

@@ -1,0 +1,58 @@
+"""The settings that choose a page's data."""
+
+from dataclasses import dataclass
+
+from core.data.reader import FileUnits
+from core.data.real_rate import MONTHLY_BILLS
+from core.periods import Frequency
+from dashboard.framework.controls import Choice, Control, Period, SeriesPicker, Switch
+from dashboard.framework.views import View
+
+UNITS = {"index": "Index", "rate": "% a year", "change": "% a period"}
+
+
+@dataclass(frozen=True)
+class SeriesView(View):
+    """The choice of data, which travels with the user from page to page."""
+
+    series: str = SeriesPicker("Series", group="Data").field("")
+    frequency: Frequency | None = Choice(
+        "Frequency",
+        "Quarters average the index over their months.",
+        options={"": "As published", "quarterly": "Quarterly", "annual": "Annual"},
+        group="Sample",
+    ).field(None)
+    start: str | None = Period("From", group="Sample", placeholder="e.g. 1959-06").field(None)
+    end: str | None = Period("To", group="Sample", placeholder="latest").field(None)
+    bridge: bool = Switch(
+        "Bridge short gaps",
+        "Spread a known change over the gap.",
+        group="Sample",
+    ).field(True)
+    adjust: bool = Switch(
+        "Adjust for seasonality",
+        "Remove earlier years' seasonal pattern.",
+        group="Sample",
+    ).field(False)
+    as_of: str | None = Control("The vintage date").field(None)
+    units: FileUnits | None = Choice(
+        "The values are",
+        "For a series outside the catalogue.",
+        options={"": "Automatic", **UNITS},
+        group="Data",
+    ).field(None)
+
+
+TRAVELLING = tuple(SeriesView.controls())
+
+BILLS = Choice(
+    "Bill rate",
+    "The bundled rate ends in 2009.",
+    options={
+        "": "TB3MS if it is at hand",
+        MONTHLY_BILLS: "TB3MS, downloaded if need be",
+        "bundled": "Bundled",
+    },
+    group="Data",
+)
+HAMILTONS_SAMPLE = {"series": "CPIAUCSL", "start": "1960Q1", "end": "1992Q3"}

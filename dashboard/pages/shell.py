@@ -1,0 +1,133 @@
+"""The frame around every page, and opening a page from its link."""
+
+import json
+import uuid
+from collections.abc import Callable, Mapping
+from importlib import resources
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from core.data.catalogue import ENTRIES
+from dashboard.framework.backend import Backend
+from dashboard.framework.forms import attributes
+from dashboard.framework.layout import section, side_panel
+from dashboard.framework.page import Page
+from dashboard.inputs.series_view import TRAVELLING
+from dashboard.pages import PAGES
+
+
+def frame(link: Callable[[str], str]) -> Component:
+    pages = [
+        html.A(page.title, href=link(f"/{name}"), **attributes(data_page=name))
+        for name, page in PAGES.items()
+    ]
+    tools = [
+        html.Button("Reset zoom", id="reset-zoom", type="button"),
+        html.Button("Export", id="export", type="button", **attributes(aria_haspopup="menu")),
+        html.Button("Copy link", id="copy-link", type="button"),
+        html.Button("◐", id="theme", type="button", **attributes(aria_label="Light or dark")),
+    ]
+    return html.Div(
+        [
+            html.A("Skip to the charts", href="#content", className="skip"),
+            html.Header(
+                [
+                    html.Span("Inflation Lab", className="brand"),
+                    html.Nav(pages, **attributes(aria_label="Pages")),
+                    html.Div(tools, id="tools", className="tools"),
+                ],
+                className="masthead",
+            ),
+            html.Div(id="page"),
+            _floating(),
+            dcc.Store(id="route"),
+        ]
+    )
+
+
+def open_page(name: str, settings: Mapping[str, str], backend: Backend) -> Component:
+    """The page's layout, with what the browser needs to drive it. A bad link still opens."""
+    page = PAGES.get(name or "explore", PAGES["explore"])
+    known = page.view.controls()
+    settings = {
+        key: text for key, text in settings.items() if key in known or key not in TRAVELLING
+    }
+    view, problems = page.view.read(settings)
+    notices = [str(problem) for problem in problems[:3]]
+    if notices:
+        notices = ["Part of this link could not be read, so defaults stand in for it.", *notices]
+    if name and name not in PAGES:
+        notices = ["This link names a page that does not exist, so here is the first page."]
+    if "series" in known and not view.settings()["series"]:
+        view, _ = page.view.read(view.settings() | {"series": backend.library.default_id()})
+        notices += filter(None, [backend.library.opening_problem])
+    visit = uuid.uuid4().hex
+    wiring = {
+        "visit": visit,
+        "page": page.name,
+        "title": page.title,
+        "settings": view.settings(),
+        "defaults": page.view().settings(),
+        "travelling": TRAVELLING,
+        "controls": {key: control.wiring() for key, control in known.items()},
+        "panels": [{"name": p.name, "slots": list(p.slots), "live": p.live} for p in page.panels],
+        "series": _series_options(backend),
+        "catalogued": list(ENTRIES),
+    }
+    side = side_panel(view)
+    content = [
+        html.H1(page.title, className="unseen"),
+        html.P(" ".join(notices), className="notice", role="alert") if notices else None,
+        page.body(backend) if page.body else None,
+        *map(section, page.panels),
+        _method_box(page),
+        html.Span(id=f"end-{visit}"),
+    ]
+    return html.Div(
+        [side, html.Main(content, id="content", tabIndex=-1)],
+        className="page" if side else "page plain",
+        key=visit,
+        **attributes(data_wiring=json.dumps(wiring)),
+    )
+
+
+def method_text(page: Page) -> str:
+    file = resources.files(__package__) / page.name.replace("-", "_") / "method.md"
+    return file.read_text("utf-8") if file.is_file() else ""
+
+
+def _floating() -> Component:
+    progress = [
+        html.Span(role="status"),
+        html.Progress(**attributes(aria_label="Progress")),
+        html.Button("Cancel", id="cancel", type="button"),
+        html.Button("Run again", id="resume", type="button"),
+    ]
+    return html.Section(
+        [
+            html.P(id="problem", role="alert"),
+            html.P(id="note", role="status"),
+            html.Div(progress, id="progress", hidden=True),
+        ],
+        className="floating",
+        **attributes(aria_label="Status"),
+    )
+
+
+def _series_options(backend: Backend) -> list[dict[str, str]]:
+    absent = " (not on this computer)" if backend.library.offline else " (download)"
+    return [
+        {"value": item.id, "label": item.title + absent * (item.where == "not local")}
+        for item in backend.library.listing()
+        if item.kind in ("price", "other")
+    ]
+
+
+def _method_box(page: Page) -> Component | None:
+    if not method_text(page):
+        return None
+    # Filled on opening, since typesetting the equations loads two megabytes of script.
+    summary = html.Summary("Method", id={"type": "method-opener", "page": page.name})
+    text = html.Div(id={"type": "method", "page": page.name})
+    return html.Details([summary, text], className="method")
