@@ -151,7 +151,7 @@ def test_a_failing_panel_is_named_and_the_others_are_exported():
     page = Page("p", "P", View, (works, Panel("two", fails, {"b": "full"})))
     run = run_page(page, {}, asking())
     assert list(run.blocks) == ["a"]
-    assert "PCEPI" in run.left_out[0]
+    assert "GDPDEF" in run.left_out[0]
 
 
 @pytest.mark.parametrize(
