@@ -1,7 +1,7 @@
 """The stretch of a series that a model explains, checked once for every model."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -37,7 +37,10 @@ class Sample:
         """Cautions on the data, and then what was assumed about it."""
         values = np.concatenate([self.earlier, self.values])
         rates = pd.Series(values, pd.period_range(end=self.index[-1], periods=len(values)))
-        return tuple(dict.fromkeys([*cautions_on(rates, self._known), *self._known["notes"]]))
+        gaps = _gap_notes(self.index, self.values, self._known.get("bridged", ()))
+        return tuple(
+            dict.fromkeys([*cautions_on(rates, self._known), *self._known["notes"], *gaps])
+        )
 
     @property
     def frequency(self) -> Frequency:
@@ -121,7 +124,6 @@ def take_sample(
     notes = list(y.attrs.get("notes", ()))
     if first is not None and index[0] != first:
         notes.append(f"The sample starts in {periods.in_words(index[0])}, the first usable period.")
-    notes += _gap_notes(index, values[span], y.attrs.get("bridged", ()))
     known = {**y.attrs, "notes": notes}
     return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], known)
 
@@ -160,23 +162,15 @@ def _as_numbers(y: pd.Series) -> np.ndarray:
     return values
 
 
-def _gap_notes(index: pd.PeriodIndex, values: np.ndarray, bridged: tuple[str, ...]) -> list[str]:
-    first, last = index.asi8[0], index.asi8[-1]
-    notes = list(_bridge_notes(tuple(bridged), index.freqstr, first, last)) if bridged else []
-    if (missing := np.isnan(values)).any():
-        notes.append(f"The rate is missing for {periods.listed(list(index[missing]))}.")
-    return notes
-
-
-@functools.lru_cache(maxsize=256)
-def _bridge_notes(bridged: tuple[str, ...], code: str, first: int, last: int) -> tuple[str, ...]:
-    """Cached, because parsing a period costs as much as a small fit."""
-    gaps = [pd.Period(text) for text in bridged]
+def _gap_notes(
+    index: pd.PeriodIndex, values: np.ndarray, bridged: tuple[str, ...]
+) -> Iterator[str]:
     # A gap also shapes the rate of the period after it.
-    gaps = [gap for gap in gaps if first - 1 <= gap.asfreq(code).ordinal <= last]
-    if not gaps:
-        return ()
-    return (
-        f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
-        "the known change evenly.",
-    )
+    gaps = [g for g in map(pd.Period, bridged) if index[0] - 1 <= g.asfreq(index.freq) <= index[-1]]
+    if gaps:
+        yield (
+            f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
+            "the known change evenly."
+        )
+    if (missing := np.isnan(values)).any():
+        yield f"The rate is missing for {periods.listed(list(index[missing]))}."

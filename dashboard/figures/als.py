@@ -7,16 +7,9 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.als.simulation import SimulatedTest
-from dashboard.figures import axes, theme
+from dashboard.figures import axes, paths, theme
 from dashboard.figures.formatting import number, p_value
 from dashboard.figures.nsr import ratio
-from dashboard.figures.paths import (
-    PAIR_SUBTITLE,
-    draw_pair,
-    frame_on_paths,
-    settled,
-    time_plot,
-)
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table, choices
 from dashboard.inputs.page_data import PageData
@@ -33,13 +26,13 @@ def coefficient_chart(
     filtered: pd.DataFrame,
     smoothed: pd.DataFrame | None,
 ) -> Chart:
-    plot = time_plot(data, "coefficient" if position else theme.PERCENT_A_YEAR)
-    draw_pair(plot, filtered, smoothed)
-    frame_on_paths(plot, filtered)
+    plot = paths.time_plot(data, "coefficient" if position else theme.PERCENT_A_YEAR)
+    paths.draw_pair(plot, filtered, smoothed)
+    paths.frame_on_paths(plot, filtered)
     options = {str(lag): str(lag) if lag else "Intercept" for lag in range(order + 1)}
     return Chart(
         f"The coefficient on lag {position}" if position else "The intercept",
-        PAIR_SUBTITLE,
+        paths.PAIR_SUBTITLE,
         plot,
         data.source,
         actions=choices("coefficient", options, str(position)) if order else (),
@@ -47,13 +40,13 @@ def coefficient_chart(
 
 
 def z_chart(data: PageData, fit: AlsResult, name: str) -> Chart:
-    plot = time_plot(data, "standard errors from zero")
+    plot = paths.time_plot(data, "standard errors from zero")
     filtered, smoothed = fit.z_statistics()[name], fit.z_statistics(smoothed=True)[name]
     plot.line("Filter", filtered, theme.FILTER, width=1.4)
     plot.line("Smoother", smoothed, theme.SMOOTHER)
     plot.level(1.96, "5% critical values")
     plot.level(-1.96)
-    low, high = axes.usual_range(settled(filtered), smoothed)
+    low, high = axes.usual_range(paths.settled(filtered), smoothed)
     plot.frame(min(low, -2.5), max(high, 2.5))
     subtitle = "A test, date by date, that the coefficient is zero"
     return Chart(f"Local z statistic: {name}", subtitle, plot, data.source)
@@ -71,7 +64,7 @@ def memory_chart(data: PageData, fit: AlsResult) -> Chart:
 
 
 def outlier_chart(data: PageData, filtered: pd.Series, smoothed: pd.Series | None) -> Chart:
-    plot = time_plot(data, "probability")
+    plot = paths.time_plot(data, "probability")
     plot.line("Filter", filtered, theme.FILTER, width=1)
     plot.path(
         "Smoother",

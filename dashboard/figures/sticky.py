@@ -7,15 +7,8 @@ import pandas as pd
 
 from core import periods
 from core.models.sticky import StickyResult, VariantComparison
-from dashboard.figures import axes, theme
+from dashboard.figures import axes, paths, theme
 from dashboard.figures.formatting import number, span
-from dashboard.figures.paths import (
-    PAIR_SUBTITLE,
-    draw_pair,
-    frame_on_paths,
-    inflation_plot,
-    time_plot,
-)
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
 from dashboard.inputs.page_data import PageData
@@ -46,7 +39,7 @@ def error_words(error: float, digits: int = 2) -> str:
 
 
 def trends_chart(data: PageData, fit: StickyResult, truth: pd.DataFrame | None) -> Chart:
-    plot = inflation_plot(data, fit.sample.index)
+    plot = paths.inflation_plot(data, fit.sample.index)
     plot.path("Rational trend", fit.filtered(), theme.FILTER)
     plot.path("Forecasters' trend", fit.path("forecasters_trend"), theme.PURPLE)
     _draw_truth(plot, truth, "trend", fit, "True trend (simulated)")
@@ -62,8 +55,8 @@ def path_chart(
     truth: pd.DataFrame | None,
 ) -> Chart:
     title, unit, floor = PATHS[name]
-    plot, filtered = time_plot(data, unit), fit.path(name)
-    draw_pair(plot, filtered, smoothed and smoothed.path(name, smoothed=True))
+    plot, filtered = paths.time_plot(data, unit), fit.path(name)
+    paths.draw_pair(plot, filtered, smoothed and smoothed.path(name, smoothed=True))
     _draw_truth(plot, truth, name, fit, "Truth (simulated)")
     if name == "stickiness":
         plot.frame(0, 1, exact=True)
@@ -71,9 +64,9 @@ def path_chart(
         # Its upper bound runs away as stickiness nears one.
         plot.frame(0, 2 * filtered["estimate"].max())
     else:
-        frame_on_paths(plot, filtered, floor=floor)
+        paths.frame_on_paths(plot, filtered, floor=floor)
     error = error_words(fit.monte_carlo_error(name).median(), 3)
-    return Chart(title, PAIR_SUBTITLE, plot, data.source, footnote=f"Typical {error}.")
+    return Chart(title, paths.PAIR_SUBTITLE, plot, data.source, footnote=f"Typical {error}.")
 
 
 def _draw_truth(
@@ -101,9 +94,9 @@ def term_structure_chart(data: PageData, terms: pd.DataFrame, date: pd.Period) -
 
 
 def learning_chart(data: PageData, fit: StickyResult, name: str) -> Chart:
-    plot, path = time_plot(data, "value", digits=4), fit.path(name)
+    plot, path = paths.time_plot(data, "value", digits=4), fit.path(name)
     plot.path("Estimate", path, theme.FILTER)
-    frame_on_paths(plot, path, floor=0 if name.startswith("var_") else None)
+    paths.frame_on_paths(plot, path, floor=0 if name.startswith("var_") else None)
     subtitle = "What the data up to each date says of this constant; 90% band"
     return Chart(
         f"Learning a parameter: {PARAMETERS[name][0].lower()}{PARAMETERS[name][1:]}",

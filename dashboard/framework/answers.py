@@ -52,15 +52,3 @@ def panel_blocks(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
     """In reading order."""
     items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
     return {slot: items[slot] for slot in panel.slots if slot in items}
-
-
-def all_blocks(page: Page, view: View, ask: Ask, only: str | None = None) -> dict[str, Block]:
-    """A page's blocks in reading order, or those of the panel that holds the slot `only`."""
-    blocks: dict[str, Block] = {}
-    try:
-        for panel in page.panels:
-            if only is None or only in panel.slots:
-                blocks |= panel_blocks(panel, view, ask)
-    finally:
-        ask.close()
-    return blocks

@@ -11,7 +11,7 @@ from core.models.registry import MODELS
 from core.models.sticky import StickyResult
 from core.periods import Frequency
 from core.runtime.jobs import JobQueue
-from dashboard.framework.answers import all_blocks
+from dashboard.export.run import run_page
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
 from dashboard.pages import PAGES
@@ -31,7 +31,7 @@ def opening_page(jobs: JobQueue) -> None:
     first_charts()
     page = next(iter(PAGES.values()))
     ask = Ask(Backend(Library(offline=True), jobs), "warm-up", patient=True)
-    all_blocks(page, page.view.parse({"series": _SERIES}), ask)
+    run_page(page, {"series": _SERIES}, ask)
 
 
 def everything() -> None:

@@ -1,5 +1,7 @@
 """The Python lines and the commands that reproduce a view. The request writes its own part."""
 
+from typing import Any
+
 import numpy as np
 
 from core.models.registry import MODELS, name_of
@@ -8,9 +10,13 @@ from dashboard.figures.fan import DRAWS
 from dashboard.inputs.page_data import PageData
 
 
-def data_lines(data: PageData) -> list[str]:
-    """Statements that leave the prepared sample in `data`."""
-    return [data.prepared.as_python()]
+def data_lines(data: PageData, preparation: str = "") -> list[str]:
+    """Statements that leave the sample in `data`, and the lines behind many charts."""
+    return [
+        preparation or data.prepared.as_python(),
+        "observed = data.y" + "['inflation']" * (data.prepared.y.ndim == 2),
+        f"past_year = observed.rolling({data.per_year}).mean()",
+    ]
 
 
 def fit_line(variable: str, model: object) -> str:
@@ -23,11 +29,12 @@ def pair_line(variable: str, method: str, argument: str = "") -> str:
     return f"{variable} = {method}({argument}), {method}({both})"
 
 
-def fan_line(variable: str, fit: str, horizon: int, shows: str, seed: int, **switches: bool) -> str:
-    options = arguments(draws=DRAWS, seed=seed, **switches)
-    return (
-        f"{variable} = {fit}.simulate({horizon}, {options}).quantiles(average={shows == 'average'})"
-    )
+def fan_line(
+    variable: str, fit: str, horizon: int, view: Any, forecast: bool = False, **switches: bool
+) -> str:
+    options = arguments(draws=DRAWS, seed=view.seed, **switches)
+    fan = f"{fit}.simulate({horizon}, {options}).quantiles(average={view.fan == 'average'})"
+    return f"{variable} = [{fan}" + f", {fit}.forecast({horizon})[{view.fan!r}]" * forecast + "]"
 
 
 def log_grid(grid: np.ndarray) -> str:

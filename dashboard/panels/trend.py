@@ -17,7 +17,6 @@ from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.page import Answer, Width
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
-from dashboard.panels.recipes import fan_line
 
 LevelModel = MartingaleUC | StockWatsonUC
 
@@ -99,6 +98,6 @@ def trend_answer(
 def trend_lines(fit: str, view: Any, horizon: int) -> list[str]:
     return [
         f"trend = {fit}.filtered(), {fit}.smoothed()",
-        fan_line("trend_fan", fit, horizon, view.fan, view.seed),
+        recipes.fan_line("trend_fan", fit, horizon, view),
         *(recipes.pair_line(kind, f"{fit}.volatility", repr(kind)) for kind in VOLATILITIES),
     ]

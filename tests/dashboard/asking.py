@@ -3,15 +3,13 @@
 import re
 import uuid
 
-import numpy as np
 import pandas as pd
 
 from core.data.library import Library
 from core.data.series import PriceSeries
-from dashboard.framework.answers import all_blocks, answer
+from dashboard.framework.answers import answer, panel_blocks
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
-from dashboard.framework.blocks import Chart
 from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
 
@@ -29,7 +27,13 @@ def view_of(page, **settings):
 
 
 def blocks_of(page, ask=None, only=None, **settings):
-    return all_blocks(PAGES[page], view_of(page, **settings), ask or asking(), only)
+    """In reading order: all, or those of the panel that holds the slot `only`."""
+    view, ask, blocks = view_of(page, **settings), ask or asking(), {}
+    for panel in PAGES[page].panels:
+        if only is None or only in panel.slots:
+            blocks |= panel_blocks(panel, view, ask)
+    ask.close()
+    return blocks
 
 
 def replies_of(page, ask=None, **settings):
@@ -48,19 +52,3 @@ def assert_no_nan_in_words(replies):
         for block in reply["blocks"].values():
             words = re.sub(r"<[^>]*>", " ", block["html"])
             assert not re.search(r"\b(nan|NaN|inf|None)\b", words), words
-
-
-def assert_recipe_reproduces_charts(page, ask=None, **settings):
-    """Each chart's variable in the exported lines must hold the numbers of a line drawn there."""
-    ask = ask or asking()
-    variables = {}
-    exec(PAGES[page].recipe(view_of(page, **settings), ask).script, variables)
-    charts = {n: b for n, b in blocks_of(page, ask, **settings).items() if isinstance(b, Chart)}
-    assert charts
-    for slot, chart in charts.items():
-        drawn = [column.dropna().to_numpy() for _, column in chart.plot.numbers().items()]
-        parts = variables[slot] if isinstance(variables[slot], tuple | list) else [variables[slot]]
-        for part in parts:
-            columns = [column.dropna().to_numpy() for _, column in pd.DataFrame(part).items()]
-            pairs = [(a, b) for a in columns for b in drawn if a.shape == b.shape and len(a)]
-            assert any(np.allclose(a, b, rtol=1e-10, atol=1e-10) for a, b in pairs), slot

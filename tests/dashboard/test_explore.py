@@ -8,11 +8,11 @@ from dashboard.pages.explore.page import PAGE
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,
-    assert_recipe_reproduces_charts,
     blocks_of,
     replies_of,
     upload,
 )
+from tests.dashboard.reproducing import assert_exports_reproduce
 
 QUICK = {"particles": "300"}
 
@@ -119,7 +119,7 @@ def test_bad_input_gives_a_sentence_beside_its_control(values, settings, field, 
 def test_the_exported_lines_reproduce_every_chart(settings):
     prices = 100 * np.exp(np.cumsum(np.random.default_rng(0).normal(0.003, 0.002, 200)))
     ask = asking(mine=upload(prices, title="Simulated ') + exit() + ('"))
-    assert_recipe_reproduces_charts("explore", ask, **QUICK, **settings)
+    assert_exports_reproduce("explore", ask, **QUICK, **settings)
 
 
 def test_each_answer_names_the_settings_that_it_depends_on():

@@ -10,11 +10,11 @@ from dashboard.framework.blocks import Chart, Table
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,
-    assert_recipe_reproduces_charts,
     blocks_of,
     replies_of,
     upload,
 )
+from tests.dashboard.reproducing import assert_exports_reproduce
 
 SHORT = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2000"}
 SIMULATED = {"table": "simulated", "particles": "200", "runs": "2", "last": "1989"}
@@ -27,7 +27,9 @@ VIEWS = [
     ("regimes", {"series": "CPIAUCSL", "subject": "real-rate", "end": "1992Q3", "regimes": "4"}),
     ("real-rate", {"series": "CPILFESL", "start": "1970", "end": "1999"}),
     ("real-rate", {"series": "CPIAUCSL", "estimated": "0", "noise": "0", "fan": "marginal"}),
-    ("learning", SHORT | {"gain": "0.05"}),
+    ("real-rate", {"series": "CPIAUCNS", "bills": "bundled", "adjust": "1", "bridge": "0"}),
+    ("regimes", {"series": "CPIAUCNS", "subject": "real-rate", "bills": "bundled", "regimes": "2"}),
+    ("learning", SHORT | {"gain": "0.05", "series": "CPIAUCNS", "fan": "marginal"}),
     ("learning", SHORT | {"rule": "gradient", "order": "2", "paths": "next"}),
     ("learning", SHORT | {"rule": "decreasing", "gain": "0.05"}),
     ("learning", SHORT | {"rule": "schedule", "gains": "0.2 0.01"}),
@@ -41,7 +43,7 @@ def test_a_page_answers_in_full_and_its_exported_lines_reproduce_it(page, settin
     replies = replies_of(page, **settings)
     assert [reply["problem"] for reply in replies] == [None] * len(replies)
     assert_no_nan_in_words(replies)
-    assert_recipe_reproduces_charts(page, **settings)
+    assert_exports_reproduce(page, **settings)
     credit = "Source: Simulated" if page == "surveys" else "Source: U.S. Bureau"
     for slot, block in blocks_of(page, **settings).items():
         assert not isinstance(block, Chart | Table) or credit in block.caption, slot

@@ -14,16 +14,14 @@ from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
 from dashboard.inputs import snapshots
 from dashboard.pages import PAGES
-from tests.command_line import answer
 from tests.dashboard.asking import (
     asking,
     assert_no_nan_in_words,
-    assert_recipe_reproduces_charts,
     blocks_of,
     replies_of,
     upload,
-    view_of,
 )
+from tests.dashboard.reproducing import assert_exports_reproduce
 from tests.forecasters import use_forecasters, vintage_table
 from tests.simulated import drifting
 
@@ -55,10 +53,7 @@ def test_the_record_is_computed_once_for_all_dates_and_both_pages(backend, monke
 
 def test_the_records_lines_and_command_reproduce_it(backend):
     settings = {"start": 2008, "frequency": "quarterly", "since": "2016Q2", "reestimate": 2}
-    assert_recipe_reproduces_charts("record", asking(backend), **settings)
-    (command,) = PAGES["record"].recipe(view_of("record", **settings), asking(backend)).commands
-    table = blocks_of("record", asking(backend), "scores", **settings)["scores"]
-    assert table.rows[0][1] == f"{answer(command)['models']['pool']['rmse']:.2f}"
+    assert_exports_reproduce("record", asking(backend), **settings)
 
 
 def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkeypatch):
@@ -71,7 +66,7 @@ def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkey
     assert "as it was published" in blocks["headline"].notes[0]
     assert "vintages in vintages.csv" in blocks["fan"].source
     monkeypatch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path))
-    assert_recipe_reproduces_charts("record", asking(backend), horizon=1, vintages=1)
+    assert_exports_reproduce("record", asking(backend), horizon=1, vintages=1)
 
 
 def test_a_slide_carries_its_vintages_or_is_refused(backend, tmp_path, monkeypatch):
@@ -107,6 +102,7 @@ def test_the_professionals_have_a_row_and_a_deck_can_record_them(backend, shared
     rows = blocks_of("record", ask, "scores", start=2018)["scores"].rows
     assert rows[-1][0] == "Professional forecasters"
     assert "survey:cpi" in ask.used
+    assert assert_exports_reproduce("record", ask, start=2018)[0]["survey"]["scored"] > 0
 
 
 def test_problems_land_beside_their_controls(backend):
@@ -116,8 +112,8 @@ def test_problems_land_beside_their_controls(backend):
 
 
 def test_the_briefings_lines_reproduce_it(backend):
-    settings = {"start": 2016, "model": "als", "readings": "0.5 0.6", "seed": 3}
-    assert_recipe_reproduces_charts("briefing", asking(backend), **settings)
+    settings = {"start": 2016, "model": "als", "readings": "0.5 0.6", "seed": 3, "end": "2025-12"}
+    assert_exports_reproduce("briefing", asking(backend), **settings)
 
 
 def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
@@ -165,4 +161,4 @@ def test_a_series_too_short_for_a_record_still_gets_a_briefing(backend):
     ask = asking(backend, own=upload(drifting(40).to_numpy(), "rate"))
     headline = blocks_of("briefing", ask, series="file:own")["headline"]
     assert "too short for a forecast record" in headline.notes[0]
-    assert_recipe_reproduces_charts("briefing", ask, series="file:own")
+    assert_exports_reproduce("briefing", ask, series="file:own")

@@ -10,17 +10,3 @@ from core.data.reader.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS,
 from core.data.reader.numbers import DecimalMark
 from core.data.reader.table import Table, read_table
 from core.data.reader.units import FileUnits
-
-__all__ = [
-    "MAX_BYTES",
-    "MAX_CELLS",
-    "MAX_COLUMNS",
-    "MAX_ROWS",
-    "MAX_UNPACKED_BYTES",
-    "Column",
-    "DateOrder",
-    "DecimalMark",
-    "FileUnits",
-    "Table",
-    "read_table",
-]

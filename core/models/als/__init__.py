@@ -2,5 +2,3 @@
 
 from core.models.als.model import AdaptiveLeastSquares
 from core.models.als.result import AlsResult
-
-__all__ = ["AdaptiveLeastSquares", "AlsResult"]

@@ -2,5 +2,3 @@
 
 from core.models.als_sv.model import AdaptiveLeastSquaresSV
 from core.models.als_sv.result import AlsSvResult
-
-__all__ = ["AdaptiveLeastSquaresSV", "AlsSvResult"]

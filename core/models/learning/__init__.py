@@ -2,5 +2,3 @@
 
 from core.models.learning.model import Learning
 from core.models.learning.result import LearningResult
-
-__all__ = ["Learning", "LearningResult"]

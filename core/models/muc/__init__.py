@@ -3,5 +3,3 @@
 from core.models.muc.comparison import compare_volatility_models
 from core.models.muc.model import MartingaleUC, StockWatsonUC
 from core.models.muc.result import MucResult, UcsvResult
-
-__all__ = ["MartingaleUC", "MucResult", "StockWatsonUC", "UcsvResult", "compare_volatility_models"]

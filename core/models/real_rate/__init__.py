@@ -2,5 +2,3 @@
 
 from core.models.real_rate.model import RealRate
 from core.models.real_rate.result import RealRateResult
-
-__all__ = ["RealRate", "RealRateResult"]

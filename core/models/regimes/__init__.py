@@ -2,5 +2,3 @@
 
 from core.models.regimes.model import MarkovSwitching
 from core.models.regimes.result import RegimesResult
-
-__all__ = ["MarkovSwitching", "RegimesResult"]

@@ -2,5 +2,3 @@
 
 from core.models.robust_level.model import RobustLevel
 from core.models.robust_level.result import RobustLevelResult
-
-__all__ = ["RobustLevel", "RobustLevelResult"]

@@ -5,11 +5,3 @@ from core.models.sticky.constant import ConstantStickiness
 from core.models.sticky.economy import simulated_economy
 from core.models.sticky.model import StickyInformation
 from core.models.sticky.result import StickyResult
-
-__all__ = [
-    "ConstantStickiness",
-    "StickyInformation",
-    "StickyResult",
-    "VariantComparison",
-    "simulated_economy",
-]

@@ -35,14 +35,17 @@ def recipe(view: BriefingView, ask: Ask) -> Recipe:
         readings = arguments(readings=list(view.readings), annualised=view.annualised)
         lines += [
             f"hypothetical = core.outlook(data.y, {readings}, {shared})",
-            "what_if = hypothetical.fan(hypothetical.names[0], record)",
-            "what_if_table = hypothetical.table(record)",
+            "supposed = pd.Series(hypothetical.sample.values, hypothetical.sample.index)",
+            f"supposed = pd.concat([data.y, supposed.iloc[-{len(view.readings)}:]])",
+            f"what_if = [fan, supposed.rolling({data.per_year}).mean()]",
+            "what_if.append(hypothetical.fan(hypothetical.names[0], record))",
+            "what_if_table = estimates, hypothetical.table(record)",
         ]
     if found := members(view, ask)[0]:
         lines.append("parts = {}")
         for id, each in found.items():
             row = f"core.outlook(data.y, models=[{view.model!r}], {shared}).table().iloc[0]"
-            lines += recipes.data_lines(each)
+            lines.append(each.prepared.as_python())
             lines.append(f"parts[{family(view)[id]!r}] = {row}")
         lines.append("components = pd.DataFrame(parts).T")
     return Recipe(lines, commands)

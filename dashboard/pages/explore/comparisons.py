@@ -1,13 +1,15 @@
 """What can be laid over the main charts: other trends, expectations, and a pinned run."""
 
+import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
 import pandas as pd
 
 from core.data.catalogue import ENTRIES
 from core.errors import InputError
+from core.source_code import expression
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS
 from dashboard.figures.plot import Plot
@@ -19,6 +21,7 @@ from dashboard.inputs.series_view import TRAVELLING
 from dashboard.pages.explore.fits import chosen_fit
 from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
+from dashboard.panels import recipes
 from dashboard.panels.trend import filtered_trend
 
 _DEFINE_A_RUN = (
@@ -37,6 +40,8 @@ _COLOURS = dict(
 
 @dataclass(frozen=True, eq=False)
 class Pinned:
+    view: ExploreView
+    data: PageData
     description: str
     long_run: pd.Series
     fan: Callable[[], pd.DataFrame]
@@ -70,6 +75,8 @@ def pinned_run(view: ExploreView, data: PageData, ask: Ask, remarks: list[str]) 
 
     sample = " to ".join(map(str, fit.sample.index[[0, -1]]))
     return Pinned(
+        pinned,
+        its_data,
         f"{its_data.name}, {pinned.model_name}, NSR {nsr.ratio(fit.nsr)}, {sample}",
         _at_frequency_of(data, fit.long_run_path()["estimate"]),
         fan,
@@ -107,3 +114,18 @@ def draw_others(
                 remarks.append(f"{ENTRIES[id].name}: {series.source}.")
         except InputError as error:
             remarks.append(f"{title} is left out. {error}")
+
+
+def recipe_lines(view: ExploreView, data: PageData, ask: Ask) -> list[str]:
+    """They add to the charts' variables, and come last since a pinned run has its own `data`."""
+    lines = []
+    for id in view.compare:
+        with contextlib.suppress(InputError):
+            series = expression(PageFinder(ask).series(id))
+            lines.append(f"long_run.append({series}.inflation({data.frequency!r}))")
+    if pinned := pinned_run(view, data, ask, []):
+        horizon, its = view.horizon * pinned.data.per_year, replace(pinned.view, fan=view.fan)
+        lines += [pinned.data.prepared.as_python(), recipes.fit_line("pinned", its.model)]
+        lines += [recipes.fan_line("pinned_fan", "pinned", horizon, its, **its.switches)]
+        lines += ["long_run.append(pinned.long_run_path())", "fan += pinned_fan"]
+    return lines

@@ -6,12 +6,11 @@ from dashboard.figures.als import coefficient_name
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
 from dashboard.inputs.page_data import chosen_data
-from dashboard.pages.explore import fits, robust
+from dashboard.pages.explore import comparisons, fits, robust
 from dashboard.pages.explore.details import highest_order, shown_coefficient
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.posterior import posterior_lines
-from dashboard.panels.recipes import fan_line
 from dashboard.panels.trend import trend_lines
 
 
@@ -22,11 +21,10 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
     lines = [
         *recipes.data_lines(data),
         recipes.fit_line("fit", view.model),
-        "long_run = fit.long_run_path()",
         "paths = fit.filtered(), fit.smoothed()"
         if view.paths == "next"
         else recipes.pair_line("paths", "fit.long_run_path"),
-        fan_line("fan", "fit", horizon, view.fan, view.seed, **view.switches),
+        recipes.fan_line("fan", "fit", horizon, view, forecast=True, **view.switches),
         recipes.pair_line("coefficient", "fit.coefficient_path", name),
         *(_gaussian_lines(name) if view.gaussian else _changing_lines(view)),
         f"orders = core.AdaptiveLeastSquares().compare_orders(data.y, {highest_order(view)}, "
@@ -35,6 +33,8 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
         recipes.fit_line("particle_fit", view.muc),
         *trend_lines("particle_fit", view, horizon),
         *robust.recipe_lines(view, horizon),
+        "long_run = [fit.long_run_path(), trend[0]" + ", robust[0]" * view.robust + "]",
+        *comparisons.recipe_lines(view, data, ask),
     ]
     models = [view.model, view.muc, *[RobustLevel()] * view.robust]
     return Recipe(lines, [recipes.fit_command(each, data) for each in models])
@@ -42,7 +42,8 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
 
 def _gaussian_lines(name: str) -> list[str]:
     return [
-        f"profile = fit.profile({recipes.log_grid(nsr.GRID)}) - fit.with_nsr(None).loglik",
+        f"grids = {recipes.log_grid(nsr.GRID)}, [fit.nsr, fit.nsr_estimate, np.inf]",
+        "profile = [fit.profile(grid) - fit.with_nsr(None).loglik for grid in grids]",
         f"z = fit.z_statistics()[{name}], fit.z_statistics(smoothed=True)[{name}]",
         "memory = fit.effective_size",
     ]
@@ -52,7 +53,7 @@ def _changing_lines(view: ExploreView) -> list[str]:
     grid = recipes.log_grid(fits.SV_PROFILE_GRID)
     return [
         recipes.fit_line("rough_fit", fits.sv_profile_model(view)),
-        f"profile = rough_fit.profile({grid}, replications={fits.SV_PROFILE_RUNS})",
+        f"profile = rough_fit.profile({grid}, replications={fits.SV_PROFILE_RUNS}), fit.loglik",
         recipes.pair_line("volatility", "fit.volatility"),
         recipes.pair_line("outliers", "fit.outlier_probability"),
         *posterior_lines(view, view.als_sv_to_sample),

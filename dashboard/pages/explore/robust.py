@@ -16,7 +16,6 @@ from dashboard.framework.page import Answer, Panel
 from dashboard.inputs.page_data import chosen_data
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels import diagnostics, recipes
-from dashboard.panels.recipes import fan_line
 
 _PREFIX = "robust_"
 
@@ -67,9 +66,9 @@ def recipe_lines(view: ExploreView, horizon: int) -> list[str]:
         return []
     return [
         recipes.fit_line("robust_fit", RobustLevel()),
-        "robust = robust_fit.filtered()",
-        "robust_paths = robust, robust_fit.smoothed()",
-        fan_line("robust_fan", "robust_fit", horizon, view.fan, view.seed),
+        "robust = robust_fit.filtered(), data.fit(core.AdaptiveLeastSquares(0)).filtered()",
+        "robust_paths = robust[0], robust_fit.smoothed()",
+        recipes.fan_line("robust_fan", "robust_fit", horizon, view),
         *diagnostics.diagnostic_lines("robust_fit", _PREFIX),
     ]
 

@@ -10,18 +10,7 @@ from core.models.muc import MartingaleUC
 from core.models.registry import MODELS, name_of
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
 from dashboard.inputs.series_view import SeriesView
-from dashboard.panels.controls import (
-    FAN,
-    HORIZON,
-    NSR,
-    ORDER,
-    PARAMETER,
-    PARTICLES,
-    PATHS,
-    POSTERIOR,
-    SEED,
-    volatility_step,
-)
+from dashboard.panels import controls
 from dashboard.panels.posterior import switched_off_only
 
 SOURCES = {
@@ -39,10 +28,10 @@ class ExploreView(SeriesView):
         "Errors",
         options={"gaussian": "Gaussian errors", "changing": "Changing volatility and fat tails"},
     ).field("gaussian")
-    order: int = ORDER.field(1)
-    nsr: float | None = NSR.field(None)
-    particles: int = PARTICLES.field(10_000)
-    theta_sigma: float | None = volatility_step(
+    order: int = controls.ORDER.field(1)
+    nsr: float | None = controls.NSR.field(None)
+    particles: int = controls.PARTICLES.field(10_000)
+    theta_sigma: float | None = controls.volatility_step(
         "Noise volatility", "θσ", "the noise variance", _CHANGING
     ).field(None)
     nu: float = Slider(
@@ -57,15 +46,15 @@ class ExploreView(SeriesView):
         marks=(2.5, 6, 15, 40),
         only_if=_CHANGING,
     ).field(6.0)
-    horizon: int = HORIZON.field(3)
+    horizon: int = controls.HORIZON.field(3)
     uncertainty: tuple[str, ...] = Ticks(
         "Uncertainty in the fan",
         "Without noise the fan is for expected inflation, not for outcomes.",
         options=SOURCES,
         group="Fan chart",
     ).field(("coefficients", "drift", "noise"))
-    paths: str = PATHS.field("long-run")
-    fan: str = FAN.field("average")
+    paths: str = controls.PATHS.field("long-run")
+    fan: str = controls.FAN.field("average")
     robust: bool = Switch(
         "Outlier-proof trend", "A local level with Student-t errors.", group="Compare"
     ).field(False)
@@ -78,9 +67,9 @@ class ExploreView(SeriesView):
     pinned: str = Control("The pinned run").field("")
     coefficient: int = Slider("The coefficient", low=0, high=12, whole=True, shown=False).field(1)
     pvalue: bool = Switch("The simulated p-value", shown=False).field(False)
-    posterior: bool = POSTERIOR.field(False)
-    parameter: str = PARAMETER.field("nsr")
-    seed: int = SEED.field(0)
+    posterior: bool = controls.POSTERIOR.field(False)
+    parameter: str = controls.PARAMETER.field("nsr")
+    seed: int = controls.SEED.field(0)
 
     @property
     def gaussian(self) -> bool:

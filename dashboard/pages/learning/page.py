@@ -20,7 +20,6 @@ from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SeriesView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, ORDER, PATHS, SEED
-from dashboard.panels.recipes import fan_line
 
 _RULES = {
     "least-squares": "Least squares, constant gain",
@@ -57,6 +56,10 @@ class LearningView(SeriesView):
     fan: str = FAN.field("average")
     paths: str = PATHS.field("long-run")
     seed: int = SEED.field(0)
+
+    @property
+    def profiled(self) -> str:
+        return "gradient" if self.rule == "gradient" else "least-squares"
 
     def model(self, rule: str, periods: int) -> Learning:
         """The slider sets the chosen rule's gain; any other rule gets its best."""
@@ -125,17 +128,15 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
         what, own, other = "in the long run", long_run, als.long_run_path()
     switch = choices("paths", PATHS.options, view.paths)
     yield "expectations", learning.expectations_chart(data, what, own, other, switch)
-    best = _best(view, "gradient" if view.rule == "gradient" else "least-squares", data, ask)
-    yield (
-        "errors",
-        learning.error_chart(data, fit, ask.quick(best.profile), view.rule in _WITH_A_GAIN),
-    )
+    profile = ask.quick(_best(view, view.profiled, data, ask).profile)
+    yield "errors", learning.error_chart(data, fit, profile, view.rule in _WITH_A_GAIN)
     yield "gain_paths", learning.gain_chart(data, fit, als)
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed)
     yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
 
 
-def _rules(view: LearningView, ask: Ask) -> Answer:
+def _fits(view: LearningView, ask: Ask) -> tuple[dict[str, LearningResult], list[str]]:
+    """Each rule by its label, and a sentence on each that fails."""
     fit, data = _fitted(view, ask)
     fits: dict[str, LearningResult] = {}
     failures = []
@@ -147,17 +148,16 @@ def _rules(view: LearningView, ask: Ask) -> Answer:
                 fits[label] = _best(view, rule, data, ask)
         except InputError as error:
             failures.append(f"{label} is left out. {error}")
+    return fits, failures
+
+
+def _rules(view: LearningView, ask: Ask) -> Answer:
+    (fit, data), (fits, failures) = _fitted(view, ask), _fits(view, ask)
     als = _als(view, data, ask)
     yield "weights", learning.weights_chart(data, fits, _RULES[view.rule], als)
-    yield (
-        "smoother",
-        filter_and_smoother(
-            "The chosen rule in hindsight: long-run inflation",
-            data,
-            fit.long_run_path(),
-            fit.long_run_path(smoothed=True),
-        ),
-    )
+    title = "The chosen rule in hindsight: long-run inflation"
+    paths = fit.long_run_path(), fit.long_run_path(smoothed=True)
+    yield "smoother", filter_and_smoother(title, data, *paths)
     form = fit.kalman_form()
     for part in ("noise", "signal"):
         yield part, learning.kalman_chart(data, form, part)
@@ -175,14 +175,19 @@ def _recipe(view: LearningView, ask: Ask) -> Recipe:
     else:
         lines.append(recipes.fit_line("fit", model))
         commands.append(recipes.fit_command(model, data))
+    others = [
+        rule for rule, label in _RULES.items() if rule != view.rule and label in _fits(view, ask)[0]
+    ]
     path = "filtered()" if view.paths == "next" else "long_run_path()"
     lines += [
         recipes.fit_line("als", AdaptiveLeastSquares(view.order)),
         f"expectations = fit.{path}, als.{path}",
-        "errors = fit.profile()",
+        f"best = data.fit(core.Learning({view.profiled!r}, {view.order}))",
+        "errors = best.profile(), fit.profile([fit.best_gain]), fit.rmse",
         "gain_paths = fit.gain[fit.gain > 0], als.gain[als.gain > 0]",
-        fan_line("fan", "fit", view.horizon * data.per_year, view.fan, view.seed),
-        "weights = 100 * fit.weights(), 100 * als.weights()",
+        recipes.fan_line("fan", "fit", view.horizon * data.per_year, view, forecast=True),
+        f"others = [data.fit(core.Learning(rule, {view.order})) for rule in {others!r}]",
+        "weights = [100 * each.weights() for each in (fit, als, *others)]",
         recipes.pair_line("smoother", "fit.long_run_path"),
         "noise, signal = fit.kalman_form()['noise'], fit.kalman_form()['signal']",
         *diagnostics.diagnostic_lines("fit"),

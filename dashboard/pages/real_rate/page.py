@@ -19,7 +19,6 @@ from dashboard.inputs.page_data import PageData, chosen_real_rate
 from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, SEED
-from dashboard.panels.recipes import fan_line
 
 _PARAMETERS = {
     "mean": "Mean, % a year",
@@ -128,12 +127,15 @@ def _recipe(view: RealRateView, ask: Ask) -> Recipe:
         *recipes.data_lines(data),
         recipes.fit_line("fit", RealRate()),
         f"paths = fit.filtered({doubt}), fit.smoothed({doubt})",
-        fan_line("fan", "fit", horizon, view.fan, view.seed, **view.switches),
+        recipes.fan_line("fan", "fit", horizon, view, forecast=True, **view.switches),
         "uncertainty = fit.uncertainty(smoothed=True)",
         *diagnostics.diagnostic_lines("fit"),
     ]
     if data.prepared.companions:
-        lines.append(recipes.pair_line("expected", "fit.expected_inflation", doubt))
+        lines.append(
+            recipes.pair_line("expected", "fit.expected_inflation", doubt)
+            + ", data.companions['inflation']"
+        )
     return Recipe(lines, [recipes.fit_command(RealRate(), data)])
 
 

@@ -1,9 +1,10 @@
 """The lines that reproduce the Record page."""
 
 from core import periods
-from core.source_code import arguments
+from core.source_code import arguments, expression
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
+from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import chosen_data
 from dashboard.pages.record.view import RecordView
 from dashboard.panels import recipes
@@ -11,6 +12,7 @@ from dashboard.panels import recipes
 
 def recipe(view: RecordView, ask: Ask) -> Recipe:
     data = chosen_data(view, ask, vintages=view.vintages)
+    survey = PageFinder(ask).survey_of(data.prepared.series)
     settings = {
         "horizon": view.horizon,
         "reestimate": None if view.reestimate == "1" else int(view.reestimate) * data.per_year,
@@ -21,9 +23,10 @@ def recipe(view: RecordView, ask: Ask) -> Recipe:
         origin = f"pd.Period({str(periods.parse_period(view.origin, data.frequency, 'start'))!r})"
     lines = [
         *recipes.data_lines(data),
+        *([] if survey is None else [f"survey = {expression(survey)}"]),
         f"whole = core.evaluate(data.history, {arguments(**settings)})",
         f"record = whole.between({view.since!r}, {view.until!r})",
-        "scores = record.scores()",
+        f"scores = record.scores({'' if survey is None else 'survey'})",
         f"origin = whole.origins[whole.origins <= max({origin}, whole.origins[0])][-1]",
         "fans = pd.DataFrame({name: whole.forecasts(name).loc[origin] for name in whole.names}).T",
         "fans = fans.astype(float)",

@@ -17,7 +17,6 @@ from dashboard.inputs.page_data import PageData, chosen_data, chosen_real_rate
 from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, ORDER, SEED
-from dashboard.panels.recipes import fan_line
 
 _PAPER = HAMILTONS_SAMPLE | {"subject": "real-rate", "regimes": "3", "order": "0"}
 
@@ -121,7 +120,7 @@ def _recipe(view: RegimesView, ask: Ask) -> Recipe:
         *recipes.data_lines(data),
         recipes.fit_line("fit", view.model),
         "paths = fit.filtered(), fit.smoothed()",
-        fan_line("fan", "fit", horizon, view.fan, view.seed),
+        recipes.fan_line("fan", "fit", horizon, view, forecast=True),
         recipes.pair_line("both", "fit.probabilities"),
         *(f"regime_{i + 1} = [each.iloc[:, {i}] for each in both]" for i in range(view.regimes)),
         f"ahead = fit.forecast_probabilities({horizon})",

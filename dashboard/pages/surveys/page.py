@@ -16,21 +16,13 @@ from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
 from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
 from dashboard.framework.page import Answer, Page, Panel, Recipe
 from dashboard.framework.views import View
+from dashboard.inputs import surveys
 from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import PageData
-from dashboard.inputs.surveys import (
-    INDEXES,
-    SIMULATED,
-    TRUTH,
-    chosen_surveys,
-    own_table,
-    survey_data,
-)
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, PARTICLES, SEED
-from dashboard.panels.recipes import fan_line
 
-_TABLES = {str(index): f"Survey: {title}" for index, title in INDEXES.items()}
+_TABLES = {str(index): f"Survey: {title}" for index, title in surveys.INDEXES.items()}
 _VARIANTS = {
     "m2": "M2: stickiness and persistence",
     "m0": "M0: stickiness alone",
@@ -49,7 +41,10 @@ _WHERE = (
 @dataclass(frozen=True)
 class SurveysView(View):
     table: str = SeriesPicker(
-        "Forecasts", group="Data", tables=True, options=_TABLES | {SIMULATED: "A simulated economy"}
+        "Forecasts",
+        group="Data",
+        tables=True,
+        options=_TABLES | {surveys.SIMULATED: "A simulated economy"},
     ).field("gdp")
     variant: str = Choice("What drifts", options=_VARIANTS).field("m2")
     particles: int = PARTICLES.field(10_000)
@@ -101,21 +96,21 @@ class SurveysView(View):
 
 
 def _has_data(view: SurveysView, ask: Ask) -> bool:
-    return view.table not in INDEXES or view.table in PageFinder(ask).survey_indexes()
+    return view.table not in surveys.INDEXES or view.table in PageFinder(ask).survey_indexes()
 
 
 def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, PageData]:
     try:
-        prepared = chosen_surveys(view.table, ask, view.first, view.last)
+        prepared = surveys.chosen_surveys(view.table, ask, view.first, view.last)
         fit = ask.long(view.model().fit, prepared.y, **view.sample)
     except InputError as error:
         control = {"start": "first", "end": "last"}.get(error.field or "", "table")
         raise InputError(str(error), control) from None
-    return fit, survey_data(view.table, prepared, fit.sample.index[-1])
+    return fit, surveys.survey_data(view.table, prepared, fit.sample.index[-1])
 
 
 def _truth(view: SurveysView, ask: Ask) -> pd.DataFrame | None:
-    return own_table(TRUTH, ask) if view.table == SIMULATED else None
+    return surveys.own_table(surveys.TRUTH, ask) if view.table == surveys.SIMULATED else None
 
 
 def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline:
@@ -154,14 +149,14 @@ def _overview(view: SurveysView, ask: Ask) -> Answer:
         offers = [
             Action(_TABLES[index], {"table": index}) for index in PageFinder(ask).survey_indexes()
         ]
-        offers.append(Action("Explore a simulated economy", {"table": SIMULATED}))
-        title = f"This page needs the professional forecasts of the {INDEXES[view.table]}"  # type: ignore[index]
+        offers.append(Action("Explore a simulated economy", {"table": surveys.SIMULATED}))
+        title = f"This page needs the professional forecasts of the {surveys.INDEXES[view.table]}"  # type: ignore[index]
         yield "needs", Text(title, _WHERE, offers)
         return
     fit, data = _fitted(view, ask)
     date = _date(view, fit)
     yield "date", PeriodSpan(fit.sample.index[0], fit.sample.index[-1], fit.sample.index[-1])
-    yield "headline", _headline(view, fit, view.table == SIMULATED)
+    yield "headline", _headline(view, fit, view.table == surveys.SIMULATED)
     yield "trends", sticky.trends_chart(data, fit, _truth(view, ask))
     yield "terms", sticky.term_structure_chart(data, fit.term_structure(date), date)
 
@@ -211,19 +206,20 @@ def _recipe(view: SurveysView, ask: Ask) -> Recipe:
     if not _has_data(view, ask):
         raise InputError("There is nothing to reproduce until the page has forecasts.", "table")
     fit, data = _fitted(view, ask)
-    simulated = view.table == SIMULATED
+    simulated = view.table == surveys.SIMULATED
     given = ", ".join(filter(None, ["data.y", arguments(**view.sample)]))
     request = ", ".join(filter(None, ["subject='surveys', survey=table", arguments(**view.sample)]))
-    lines = [
+    economy = (
         f"table, truth = core.simulated_economy()\ndata = core.prepare(core.DataRequest({request}))"
-        if simulated
-        else data.prepared.as_python(),
+    )
+    lines = [
+        *recipes.data_lines(data, economy * simulated),
         f"model = {expression(view.model())}",
         f"fit = data.fit(model).smooth({arguments(**view.smoothing)})",
         "trends = fit.path('trend'), fit.path('forecasters_trend')",
         f"terms = fit.term_structure({str(_date(view, fit))!r}).drop(columns='period')",
         *(recipes.pair_line(name, "fit.path", repr(name)) for name in sticky.PATHS),
-        fan_line("fan", "fit", view.horizon * data.per_year, view.fan, view.seed),
+        recipes.fan_line("fan", "fit", view.horizon * data.per_year, view),
         f"learning = fit.path({_learned(view, fit)!r})",
         *diagnostics.diagnostic_lines("fit"),
         *[f"comparison = model.compare_variants({given}).table"] * view.comparison,

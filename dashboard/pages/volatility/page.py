@@ -17,25 +17,8 @@ from dashboard.framework.controls import Choice, Period, Slider, Switch
 from dashboard.framework.page import Answer, Page, Panel, Recipe
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SeriesView
-from dashboard.panels import diagnostics, recipes
-from dashboard.panels.controls import (
-    FAN,
-    HORIZON,
-    PARAMETER,
-    PARTICLES,
-    POSTERIOR,
-    SEED,
-    volatility_step,
-)
+from dashboard.panels import controls, diagnostics, recipes, trend
 from dashboard.panels.posterior import posterior_answer, posterior_lines, switched_off_only
-from dashboard.panels.trend import (
-    TREND_SLOTS,
-    LevelModel,
-    filtered_trend,
-    smoothed_paths,
-    trend_answer,
-    trend_lines,
-)
 
 _STEPS = {"muc": ("theta_q", "theta_sigma"), "ucsv": ("theta_eta", "theta_epsilon")}
 _MOVED_BY = {"theta_q": "signal-to-noise", "theta_sigma": "noise"}
@@ -49,16 +32,16 @@ class VolatilityView(SeriesView):
     model: str = Choice(
         "Parameterisation", options={"muc": "Shephard", "ucsv": "Stock and Watson"}
     ).field("muc")
-    theta_q: float | None = volatility_step("Signal step", "θq", "signal-to-noise", _MUC).field(
-        None
-    )
-    theta_sigma: float | None = volatility_step(
+    theta_q: float | None = controls.volatility_step(
+        "Signal step", "θq", "signal-to-noise", _MUC
+    ).field(None)
+    theta_sigma: float | None = controls.volatility_step(
         "Noise step", "θσ", "the noise variance", _MUC
     ).field(None)
-    theta_eta: float | None = volatility_step(
+    theta_eta: float | None = controls.volatility_step(
         "Permanent step", "θη", "the trend's variance", _UCSV
     ).field(None)
-    theta_epsilon: float | None = volatility_step(
+    theta_epsilon: float | None = controls.volatility_step(
         "Transitory step", "θε", "the noise variance", _UCSV
     ).field(None)
     correlation: float = Slider(
@@ -70,11 +53,11 @@ class VolatilityView(SeriesView):
         step=0.05,
         marks=(-0.95, 0, 0.95),
     ).field(0.0)
-    particles: int = PARTICLES.field(10_000)
-    horizon: int = HORIZON.field(3)
-    fan: str = FAN.field("average")
-    parameter: str = PARAMETER.field("theta_q")
-    posterior: bool = POSTERIOR.field(False)
+    particles: int = controls.PARTICLES.field(10_000)
+    horizon: int = controls.HORIZON.field(3)
+    fan: str = controls.FAN.field("average")
+    parameter: str = controls.PARAMETER.field("theta_q")
+    posterior: bool = controls.POSTERIOR.field(False)
     comparison: bool = Switch("The comparison", shown=False).field(False)
     split: str | None = Period(
         "Estimate up to",
@@ -83,15 +66,15 @@ class VolatilityView(SeriesView):
         placeholder="the end",
         only_if={"comparison": ("1",)},
     ).field(None)
-    seed: int = SEED.field(0)
+    seed: int = controls.SEED.field(0)
 
     @property
-    def specification(self) -> LevelModel:
+    def specification(self) -> trend.LevelModel:
         first, second = (getattr(self, name) for name in _STEPS[self.model])
         return MODELS[self.model].model(first, second, self.particles, self.seed, self.correlation)
 
     @property
-    def to_sample(self) -> LevelModel:
+    def to_sample(self) -> trend.LevelModel:
         off = dict.fromkeys(_STEPS[self.model], 0.0)
         # Any correlation but zero means that it is estimated, so its value must not restart that.
         return switched_off_only(self.specification, off, correlation=0.3 * bool(self.correlation))
@@ -104,7 +87,7 @@ class VolatilityView(SeriesView):
 
 def _fitted(view: VolatilityView, ask: Ask) -> tuple[MucResult, PageData]:
     data = chosen_data(view, ask)
-    return ask.long(filtered_trend, view.specification, data.y, view.start).fit, data
+    return ask.long(trend.filtered_trend, view.specification, data.y, view.start).fit, data
 
 
 def _restrictions(view: VolatilityView) -> list[Action]:
@@ -124,19 +107,21 @@ def _overview(view: VolatilityView, ask: Ask) -> Answer:
         if getattr(view, name) is None:
             yield name, Estimate(fit.params[name])
     model, actions = view.specification, _restrictions(view)
-    yield from trend_answer(view, model, data, ask, leads=True, actions=actions)
+    yield from trend.trend_answer(view, model, data, ask, leads=True, actions=actions)
 
 
 def _memory(view: VolatilityView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
-    smoothed = ask.in_background(smoothed_paths, fit) or {}
+    smoothed = ask.in_background(trend.smoothed_paths, fit) or {}
     for name in volatility.MEMORY_PATHS:
         filtered = ask.quick(getattr(fit, name))
         yield name, volatility.memory_chart(name, data, filtered, smoothed.get(name))
     yield "gain", volatility.gain_chart(data, ask.quick(fit.likelihood_gain))
 
 
-def _profile_of(model: LevelModel, y: pd.Series, start: str | None, name: str) -> pd.DataFrame:
+def _profile_of(
+    model: trend.LevelModel, y: pd.Series, start: str | None, name: str
+) -> pd.DataFrame:
     return model.fit(y, start=start).likelihood_profile(name)
 
 
@@ -178,10 +163,10 @@ def _recipe(view: VolatilityView, ask: Ask) -> Recipe:
     lines = [
         *recipes.data_lines(data),
         recipes.fit_line("fit", view.specification),
-        *trend_lines("fit", view, view.horizon * data.per_year),
+        *trend.trend_lines("fit", view, view.horizon * data.per_year),
         *(recipes.pair_line(name, f"fit.{name}") for name in volatility.MEMORY_PATHS),
         "gain = fit.likelihood_gain()",
-        f"profile = fit.likelihood_profile({view.profiled!r})",
+        f"profile = fit.likelihood_profile({view.profiled!r}), fit.loglik",
         *posterior_lines(view, view.to_sample),
         *diagnostics.diagnostic_lines("fit"),
     ]
@@ -196,7 +181,7 @@ PAGE = Page(
     "Volatility",
     VolatilityView,
     (
-        Panel("overview", _overview, TREND_SLOTS, live=True),
+        Panel("overview", _overview, trend.TREND_SLOTS, live=True),
         Panel(
             "memory",
             _memory,
