@@ -1,7 +1,9 @@
 """The one exception that bad input raises, and the checks that most arguments need."""
 
+import contextlib
 import math
 import numbers
+from collections.abc import Iterator
 
 
 class InputError(ValueError):
@@ -13,6 +15,15 @@ class InputError(ValueError):
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
         self.field = field
+
+
+@contextlib.contextmanager
+def blaming(default: str | None = None, **fields: str) -> Iterator[None]:
+    """Errors inside name the caller's own fields, where it has other names for them."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), fields.get(str(error.field), default or error.field)) from None
 
 
 def quoted(value: object, limit: int = 60) -> str:

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -59,10 +60,12 @@ def in_words(period: pd.Period) -> str:
 
 def listed(periods: list[pd.Period], most: int = 4) -> str:
     """Some periods in words, and the count of the rest."""
-    words = [in_words(period) for period in periods[:most]]
-    if len(periods) > most:
-        words.append(f"{len(periods) - most} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    rest = [f"{len(periods) - most} more"] * (len(periods) > most)
+    return joined([*map(in_words, periods[:most]), *rest])
+
+
+def joined(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def complete(values: pd.Series) -> pd.Series:

@@ -172,5 +172,6 @@ def _gap_notes(
             f"The index is missing for {periods.listed(gaps)}: the gap is bridged by spreading "
             "the known change evenly."
         )
-    if (missing := np.isnan(values)).any():
+    # A table of forecasts can run on past its inflation, and says so itself.
+    if (missing := np.isnan(values) & (index < index[np.isfinite(values)][-1])).any():
         yield f"The rate is missing for {periods.listed(list(index[missing]))}."

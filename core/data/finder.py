@@ -17,7 +17,7 @@ from core.data.request import FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, SurveyIndex, available_indexes, survey_table
 from core.data.vintages import Vintages, read_vintages
-from core.errors import InputError, quoted
+from core.errors import InputError, blaming, quoted
 
 Value = TypeVar("Value")
 # Paths with their times of change, so that a replaced file is read again.
@@ -75,10 +75,8 @@ class Finder:
             id = MONTHLY_BILLS if at_hand else None
         if id in (None, "bundled", BUNDLED_ID):
             return self.supplied_or(BUNDLED_ID, PriceSeries, bundled_bill_rate)
-        try:
+        with blaming("bills"):
             return self.series(id, units="rate")
-        except InputError as error:
-            raise InputError(str(error), "bills") from None
 
     def survey_indexes(self) -> list[SurveyIndex]:
         """The price indexes whose professional forecasts are at hand."""

@@ -13,7 +13,6 @@ from dashboard.cli import terminal
 from dashboard.cli.commands import Group, current_settings, server_options
 from dashboard.cli.data import data
 from dashboard.cli.evaluate import evaluate
-from dashboard.cli.fit import fit
 from dashboard.cli.report import report
 
 BAD_INPUT = 2
@@ -47,7 +46,29 @@ def serve() -> None:
     serve_dashboard(settings, create_app)
 
 
-root.add_command(fit)
+class _Models(Group):
+    """A command for each registered model, made when it is asked for."""
+
+    member = "model"
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from core.models.registry import MODELS
+
+        return list(MODELS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        from dashboard.cli.models import command_for
+
+        return command_for(cmd_name) if cmd_name in self.list_commands(ctx) else None
+
+
+@root.group(cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
+@click.pass_context
+def fit(context: click.Context) -> None:
+    """Fit a model, and print a summary or JSON."""
+    fit.require_member(context)
+
+
 root.add_command(data)
 root.add_command(evaluate)
 root.add_command(report)

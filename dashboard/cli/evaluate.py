@@ -1,13 +1,11 @@
 """`inflation-lab evaluate`: the forecast record of the models on one series."""
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
-from core.errors import InputError
+from core.errors import blaming
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.series import current_finder, seed_option, series_options
@@ -52,7 +50,7 @@ def evaluate(
     finder = current_finder()
     names = None if models is None else [name.strip().lower() for name in models.split(",")]
     with terminal.long_work():
-        with _about_the_data():
+        with blaming(start="data_from", end="data_to"):
             sample = replace(request, start=data_from, end=data_to)
             data = prepare_with(finder, replace(sample, vintages=request.vintages or None))
             y = data.history
@@ -71,16 +69,6 @@ def evaluate(
         terminal.show_json({"source": source, **record.to_dict(survey)})
     else:
         terminal.show(f"{record.summary(survey)}\n\nSource: {source}")
-
-
-@contextlib.contextmanager
-def _about_the_data() -> Iterator[None]:
-    """Here --start and --end bound the origins, so the data's own ends have other flags."""
-    try:
-        yield
-    except InputError as error:
-        flags: dict[str | None, str] = {"start": "data_from", "end": "data_to"}
-        raise InputError(str(error), flags.get(error.field, error.field)) from None
 
 
 for _option in evaluate.params:

@@ -20,11 +20,7 @@ def coefficient_name(position: int) -> str:
 
 
 def coefficient_chart(
-    data: PageData,
-    order: int,
-    position: int,
-    filtered: pd.DataFrame,
-    smoothed: pd.DataFrame | None,
+    data: PageData, order: int, position: int, filtered: pd.DataFrame, smoothed: pd.DataFrame | None
 ) -> Chart:
     plot = paths.time_plot(data, "coefficient" if position else theme.PERCENT_A_YEAR)
     paths.draw_pair(plot, filtered, smoothed)

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from core.forecasts import FAN_QUANTILES, Futures
+from core.periods import joined
 from dashboard.figures import theme
-from dashboard.figures.formatting import joined
 from dashboard.figures.paths import frame_on_middle, mark_target
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves

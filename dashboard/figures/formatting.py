@@ -1,7 +1,6 @@
 """Numbers and findings as a reader would say them."""
 
 import math
-from collections.abc import Sequence
 
 import pandas as pd
 
@@ -36,10 +35,6 @@ def span(lower: float, upper: float, digits: int = 1) -> str:
 
 def p_value(p: float | None) -> str:
     return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
-
-
-def joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def latest_sentence(subject: str, path: pd.DataFrame) -> str:

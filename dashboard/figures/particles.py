@@ -10,11 +10,11 @@ from dashboard.figures.formatting import SYMBOLS, number
 from dashboard.figures.paths import latent_pair
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Block, Chart, Table, choices
-from dashboard.framework.page import Width
+from dashboard.framework.page import halves
 from dashboard.inputs.page_data import PageData
 
 VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
-POSTERIOR_SLOTS: dict[str, Width] = {"posterior": "full", "density": "half", "traces": "half"}
+POSTERIOR_SLOTS = {"posterior": "full"} | halves("density", "traces")
 
 
 def volatility_chart(
@@ -48,10 +48,8 @@ def posterior_blocks(
     plot.line("Prior", density["prior"], theme.MUTED, dash="dash")
     plot.frame(0, density["posterior"].max())
     title = f"Posterior density of {SYMBOLS[name]}"
-    yield (
-        "density",
-        Chart(title, "What the data adds to the prior", plot, data.source, actions=switch),
-    )
+    subtitle = "What the data adds to the prior"
+    yield "density", Chart(title, subtitle, plot, data.source, actions=switch)
 
     plot = Plot(SYMBOLS[name], "Draw")
     for (chain, draws), colour in zip(posterior.trace(name).items(), theme.OTHERS, strict=False):

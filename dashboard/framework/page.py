@@ -13,7 +13,17 @@ from dashboard.framework.blocks import Block, Hint
 from dashboard.framework.views import View
 
 Answer = Iterator[tuple[str, Block | Hint]]
-Width = Literal["headline", "note", "full", "wide", "half", "narrow", "third"]
+Width = Literal["headline", "note", "full", "wide", "half", "narrow"]
+
+HEADLINE: dict[str, Width] = {"headline": "headline"}
+
+
+def beside(wide: str, narrow: str) -> dict[str, Width]:
+    return {wide: "wide", narrow: "narrow"}
+
+
+def halves(*slots: str) -> dict[str, Width]:
+    return dict.fromkeys(slots, "half")
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Panel:
     """A section of a page, computed in one request. A slow panel never holds up another.
 
     `answer` yields (slot, block), and (control, hint). A slot that it leaves out is hidden.
-    A row is one full slot, a wide and a narrow one, two halves, or three thirds.
+    A row is one full slot, a wide one `beside` a narrow one, or two `halves`.
     """
 
     name: str

@@ -9,10 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from core.errors import InputError, quoted
-from dashboard.framework.controls import (
-    LONGEST_TEXT,
-    Control,
-)
+from dashboard.framework.controls import LONGEST_TEXT, Control
 
 _read: ContextVar[set[str] | None] = ContextVar("read", default=None)
 

@@ -25,14 +25,10 @@ class SeriesView(View):
     start: str | None = Period("From", group="Sample", placeholder="e.g. 1959-06").field(None)
     end: str | None = Period("To", group="Sample", placeholder="latest").field(None)
     bridge: bool = Switch(
-        "Bridge short gaps",
-        "Spread a known change over the gap.",
-        group="Sample",
+        "Bridge short gaps", "Spread a known change over the gap.", group="Sample"
     ).field(True)
     adjust: bool = Switch(
-        "Adjust for seasonality",
-        "Remove earlier years' seasonal pattern.",
-        group="Sample",
+        "Adjust for seasonality", "Remove earlier years' seasonal pattern.", group="Sample"
     ).field(False)
     as_of: str | None = Control("The vintage date").field(None)
     units: FileUnits | None = Choice(

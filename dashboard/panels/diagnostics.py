@@ -6,15 +6,10 @@ from typing import Any
 from core.result import Result
 from dashboard.figures.diagnostics import diagnostic_blocks
 from dashboard.framework.ask import Ask
-from dashboard.framework.page import Answer, Panel, Width
+from dashboard.framework.page import Answer, Panel, beside
 from dashboard.inputs.page_data import PageData
 
-SLOTS: dict[str, Width] = {
-    "innovations": "wide",
-    "pit": "narrow",
-    "correlogram": "wide",
-    "error_tests": "narrow",
-}
+SLOTS = beside("innovations", "pit") | beside("correlogram", "error_tests")
 
 
 def panel(fitted: Callable[[Any, Ask], tuple[Result, PageData]]) -> Panel:

@@ -4,9 +4,10 @@ import pandas as pd
 
 from core import periods
 from core.evaluation.outlook import outlook
+from core.periods import joined
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import look
-from dashboard.figures.formatting import joined, number
+from dashboard.figures.formatting import number
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Action, Chart, Table
 from dashboard.framework.page import Answer, Panel

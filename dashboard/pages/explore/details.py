@@ -7,7 +7,7 @@ from core.models.als import AdaptiveLeastSquares, AlsResult
 from dashboard.figures import als, particles
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Text
-from dashboard.framework.page import Answer, Panel
+from dashboard.framework.page import Answer, Panel, beside
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
@@ -80,14 +80,9 @@ PANELS = (
     Panel(
         "coefficients",
         _coefficients,
-        {
-            "coefficient": "wide",
-            "z": "narrow",
-            "tests": "wide",
-            "memory": "narrow",
-            "volatility": "narrow",
-            "outliers": "full",
-        },
+        beside("coefficient", "z")
+        | beside("tests", "memory")
+        | {"volatility": "narrow", "outliers": "full"},
         "The coefficients",
     ),
     Panel("parameters", _parameters, particles.POSTERIOR_SLOTS, "The parameters"),

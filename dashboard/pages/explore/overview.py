@@ -12,7 +12,7 @@ from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.figures.traces import curves
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Estimate, Headline, Tile, choices
-from dashboard.framework.page import Answer, Panel
+from dashboard.framework.page import HEADLINE, Answer, Panel, beside
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import comparisons, fits
 from dashboard.pages.explore.view import ExploreView
@@ -60,11 +60,7 @@ def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult
 
 
 def _headline(
-    view: ExploreView,
-    data: PageData,
-    fit: fits.Fit,
-    long_run: pd.DataFrame,
-    forecast: pd.DataFrame,
+    view: ExploreView, data: PageData, fit: fits.Fit, long_run: pd.DataFrame, forecast: pd.DataFrame
 ) -> Headline:
     tiles = [
         Tile("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
@@ -134,11 +130,6 @@ def _paths_chart(view: ExploreView, data: PageData, ask: Ask, fit: fits.Fit) -> 
 
 # Two panels, so that the browser draws the first while the server computes the second.
 PANELS = (
-    Panel(
-        "overview",
-        _overview,
-        {"headline": "headline", "long_run": "wide", "profile": "narrow"},
-        live=True,
-    ),
-    Panel("outlook", _outlook, {"paths": "wide", "fan": "narrow"}, live=True),
+    Panel("overview", _overview, HEADLINE | beside("long_run", "profile"), live=True),
+    Panel("outlook", _outlook, beside("paths", "fan"), live=True),
 )

@@ -15,7 +15,7 @@ from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Estimate, Headline, Tile, choices
 from dashboard.framework.controls import Choice, Numbers, Slider
-from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SeriesView
 from dashboard.panels import diagnostics, recipes
@@ -118,10 +118,7 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     ]
     sentence = latest_sentence(f"Learners' long-run {data.name}", long_run)
     yield "gain", Estimate(fit.best_gain)
-    yield (
-        "headline",
-        Headline(sentence, tiles, (*fit.notes, *_off_slider(view, fit))),
-    )
+    yield "headline", Headline(sentence, tiles, (*fit.notes, *_off_slider(view, fit)))
     if view.paths == "next":
         what, own, other = f"for the next {data.unit}", fit.filtered(), als.filtered()
     else:
@@ -203,25 +200,13 @@ PAGE = Page(
         Panel(
             "overview",
             _overview,
-            {
-                "headline": "headline",
-                "expectations": "wide",
-                "errors": "narrow",
-                "gain_paths": "wide",
-                "fan": "narrow",
-            },
+            HEADLINE | beside("expectations", "errors") | beside("gain_paths", "fan"),
             live=True,
         ),
         Panel(
             "rules",
             _rules,
-            {
-                "rules": "full",
-                "weights": "half",
-                "smoother": "half",
-                "noise": "half",
-                "signal": "half",
-            },
+            {"rules": "full"} | halves("weights", "smoother", "noise", "signal"),
             "The rules compared, and their Kalman forms",
         ),
         diagnostics.panel(_fitted),

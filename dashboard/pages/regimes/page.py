@@ -12,7 +12,7 @@ from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.controls import Choice, Slider
-from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
 from dashboard.inputs.page_data import PageData, chosen_data, chosen_real_rate
 from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
 from dashboard.panels import diagnostics, recipes
@@ -94,10 +94,8 @@ def _overview(view: RegimesView, ask: Ask) -> Answer:
     forecast = fit.forecast(horizon)
     yield "headline", _headline(fit, data, forecast["average"].iloc[data.per_year - 1])
     title = "The current regime's mean: filter against smoother"
-    yield (
-        "paths",
-        filter_and_smoother(title, data, ask.quick(fit.filtered), ask.quick(fit.smoothed)),
-    )
+    paths = ask.quick(fit.filtered), ask.quick(fit.smoothed)
+    yield "paths", filter_and_smoother(title, data, *paths)
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed)
     yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
 
@@ -106,10 +104,8 @@ def _probabilities(view: RegimesView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
     for position, name in enumerate(fit.names):
         yield f"regime_{position + 1}", regimes.probability_chart(data, fit, name)
-    yield (
-        "ahead",
-        regimes.outlook_chart(data, fit.forecast_probabilities(view.horizon * data.per_year)),
-    )
+    ahead = fit.forecast_probabilities(view.horizon * data.per_year)
+    yield "ahead", regimes.outlook_chart(data, ahead)
     yield "estimates", regimes.regime_table(data, fit)
 
 
@@ -134,23 +130,11 @@ PAGE = Page(
     "Regimes",
     RegimesView,
     (
-        Panel(
-            "overview",
-            _overview,
-            {"headline": "headline", "paths": "wide", "fan": "narrow"},
-            live=True,
-        ),
+        Panel("overview", _overview, HEADLINE | beside("paths", "fan"), live=True),
         Panel(
             "probabilities",
             _probabilities,
-            {
-                "regime_1": "half",
-                "regime_2": "half",
-                "regime_3": "half",
-                "regime_4": "half",
-                "ahead": "half",
-                "estimates": "full",
-            },
+            halves("regime_1", "regime_2", "regime_3", "regime_4", "ahead") | {"estimates": "full"},
             "The regimes",
         ),
         diagnostics.panel(_fitted),

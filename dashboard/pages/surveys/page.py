@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from core import periods
-from core.errors import InputError
+from core.errors import InputError, blaming
 from core.models.sticky import StickyInformation, StickyResult
 from core.source_code import arguments, expression
 from dashboard.figures import sticky
@@ -14,7 +14,7 @@ from dashboard.figures.formatting import number, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
 from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
-from dashboard.framework.page import Answer, Page, Panel, Recipe
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
 from dashboard.framework.views import View
 from dashboard.inputs import surveys
 from dashboard.inputs.finder import PageFinder
@@ -100,12 +100,9 @@ def _has_data(view: SurveysView, ask: Ask) -> bool:
 
 
 def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, PageData]:
-    try:
+    with blaming("table", start="first", end="last"):
         prepared = surveys.chosen_surveys(view.table, ask, view.first, view.last)
         fit = ask.long(view.model().fit, prepared.y, **view.sample)
-    except InputError as error:
-        control = {"start": "first", "end": "last"}.get(error.field or "", "table")
-        raise InputError(str(error), control) from None
     return fit, surveys.survey_data(view.table, prepared, fit.sample.index[-1])
 
 
@@ -235,7 +232,7 @@ PAGE = Page(
         Panel(
             "overview",
             _overview,
-            {"needs": "note", "headline": "headline", "trends": "wide", "terms": "narrow"},
+            {"needs": "note"} | HEADLINE | beside("trends", "terms"),
             live=True,
         ),
         Panel(
@@ -247,7 +244,7 @@ PAGE = Page(
         Panel(
             "parameters",
             _parameters,
-            {"learning": "half", "parameters": "half", "comparison": "full"},
+            halves("learning", "parameters") | {"comparison": "full"},
             "Parameters and variants",
         ),
         Panel("diagnostics", _diagnostics, diagnostics.SLOTS, "Does the model fit?"),
