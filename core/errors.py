@@ -3,7 +3,7 @@
 import contextlib
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 
 class InputError(ValueError):
@@ -30,6 +30,12 @@ def quoted(value: object, limit: int = 60) -> str:
     """A user's text, shortened and on one line, for use inside a message."""
     text = "".join(c if c.isprintable() else " " for c in str(value)[: limit + 1])
     return f"'{text[:limit]}…'" if len(text) > limit else f"'{text}'"
+
+
+def require_one_of(value: object, choices: Sequence[str], field: str) -> None:
+    if not (isinstance(value, str) and value in choices):
+        message = f"The {field} {quoted(value)} is unknown; choose from {', '.join(choices)}."
+        raise InputError(message, field)
 
 
 def require_integer(value: object, field: str, low: int, high: int) -> None:

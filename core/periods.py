@@ -50,6 +50,17 @@ def parse_period(
     return value.asfreq(PANDAS_CODE[frequency], how=edge)
 
 
+def parse_span(
+    start: PeriodLike | None, end: PeriodLike | None, frequency: Frequency
+) -> tuple[pd.Period | None, pd.Period | None]:
+    first = None if start is None else parse_period(start, frequency, "start")
+    last = None if end is None else parse_period(end, frequency, "end")
+    if first is not None and last is not None and first > last:
+        message = f"The sample's start ({first}) is after its end ({last}); swap them."
+        raise InputError(message, "start")
+    return first, last
+
+
 def in_words(period: pd.Period) -> str:
     """'August 2026', '2026 Q2' or '2026'."""
     frequency = frequency_of(period)

@@ -84,12 +84,9 @@ def take_sample(
 ) -> Sample:
     """Cut `y` to start..end. Lags come from before `start` where the data has them."""
     y = on_periods(y)
-    frequency = periods.frequency_of(y.index)
     values = _as_numbers(y)
     low, high = 0, len(values)
-    first = None if start is None else periods.parse_period(start, frequency, "start")
-    last = None if end is None else periods.parse_period(end, frequency, "end")
-    require_in_order(first, last)
+    first, last = periods.parse_span(start, end, periods.frequency_of(y.index))
     if first is not None:
         low = max(first.ordinal - y.index.asi8[0], 0)
     if last is not None:
@@ -126,13 +123,6 @@ def take_sample(
         notes.append(f"The sample starts in {periods.in_words(index[0])}, the first usable period.")
     known = {**y.attrs, "notes": notes}
     return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], known)
-
-
-def require_in_order(first: pd.Period | None, last: pd.Period | None) -> None:
-    if first is not None and last is not None and first > last:
-        raise InputError(
-            f"The sample's start ({first}) is after its end ({last}); swap them.", "start"
-        )
 
 
 def on_periods(y: pd.Series) -> pd.Series:

@@ -11,9 +11,9 @@ from core.data.reader import DateOrder, DecimalMark, FileUnits
 from core.data.real_rate import bundled_bill_rate
 from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
-from core.errors import InputError, quoted
-from core.periods import Frequency, PeriodLike, parse_period
-from core.sample import Subject, require_in_order
+from core.errors import InputError, require_one_of
+from core.periods import Frequency, PeriodLike, parse_span
+from core.sample import Subject
 
 FILE_OPTIONS = ("date_order", "decimal", "encoding", "rows")
 _FLAGS = {"bridge": "no_bridge", "survey": "index"}
@@ -51,14 +51,10 @@ class DataRequest:
     """For surveys: the forecasts of "gdp", "cpi" or "pce"."""
 
     def __post_init__(self) -> None:
-        first = None if self.start is None else parse_period(self.start, "monthly", "start")
-        last = None if self.end is None else parse_period(self.end, "monthly", "end")
-        require_in_order(first, last)
+        parse_span(self.start, self.end, "monthly")
         if self.series is not None and self.file is not None:
             raise InputError("Both --series and --file are given; keep one of them.")
-        if self.subject not in get_args(Subject):
-            choices = ", ".join(get_args(Subject))
-            raise InputError(f"The subject {quoted(self.subject)} is unknown; use {choices}.")
+        require_one_of(self.subject, get_args(Subject), "subject")
         for name, subject in {"bills": "real-rate", "survey": "surveys"}.items():
             if self.subject != subject:
                 self.refuse(f"to {self.subject}", name)

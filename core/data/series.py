@@ -9,7 +9,7 @@ import pandas as pd
 
 from core import periods
 from core.data import seasonal_adjustment
-from core.errors import InputError, quoted
+from core.errors import InputError, quoted, require_one_of
 from core.periods import Frequency, PeriodLike
 
 Units = Literal["index", "rate"]
@@ -117,11 +117,7 @@ class PriceSeries:
     def _checked_frequency(self, frequency: Frequency | None) -> Frequency:
         if frequency is None:
             return self.frequency
-        if frequency not in periods.PER_YEAR:
-            raise InputError(
-                f"The frequency {quoted(frequency)} is unknown; use monthly, quarterly or annual.",
-                "frequency",
-            )
+        require_one_of(frequency, list(periods.PER_YEAR), "frequency")
         if periods.PER_YEAR[frequency] > periods.PER_YEAR[self.frequency]:
             raise InputError(
                 f"{quoted(self.id)} is {self.frequency}, so it has no {frequency} rates; "

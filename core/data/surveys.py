@@ -21,7 +21,7 @@ from core.data.reader.sources import Source, name_of, read_sheets
 from core.data.reader.table import Table, table_of
 from core.data.series import PriceSeries
 from core.data.vintages import Vintages, vintages_of
-from core.errors import InputError, quoted
+from core.errors import InputError, quoted, require_one_of
 
 SurveyIndex = Literal["gdp", "cpi", "pce"]
 
@@ -59,8 +59,7 @@ def survey_table(
     otherwise, and for later quarters, inflation comes from `prices`. `attrs` has the `notes`
     and the `source`.
     """
-    if index not in get_args(SurveyIndex):
-        raise InputError(f"The index {quoted(index)} is unknown; use gdp, cpi or pce.", "index")
+    require_one_of(index, get_args(SurveyIndex), "index")
     contents = _contents(workbooks)
     surveys = [(name, frame) for own, name, frame in contents.surveys if own == index]
     if not surveys:

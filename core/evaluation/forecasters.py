@@ -70,7 +70,10 @@ def _label(model: object) -> str:
 
 
 def runs_in_one_pass(model: object) -> bool:
-    """See `OnePassModel`. A subclass with a `fit` of its own cannot use its parent's short cut."""
+    """Whether it has `simulate_from_origins`, the short cut that docs/development.md describes.
+
+    A subclass with a `fit` of its own cannot use its parent's.
+    """
     owners = (vars(kind).keys() & {"fit", "simulate_from_origins"} for kind in type(model).__mro__)
     return "simulate_from_origins" in next(filter(None, owners), ())
 

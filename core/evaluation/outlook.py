@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.errors import InputError, quoted, require_integer, require_number
+from core.errors import InputError, require_integer, require_number, require_one_of
 from core.evaluation import forecasters, scores
 from core.evaluation.forecasters import FAILURES, Models, cause_of
 from core.evaluation.pool import Pool
@@ -98,11 +98,7 @@ class Outlook:
         return f"<Outlook: {self.sample.name} from {self.sample.index[-1]}>"
 
     def _percentiles(self, name: str, record: Record | None) -> np.ndarray:
-        if name not in self.names:
-            raise InputError(
-                f"The outlook does not hold {quoted(name)}; choose from {', '.join(self.names)}.",
-                "name",
-            )
+        require_one_of(name, self.names, "name")
         if name != POOL:
             return self._opinions[name].percentiles
         weights, spread = np.ones(len(self._pooled)), 1.0

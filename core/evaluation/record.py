@@ -10,14 +10,14 @@ import pandas as pd
 
 from core import periods
 from core.diagnostics import pit_histogram
-from core.errors import InputError, quoted
+from core.errors import InputError, require_one_of
 from core.evaluation import scores
 from core.evaluation.benchmarks import survey_forecasts
 from core.evaluation.history import trailing_averages
 from core.forecasts import FAN_QUANTILES, running_average
 from core.periods import Frequency, PeriodLike
 from core.result import printed_note, strict_json
-from core.sample import require_in_order, take_sample
+from core.sample import take_sample
 
 POOL, BENCHMARK, SURVEY = "pool", "benchmark", "survey"
 BANDS = ("q05", "q25", "median", "q75", "q95")
@@ -157,10 +157,7 @@ class Record:
 
     def cumulative_loss(self, loss: Loss = "absolute") -> pd.DataFrame:
         """The running sum of each loss less the benchmark's: Shephard's (2013) Figure 11."""
-        if loss not in get_args(Loss):
-            raise InputError(
-                f"The loss {quoted(loss)} is unknown; use absolute, squared or crps.", "loss"
-            )
+        require_one_of(loss, get_args(Loss), "loss")
         errors = np.abs(scores.quantile(self._percentiles, 0.5) - self._outcomes)
         losses = {"absolute": errors, "squared": errors**2, "crps": self._crps}[loss]
         return pd.DataFrame((losses[:-1] - losses[-1]).T, self.origins, self.names[:-1]).cumsum()
@@ -260,11 +257,7 @@ class Record:
         return scores.crps(self._percentiles, self._outcomes)
 
     def _row(self, name: str) -> int:
-        if name not in self.names:
-            raise InputError(
-                f"The record does not hold {quoted(name)}; choose from {', '.join(self.names)}.",
-                "name",
-            )
+        require_one_of(name, self.names, "name")
         return self.names.index(name)
 
     def _point_scores(self, medians: np.ndarray) -> dict[str, float]:
@@ -299,10 +292,7 @@ class Record:
 
 def bounds(origins: pd.PeriodIndex, start: PeriodLike | None, end: PeriodLike | None) -> slice:
     """The positions of the origins from `start` to `end`; there is at least one."""
-    frequency = periods.frequency_of(origins)
-    first = None if start is None else periods.parse_period(start, frequency, "start")
-    last = None if end is None else periods.parse_period(end, frequency, "end")
-    require_in_order(first, last)
+    first, last = periods.parse_span(start, end, periods.frequency_of(origins))
     low = 0 if first is None else int(origins.searchsorted(first))
     high = len(origins) if last is None else int(origins.searchsorted(last, "right"))
     if low >= high:

@@ -62,13 +62,14 @@ class _Models(Group):
         return command_for(cmd_name) if cmd_name in self.list_commands(ctx) else None
 
 
-@root.group(cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
+@click.group(cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
 @click.pass_context
 def fit(context: click.Context) -> None:
     """Fit a model, and print a summary or JSON."""
     fit.require_member(context)
 
 
+root.add_command(fit)
 root.add_command(data)
 root.add_command(evaluate)
 root.add_command(report)

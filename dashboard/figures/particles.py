@@ -10,11 +10,11 @@ from dashboard.figures.formatting import SYMBOLS, number
 from dashboard.figures.paths import latent_pair
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Block, Chart, Table, choices
-from dashboard.framework.page import halves
+from dashboard.framework.page import full, halves
 from dashboard.inputs.page_data import PageData
 
 VOLATILITIES = {"permanent": "the trend's shocks", "transitory": "the noise"}
-POSTERIOR_SLOTS = {"posterior": "full"} | halves("density", "traces")
+POSTERIOR_SLOTS = full("posterior") | halves("density", "traces")
 
 
 def volatility_chart(

@@ -18,6 +18,10 @@ Width = Literal["headline", "note", "full", "wide", "half", "narrow"]
 HEADLINE: dict[str, Width] = {"headline": "headline"}
 
 
+def full(slot: str) -> dict[str, Width]:
+    return {slot: "full"}
+
+
 def beside(wide: str, narrow: str) -> dict[str, Width]:
     return {wide: "wide", narrow: "narrow"}
 

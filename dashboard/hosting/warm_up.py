@@ -8,7 +8,7 @@ from core.data.library import Library
 from core.evaluation.forecasters import paths_after
 from core.models.als import AdaptiveLeastSquares
 from core.models.registry import MODELS
-from core.models.sticky import StickyResult
+from core.models.sticky import StickyResult, simulated_economy
 from core.periods import Frequency
 from core.runtime.jobs import JobQueue
 from dashboard.export.run import run_page
@@ -47,7 +47,7 @@ def exercise(name: str) -> list[Any]:
         **{key: value for key, value in _SMALL.items() if hasattr(entry.model, key)}
     )
     y = _inflation("quarterly").loc["2000":"2019"]
-    fit = model.fit(_with_forecasts(y) if "surveys" in entry.inputs else y)
+    fit = model.fit(simulated_economy(quarters=80)[0] if "surveys" in entry.inputs else y)
     if isinstance(fit, StickyResult):
         fit = fit.smooth(draws=4, particles=500)
     answers = [fit.to_dict(), fit.filtered(), fit.smoothed(), fit.predictive()]
@@ -59,9 +59,3 @@ def exercise(name: str) -> list[Any]:
 
 def _inflation(frequency: Frequency) -> pd.Series:
     return Library(offline=True).load(_SERIES).inflation(frequency)
-
-
-def _with_forecasts(y: pd.Series) -> pd.DataFrame:
-    """Moving averages stand in for a survey, which is not bundled."""
-    forecasts = {f"spf_{ahead}": y.ewm(span=4 * ahead).mean() for ahead in range(1, 6)}
-    return pd.DataFrame({"inflation": y, **forecasts})

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError, quoted, require_integer
+from core.errors import InputError, require_integer, require_one_of
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, Training, checked_gain
 from core.models.learning.result import LearningResult
@@ -39,12 +39,7 @@ class Learning:
     )
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.rule, str) and self.rule in get_args(Rule)):
-            raise InputError(
-                f"The rule {quoted(self.rule)} is unknown; use least-squares, decreasing or "
-                "gradient.",
-                "rule",
-            )
+        require_one_of(self.rule, get_args(Rule), "rule")
         require_integer(self.order, "order", 0, HIGHEST_ORDER)
         if self.gain is not None and self.rule == "decreasing":
             raise InputError(

@@ -7,7 +7,7 @@ from core.models.als import AdaptiveLeastSquares, AlsResult
 from dashboard.figures import als, particles
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Text
-from dashboard.framework.page import Answer, Panel, beside
+from dashboard.framework.page import Answer, Panel, beside, full
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
@@ -86,7 +86,7 @@ PANELS = (
         "The coefficients",
     ),
     Panel("parameters", _parameters, particles.POSTERIOR_SLOTS, "The parameters"),
-    Panel("orders", _orders, {"orders": "full"}, "Which order?"),
+    Panel("orders", _orders, full("orders"), "Which order?"),
     diagnostics.panel(_fitted),
     Panel(
         "particles", _particles, TREND_SLOTS, "When volatility changes: Shephard's particle filter"

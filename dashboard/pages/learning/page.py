@@ -15,7 +15,7 @@ from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Estimate, Headline, Tile, choices
 from dashboard.framework.controls import Choice, Numbers, Slider
-from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SeriesView
 from dashboard.panels import diagnostics, recipes
@@ -206,7 +206,7 @@ PAGE = Page(
         Panel(
             "rules",
             _rules,
-            {"rules": "full"} | halves("weights", "smoother", "noise", "signal"),
+            full("rules") | halves("weights", "smoother", "noise", "signal"),
             "The rules compared, and their Kalman forms",
         ),
         diagnostics.panel(_fitted),

@@ -14,7 +14,7 @@ from dashboard.figures.paths import PAIR_SUBTITLE, draw_pair, time_plot
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Chart, Headline, Table, Tile
 from dashboard.framework.controls import Control, Switch
-from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full
 from dashboard.inputs.page_data import PageData, chosen_real_rate
 from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
 from dashboard.panels import diagnostics, recipes
@@ -150,7 +150,7 @@ PAGE = Page(
             HEADLINE
             | beside("paths", "fan")
             | beside("expected", "uncertainty")
-            | {"parameters": "full"},
+            | full("parameters"),
             live=True,
         ),
         diagnostics.panel(_fitted),

@@ -12,7 +12,7 @@ from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.controls import Choice, Slider
-from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data, chosen_real_rate
 from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
 from dashboard.panels import diagnostics, recipes
@@ -84,8 +84,7 @@ def _headline(fit: RegimesResult, data: PageData, next_year: float) -> Headline:
         Tile("Next year", rate(next_year), "forecast average"),
         Tile("Long run", rate(estimate), f"90%: {span(lower, upper)}"),
     ]
-    notes = fit.notes
-    return Headline(sentence, tiles, notes, [Action("Hamilton's real-rate regimes", _PAPER)])
+    return Headline(sentence, tiles, fit.notes, [Action("Hamilton's real-rate regimes", _PAPER)])
 
 
 def _overview(view: RegimesView, ask: Ask) -> Answer:
@@ -134,7 +133,7 @@ PAGE = Page(
         Panel(
             "probabilities",
             _probabilities,
-            halves("regime_1", "regime_2", "regime_3", "regime_4", "ahead") | {"estimates": "full"},
+            halves("regime_1", "regime_2", "regime_3", "regime_4", "ahead") | full("estimates"),
             "The regimes",
         ),
         diagnostics.panel(_fitted),

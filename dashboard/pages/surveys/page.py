@@ -14,7 +14,7 @@ from dashboard.figures.formatting import number, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
 from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
-from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, halves
+from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full, halves
 from dashboard.framework.views import View
 from dashboard.inputs import surveys
 from dashboard.inputs.finder import PageFinder
@@ -232,7 +232,7 @@ PAGE = Page(
         Panel(
             "overview",
             _overview,
-            {"needs": "note"} | HEADLINE | beside("trends", "terms"),
+            {"needs": "note", **HEADLINE, **beside("trends", "terms")},
             live=True,
         ),
         Panel(
@@ -244,7 +244,7 @@ PAGE = Page(
         Panel(
             "parameters",
             _parameters,
-            halves("learning", "parameters") | {"comparison": "full"},
+            halves("learning", "parameters") | full("comparison"),
             "Parameters and variants",
         ),
         Panel("diagnostics", _diagnostics, diagnostics.SLOTS, "Does the model fit?"),

@@ -14,7 +14,7 @@ from dashboard.figures.particles import POSTERIOR_SLOTS
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Text
 from dashboard.framework.controls import Choice, Period, Slider, Switch
-from dashboard.framework.page import Answer, Page, Panel, Recipe, halves
+from dashboard.framework.page import Answer, Page, Panel, Recipe, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SeriesView
 from dashboard.panels import controls, diagnostics, recipes, trend
@@ -188,10 +188,10 @@ PAGE = Page(
             halves(*volatility.MEMORY_PATHS, "gain"),
             "How much of the past matters",
         ),
-        Panel("profile", _profile, {"profile": "full"}, "The likelihood and its Monte Carlo error"),
+        Panel("profile", _profile, full("profile"), "The likelihood and its Monte Carlo error"),
         Panel("parameters", _parameters, POSTERIOR_SLOTS, "The parameters"),
         diagnostics.panel(_fitted),
-        Panel("comparison", _comparison, {"comparison": "full"}, "Which model?"),
+        Panel("comparison", _comparison, full("comparison"), "Which model?"),
     ),
     _recipe,
 )

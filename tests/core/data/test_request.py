@@ -81,7 +81,7 @@ def test_a_series_from_a_file_remembers_how_it_was_read(tmp_path):
         ({"subject": "real-rate", "frequency": "annual"}, "frequency"),
         ({"subject": "real-rate", "bills": "NOSUCH"}, "bills"),
         ({"subject": "real-rate", "vintages": True}, "vintages"),
-        ({"subject": "wages"}, None),
+        ({"subject": "wages"}, "subject"),
     ],
 )
 def test_an_option_that_cannot_apply_is_refused(options, field):

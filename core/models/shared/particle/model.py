@@ -95,7 +95,7 @@ class ParticleModel(ABC, Generic[Fitted]):
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
-        """See `Forecaster`. Parameters left as None are estimated; the others are held."""
+        """Parameters left as None are estimated; the others are held."""
         known = self._problem(y, None, origins.min())
         names = [name for name, value in self._given.items() if value is None]
         searching = known.affordable(_RECORD_SEARCH_STEPS, 128, 1024)
