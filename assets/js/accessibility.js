@@ -27,8 +27,8 @@
   }
 
   const changes = new MutationObserver((records) => {
-    const elements = records.map(({ target }) => (target.closest ? target : target.parentElement));
-    new Set(elements.map((element) => element?.closest(".control"))).forEach((group) => group && mend(group));
+    const groups = records.map(({ target }) => (target.closest ? target : target.parentElement)?.closest(".control"));
+    for (const group of new Set(groups)) if (group) mend(group);
     changes.takeRecords();
   });
 

@@ -1,9 +1,10 @@
 // Dash's entry points, and the buttons that need no server.
-(window.dash_clientside ??= {}).lab = {
+dash_clientside.lab = {
   start: () => void setTimeout(lab.view.start),
   controlMoved() {
-    const { inputs_list: [inputs], triggered } = dash_clientside.callback_context;
-    lab.controls.moved(inputs.filter(({ id }) => triggered.some(({ prop_id }) => prop_id.includes(`"${id.name}",`))));
+    const context = dash_clientside.callback_context;
+    const hasMoved = ({ id }) => context.triggered.some(({ prop_id }) => prop_id.includes(`"${id.name}",`));
+    lab.controls.moved(context.inputs_list[0].filter(hasMoved).map(({ id, value }) => ({ name: id.name, value })));
   },
 };
 

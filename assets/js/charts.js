@@ -1,15 +1,14 @@
 // Draws figures in the current theme, and keeps zoom across redraws and between time axes.
-(window.lab ??= {}).charts = (() => {
+lab.charts = (() => {
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
   const states = new Map();
   let sharedZoom = null;
 
   // Plotly cannot read CSS variables. "var(--name)/0.2" is that colour at that opacity.
-  function resolved(figure, variable) {
+  function withColours(figure, variable) {
     const text = JSON.stringify(figure).replace(/var\((--[\w-]+)\)(?:\/([\d.]+))?/g, (_, name, alpha) => {
       const value = variable(name).trim().replaceAll('"', "'").replace(/\s+/g, " ");
-      if (!alpha) return value;
-      return `rgba(${[1, 3, 5].map((i) => parseInt(value.slice(i, i + 2), 16))},${alpha})`;
+      return alpha ? `rgba(${[1, 3, 5].map((i) => parseInt(value.slice(i, i + 2), 16))},${alpha})` : value;
     });
     return JSON.parse(text);
   }
@@ -33,9 +32,9 @@
   const isLinked = (state) => state.figure.layout.meta.linked;
 
   // The figure as it stands on screen, zoom included, in the colours that apply to `element`.
-  function current(plot, element = plot, scale = 1, variable = variablesOf(element)) {
+  function currentFigure(plot, element = plot, scale = 1, variable = variablesOf(element)) {
     const state = states.get(plot);
-    const figure = resolved(state.figure, variable);
+    const figure = withColours(state.figure, variable);
     const x = isLinked(state) ? sharedZoom : state.x;
     if (x) figure.layout.xaxis.range = [...x];
     if (state.y) figure.layout.yaxis.range = [...state.y];
@@ -51,7 +50,7 @@
   function paint(plot) {
     const state = states.get(plot);
     if (!state.size[0]) return;
-    const { data, layout } = current(plot, plot, Number(state.variable("--chart-scale")) || 1, state.variable);
+    const { data, layout } = currentFigure(plot, plot, Number(state.variable("--chart-scale")) || 1, state.variable);
     [layout.width, layout.height] = state.size;
     // On a phone a drag must scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
@@ -68,11 +67,10 @@
     const state = states.get(plot);
     const moved = (axis) => Object.keys(change).some((key) => key.startsWith(`${axis}.range`));
     if (moved("yaxis")) state.y = [...plot.layout.yaxis.range];
-    if (moved("xaxis") && !isLinked(state)) state.x = [...plot.layout.xaxis.range];
     if (moved("xaxis") && isLinked(state)) {
       sharedZoom = [...plot.layout.xaxis.range];
-      for (const [other, its] of states) if (other !== plot && isLinked(its)) paint(other);
-    }
+      for (const [other, otherState] of states) if (other !== plot && isLinked(otherState)) paint(other);
+    } else if (moved("xaxis")) state.x = [...plot.layout.xaxis.range];
     if (moved("xaxis") || moved("yaxis")) document.body.classList.add("zoomed");
   }
 
@@ -120,5 +118,5 @@
     resetZoom();
   }
 
-  return { draw, current, repaint, resetZoom, forget, forgetAll };
+  return { draw, currentFigure, repaint, resetZoom, forget, forgetAll };
 })();

@@ -1,17 +1,17 @@
 // Translates between Dash's components and the text that a link holds.
-(window.lab ??= {}).controls = (() => {
+lab.controls = (() => {
   let hints = {};
-  let placed = {};
+  let shownValues = {};
   const box = (name) => document.querySelector(`[data-control="${name}"]`);
   const number = (text) => (text === "inf" ? Infinity : Number(text));
   const clamp = (value, top) => Math.min(Math.max(value, 0), top);
   const typeOf = (name) => (lab.view.wiring.controls[name].kind.endsWith("slider") ? "slider" : "control");
   const setProps = (name, props) => dash_clientside.set_props({ type: typeOf(name), name }, props);
 
-  const distance = (c, value) => (c.log ? Math.log10(value / c.low) : value - c.low) / c.step;
-  const lastFinite = (c) => Math.round(distance(c, c.high));
-  const lastNotch = (c) => lastFinite(c) + c.infinite;
-  const position = (c, value) => (value === Infinity ? lastNotch(c) : clamp(distance(c, value), lastFinite(c)));
+  const stepsFromLow = (scale, value) => (scale.log ? Math.log10(value / scale.low) : value - scale.low) / scale.step;
+  const lastFinite = (scale) => Math.round(stepsFromLow(scale, scale.high));
+  const lastNotch = (scale) => lastFinite(scale) + scale.infinite;
+  const position = (scale, x) => (x === Infinity ? lastNotch(scale) : clamp(stepsFromLow(scale, x), lastFinite(scale)));
 
   function periodNumber(text, perYear) {
     const [year, part] = text.toUpperCase().split(/-?Q|-/).map(Number);
@@ -26,11 +26,11 @@
   const AS_IT_IS = { value: (text) => text, text: (value) => (value ?? "").trim() };
   const CODECS = {
     slider: {
-      value: (text, c) => (text ? Math.round(position(c, number(text))) : 0),
-      text(notch, c) {
-        if (notch > lastFinite(c)) return "inf";
-        const value = c.log ? c.low * 10 ** (notch * c.step) : c.low + notch * c.step;
-        return String(Math.min(Number(value.toPrecision(c.log ? (c.whole ? 2 : 3) : 10)), c.high));
+      value: (text, scale) => (text ? Math.round(position(scale, number(text))) : 0),
+      text(notch, scale) {
+        if (notch > lastFinite(scale)) return "inf";
+        const value = scale.log ? scale.low * 10 ** (notch * scale.step) : scale.low + notch * scale.step;
+        return String(Math.min(Number(value.toPrecision(scale.log ? (scale.whole ? 2 : 3) : 10)), scale.high));
       },
     },
     "period-slider": {
@@ -46,11 +46,11 @@
   };
   const codec = (control) => CODECS[control.kind] ?? AS_IT_IS;
   const visible = () => Object.entries(lab.view.wiring.controls).filter(([name]) => box(name));
-  const effective = (name) => lab.view.settings[name] || (hints[name]?.value ?? "");
-  const wanted = (name, control) => codec(control).value(effective(name), control, hints[name]?.span);
+  const textInUse = (name) => lab.view.settings[name] || (hints[name]?.value ?? "");
+  const componentValue = (name, control) => codec(control).value(textInUse(name), control, hints[name]?.span);
 
   function reading(name, control) {
-    const text = effective(name);
+    const text = textInUse(name);
     if (control.kind !== "slider" || !text) return control.kind === "period-slider" ? text : "";
     if (text === "inf") return "∞";
     const value = Number(text);
@@ -72,9 +72,9 @@
       box(name).hidden = !needed || !conditions.every(([other, values]) => values.includes(lab.view.settings[other]));
       box(name).classList.toggle("is-automatic", !lab.view.settings[name]);
       lab.status.setText(box(name).querySelector(".reading"), reading(name, control));
-      const value = wanted(name, control);
-      if (placed[name] === JSON.stringify(value)) continue;
-      placed[name] = JSON.stringify(value);
+      const value = componentValue(name, control);
+      if (shownValues[name] === JSON.stringify(value)) continue;
+      shownValues[name] = JSON.stringify(value);
       setProps(name, control.kind === "series" ? { value, options: seriesOptions(control, value) } : { value });
     }
   }
@@ -88,44 +88,46 @@
   }
 
   // The handle in the user's hand is followed directly: Dash's callback would come frames later.
-  const inHand = (name) => box(name)?.querySelector("[role=slider]:focus");
+  const focusedHandle = (name) => box(name)?.querySelector("[role=slider]:focus");
   const handles = new MutationObserver((records) => {
     const name = records.at(-1).target.closest("[data-control]").dataset.control;
-    if (inHand(name)) moved([{ id: { name }, value: Number(inHand(name).ariaValueNow) }]);
+    if (focusedHandle(name)) moved([{ name, value: Number(focusedHandle(name).ariaValueNow) }]);
   });
 
   function open() {
     handles.disconnect();
-    for (const [name] of visible()) handles.observe(box(name), { subtree: true, attributeFilter: ["aria-valuenow"] });
-    hints = {};
-    placed = Object.fromEntries(visible().map(([name, c]) => [name, c.kind === "series" ? null : JSON.stringify(wanted(name, c))]));
+    [hints, shownValues] = [{}, {}];
+    for (const [name, control] of visible()) {
+      handles.observe(box(name), { subtree: true, attributeFilter: ["aria-valuenow"] });
+      shownValues[name] = control.kind === "series" ? null : JSON.stringify(componentValue(name, control));
+    }
     sync();
   }
 
   function moved(inputs) {
     const changes = {};
-    for (const { id: { name }, value } of inputs) {
+    for (const { name, value } of inputs) {
       const control = lab.view.wiring?.controls[name];
-      if (!control || !(name in placed) || placed[name] === JSON.stringify(value)) continue;
-      placed[name] = JSON.stringify(value);
+      if (!control || !(name in shownValues) || shownValues[name] === JSON.stringify(value)) continue;
+      shownValues[name] = JSON.stringify(value);
       changes[name] = codec(control).text(value, control, hints[name]?.span);
     }
     lab.view.change(changes);
   }
 
-  function hint(name, news) {
-    if (JSON.stringify(hints[name]) === JSON.stringify(news) || !box(name)) return;
+  function hint(name, latest) {
+    if (JSON.stringify(hints[name]) === JSON.stringify(latest) || !box(name)) return;
     const control = lab.view.wiring.controls[name];
-    const { span } = news;
+    const { span } = latest;
     if (span && JSON.stringify(span) !== JSON.stringify(hints[name]?.span)) {
       const max = periodNumber(span.last, span.perYear) - periodNumber(span.first, span.perYear);
       setProps(name, { max, marks: { 0: span.first.slice(0, 4), [max]: span.last.slice(0, 4) } });
     }
-    hints[name] = news;
+    hints[name] = latest;
     if (!span) {
-      const [low, high] = news.interval.length ? news.interval : [news.value, news.value];
+      const [low, high] = latest.interval.length ? latest.interval : [latest.value, latest.value];
       const marks = box(name).querySelector(".track-marks");
-      for (const [key, text] of Object.entries({ estimate: news.value, low, high })) {
+      for (const [key, text] of Object.entries({ estimate: latest.value, low, high })) {
         marks.style.setProperty(`--${key}`, position(control, number(text)) / lastNotch(control));
       }
       marks.classList.add("known");

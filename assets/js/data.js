@@ -1,8 +1,8 @@
 // The Data page: what must happen in the browser, because uploads and keys never leave it for good.
 (() => {
-  function addressOf(id, snapshot, more = {}) {
-    return snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
-  }
+  const { make, button } = lab.dom;
+  const addressOf = (id, snapshot, more) =>
+    snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
 
   function refuse(message) {
     const notice = { namespace: "dash_html_components", type: "P", props: { children: message, className: "notice" } };
@@ -11,11 +11,13 @@
   }
 
   function listUploads() {
-    const { make, button } = lab.dom;
     const rows = Object.entries(lab.store.uploads()).map(([id, snapshot]) => {
       const link = make("a", { href: addressOf(id, snapshot) }, snapshot?.title || id);
       link.dataset.page = "";
-      const remove = () => (lab.store.remove(id), listUploads());
+      const remove = () => {
+        lab.store.remove(id);
+        listUploads();
+      };
       return make("li", {}, link, button("Remove", remove, { ariaLabel: `Remove ${link.textContent}` }));
     });
     const list = [make("h3", {}, "Kept in this browser"), make("ul", {}, ...rows)];
@@ -39,16 +41,14 @@
     dash_clientside.set_props("fred-key", { value: lab.store.key() ?? "" });
   });
 
-  (window.dash_clientside ??= {}).data = {
+  dash_clientside.data = {
     // Clearing the contents lets the same file be chosen again after it was edited.
     collect(contents, _, names, cells) {
       const pasted = dash_clientside.callback_context.triggered[0].prop_id === "upload-read.n_clicks";
       if (pasted) return [[{ name: "", text: cells ?? "" }], null];
       return [contents ? contents.map((each, i) => ({ name: names[i], contents: each })) : dash_clientside.no_update, null];
     },
-    preview(offer) {
-      if (offer) lab.slots.fill("preview", offer.chart);
-    },
+    preview: (offer) => void (offer && lab.slots.fill("preview", offer.chart)),
     use(_, offer, adjust) {
       try {
         lab.store.keep(offer.id, offer.snapshot);

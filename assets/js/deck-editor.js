@@ -1,7 +1,8 @@
-// The Seminar page: the deck's slides, their words and their order, and its file.
+// The Seminar page: the deck's slides, their text and their order, and its file.
 (() => {
+  const { make, div, button, download } = lab.dom;
   const root = () => document.getElementById("deck-editor");
-  const FIRST = "button:enabled";
+  const FIRST_BUTTON = "button:enabled";
   let refusal = "";
   let undo = null;
   let lastShown = null;
@@ -13,7 +14,7 @@
   }
 
   // Typing must not redraw the list under the cursor.
-  function type(change) {
+  function editText(change) {
     undo = null;
     lab.deck.change(change);
     drawStatus();
@@ -27,9 +28,21 @@
     root().querySelector(".undo").focus({ preventScroll: true });
   }
 
+  function restore() {
+    lab.deck.put(undo.before);
+    undo = null;
+    draw(FIRST_BUTTON);
+  }
+
+  const thenDrawStatus = (action) => () => {
+    action();
+    drawStatus();
+  };
+
   function move(index, step, label) {
     const swap = ({ slides }) => slides.splice(index + step, 0, ...slides.splice(index, 1));
-    edit(swap, `.slides li:nth-child(${index + step + 1}) :is([data-does="${label}"]:enabled, .moves:has([data-does="${label}"]:disabled) :enabled)`);
+    // At the end of the list the pressed arrow is disabled, so the other one gets the focus.
+    edit(swap, `.slides li:nth-child(${index + step + 1}) :is(.${label}:enabled, .moves:has(.${label}:disabled) :enabled)`);
   }
 
   async function replace(load) {
@@ -44,17 +57,17 @@
     } catch (error) {
       refusal = `${error.message} The open deck is unchanged.`;
     }
-    draw(FIRST);
+    draw(FIRST_BUTTON);
   }
 
-  const openTour = () => replace(async () => (await lab.tasks.fetched("deck/tour", {})).json());
+  const openTour = () => replace(async () => (await lab.tasks.send("deck/tour", {})).json());
 
   function chooseFile() {
-    const onchange = ({ target }) => replace(() => lab.deck.checked(target.files[0]));
-    lab.dom.make("input", { type: "file", accept: ".json,application/json", onchange }).click();
+    const onchange = ({ target }) => replace(() => lab.deck.readFile(target.files[0]));
+    make("input", { type: "file", accept: ".json,application/json", onchange }).click();
   }
 
-  function report() {
+  function saveReport() {
     return lab.tasks.run("Preparing the report", async (task) => {
       const deck = lab.deck.get();
       // Slide by slide first, so that the progress is the deck's and no request is long.
@@ -62,12 +75,13 @@
         const stage = `Computing slide ${index + 1} of ${deck.slides.length}`;
         const progress = ({ fraction }) => task.progress({ stage, fraction: (index + fraction) / deck.slides.length });
         progress({ fraction: 0 });
-        await lab.deck.computed({ ...task, progress }, deck, slide).catch((error) => {
-          throw task.wanted() ? new Error(`Slide ${index + 1} cannot be shown. ${error.message}`) : error;
+        await lab.deck.computeSlide({ ...task, progress }, deck, slide).catch((error) => {
+          throw task.isNeeded() ? new Error(`Slide ${index + 1} cannot be shown. ${error.message}`) : error;
         });
       }
-      const response = await lab.tasks.finished(task, `deck/html?watcher=${task.watcher}`, {}, { body: lab.deck.fileText(deck) });
-      lab.dom.download(await response.blob(), deck.title || "seminar", "html");
+      const body = lab.deck.fileText(deck);
+      const response = await lab.tasks.sendAndWait(task, `deck/html?watcher=${task.watcher}`, {}, { body });
+      download(await response.blob(), deck.title || "seminar", "html");
     });
   }
 
@@ -78,85 +92,81 @@
   }
 
   function row(deck, slide, index, preview) {
-    const { make, button } = lab.dom;
     const number = index + 1;
-    const [title, note] = lab.deck.wordFields(slide);
+    const [title, note] = lab.deck.textFields(slide);
     for (const [name, input] of Object.entries({ title, note })) {
-      const label = name === "title" ? "Title" : "Note";
-      Object.assign(input, { className: `slide-${name}`, placeholder: `Add a ${name}`, ariaLabel: `${label} of slide ${number}` });
-      input.oninput = () => type(({ slides }) => (slides[index][name] = input.value));
+      Object.assign(input, { className: `slide-${name}`, placeholder: `Add a ${name}` });
+      input.ariaLabel = `${name === "title" ? "Title" : "Note"} of slide ${number}`;
+      input.oninput = () => editText(({ slides }) => (slides[index][name] = input.value));
     }
     const mover = (arrow, label, step) => {
       const properties = { ariaLabel: `Move slide ${number} ${label}`, disabled: !deck.slides[index + step] };
-      const element = button(arrow, () => move(index, step, label), properties);
-      element.dataset.does = label;
-      return element;
+      return button(arrow, () => move(index, step, label), { className: label, ...properties });
     };
-    const buttons = make(
-      "div",
-      { className: "buttons" },
+    const buttons = div(
+      "buttons",
       make("span", { className: "origin" }, origin(deck, slide)),
       make("span", { className: "moves" }, mover("↑", "up", -1), mover("↓", "down", 1)),
       button("Show", () => lab.presenting.start(index), { ariaLabel: `Show slide ${number}` }),
       button("Remove", () => remove(index), { ariaLabel: `Remove slide ${number}` }),
     );
-    return make("li", {}, preview, make("div", { className: "words" }, title, note, buttons));
+    return make("li", {}, preview, div("slide-text", title, note, buttons));
   }
 
-  function drawStatus() {
-    const { make, button, download } = lab.dom;
+  function status() {
     const { deck, filed } = lab.deck.state();
     const notice = (text, ...buttons) => text && make("p", { className: "notice", role: "alert" }, text, ...buttons);
     const count = `${deck.slides.length} slide${deck.slides.length === 1 ? "" : "s"}`;
-    const where = lab.deck.trouble() ? "" : `, kept in this browser${filed ? "" : "; the last changes are in no file yet"}`;
-    const restore = () => (lab.deck.put(undo.before), (undo = null), draw(FIRST));
+    const unfiled = filed ? "" : "; the last changes are in no file yet";
+    const where = lab.deck.storageWarning() ? "" : `, kept in this browser${unfiled}`;
     const undoing = undo ? [` ${undo.what} `, button("Undo", restore, { className: "undo" })] : [];
-    const parts = [
+    return div(
+      "deck-status",
       make("p", { className: "kept" }, deck.slides.length ? `${count}${where}.` : "No slides yet.", ...undoing),
       notice(refusal),
-      notice(lab.deck.trouble()),
+      notice(lab.deck.storageWarning()),
       notice(
         lab.deck.unreadable() && "This browser holds a deck that is damaged or from a newer Inflation Lab.",
         button("Save what is there", () => download(lab.deck.unreadable(), "unreadable deck", "json")),
-        button("Discard it", () => (lab.deck.discardUnreadable(), drawStatus())),
+        button("Discard it", thenDrawStatus(lab.deck.discardUnreadable)),
       ),
-    ];
-    root().querySelector(".deck-status").replaceChildren(...parts.filter(Boolean));
+    );
   }
 
+  const drawStatus = () => root().querySelector(".deck-status").replaceWith(status());
+
   function toolbar(deck) {
-    const { make, button } = lab.dom;
-    const [title] = lab.deck.wordFields({ title: deck.title, note: "" });
+    const [title] = lab.deck.textFields({ title: deck.title, note: "" });
     Object.assign(title, { className: "deck-title", placeholder: "Untitled deck", ariaLabel: "Title of the deck" });
-    title.oninput = () => type((deck) => (deck.title = title.value));
+    title.oninput = () => editText((deck) => (deck.title = title.value));
     const disabled = !deck.slides.length;
-    const buttons = [
+    const buttons = div(
+      "buttons",
       button("Present", () => lab.presenting.start(0), { className: disabled ? "" : "primary", disabled }),
-      button("Save deck", () => (lab.deck.save(), drawStatus()), { disabled }),
-      button("Report as HTML", report, { disabled }),
+      button("Save deck", thenDrawStatus(lab.deck.save), { disabled }),
+      button("Report as HTML", saveReport, { disabled }),
       button("Open deck…", chooseFile, { className: "apart" }),
       button("Open the tour", openTour, { className: disabled ? "primary" : "" }),
       button("New deck", () => replace(lab.deck.empty), { disabled }),
-    ];
-    return [title, make("div", { className: "buttons" }, ...buttons)];
+    );
+    return [title, buttons];
   }
 
   function advice(deck) {
-    const { make } = lab.dom;
-    const adding = "To add a slide, open the Save menu on any chart or table and choose Save as slide. A slide carries its data and seeds, so it shows the same numbers next year, on another laptop, offline. The tour is an example.";
-    const keys = "While presenting: arrows, space or a clicker change the slide, C shows the controls, B blanks the screen, Escape leaves.";
-    return make("div", { className: deck.slides.length ? "advice" : "advice alone" }, make("p", {}, adding), make("p", {}, keys));
+    const adding =
+      "To add a slide, open the Save menu on any chart or table and choose Save as slide. A slide carries its data and seeds, so it shows the same numbers next year, on another laptop, offline. The tour is an example.";
+    const keys =
+      "While presenting: arrows, space or a clicker change the slide, C shows the controls, B blanks the screen, Escape leaves.";
+    return div(deck.slides.length ? "advice" : "advice alone", make("p", {}, adding), make("p", {}, keys));
   }
 
   function draw(focus) {
     if (!root()) return;
-    const { make } = lab.dom;
     const deck = lab.deck.get();
     const previews = lab.previews.boxesFor(deck.slides, root().querySelectorAll(".thumbnail"));
     const rows = deck.slides.map((slide, index) => row(deck, slide, index, previews[index]));
     const list = rows.length ? [make("ol", { className: "slides" }, ...rows)] : [];
-    root().replaceChildren(...toolbar(deck), make("div", { className: "deck-status" }), ...list, advice(deck));
-    drawStatus();
+    root().replaceChildren(...toolbar(deck), status(), ...list, advice(deck));
     if (focus) root().querySelector(focus)?.focus();
     lab.previews.fill(deck, previews);
   }

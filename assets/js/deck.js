@@ -1,16 +1,17 @@
 // The open deck. It is kept in this browser, in the format of its file, and shared by its tabs.
-(window.lab ??= {}).deck = (() => {
+lab.deck = (() => {
   const KEPT = "inflation-lab/deck";
   const SET_ASIDE = "inflation-lab/unreadable-deck";
   // As in dashboard/decks/format.py.
   const EMPTY = { format: "inflation-lab-deck", version: 1, title: "", slides: [], data: {} };
   const LIMITS = { bytes: 20 * 2 ** 20, slides: 200, title: 200, note: 1000 };
-  const FULL = "This browser's storage is full, so the deck's last changes end with this tab. Save it to a file on the Seminar page.";
+  const FULL =
+    "This browser's storage is full, so the deck's last changes end with this tab. Save it to a file on the Seminar page.";
 
   // What the browser had no room for.
-  let overflow = null;
+  let unstored = null;
 
-  function parsed(text) {
+  function parse(text) {
     try {
       const kept = JSON.parse(text);
       const { version, slides, data } = kept.deck;
@@ -21,26 +22,26 @@
   }
 
   // `filed` says that a file holds the deck as it is now.
-  const state = () => structuredClone(overflow ?? parsed(localStorage.getItem(KEPT)) ?? { deck: EMPTY, filed: true });
+  const state = () => structuredClone(unstored ?? parse(localStorage.getItem(KEPT)) ?? { deck: EMPTY, filed: true });
   const get = () => state().deck;
 
   function unreadable() {
     const text = localStorage.getItem(KEPT);
-    return text && !parsed(text) ? text : localStorage.getItem(SET_ASIDE);
+    return text && !parse(text) ? text : localStorage.getItem(SET_ASIDE);
   }
 
   function discardUnreadable() {
     localStorage.removeItem(SET_ASIDE);
-    if (!parsed(localStorage.getItem(KEPT))) localStorage.removeItem(KEPT);
+    if (!parse(localStorage.getItem(KEPT))) localStorage.removeItem(KEPT);
   }
 
   function put(kept) {
     try {
       if (unreadable()) localStorage.setItem(SET_ASIDE, unreadable());
       localStorage.setItem(KEPT, JSON.stringify(kept));
-      overflow = null;
+      unstored = null;
     } catch {
-      overflow = kept;
+      unstored = kept;
     }
   }
 
@@ -58,7 +59,8 @@
     put({ deck, filed: false });
   }
 
-  const add = (slide, data) => change((deck) => (deck.slides.push(slide), Object.assign(deck.data, data)));
+  const add = (slide, data) =>
+    change((deck) => Object.assign(deck, { slides: [...deck.slides, slide], data: { ...deck.data, ...data } }));
 
   function save() {
     const deck = get();
@@ -67,42 +69,25 @@
   }
 
   // The server reads the file first, so one that it refuses never touches the open deck.
-  async function checked(file) {
-    const response = await lab.tasks.fetched("deck/open", null, { body: file.slice(0, LIMITS.bytes + 1) });
-    return response.json();
-  }
+  const readFile = async (file) => (await lab.tasks.send("deck/open", null, { body: file.slice(0, LIMITS.bytes + 1) })).json();
 
   const dataOf = (deck, slide) => Object.fromEntries(Object.entries(slide.data).map(([name, key]) => [name, deck.data[key]]));
 
   // Has the server work a slide out, so that it is there at once when its turn comes.
-  async function computed(task, deck, slide) {
+  async function computeSlide(task, deck, slide) {
     const { page, slot, settings } = slide;
-    return (await lab.tasks.finished(task, "deck/preview", { page, slot, settings, data: dataOf(deck, slide) })).json();
+    return (await lab.tasks.sendAndWait(task, "deck/preview", { page, slot, settings, data: dataOf(deck, slide) })).json();
   }
 
-  const wordFields = ({ title, note }) => [
+  const textFields = ({ title, note }) => [
     lab.dom.make("input", { value: title.slice(0, LIMITS.title), maxLength: LIMITS.title }),
     lab.dom.make("textarea", { value: note, maxLength: LIMITS.note, rows: 3 }),
   ];
 
-  addEventListener("beforeunload", (event) => overflow && !overflow.filed && event.preventDefault());
+  addEventListener("beforeunload", (event) => unstored && !unstored.filed && event.preventDefault());
   addEventListener("storage", ({ key }) => key === KEPT && document.dispatchEvent(new CustomEvent("lab:deck")));
 
-  return {
-    get,
-    state,
-    put,
-    change,
-    add,
-    save,
-    fileText,
-    checked,
-    dataOf,
-    computed,
-    wordFields,
-    unreadable,
-    discardUnreadable,
-    empty: () => structuredClone(EMPTY),
-    trouble: () => (overflow ? FULL : ""),
-  };
+  const empty = () => structuredClone(EMPTY);
+  const storage = { state, put, storageWarning: () => (unstored ? FULL : ""), unreadable, discardUnreadable };
+  return { ...storage, empty, get, change, add, save, fileText, readFile, dataOf, computeSlide, textFields };
 })();

@@ -1,12 +1,12 @@
 // A chart as an SVG or PNG file, in the light colours, with its title, legend and source.
-(window.lab ??= {}).images = (() => {
+lab.images = (() => {
   // In CSS pixels. Paper is 6.5 × 4.25 inches with 9-point labels; a slide is 16:9.
   const SIZES = {
     paper: { width: 624, height: 408, scale: 1, margin: 6, dpi: 300 },
     slide: { width: 1280, height: 720, scale: 1.7, margin: 36, dpi: 144 },
   };
   const DASHES = { dash: [5, 3], dot: [2, 2] };
-  const pen = () => document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+  const newCanvas = () => document.createElement("canvas").getContext("2d", { willReadFrequently: true });
 
   function node(tag, attributes, ...children) {
     const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -15,12 +15,12 @@
     return element;
   }
 
-  // XML has no way to write control characters.
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: XML has no way to write them, so they are removed.
   const printable = (text) => text.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, " ");
 
   // Plain rgb() as it looks on white, since drawing programs know neither variables nor color-mix.
   function flatColour(css, paper) {
-    const ink = pen();
+    const ink = newCanvas();
     paper.style.color = css;
     for (const colour of ["white", getComputedStyle(paper).color]) {
       ink.fillStyle = colour;
@@ -30,13 +30,16 @@
   }
 
   // Writes downwards from the top of a column.
-  function column(width, paper) {
-    const ruler = pen();
+  function textColumn(width, paper) {
+    const ruler = newCanvas();
     const family = getComputedStyle(paper).getPropertyValue("--sans").trim();
     const self = { group: node("g", { "font-family": family }), height: 0 };
-    const measure = (text, size, weight = 400) => ((ruler.font = `${weight} ${size}px ${family}`), ruler.measureText(text).width);
-    const write = (text, x, size, colour, weight = 400) =>
-      self.group.append(node("text", { x, y: self.height + size, "font-size": size, "font-weight": weight, fill: flatColour(colour, paper) }, text));
+    const measure = (text, size, weight = 400) =>
+      Object.assign(ruler, { font: `${weight} ${size}px ${family}` }).measureText(text).width;
+    const write = (text, x, size, colour, weight = 400) => {
+      const style = { "font-size": size, "font-weight": weight, fill: flatColour(colour, paper) };
+      self.group.append(node("text", { x, y: self.height + size, ...style }, text));
+    };
 
     self.paragraph = (text, size, colour, weight) => {
       const lines = [];
@@ -62,7 +65,7 @@
         write(item.textContent, x + 21 * scale, size, "var(--ink)");
         x += needed + 13 * scale;
       }
-      self.height += x ? 1.5 * size : 0;
+      if (x) self.height += 1.5 * size;
     };
     return self;
   }
@@ -74,22 +77,22 @@
     return node("path", { d: "M0,0H16", ...stroke, "stroke-dasharray": DASHES[shape] ?? "none" });
   }
 
-  async function drawn(name, { width, height, scale, margin }, paper) {
+  async function drawSvg(name, { width, height, scale, margin }, paper) {
     const [slot, block] = [lab.slots.element(name), lab.slots.block(name)];
     const inner = width - 2 * margin;
-    const [head, foot] = [column(inner, paper), column(inner, paper)];
+    const [head, foot] = [textColumn(inner, paper), textColumn(inner, paper)];
     head.paragraph(block.title, 16 * scale, "var(--ink)", 700);
     head.paragraph(block.subtitle, 12 * scale, "var(--muted)");
     head.height += 4 * scale;
     head.legend(slot.querySelectorAll(".legend li"), scale);
     foot.height += 4 * scale;
     foot.paragraph(block.caption, 10 * scale, "var(--muted)");
-    // Very long words make the picture taller instead of squeezing the chart away.
-    const words = 2 * margin + head.height + foot.height;
-    const plotHeight = Math.round(Math.max(height - words, height / 3));
-    height = Math.round(plotHeight + words);
+    // Very long text makes the picture taller instead of squeezing the chart away.
+    const textHeight = 2 * margin + head.height + foot.height;
+    const plotHeight = Math.round(Math.max(height - textHeight, height / 3));
+    height = Math.round(plotHeight + textHeight);
 
-    const figure = lab.charts.current(slot.querySelector(".plot"), paper, scale);
+    const figure = lab.charts.currentFigure(slot.querySelector(".plot"), paper, scale);
     const source = await Plotly.toImage(figure, { format: "svg", width: inner, height: plotHeight, imageDataOnly: true });
     const plot = new DOMParser().parseFromString(printable(source), "image/svg+xml").documentElement;
     const at = (y, ...parts) => node("g", { transform: `translate(${margin},${margin + y})` }, ...parts);
@@ -107,7 +110,7 @@
 
   async function svg(name, size) {
     const paper = document.body.appendChild(lab.dom.make("div", { className: "on-paper", hidden: true }));
-    return drawn(name, SIZES[size], paper).finally(() => paper.remove());
+    return drawSvg(name, SIZES[size], paper).finally(() => paper.remove());
   }
 
   // A canvas states no resolution, so a word processor would make the picture 20 inches wide.

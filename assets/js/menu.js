@@ -1,5 +1,6 @@
 // A menu under a button, from groups of [label, action].
-(window.lab ??= {}).menu = (() => {
+lab.menu = (() => {
+  const { make } = lab.dom;
   let menu, opener;
 
   function close(refocus) {
@@ -11,11 +12,14 @@
   }
 
   function item([label, action]) {
-    const choose = () => (close(true), action());
+    const choose = () => {
+      close(true);
+      action();
+    };
     return lab.dom.button(label, choose, { role: "menuitem", tabIndex: -1 });
   }
 
-  function keyed(event) {
+  function onkeydown(event) {
     const items = [...menu.querySelectorAll("button")];
     const at = items.indexOf(document.activeElement);
     const next = { ArrowDown: at + 1, ArrowUp: at - 1, Home: 0, End: -1 }[event.key];
@@ -29,11 +33,11 @@
     const wasOpen = menu && opener === button;
     close(wasOpen);
     if (wasOpen) return;
-    const { make } = lab.dom;
     const parts = groups.map((group) => make("div", { role: "group" }, ...group.map(item)));
     opener = button;
     opener.ariaExpanded = "true";
-    menu = make("div", { className: "menu", role: "menu", ariaLabel: button.ariaLabel ?? button.textContent, onkeydown: keyed }, ...parts);
+    const ariaLabel = button.ariaLabel ?? button.textContent;
+    menu = make("div", { className: "menu", role: "menu", ariaLabel, onkeydown }, ...parts);
     button.closest("main, header").append(menu);
     const { top, bottom, right } = button.getBoundingClientRect();
     const fitsBelow = bottom + menu.offsetHeight + 8 < innerHeight;

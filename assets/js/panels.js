@@ -1,10 +1,10 @@
 // Keeps each panel up to date with one request in flight, so an old answer never follows a new one.
-(window.lab ??= {}).panels = (() => {
-  const REST = 160; // ms without a change before the panels that are not live follow
+lab.panels = (() => {
+  const DEBOUNCE = 160; // ms without a change before the panels that are not live follow
   const OUT_OF_SIGHT = 1500; // ms for those that are scrolled out of sight
   const POLL = 150;
   const RETRY = 2000;
-  const PATIENCE = 700; // ms before progress is shown and old results fade
+  const SLOW = 700; // ms before progress is shown and old results fade
   const OFFLINE = { field: null, message: "The server does not answer. This page will keep trying." };
   let panels = [];
   let isNeeded = () => true;
@@ -23,13 +23,14 @@
     return { page, watcher: visit, settings, data: lab.store.dataFor(settings), key: lab.store.key() };
   }
 
-  const leave = (panel) => post("leave", { watcher: panel.watcher }, { keepalive: true }).catch(() => {});
+  // Tells the server that a panel or a task has stopped waiting for its work.
+  const leave = ({ watcher }) => post("leave", { watcher }, { keepalive: true }).catch(() => {});
 
   function open(wiring) {
     close();
     const needed = wiring.panels.filter(isNeeded);
     panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
-    for (const panel of panels) sight.observe(section(panel));
+    for (const panel of panels) visibility.observe(section(panel));
     refresh();
   }
 
@@ -40,7 +41,7 @@
       if (panel.pending.length || panel.inFlight) leave(panel);
     }
     panels = [];
-    sight.disconnect();
+    visibility.disconnect();
   }
 
   // The server names the settings that each finished answer depends on.
@@ -52,18 +53,21 @@
       const canWait = panel.answered && !panel.inSight && !panel.pending.length;
       Object.assign(panel, { version: (panel.version ?? 0) + 1, cancelled: false, busy: true, changed: performance.now() });
       for (const name of panel.slots) lab.slots.element(name).classList.add("stale");
-      askIn(panel, panel.live ? 0 : canWait ? OUT_OF_SIGHT : REST);
+      askIn(panel, panel.live ? 0 : canWait ? OUT_OF_SIGHT : DEBOUNCE);
     }
-    report();
+    showStatus();
   }
 
-  // Ends the wait of panels that were out of sight.
-  const hurry = (these = panels) => these.filter((panel) => panel.delay === OUT_OF_SIGHT).forEach((panel) => askIn(panel, 0));
+  // Asks at once for the panels that were waiting because they were out of sight.
+  function endWait(these = panels) {
+    for (const panel of these) if (panel.delay === OUT_OF_SIGHT) askIn(panel, 0);
+  }
 
-  const sight = new IntersectionObserver((entries) => {
+  const visibility = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
       const panel = panels.find(({ name }) => name === target.dataset.panel);
-      if (panel && (panel.inSight = isIntersecting)) hurry([panel]);
+      if (panel) panel.inSight = isIntersecting;
+      if (panel?.inSight) endWait([panel]);
     }
   });
 
@@ -78,12 +82,11 @@
     if (panel.due && !panel.inFlight && !panel.closed && !panel.cancelled) ask(panel);
   }
 
-  async function fetchAnswer(panel) {
+  async function postForJson(path, body, ifOffline) {
     try {
-      const response = await post("answer", { ...request(), panel: panel.name, watcher: panel.watcher });
-      return { blocks: {}, hints: {}, pending: [], ...(await response.json()) };
+      return await (await post(path, body)).json();
     } catch {
-      return { blocks: {}, hints: {}, pending: [], problem: OFFLINE };
+      return ifOffline;
     }
   }
 
@@ -92,7 +95,8 @@
     const settings = { ...lab.view.settings };
     if (!panel.pending.length) panel.since = performance.now();
     Object.assign(panel, { inFlight: true, due: false });
-    const answer = await fetchAnswer(panel);
+    const question = { ...request(), panel: panel.name, watcher: panel.watcher };
+    const answer = { blocks: {}, hints: {}, pending: [], ...(await postForJson("answer", question, { problem: OFFLINE })) };
     panel.inFlight = false;
     // Asking before drawing lets the server work while the browser paints.
     askIfFree(panel);
@@ -104,22 +108,22 @@
     if (panel.closed || panel.cancelled) return;
     if (version === panel.version) {
       if (answer.problem === OFFLINE) askIn(panel, RETRY);
-      else if (answer.pending.length && !answer.problem) watch(panel, version);
+      else if (answer.pending.length && !answer.problem) pollProgress(panel, version);
       else panel.busy = false;
     }
-    report();
+    showStatus();
   }
 
   // Answering costs the server far more than reporting progress, so it waits for news.
-  function watch(panel, version) {
+  function pollProgress(panel, version) {
+    const delay = panel.pending.every(({ job }) => job) ? POLL : RETRY;
     panel.timer = setTimeout(async () => {
-      const body = { watcher: panel.watcher, pending: panel.pending };
-      const pending = await post("progress", body).then((response) => response.json()).catch(() => null);
+      const pending = await postForJson("progress", { watcher: panel.watcher, pending: panel.pending });
       if (panel.closed || panel.cancelled || version !== panel.version) return;
       if (!Array.isArray(pending)) return askIn(panel, 0);
       panel.pending = pending;
-      watch(panel, version);
-    }, panel.pending.every(({ job }) => job) ? POLL : RETRY);
+      pollProgress(panel, version);
+    }, delay);
   }
 
   async function show(panel, answer, version) {
@@ -146,27 +150,28 @@
       Object.assign(panel, { cancelled: true, busy: false, pending: [], delay: 0 });
       leave(panel);
     }
-    report();
+    showStatus();
   }
 
-  function report() {
+  function showStatus() {
     if (!lab.view.wiring) return;
     for (const panel of panels) {
-      const late = panel.cancelled || panel.problem || (panel.busy && performance.now() - panel.changed > PATIENCE);
+      const late = panel.cancelled || panel.problem || (panel.busy && performance.now() - panel.changed > SLOW);
       if (section(panel).ariaBusy !== String(panel.busy)) section(panel).ariaBusy = panel.busy;
       section(panel).classList.toggle("late", Boolean(late));
     }
     const problems = panels.map((panel) => panel.problem).filter(Boolean);
     lab.controls.showProblems(problems);
-    const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > PATIENCE);
+    const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > SLOW);
     const stages = slow.filter((panel) => panel.problem !== OFFLINE).flatMap((panel) => panel.pending);
     if (!stages.length && slow.some((panel) => panel.inFlight && !panel.problem)) stages.push({ stage: "Working" });
-    lab.status.show(problems[0]?.message, stages, panels.some((panel) => panel.cancelled));
+    const cancelled = panels.some((panel) => panel.cancelled);
+    lab.status.show(problems[0]?.message, stages, cancelled);
   }
 
-  setInterval(() => panels.some((panel) => panel.busy) && report(), 250);
+  setInterval(() => panels.some((panel) => panel.busy) && showStatus(), 250);
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
   // Pages opened from now on compute only the panels that pass this test.
-  const only = (test = () => true) => (isNeeded = test);
-  return { open, close, only, refresh, hurry, cancel, post, request };
+  const computeOnly = (test = () => true) => (isNeeded = test);
+  return { open, close, computeOnly, refresh, endWait, cancel, post, leave, request };
 })();

@@ -2,22 +2,10 @@
 // being typed in, so a clicker that sends either still works after a slider was dragged.
 (() => {
   const step = (by) => () => lab.presenting.step(by);
-  const ALWAYS = { PageDown: step(1), PageUp: step(-1), F5: () => lab.presenting.fullScreen() };
-  const UNLESS_ON_A_CONTROL = {
-    ArrowRight: step(1),
-    ArrowDown: step(1),
-    " ": step(1),
-    ArrowLeft: step(-1),
-    ArrowUp: step(-1),
-    Home: step(-Infinity),
-    End: step(Infinity),
-  };
-  const UNLESS_TYPING = {
-    c: () => lab.presenting.toggleControls(),
-    f: () => lab.presenting.fullScreen(),
-    b: () => lab.presenting.blank(),
-    ".": () => lab.presenting.blank(),
-  };
+  const [fullScreen, blank] = [() => lab.presenting.fullScreen(), () => lab.presenting.blank()];
+  const ALWAYS = { PageDown: step(1), PageUp: step(-1), F5: fullScreen };
+  const STEPS = { ArrowRight: 1, ArrowDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, Home: -Infinity, End: Infinity };
+  const UNLESS_TYPING = { c: () => lab.presenting.toggleControls(), f: fullScreen, b: blank, ".": blank };
   let tabbing = false;
 
   function actionFor({ key, target }) {
@@ -25,7 +13,8 @@
     const typing = inList || target.matches(".dash-input-element");
     const onControl = tabbing && (target.closest(".side") || (key === " " && target.closest("button")));
     if (key === "Escape") return inList ? null : () => lab.presenting.stop();
-    return ALWAYS[key] ?? (typing ? null : (UNLESS_TYPING[key.toLowerCase()] ?? (onControl ? null : UNLESS_ON_A_CONTROL[key])));
+    if (ALWAYS[key] || typing) return ALWAYS[key];
+    return UNLESS_TYPING[key.toLowerCase()] ?? (!onControl && STEPS[key] && step(STEPS[key]));
   }
 
   function pressed(event) {

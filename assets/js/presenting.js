@@ -1,5 +1,6 @@
 // Presentation mode. A slide is its own page with all but one slot hidden, so the controls are live.
-(window.lab ??= {}).presenting = (() => {
+lab.presenting = (() => {
+  const { make, button } = lab.dom;
   const PLACE = "inflation-lab/presenting";
   const HOLD = 2000; // ms for which the last slide stays up while the next is computed
   const { body } = document;
@@ -7,32 +8,28 @@
   let deck = null;
   let index = 0;
   let stage = null;
-  let arrived = null;
-  let fresh = false;
+  let endTransition = null;
+  let justOpened = false;
 
   const slide = () => deck.slides[index];
   const card = () => document.querySelector(".on-stage");
-  const part = (name) => document.getElementById(`stage-${name}`);
+  const stagePart = (name) => document.getElementById(`stage-${name}`);
 
   function build() {
-    const { make, button } = lab.dom;
     const tools = make(
       "div",
       { id: "stage-tools" },
       button("Reset", () => show(index), { className: "if-changed" }),
-      button("Keep in slide", keep, { className: "if-changed" }),
+      button("Keep in slide", keepInSlide, { className: "if-changed" }),
       button("Controls", toggleControls, { id: "stage-controls", ariaExpanded: "false" }),
       button("‹", () => step(-1), { className: "step", ariaLabel: "Previous slide" }),
       make("span", { id: "stage-count", role: "status" }),
       button("›", () => step(1), { className: "step", ariaLabel: "Next slide" }),
       button("Leave", () => stop()),
     );
-    stage = [
-      make("header", { id: "stage-head" }, make("h1", { id: "stage-title", tabIndex: -1 })),
-      make("footer", { id: "stage-foot" }, make("p", { id: "stage-note" }), tools),
-    ];
-    body.prepend(stage[0]);
-    body.append(stage[1]);
+    const head = make("header", { id: "stage-head" }, make("h1", { id: "stage-title", tabIndex: -1 }));
+    const foot = make("footer", { id: "stage-foot" }, make("p", { id: "stage-note" }), tools);
+    stage = [body.insertBefore(head, body.firstChild), body.appendChild(foot)];
     classes.add("presenting");
     rescale();
   }
@@ -55,18 +52,19 @@
   }
 
   // Sliders need the live panels too, which tell them their estimates or their spans of dates.
-  const hasSliders = () => classes.contains("with-controls") && Object.values(lab.view.wiring.controls).some(({ kind }) => kind.endsWith("slider"));
+  const hasSliders = () =>
+    classes.contains("with-controls") && Object.values(lab.view.wiring.controls).some(({ kind }) => kind.endsWith("slider"));
   const isNeeded = (panel) => panel.slots.includes(slide().slot) || (panel.live && hasSliders());
 
   function prepare() {
     if (!stage) build();
     sessionStorage.setItem(PLACE, index);
     lab.store.supply(lab.deck.dataOf(deck, slide()));
-    lab.panels.only(isNeeded);
-    part("title").textContent = slide().title;
-    part("note").textContent = slide().note;
-    part("note").classList.toggle("long", slide().note.length > 260);
-    part("count").textContent = `${index + 1} / ${deck.slides.length}`;
+    lab.panels.computeOnly(isNeeded);
+    stagePart("title").textContent = slide().title;
+    stagePart("note").textContent = slide().note;
+    stagePart("note").classList.toggle("long", slide().note.length > 260);
+    stagePart("count").textContent = `${index + 1} / ${deck.slides.length}`;
     card()?.classList.remove("on-stage");
     classes.remove("blank", "changed");
   }
@@ -79,13 +77,18 @@
       prepare();
       lab.view.go(lab.view.address(slide().page, slide().settings), { replace });
     };
-    if (arrived || !document.startViewTransition) return load();
+    if (endTransition || !document.startViewTransition) return load();
     // The browser keeps the old picture up until this promise resolves, then fades to the new one.
     const ready = new Promise((resolve) => {
-      const timer = setTimeout(() => arrived(), HOLD);
-      arrived = () => (clearTimeout(timer), (arrived = null), resolve());
+      const timer = setTimeout(() => endTransition(), HOLD);
+      endTransition = () => {
+        clearTimeout(timer);
+        endTransition = null;
+        resolve();
+      };
     });
-    document.startViewTransition(() => (load(), ready)).ready.catch(() => {});
+    const transition = document.startViewTransition(() => Promise.all([load(), ready]));
+    transition.ready.catch(() => {});
   }
 
   function step(by) {
@@ -105,12 +108,12 @@
   function stop(returning = true) {
     if (!deck) return;
     deck = null;
-    arrived?.();
-    stage?.forEach((element) => element.remove());
+    endTransition?.();
+    for (const element of stage ?? []) element.remove();
     stage = null;
     sessionStorage.removeItem(PLACE);
     lab.store.supply({});
-    lab.panels.only();
+    lab.panels.computeOnly();
     classes.remove("presenting", "with-controls", "blank", "changed");
     classes.add("between-pages");
     if (document.fullscreenElement) document.exitFullscreen();
@@ -120,53 +123,53 @@
   }
 
   function toggleControls() {
-    part("controls").ariaExpanded = classes.toggle("with-controls");
+    stagePart("controls").ariaExpanded = classes.toggle("with-controls");
     if (!lab.view.loading) lab.panels.open(lab.view.wiring);
     fit();
   }
 
-  function keep() {
+  function keepInSlide() {
     const [at, before] = [index, slide()];
     return lab.tasks.run("Saving the slide", async (task) => {
-      const { slide: now, data } = await lab.exports.captured(task, before.slot);
+      const { slide: now, data } = await lab.exports.captureSlide(task, before.slot);
       lab.deck.change((kept) => {
-        if (JSON.stringify(kept.slides[at]) !== JSON.stringify(before)) throw new Error("The deck has changed in another tab; present it again.");
+        if (JSON.stringify(kept.slides[at]) !== JSON.stringify(before))
+          throw new Error("The deck has changed in another tab; present it again.");
         Object.assign(kept.slides[at], now);
         Object.assign(kept.data, data);
       });
       deck &&= lab.deck.get();
       classes.remove("changed");
-      lab.status.say(lab.deck.trouble() || "The slide now has these settings.");
+      lab.status.say(lab.deck.storageWarning() || "The slide now has these settings.");
     });
-  }
-
-  function markChanges() {
-    classes.toggle("changed", Object.entries(slide().settings).some(([name, text]) => lab.view.settings[name] !== text));
   }
 
   document.addEventListener("lab:page", () => {
     classes.remove("between-pages");
     if (!deck || !stage) return;
     document.querySelector(`[data-slot="${CSS.escape(slide().slot)}"]`)?.classList.add("on-stage");
-    part("title").focus();
-    fresh = true;
+    stagePart("title").focus();
+    justOpened = true;
   });
 
   document.addEventListener("lab:block", async ({ target }) => {
     if (!deck || target !== card()) return;
     target.classList.toggle("same-title", target.querySelector("h3")?.textContent === slide().title);
-    markChanges();
+    const changed = Object.entries(slide().settings).some(([name, text]) => lab.view.settings[name] !== text);
+    classes.toggle("changed", changed);
     fit();
-    if (!fresh) return;
-    fresh = false;
+    if (!justOpened) return;
+    justOpened = false;
     const [at, plot] = [index, target.querySelector(".plot")];
     // Hiding the card's own title changes the room that the chart has.
     lab.charts.repaint();
     const zoom = Object.entries(slide().zoom ?? {}).filter(([, range]) => range);
-    if (plot && zoom.length) await Plotly.relayout(plot, Object.fromEntries(zoom.map(([axis, range]) => [`${axis}axis.range`, [...range]])));
-    arrived?.();
+    const ranges = Object.fromEntries(zoom.map(([axis, range]) => [`${axis}axis.range`, [...range]]));
+    if (plot && zoom.length) await Plotly.relayout(plot, ranges);
+    endTransition?.();
     const following = deck?.slides[at + 1];
-    if (following) lab.deck.computed(lab.tasks.quiet(() => deck && index === at), deck, following).catch(() => {});
+    const task = lab.tasks.create(() => deck && index === at);
+    if (following) lab.deck.computeSlide(task, deck, following).catch(() => {});
   });
 
   addEventListener("resize", () => stage && rescale());

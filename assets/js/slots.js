@@ -1,9 +1,11 @@
 // Puts the server's blocks into their slots. Their HTML comes escaped from the server's templates.
-(window.lab ??= {}).slots = (() => {
+lab.slots = (() => {
   const shown = new WeakMap();
   // Kept by an observer, since asking for a height would force a layout in the middle of a drag.
   const heights = new WeakMap();
-  const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => heights.set(target, target.offsetHeight)));
+  const sizes = new ResizeObserver((entries) => {
+    for (const { target } of entries) heights.set(target, target.offsetHeight);
+  });
   const element = (name) => document.querySelector(`[data-slot="${name}"]`);
 
   function replaceText(slot, html) {
@@ -40,7 +42,7 @@
     shown.set(slot, { block, figure });
     const redraw = block.figure && before?.figure !== figure;
     if (redraw) lab.charts.draw(slot.querySelector(".plot"), block);
-    slot.dispatchEvent(new CustomEvent("lab:block", { bubbles: true, detail: block }));
+    slot.dispatchEvent(new CustomEvent("lab:block", { bubbles: true }));
     return redraw;
   }
 

@@ -1,5 +1,5 @@
 // Progress, failures and confirmations. They float over the page, so nothing moves.
-(window.lab ??= {}).status = (() => {
+lab.status = (() => {
   const byId = (id) => document.getElementById(id);
   let noteTimer;
 
@@ -7,9 +7,8 @@
     if (element.textContent !== text) element.textContent = text;
   }
 
-  function show(problem, stages, cancelled) {
+  function show(problem, [first], cancelled) {
     setText(byId("problem"), problem ?? "");
-    const [first] = stages;
     const box = byId("progress");
     box.hidden = !first && !cancelled;
     box.classList.toggle("cancelled", !first);

@@ -1,5 +1,5 @@
 // What belongs to this user stays in this browser: uploads, and a FRED key until the tab closes.
-(window.lab ??= {}).store = (() => {
+lab.store = (() => {
   const UPLOAD = "inflation-lab/upload/";
   const KEY = "inflation-lab/fred-key";
   let supplied = {};
@@ -18,8 +18,8 @@
 
   function dataFor(settings) {
     const named = Object.values(settings).join(" ");
-    const wanted = named.includes("file:") ? Object.entries(uploads()) : [];
-    return { ...Object.fromEntries(wanted.filter(([id]) => named.includes(id))), ...supplied };
+    const candidates = named.includes("file:") ? Object.entries(uploads()) : [];
+    return { ...Object.fromEntries(candidates.filter(([id]) => named.includes(id))), ...supplied };
   }
 
   return {

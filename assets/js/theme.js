@@ -1,12 +1,12 @@
 // Light or dark: the system's choice until the user makes one.
-(window.lab ??= {}).theme = (() => {
+lab.theme = (() => {
   const NAME = "inflation-lab/theme";
   const system = matchMedia("(prefers-color-scheme: dark)");
   const root = document.documentElement;
 
   function apply() {
     root.dataset.theme = localStorage.getItem(NAME) ?? (system.matches ? "dark" : "light");
-    lab.charts?.repaint();
+    lab.charts.repaint();
   }
 
   function toggle() {

@@ -1,5 +1,5 @@
 // The view: which page is open and with what settings. The address bar always holds it.
-(window.lab ??= {}).view = (() => {
+lab.view = (() => {
   const view = { wiring: null, settings: {}, loading: true };
   let carried = {};
   let addressTimer;

@@ -18,7 +18,7 @@ from dashboard.framework.static_files import ASSETS, PLOTLY
 
 _OWN = resources.files("dashboard.export")
 _STYLES = (ASSETS / "css/colours.css", ASSETS / "css/blocks.css", _OWN / "report.css")
-_SCRIPTS = (PLOTLY, ASSETS / "js/charts.js", _OWN / "report.js")
+_SCRIPTS = (PLOTLY, ASSETS / "js/0-lab.js", ASSETS / "js/charts.js", _OWN / "report.js")
 
 
 def page_report(run: Run) -> str:

@@ -24,7 +24,7 @@ QUIET = [
 PATIENCE_MS = 180_000
 
 SETTLED = """() => window.lab?.view.wiring && !lab.view.loading
-    && !lab.panels.hurry()
+    && !lab.panels.endWait()
     && location.pathname + location.search === lab.view.address()
     && !document.querySelector('[aria-busy=true]')"""
 
@@ -149,7 +149,7 @@ class RunningTab(Tab):
             super().open("/seminar")
         self.page.evaluate(
             """([path, names]) => {
-                lab.panels.only(({ name }) => !names || names.includes(name));
+                lab.panels.computeOnly(({ name }) => !names || names.includes(name));
                 lab.view.go(path);
             }""",
             [path, panels],

@@ -104,7 +104,7 @@ def _row(library: Library, item: Listed) -> Component:
         actions.append(
             html.Button(label, id={"type": "update", "id": item.id}, type="button", **named)
         )
-    cells = [html.Td(item.id), html.Td(latest), html.Td(source, className="words")]
+    cells = [html.Td(item.id), html.Td(latest), html.Td(source, className="source")]
     return html.Tr([html.Th(item.title, scope="row"), *cells, html.Td(actions)])
 
 

@@ -1,31 +1,34 @@
+// Loaded first. It makes `lab`, to which the other scripts add themselves: see docs/scripts.md.
+window.lab = {};
+window.dash_clientside ??= {};
+
 // Elements, dialogs and downloads. Text enters as text nodes, never as HTML.
-(window.lab ??= {}).dom = (() => {
+lab.dom = (() => {
   function make(tag, properties = {}, ...children) {
     const element = Object.assign(document.createElement(tag), properties);
     element.append(...children.filter(Boolean));
     return element;
   }
 
+  const div = (className, ...children) => make("div", { className }, ...children);
   const button = (label, onclick, properties = {}) => make("button", { type: "button", onclick, ...properties }, label);
-  const field = (label, input) => make("label", { className: "field" }, make("span", {}, label), input);
 
   function dialog(title, ...content) {
     const box = make("dialog", { className: "dialog", ariaLabel: title }, make("h2", {}, title), ...content);
     box.onclose = () => box.remove();
-    document.body.append(box);
-    box.showModal();
+    document.body.appendChild(box).showModal();
     return box;
   }
 
   // Only letters and digits of the title reach the file's name.
   function download(content, title, extension) {
-    const words = title.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["inflation-lab"];
-    const name = `${[...words.join("-")].slice(0, 60).join("")}.${extension}`;
+    const pieces = title.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["inflation-lab"];
+    const name = `${[...pieces.join("-")].slice(0, 60).join("")}.${extension}`;
     const href = URL.createObjectURL(content instanceof Blob ? content : new Blob([content]));
     make("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     lab.status.say(`Saved ${name}`);
   }
 
-  return { make, button, field, dialog, download };
+  return { make, div, button, dialog, download };
 })();
