@@ -2,23 +2,36 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
+# Only lint and format need Node. npx keeps Biome in its own cache, outside this folder.
+BIOME := npx --yes @biomejs/biome@2.6.9
 
 # Packages are compiled to bytecode as they are used, which is quicker than all of them at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint benchmarks requirements
+.PHONY: run check test lint format benchmarks requirements
 
 run: $(VENV)/installed
 	$(BIN)/python app.py $(ARGS)
 
+# The tests to run while working: all but the browser's and those marked slow.
+check: $(VENV)/installed
+	$(PYTEST) --ignore=tests/browser -m "not slow" $(ARGS)
+
 test: $(VENV)/installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	@command -v npx >/dev/null || { echo "Linting the scripts needs npx: install Node.js and npm."; exit 1; }
+	$(BIOME) check --error-on-warnings
+
+format: $(VENV)/installed
+	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 benchmarks: $(VENV)/installed
 	$(BIN)/python -m benchmarks $(ARGS)
