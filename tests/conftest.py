@@ -14,13 +14,32 @@ def unavailable(reason):
     pytest.skip(reason)
 
 
+def _require(path):
+    if not path.exists():
+        unavailable(f"needs {path}: see docs/reference-data.md")
+    return path
+
+
+class ReferencePath(type(Path())):
+    """A path in the reference folder. Asking for a file that is not there skips the test."""
+
+    def __truediv__(self, name):
+        return _require(super().__truediv__(name))
+
+    def folder(self, name, *needed_files):
+        """A folder to hand to the product, which looks for `needed_files` in it by itself."""
+        for file in needed_files:
+            _require(Path(self, name, file))
+        return Path(self / name)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of third-party reference data, which is not part of the repository."""
     folder = os.environ.get("INFLATION_LAB_SHARED", "")
-    if not (folder and Path(folder, "data").is_dir()):
-        unavailable("needs the reference data: set INFLATION_LAB_SHARED to its folder")
-    return Path(folder)
+    if not (folder and Path(folder).is_dir()):
+        unavailable("needs the folder named by INFLATION_LAB_SHARED: see docs/reference-data.md")
+    return ReferencePath(folder)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -10,6 +10,8 @@ import pytest
 
 from tests.processes import ROOT, dashboard, fetch
 
+pytestmark = pytest.mark.slow
+
 
 def python(*arguments):
     done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)

@@ -29,7 +29,7 @@ def test_the_headline_states_the_fitted_long_run():
 
 
 def test_the_target_is_drawn_on_pce_alone(shared):
-    ask = asking(Backend(Library(shared / "data/series", offline=True)))
+    ask = asking(Backend(Library(shared.folder("data/series", "PCEPI.csv"), offline=True)))
     for series, drawn in [("PCEPI", True), ("CPIAUCSL", False)]:
         chart = blocks_of("explore", ask, "long_run", series=series, **QUICK)["long_run"]
         assert ("2% target" in [key.name for key in chart.plot.legend]) == drawn
@@ -64,6 +64,7 @@ def test_a_mangled_pin_leaves_the_chart_standing():
     assert "The pinned run is left out. AR order must be" in chart.caption
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -107,6 +108,7 @@ def test_bad_input_gives_a_sentence_beside_its_control(values, settings, field, 
     assert not reply["blocks"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

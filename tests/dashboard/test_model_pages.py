@@ -38,6 +38,7 @@ VIEWS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "settings"), VIEWS)
 def test_a_page_answers_in_full_and_its_exported_lines_reproduce_it(page, settings):
     replies = replies_of(page, **settings)
@@ -57,7 +58,7 @@ def test_the_comparison_has_a_row_for_each_of_shephards_models():
 
 
 def test_hamiltons_sample_gives_his_estimates_when_tb3ms_is_at_hand(shared):
-    ask = asking(Backend(Library(shared / "data/series", offline=True)))
+    ask = asking(Backend(Library(shared.folder("data/series", "TB3MS.csv"), offline=True)))
     preset = blocks_of("real-rate", ask, "headline")["headline"].actions[0].change
     table = blocks_of("real-rate", ask, "parameters", **preset)["parameters"]
     # statsmodels on the same data.
@@ -100,8 +101,10 @@ def test_a_simulated_economy_is_labelled_and_shows_its_truth():
     np.testing.assert_array_equal(blocks["trends"].plot.numbers()["True trend (simulated)"], truth)
 
 
+@pytest.mark.slow
 def test_the_surveys_page_reads_the_folders_workbooks_up_to_the_newest_survey(shared):
-    ask = asking(Backend(Library(shared / "data/surveys", offline=True)))
+    folder = shared.folder("data/surveys", "mean_PGDP_level.xlsx", "PQvQd.xlsx")
+    ask = asking(Backend(Library(folder, offline=True)))
     chart = blocks_of("surveys", ask, "trends", particles=200, runs=1)["trends"]
     path = chart.plot.numbers()["Rational trend"].dropna()
     assert (str(path.index[0]), path.index[-1].year >= 2025) == ("1968Q3", True)

@@ -25,6 +25,8 @@ from tests.dashboard.reproducing import assert_exports_reproduce
 from tests.forecasters import use_forecasters, vintage_table
 from tests.simulated import drifting
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def backend(monkeypatch, tmp_path):

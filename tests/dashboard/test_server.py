@@ -13,6 +13,8 @@ from dashboard.settings import Settings
 from tests.command_line import refusal
 from tests.processes import basic, dashboard, fetch
 
+pytestmark = pytest.mark.slow
+
 PASSWORD = "sésame ouvre-toi"
 LONG_WORK = {
     "page": "explore",

@@ -15,6 +15,7 @@ def test_a_view_survives_its_link(page):
     assert page.view.parse(view.settings()) == view
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
 @settings(derandomize=True, max_examples=15, deadline=None)
 @given(text=st.text(max_size=12) | st.floats().map(str) | st.integers(-5, 300).map(str))

@@ -14,6 +14,8 @@ from core.filters.sticky import forward
 from core.models.sticky import ConstantStickiness, StickyInformation
 from tests.core.filters.sticky.fixed import fixed_cloud
 
+pytestmark = pytest.mark.slow
+
 KALMAN_LOGLIK = -547.252638
 
 

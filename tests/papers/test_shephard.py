@@ -29,6 +29,7 @@ def test_likelihoods(model, reproduced):
     assert abs(fit.loglik + TO_PAPER - reproduced) < 0.05 + 4 * fit.loglik_se
 
 
+@pytest.mark.slow
 def test_table_1():
     table = MartingaleUC().fit(CPI).sample_posterior(draws=600).table()
     # The same independent implementation; a tail quantile errs by about 2 sd / √ess.

@@ -288,7 +288,8 @@ def test_every_reference_file_reads_as_pandas_reads_it(shared):
 
 def test_the_preset_reproduces_mccullochs_first_order_fit(shared):
     preset = catalogue.MCCULLOCH
-    series = Library(shared / "data" / "vintages", offline=True).load(preset.id, as_of=preset.as_of)
+    folder = shared.folder("data/vintages", "PCEPI_2023-12-22.csv")
+    series = Library(folder, offline=True).load(preset.id, as_of=preset.as_of)
     fit = core.AdaptiveLeastSquares().fit(series.inflation(), start=preset.start, end=preset.end)
     assert (fit.nobs, round(fit.long_run, 2)) == (774, 3.29)  # McCulloch (2024), Table 1
 

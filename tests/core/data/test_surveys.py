@@ -80,7 +80,8 @@ def test_a_users_own_table():
     [("gdp", "mn2020_gdpd.csv", "2025Q4"), ("cpi", "mn2020_cpi.csv", "2024Q1")],
 )
 def test_workbooks_give_mertens_and_nasons_table(shared, index, file, last):
-    folder = shared / "data" / "surveys"
+    needed = {"gdp": ["meanGrowth_2026Q1.xlsx", "PQvQd.xlsx"], "cpi": ["mean_CPI_level.xlsx"]}
+    folder = shared.folder("data/surveys", file, *needed[index])
     published = read_survey_table(folder / file)
     plain = pd.read_csv(folder / file, index_col=0)
     np.testing.assert_array_equal(published, plain)

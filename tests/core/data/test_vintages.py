@@ -74,6 +74,7 @@ def test_refusals(data, message):
         read_vintages(data)
 
 
+@pytest.mark.slow
 def test_published_tables(shared):
     path = shared / "data/vintages/fredmd_vintages_long.csv.xz"
     vintages = read_vintages(path, column="PCEPI")

@@ -13,6 +13,8 @@ from core.models.registry import names_in_record
 from tests.forecasters import Fragile, Normal, use_forecasters, vintage_table
 from tests.simulated import drifting
 
+pytestmark = pytest.mark.slow
+
 
 def recent(id, first):
     series = core.load(id)

@@ -160,8 +160,9 @@ def test_bad_input_is_refused(y, options, field):
     assert refusal.value.field == field
 
 
+@pytest.mark.slow
 def test_fred_md_vintages_are_used_as_published(shared):
-    folder = shared / "data/vintages"
+    folder = shared.folder("data/vintages", "fredmd_vintages_long.csv.xz")
     vintages = Finder(Library(folder)).vintages("PCEPI")
     rates = core.prepare(core.DataRequest("PCEPI", vintages=True, end="2005-06"), folder).history
     record = core.evaluate(rates, models=["long"])

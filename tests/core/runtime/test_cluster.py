@@ -25,6 +25,8 @@ from tests.command_line import answer, refusal
 from tests.conftest import unavailable
 from tests.processes import ROOT, free_port, running, wait_until
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

@@ -8,6 +8,8 @@ import pytest
 
 from tests.processes import ROOT
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import sys, pathlib
 from core.runtime import kernel_cache

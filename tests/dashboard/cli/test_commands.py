@@ -94,6 +94,7 @@ def test_a_bad_variable_is_one_line(monkeypatch):
     assert "INFLATION_LAB_OFFLINE" in refusal("data list")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "unwanted"), [("--help", "pandas|numpy|pydantic"), ("data list", "numba|scipy|dash")]
 )
@@ -135,6 +136,7 @@ def test_compilation_is_announced_on_stderr(capsys):
     assert (out, err.count("Compiling")) == ("", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_cancels_cleanly(fred):
     fred.fail("silent")

@@ -44,7 +44,8 @@ def test_a_table_of_vintages_is_recognised_as_a_file_or_in_the_folder(vintages):
 
 
 def test_the_professionals_join_where_their_workbook_is_present(shared):
-    found = answer(CPI, "--models als --start 2015 --end 2016 --data-dir", shared / "data/surveys")
+    folder = shared.folder("data/surveys", "mean_CPI_level.xlsx")
+    found = answer(CPI, "--models als --start 2015 --end 2016 --data-dir", folder)
     assert [f["origin"] for f in found["survey"]["forecasts"]][:2] == ["2015-03", "2015-06"]
     assert all(1.5 < f["median"] < 2.6 for f in found["survey"]["forecasts"])
 

@@ -14,6 +14,8 @@ from dashboard.framework.views import View
 from dashboard.pages import PAGES
 from dashboard.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 VIEW = {"page": "held", "watcher": "me", "slot": "a"}
 SLIDES = [Slide(page="held", slot=slot, settings={}, data={}) for slot in "ab"]
 DECK = Deck(slides=SLIDES, data={}).model_dump()

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy.special import softmax
 
 from core.filters.particles.draws import root_key
@@ -6,6 +7,8 @@ from core.filters.sticky import backward, forward, linear
 from core.filters.sticky import cloud as at
 from core.models.sticky import simulated_economy
 from tests.core.filters.sticky.fixed import NOISE, NONLINEAR, dense_model, fixed_cloud, with_holes
+
+pytestmark = pytest.mark.slow
 
 DATA = with_holes(simulated_economy(quarters=40)[0].to_numpy())
 

@@ -24,6 +24,7 @@ def test_fixed_states_give_statsmodels_likelihood_with_any_values_missing(lam, t
     np.testing.assert_allclose(ours, dense_model(DATA, nonlinear).llf_obs, rtol=1e-5, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", at.VARIANTS)
 def test_learning_agrees_with_the_numpy_filter(variant):
     data, seeds = DATA[:14], range(12)

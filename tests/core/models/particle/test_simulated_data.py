@@ -7,6 +7,8 @@ from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC
 from tests.core.models.particle import simulated
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("theta_q", [0.0, 0.2])
 def test_muc_bands_cover_the_trend_and_the_volatility(theta_q):
