@@ -13,7 +13,6 @@ import time
 
 import numpy as np
 import pytest
-from tests.core.test_work import Recorder
 
 import core
 from core.errors import InputError, require_integer
@@ -23,6 +22,7 @@ from core.runtime.jobs import JobQueue
 from dashboard.hosting.warm_up import exercise
 from tests.command_line import answer, refusal
 from tests.conftest import unavailable
+from tests.core.runtime.test_work import Recorder
 from tests.processes import ROOT, free_port, running, wait_until
 
 pytestmark = pytest.mark.slow
