@@ -1,8 +1,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from dashboard.framework.layout import method_text
 from dashboard.pages import PAGES
+from dashboard.pages.shell import method_text
 
 QUICK = "/explore?series=CPIAUCSL&start=2010&particles=500"
 TOP = ["overview", "outlook"]
