@@ -3,7 +3,9 @@
 The parts are filters, growth, cores and posterior. `cores` needs two idle cores.
 """
 
+import dataclasses
 import functools
+import math
 import sys
 import time
 import tracemalloc
@@ -13,12 +15,15 @@ import numpy as np
 import pandas as pd
 
 import core
-from benchmarks.particle_peers import NumpyLevel, NumpyRegression, twin
 from benchmarks.timing import Finding, best_times, report, speed_up
 from core.filters.particles.draws import root_key
+from core.filters.plain import als_sv, muc
 from core.models.als_sv import AdaptiveLeastSquaresSV
+from core.models.als_sv.problem import RegressionProblem
 from core.models.muc import MartingaleUC
+from core.models.muc.problem import LevelProblem
 from core.models.shared.particle.model import ParticleModel
+from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.posterior import sample_posterior
 from core.models.shared.particle.problem import Problem
 from core.models.shared.particle.search import Target
@@ -27,12 +32,37 @@ from core.runtime import work
 MONTHLY = core.load("CPIAUCSL").inflation()
 SHEPHARD = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]
 ALS_SV = AdaptiveLeastSquaresSV(order=1, nsr=20)
+# The models' prior for the first σ², on standardised data.
+SIGMA2_PRIOR = 1.85
+
+
+class PlainLevel(LevelProblem):
+    """Quarterly `muc`, with the plain twin for its likelihood."""
+
+    def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
+        model = values["theta_q"], values["theta_sigma"], particles, np.random.default_rng(key)
+        terms, _ = muc.run_filter(self.standard, *model, values["correlation"], SIGMA2_PRIOR)
+        return terms.sum() - (len(terms) - 1) * math.log(self.scale.unit)
+
+
+class PlainRegression(RegressionProblem):
+    """`als-sv` on a sample without gaps, with the plain twin for its likelihood."""
+
+    def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
+        x, rng = self.regressors[:-1], np.random.default_rng(key)
+        model = values["nsr"] ** -2.0, values["theta_sigma"], values["nu"]
+        terms, _ = als_sv.run_filter(x, self.standard, *model, particles, rng, SIGMA2_PRIOR)
+        return terms.sum() - (len(terms) - 1 - self.first) * math.log(self.scale.unit)
+
+
+def twin(problem: Problem, kind: type[Problem]) -> Problem:
+    return kind(**{f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
 
 
 def filters() -> Iterator[Finding]:
     cases: list[tuple[str, ParticleModel, pd.Series, type[Problem], int]] = [
-        ("muc", MartingaleUC(), SHEPHARD, NumpyLevel, 10),
-        ("als-sv, order 1", ALS_SV, MONTHLY, NumpyRegression, 8),
+        ("muc", MartingaleUC(), SHEPHARD, PlainLevel, 10),
+        ("als-sv, order 1", ALS_SV, MONTHLY, PlainRegression, 8),
     ]
     for name, model, y, kind, aim in cases:
         problem = twin(model._problem(y, None, None), kind)
@@ -83,7 +113,7 @@ def posterior() -> Iterator[Finding]:
     problem = model._problem(SHEPHARD, None, None)
     model.loglik(SHEPHARD)
     seconds, details = [], []
-    for rival in (problem, twin(problem, NumpyLevel)):
+    for rival in (problem, twin(problem, PlainLevel)):
         target = Target(rival, model._values(rival), ["theta_q", "theta_sigma"])
         began = time.process_time()
         with work.running_on(work.thread_workers(1)):

@@ -3,10 +3,12 @@
 import sys
 import tracemalloc
 
+import numpy as np
 import pandas as pd
 
-from benchmarks.sticky_peer import log_mdd_increments
 from benchmarks.timing import Finding, best_times, report
+from core.filters.plain import sticky
+from core.filters.sticky.cloud import VARIANTS
 from core.models.sticky import StickyInformation, simulated_economy
 
 PARTICLES, MANY_PARTICLES = 10_000, 100_000
@@ -19,9 +21,10 @@ def main() -> int:
 
 def speed(table: pd.DataFrame, variant: str) -> list[Finding]:
     model = StickyInformation(variant, PARTICLES, runs=1)
+    data, drifts = table.to_numpy(), VARIANTS[variant]
     ours, peer = best_times(
         lambda: model.loglik(table),
-        lambda: log_mdd_increments(table.to_numpy(), variant, PARTICLES, 0),
+        lambda: sticky.run_filter(data, *drifts, PARTICLES, np.random.default_rng(0)),
         rounds=3,
     )
     what, each = f"{variant.upper()}, {PARTICLES:,} particles", 1e9 / (PARTICLES * len(table))

@@ -1,10 +1,11 @@
-"""Berardi and Galimberti's three forms of each rule, for random gains."""
+"""Berardi and Galimberti's three forms of each rule, compiled and plain, for random gains."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from core.filters import learning
+from core.filters.plain import learning as plain
 
 N, TRAINING = 80, 8
 
@@ -28,15 +29,17 @@ def test_least_squares_forms_agree(seed):
     assert_allclose(kalman.coefficients, recursive.coefficients, rtol=0, atol=1e-9)
     assert np.nanmin(kalman.signal) < 0 < np.nanmax(kalman.signal)
 
-    x, y = rows[:, :-1], np.nan_to_num(rows[:, -1])
-    for t in range(TRAINING, N):
-        # Equations (7) and (9), as printed.
-        beta = np.array([gains[i] * np.prod(1 - gains[i + 1 : t + 1]) for i in range(t + 1)])
-        moments = x[: t + 1].T * beta @ x[: t + 1]
-        block = np.linalg.solve(moments, x[: t + 1].T * beta @ y[: t + 1])
-        assert_allclose(recursive.coefficients[t - TRAINING], block, rtol=0, atol=1e-9)
-    assert_allclose(recursive.roots[-1] @ recursive.roots[-1].T, moments, atol=1e-12)
-    assert_allclose(learning.discount_weights(gains), beta, rtol=1e-12)
+    x, y, theta, moments = rows[:, :-1], rows[:, -1], start.coefficients, start.root @ start.root.T
+    later, before = (x[TRAINING:], y[TRAINING:], gains[TRAINING:], theta), gains[TRAINING - 1]
+    ends = range(TRAINING + 1, N + 1)
+    for twin in (
+        plain.least_squares(*later, moments),
+        plain.kalman_form(*later, before * np.linalg.inv(moments), before),
+        [plain.nonrecursive_least_squares(x[:end], y[:end], gains[:end]) for end in ends],
+    ):
+        assert_allclose(recursive.coefficients, twin, rtol=0, atol=1e-9)
+    last = x.T * learning.discount_weights(gains) @ x
+    assert_allclose(recursive.roots[-1] @ recursive.roots[-1].T, last, atol=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -50,12 +53,11 @@ def test_gradient_forms_agree(seed):
     used, lengths = gains > 0, (x**2).sum(axis=1)
     assert_allclose(kalman.signal[used], (gains * lengths**2)[used], rtol=1e-9)
 
-    for t in (0, 31, N - 1):
-        # Equations (10) and (11), as printed.
-        block, discount = np.zeros(k), np.eye(k)
-        for i in range(t, -1, -1):
-            block += gains[i] * discount @ x[i] * y[i]
-            discount = discount @ (np.eye(k) - gains[i] * np.outer(x[i], x[i]))
-        assert_allclose(recursive.coefficients[t], block, rtol=0, atol=1e-9)
+    for twin in (
+        plain.stochastic_gradient(x, y, gains, np.zeros(k)),
+        plain.kalman_form(x, y, gains, np.zeros(k), np.eye(k)),
+        [plain.nonrecursive_gradient(x[:end], y[:end], gains[:end]) for end in range(1, N + 1)],
+    ):
+        assert_allclose(recursive.coefficients, twin, rtol=0, atol=1e-9)
     weights, _ = learning.gradient_weights(rows, gains, x[0])
-    assert weights @ y == pytest.approx(x[0] @ block, abs=1e-9)
+    assert weights @ y == pytest.approx(x[0] @ recursive.coefficients[-1], abs=1e-9)

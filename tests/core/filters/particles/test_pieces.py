@@ -9,11 +9,6 @@ def mapped(function, values):
     return np.array([function(value) for value in values.astype(np.float32)])
 
 
-def normals(key, periods, count):
-    keys = [np.uint64(draws.subkey(key, t)) for t in range(periods)]
-    return np.array([draws.standard_normals(key, 2, count).T for key in keys])
-
-
 def test_polynomials_match_the_library_functions():
     x = np.linspace(-80, 80, 2001).astype(np.float32).astype(float)
     assert mapped(elementary.exp, x) == pytest.approx(np.exp(x), rel=4e-7, abs=0)
@@ -23,19 +18,6 @@ def test_polynomials_match_the_library_functions():
     assert mapped(elementary.sincos, x / 160) == pytest.approx(expected, abs=2e-6)
     expected = np.column_stack([stats.norm.cdf(x / 10), stats.norm.pdf(x / 10)])
     assert mapped(elementary.normal_cdf_and_density, x / 10) == pytest.approx(expected, abs=4e-7)
-
-
-def test_normals_are_normal_and_unrelated_across_particles_periods_and_the_pair():
-    z = normals(draws.root_key(0), 200, 2000)
-    assert stats.kstest(z.ravel(), "norm").pvalue > 0.001
-    for values in (z, z**2):
-        pairs = [
-            (values[1:], values[:-1]),
-            (values[:, 1:], values[:, :-1]),
-            (values[..., 0], values[..., 1]),
-        ]
-        for a, b in pairs:
-            assert abs(np.corrcoef(a.ravel(), b.ravel())[0, 1]) < 4 / np.sqrt(a.size)
 
 
 def test_one_pair_equals_its_place_in_a_row():

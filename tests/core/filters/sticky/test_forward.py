@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.sticky_peer import log_mdd_increments
 from core.filters.particles.draws import root_key
+from core.filters.plain import sticky, sticky_kalman
 from core.filters.sticky import cloud as at
 from core.filters.sticky import forward, stages
 from core.models.sticky import simulated_economy
-from tests.core.filters.sticky.fixed import NONLINEAR, dense_model, fixed_cloud, with_holes
+from tests.core.filters.sticky.fixed import NOISE, NONLINEAR, dense_model, fixed_cloud, with_holes
 
 DATA = with_holes(simulated_economy(quarters=40)[0].to_numpy())
 
@@ -24,11 +24,28 @@ def test_fixed_states_give_statsmodels_likelihood_with_any_values_missing(lam, t
     np.testing.assert_allclose(ours, dense_model(DATA, nonlinear).llf_obs, rtol=1e-5, atol=1e-4)
 
 
+@pytest.mark.parametrize("states", [4, 5])
+def test_fixed_states_give_the_plain_twins_kalman_filter(states):
+    variances, (lam, theta) = np.exp(NONLINEAR[:2, None]), NONLINEAR[2:, None]
+    moments, terms = sticky_kalman.start(lam, theta, variances[1], states), []
+    for values in DATA:
+        sticky_kalman.predict(*moments, lam, theta, variances)
+        terms.extend(sticky_kalman.update(*moments, values, theta, NOISE[:, None]))
+    ours = forward.track(DATA, fixed_cloud(70), root_key(0)).increments
+    np.testing.assert_allclose(ours, terms, rtol=1e-5, atol=1e-4)
+    exact = dense_model(DATA)
+    np.testing.assert_allclose(terms, exact.llf_obs, atol=1e-8)
+    if states == 5:
+        last_gap = moments[0][sticky_kalman.LAST_GAP]
+        np.testing.assert_allclose(last_gap, exact.smoothed_state[1, -2], atol=1e-8)
+
+
 @pytest.mark.parametrize("variant", at.VARIANTS)
-def test_learning_agrees_with_the_numpy_filter(variant):
+def test_learning_agrees_with_the_plain_twin(variant):
     data, seeds = DATA[:14], range(12)
     ours = [learn(data, variant, 4000, seed).increments.sum() for seed in seeds]
-    theirs = [log_mdd_increments(data, variant, 4000, seed).sum() for seed in seeds]
+    drifts, rngs = at.VARIANTS[variant], map(np.random.default_rng, seeds)
+    theirs = [sticky.run_filter(data, *drifts, 4000, rng).sum() for rng in rngs]
     assert stats.ttest_ind(ours, theirs).pvalue > 0.001
 
 

@@ -1,4 +1,4 @@
-"""The particle filters against Kalman filters, quadrature, each other and their NumPy twins."""
+"""The particle filters against Kalman filters, quadrature and each other."""
 
 import math
 
@@ -8,11 +8,10 @@ from scipy import special, stats
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import core
-from benchmarks.particle_peers import NumpyLevel, NumpyRegression, twin
 from core.filters.particles import level, regression
 from core.filters.particles.draws import root_key
 from core.models.als_sv import AdaptiveLeastSquaresSV
-from core.models.muc import MartingaleUC, StockWatsonUC
+from core.models.muc import MartingaleUC
 from core.models.shared.particle.problem import Problem
 from tests.core.models.particle.simulated import quarterly
 
@@ -36,9 +35,8 @@ def fix_start(monkeypatch, variance, ratio=1.0):
     monkeypatch.setattr(Problem, "begin", fixed)
 
 
-def runs(model, y, count, kind=None):
+def runs(model, y, count):
     problem = model._problem(y, None, None)
-    problem = twin(problem, kind) if kind else problem
     values = model._values(problem)
     return np.array([problem.loglik(values, model.particles, root_key(r)) for r in range(count)])
 
@@ -108,18 +106,6 @@ def test_als_sv_at_order_zero_is_shephards_model_with_fixed_q(monkeypatch):
     early = [model.fit(GAPPY).predictive()["logpdf"].iloc[1:6].to_numpy() for model in models]
     assert early[0] == pytest.approx(early[1], abs=1e-3)
     assert_same_mean(*(runs(model, GAPPY, 16) for model in models))
-
-
-@pytest.mark.parametrize(
-    ("model", "kind"),
-    [
-        (MartingaleUC(particles=1000), NumpyLevel),
-        (StockWatsonUC(correlation=0.5, particles=1000), NumpyLevel),
-        (AdaptiveLeastSquaresSV(2, 15, particles=500), NumpyRegression),
-    ],
-)
-def test_single_precision_agrees_with_the_double_precision_twin(model, kind):
-    assert_same_mean(runs(model, GAPPY, 30), runs(model, GAPPY, 10, kind))
 
 
 @pytest.mark.parametrize("nu", [3.0, 30.0, math.inf])

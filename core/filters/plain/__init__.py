@@ -1,0 +1,26 @@
+"""The filters as their papers write them, in plain NumPy. Start reading here.
+
+The models run the compiled modules in `core.filters`, which give the same answers but are arranged
+for speed and for hard cases. Tests hold each of them to its twin. A twin keeps its paper's symbols
+and equation numbers, names every array's shape, checks no input and imports nothing compiled.
+
+| Twin            | Compiled module        | Paper                                | Model        |
+|-----------------|------------------------|--------------------------------------|--------------|
+| `als`           | `als`                  | McCulloch (2024), section III        | als          |
+| `learning`      | `learning`             | Berardi and Galimberti (2012)        | learning     |
+| `kalman`        | `kalman`               | Hamilton (1994), section 2           | `StateSpace` |
+| `kalman_scalar` | `kalman_scalar`        | Hamilton (1994), section 3.5         | real-rate    |
+| `markov`        | `markov`               | Hamilton (1994), section 4           | regimes      |
+| `grid_level`    | `grid_level`           | Hamilton (1994), section 5.1         | robust-level |
+| `muc`           | `particles.level`      | Shephard (2013), section 4           | muc, ucsv    |
+| `als_sv`        | `particles.regression` | none: see docs/models/als-sv.md      | als-sv       |
+| `sticky`        | `sticky.forward`       | Mertens and Nason (2020), S3         | sticky       |
+| `sticky_kalman` | `sticky.recursions`    | Mertens and Nason (2020), S1, S3.1.3 | sticky       |
+| `weights`       | `particles.weights`    | Shephard (2013), (54) to (56)        | (shared)     |
+
+`core.filters.grid` and `core.filters.extended` are NumPy already. The particle smoothers and the
+simulation of futures have no twins.
+
+Throughout, T counts periods, M counts particles, and NaN is a missing observation. `terms` holds
+each period's log predictive density, and its sum is the log likelihood.
+"""
