@@ -58,7 +58,7 @@ def run_filter(
         w /= growth
         sigma2 *= np.exp(theta_sigma * rng.standard_normal(M))
         if seen[t]:
-            Px = np.tensordot(x[t], P, axes=1)  # (k, M)
+            Px = (x[t] @ P.reshape(k, -1)).reshape(k, M)
             error, xPx = y[t] - x[t] @ b, x[t] @ Px  # (M,)
             noise = sigma2
             if nu < np.inf:
@@ -76,7 +76,8 @@ def run_filter(
         coefficients[t] = b @ weights
         if are_uneven(weights):
             parents = resample(weights, rng)
-            b, P, w, sigma2 = (part.take(parents, axis=-1) for part in (b, P, w, sigma2))
+            b, P = b.take(parents, axis=-1), P.take(parents, axis=-1)
+            w, sigma2 = w[parents], sigma2[parents]
             log_weights[:] = -np.log(M)
     return terms, coefficients
 

@@ -5,7 +5,7 @@
 
 A density of ξ is held as its values at N evenly spaced points, and an integral is their sum times
 the spacing. The grid must reach well beyond the data, in steps finer than either scale. The
-compiled filter needs neither: it keeps only the points that matter in each period.
+compiled filter has an endless grid instead, and keeps only the points that matter in each period.
 """
 
 from typing import NamedTuple

@@ -29,17 +29,17 @@ def run_filter(
     annualised. A `correlation` of ξ_σ with ξ_q covers Stock and Watson's model: (39) to (42).
     """
     terms, level = np.zeros(len(y)), np.full(len(y), y[0])
-    own = np.sqrt(1 - correlation**2)
-    step_root = np.array([[theta_sigma, 0], [theta_q * correlation, theta_q * own]])  # (2, 2)
 
     # Each of these is (M,). The level μ is N(m, p), and w is the log weight.
     sigma2, q = sigma2_prior * rng.chisquare(1, M), q_prior * rng.chisquare(1, M)  # (48)
     m, p, w = np.full(M, y[0]), sigma2.copy(), np.full(M, -np.log(M))  # (49)
     for t in range(1, len(y)):
         p += sigma2 * q  # the level's step, which completes (49) or (52)
-        growth = np.exp(step_root @ rng.standard_normal((2, M)))  # (53)
-        sigma2 *= growth[0]
-        q *= growth[1]
+        xi_sigma, xi_q = rng.standard_normal((2, M))
+        if correlation:
+            xi_q = correlation * xi_sigma + np.sqrt(1 - correlation**2) * xi_q
+        sigma2 *= np.exp(theta_sigma * xi_sigma)  # (53)
+        q *= np.exp(theta_q * xi_q)
         if not np.isnan(y[t]):
             error, variance = y[t] - m, p + sigma2
             w += normal_logpdf(error, variance)  # (50), with its 2π

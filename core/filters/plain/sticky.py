@@ -58,7 +58,7 @@ def run_filter(
         if t > 0 and not lam_drifts:
             p.lam = rng.beta(*p.lam_statistics)
         if t > 0 and not theta_drifts:
-            p.theta = draw_constant_theta(*p.theta_statistics, rng)
+            p.theta = draw_constant_theta(p.theta_statistics, rng)
 
         # 1. Resample by how well each particle would predict if its nonlinear states stood still.
         S, Sigma = p.S[:LAST_GAP].copy(), p.Sigma[:LAST_GAP, :LAST_GAP].copy()
@@ -111,7 +111,7 @@ def learn(
 ) -> None:
     """Steps 2(d) to 2(f): draw the linear states, and treat them as data on the parameters."""
     S, theta_to = kalman.draw(p.S, p.Sigma, rng), kalman.powers(p.theta)
-    for h in np.flatnonzero(~np.isnan(Y)):
+    for h in np.flatnonzero(~np.isnan(Y)).tolist():
         p.noise_squares[h] += (Y[h] - kalman.times_C(S, h, theta_to[h])) ** 2  # S3.1.4
     if not lam_drifts:
         p.lam_statistics += [p.lam, 1 - p.lam]  # S3.2
@@ -121,8 +121,9 @@ def learn(
         p.theta_statistics = np.array([m + V * x * y, V]) / (1 + V * x * x)  # (A.34)
 
 
-def draw_constant_theta(m: np.ndarray, V: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def draw_constant_theta(statistics: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """As in the authors' code, a mean over three standard deviations outside goes to the edge."""
+    m, V = statistics
     near = np.abs(m) - 3 * np.sqrt(V) < 1
     centre, sd = np.where(near, m, np.sign(m) * (1 - 1e-5)), np.where(near, np.sqrt(V), 0)
     return truncated_normal(centre, sd, -1, rng)

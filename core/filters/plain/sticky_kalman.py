@@ -79,7 +79,7 @@ def update(
     at a time. As printed, S3.1.3 applies A a second time and leaves 2π out of ℓ.
     """
     log_density, theta_to = np.zeros(len(theta)), powers(theta)
-    for h in np.flatnonzero(~np.isnan(Y)):
+    for h in np.flatnonzero(~np.isnan(Y)).tolist():
         covariance = times_C(Sigma, h, theta_to[h])  # (r, M): of the states with this value
         Omega = times_C(covariance, h, theta_to[h]) + noise[h]
         error = Y[h] - times_C(S, h, theta_to[h])

@@ -16,7 +16,7 @@ def normalise(log_weights: np.ndarray) -> tuple[float, np.ndarray]:
     peak = log_weights.max()
     weights = np.exp(log_weights - peak)
     total = weights.sum()
-    weights /= total
+    weights *= 1 / total
     return peak + np.log(total), weights
 
 
