@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from core.models.als import AdaptiveLeastSquares
-from core.models.als.fixed_test import FixedCoefficientTest
+from core.models.als.fixed_test import FixedTest
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.learning import Learning
 from core.models.muc import MartingaleUC, StockWatsonUC
@@ -34,11 +34,7 @@ class Entry:
 
 MODELS = {
     "als": Entry(
-        AdaptiveLeastSquares,
-        "ALS",
-        "Adaptive Least Squares (ALS)",
-        "filter",
-        extra_test=FixedCoefficientTest,
+        AdaptiveLeastSquares, "ALS", "Adaptive Least Squares (ALS)", "filter", extra_test=FixedTest
     ),
     "muc": Entry(MartingaleUC, "MUC", "Martingale trend (MUC)", "green"),
     "ucsv": Entry(StockWatsonUC, "UCSV", "Stock and Watson (UCSV)", "sky"),

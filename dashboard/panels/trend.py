@@ -14,17 +14,14 @@ from dashboard.figures.particles import VOLATILITIES, volatility_chart
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, Tile
-from dashboard.framework.page import Answer, beside, halves
+from dashboard.framework.page import Answer, Width, beside, halves
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
 
 LevelModel = MartingaleUC | StockWatsonUC
 
-TREND_SLOTS = (
-    {"trend_headline": "headline"}
-    | beside("trend", "trend_fan")
-    | halves("permanent", "transitory")
-)
+TREND_SLOTS: dict[str, Width] = {"trend_headline": "headline", **beside("trend", "trend_fan")}
+TREND_SLOTS |= halves("permanent", "transitory")
 
 
 @dataclass(frozen=True, eq=False)

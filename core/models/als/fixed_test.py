@@ -8,7 +8,7 @@ from core.models.shared.specification import option
 
 
 @dataclass(frozen=True)
-class FixedCoefficientTest:
+class FixedTest:
     simulate_p_value: bool = option(False, "Simulate the test of fixed coefficients.")
     replications: int | None = option(None, "Series simulated for that test. Default: 999.")
     seed: int = 0

@@ -14,6 +14,8 @@ from dashboard.pages.data.reading import understand
 from tests.dashboard.asking import BACKEND, asking
 from tests.dashboard.reproducing import assert_exports_reproduce
 
+pytestmark = pytest.mark.slow
+
 FEW = {"particles": "200"}
 
 
