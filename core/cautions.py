@@ -1,4 +1,4 @@
-"""Patterns in rates that the models would mistake for news: seasons, overlaps and breaks.
+"""Patterns in rates that the models would mistake for news: seasons, overlaps, breaks, levels.
 
 They are judged from the rates themselves, so every result repeats them, however its data came.
 """
@@ -12,6 +12,8 @@ import pandas as pd
 from core import periods
 
 _FEWEST_YEARS = 3
+_FEWEST_VALUES = 10
+_LOWEST_USUAL_LEVEL = 40
 _RECENT_YEARS = 20
 _SIGNIFICANCE = 0.001
 _SEASONAL_SHARE = 0.2
@@ -24,6 +26,11 @@ def cautions_on(rates: pd.Series, known: Mapping[str, object]) -> tuple[str, ...
     """`known` is what `PriceSeries.inflation` said of the rates, in their `attrs`."""
     frequency = periods.frequency_of(rates.index)
     unit, seasons = periods.UNIT[frequency], periods.PER_YEAR[frequency]
+    if _looks_like_an_index(rates.dropna(), seasons):
+        return (
+            "These values look like the levels of a price index, but they are taken as rates in "
+            "percent a year, so no result makes sense; give the index's inflation instead.",
+        )
     found = []
     if not known.get("adjusted") and is_seasonal(rates):
         found.append(
@@ -65,6 +72,17 @@ def is_seasonal(rates: pd.Series) -> bool:
     share = ranks.groupby(ranks.index.asi8 % seasons).transform("mean").var() / ranks.var()
     significant = chdtrc(seasons - 1, (len(ranks) - 1) * share) < _SIGNIFICANCE
     return bool(significant and share > _SEASONAL_SHARE)
+
+
+def _looks_like_an_index(values: pd.Series, seasons: int) -> bool:
+    """An index is large beside its own steps, or else rises almost without fail."""
+    if len(values) < _FEWEST_VALUES or values.min() <= 0 or values.nunique() < 3:
+        return False
+    steps = np.diff(np.log(values.to_numpy()))
+    rising, usual_step = (steps > 0).mean(), np.median(np.abs(steps)) * seasons**0.5
+    if values.iloc[-1] > _LOWEST_USUAL_LEVEL:
+        return bool(usual_step < 0.04 or rising > 0.9)
+    return bool(usual_step < 0.04 and rising > 0.75)
 
 
 def _overlap(rates: pd.Series, seasons: int, known: Mapping[str, object]) -> bool:

@@ -1,7 +1,9 @@
 """Point forecasts and simulated futures, in the same shape for every model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from core.errors import InputError, require_integer
 LONGEST_HORIZON = 1200
 MOST_SIMULATED_VALUES = 50_000_000
 LARGEST_SEED = 2**32 - 1
+NEXT_YEAR_DRAWS = 10_000
 FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 # Explosive paths are capped here so that their sums stay finite; quantiles never reach it.
@@ -38,6 +41,29 @@ class Futures:
         values = running_average(self.paths) if average else self.paths
         columns = pd.Index(np.array(levels))
         return pd.DataFrame(row_quantiles(values, levels), self.index, columns, copy=False)
+
+
+class NextYear(NamedTuple):
+    median: float
+    q05: float
+    q95: float
+    mc_error: float
+    """Of the median, from the finite number of paths."""
+
+    @classmethod
+    def of(cls, paths: np.ndarray) -> "NextYear":
+        # The share of draws below the true median has this standard deviation.
+        slack = 0.5 / paths.shape[1] ** 0.5
+        levels = (0.5, 0.05, 0.95, 0.5 - slack, 0.5 + slack)
+        median, low, high, below, above = row_quantiles(running_average(paths)[-1:], levels)[
+            0
+        ].tolist()
+        return cls(median, low, high, (above - below) / 2)
+
+
+def percent_change(log_rate: Any) -> Any:
+    """An annualised log change as a compounded one. Quantiles convert exactly; means do not."""
+    return 100 * np.expm1(np.minimum(log_rate / 100, math.log(EXPLODED)))
 
 
 def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:

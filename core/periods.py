@@ -82,6 +82,8 @@ def joined(items: Sequence[str]) -> str:
 def complete(values: pd.Series) -> pd.Series:
     """`values` on every period from its first to its last, oldest first, with NaN in the gaps."""
     index = values.index
+    if index.hasnans:
+        raise InputError("A value has no date (NaT); give it one, or leave it out.", "series")
     if not index.is_unique:
         repeated = index[index.duplicated()][0]
         raise InputError(f"The period {repeated} occurs more than once; keep one value for it.")

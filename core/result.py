@@ -10,8 +10,9 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from core.diagnostics import Diagnostics, diagnose
+from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer, require_number
-from core.forecasts import LONGEST_HORIZON, Futures, running_average
+from core.forecasts import LONGEST_HORIZON, NEXT_YEAR_DRAWS, Futures, NextYear, running_average
 from core.sample import Sample
 
 LEVEL = 0.9
@@ -26,6 +27,7 @@ class Result(ABC):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    _has_fat_tails: ClassVar[bool] = False
     sample: Sample
     quantity: str = "inflation"
     """What the series measures. It fits into 'Long-run …'."""
@@ -70,7 +72,18 @@ class Result(ABC):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know: gaps in the data, and warnings."""
-        return self.sample.notes
+        cure = "A model with fat tails, such as robust-level, copes better with an extreme period."
+        if self._has_fat_tails:
+            cure = "Check the latest values, and compare other models."
+        return (*self._doubts.notes(cure), *self._fit_notes)
+
+    def next_year(self, *, seed: int = 0) -> NextYear:
+        """The median and 90% range of the simulated average rate over the coming year.
+
+        Every page and table that says "Next year" means this. `forecast` is the expected path.
+        """
+        futures = self.simulate(self.sample.per_year, draws=NEXT_YEAR_DRAWS, seed=seed)
+        return NextYear.of(futures.paths)
 
     def forecast(self, horizon: int) -> pd.DataFrame:
         """Expected inflation in each future period (`marginal`) and up to it (`average`)."""
@@ -127,6 +140,18 @@ class Result(ABC):
     def __repr__(self) -> str:
         index = self.sample.index
         return f"<{self.title}: {self.sample.name}, {index[0]} to {index[-1]}>"
+
+    @property
+    def _fit_notes(self) -> tuple[str, ...]:
+        """The sample's notes, and the model's own."""
+        return self.sample.notes
+
+    @property
+    def _doubts(self) -> Doubts:
+        long_run, year_average = self.long_run, self._coming_year()["year_average"]
+        # Only forecasts that do not settle leave the long run undefined.
+        explosive = math.isnan(long_run) and not math.isnan(year_average)
+        return doubts_about(self.sample, year_average, long_run, explosive)
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         return np.full(horizon, self.long_run)

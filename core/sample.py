@@ -127,6 +127,8 @@ def take_sample(
 
 def on_periods(y: pd.Series) -> pd.Series:
     """`y` on a complete PeriodIndex."""
+    if hasattr(y, "inflation") and not isinstance(y, pd.Series | pd.DataFrame):
+        raise InputError("Models take rates, not a PriceSeries; give its inflation().", "series")
     if not (isinstance(y, pd.Series) and isinstance(y.index, pd.PeriodIndex)):
         raise InputError(
             "The data must be a pandas Series on a PeriodIndex; for dates use y.to_period('M').",

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from core.data.library import Library
+from core.data.published import UNADJUSTED
 from core.data.reader import FileUnits, Table, read_table
 from core.data.real_rate import BUNDLED_ID, MONTHLY_BILLS, bundled_bill_rate
 from core.data.request import FILE_OPTIONS, DataRequest
@@ -67,6 +68,16 @@ class Finder:
             request.refuse("to a table of vintages", "units", *FILE_OPTIONS)
             return read_vintages(request.file, column=request.column).as_of(request.as_of)
         return series_in(read_file(request.file, "", request), request)
+
+    def unadjusted(self, series: PriceSeries) -> PriceSeries | None:
+        """The index behind the publisher's changes on the year, if it is another and is at hand."""
+        id = UNADJUSTED.get(series.id)
+        if id is None or not (self.is_supplied(id) or self.library.is_local(id)):
+            return None
+        try:
+            return self.series(id)
+        except InputError:
+            return None
 
     def bill_rate(self, id: str | None) -> PriceSeries:
         """By default a slide's own, else the monthly rate if that needs no download."""

@@ -1,5 +1,6 @@
 """The one way from a request to a sample, for pages, commands, reports and Python alike."""
 
+import functools
 import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from core import periods
 from core.cautions import cautions_on
 from core.data.finder import SURVEYED, Finder
 from core.data.library import local_library
+from core.data.published import published_changes
 from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
 from core.data.request import FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
@@ -37,6 +39,16 @@ class PreparedData:
     companions: dict[str, pd.Series] = field(default_factory=dict)
     """Beside a real rate: its `bill_rate` and its `inflation`."""
     _vintages: tuple[pd.Series, ...] = ()
+    _unadjusted: PriceSeries | None = None
+
+    @functools.cached_property
+    def changes(self) -> pd.DataFrame:
+        """In each period, the percent `change_on_period` and `change_on_year` as published."""
+        series = self._found.series if isinstance(self._found.series, PriceSeries) else self.series
+        if series is None or self.request.subject != "inflation":
+            raise InputError("Only a price series has published changes.", "subject")
+        table = published_changes(series, self._unadjusted, self.request.frequency)
+        return table.loc[: self.y.index[-1]]
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -85,8 +97,9 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
         return (_surveys if request.subject == "surveys" else _real_rate)(finder, request)
     if vintages := _vintages(finder, request):
         return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
-    found = request.holding(series=finder.published(request), vintages=False)
-    return finder.remembered(_from_prices, replace(request, vintages=False), found)
+    series, request = finder.published(request), replace(request, vintages=False)
+    found = request.holding(series=series)
+    return finder.remembered(_from_prices, request, found, finder.unadjusted(series))
 
 
 def cautions_of(series: PriceSeries) -> tuple[str, ...]:
@@ -108,10 +121,14 @@ def _known_by_end(series: Any, request: DataRequest) -> PriceSeries:
     return series.seasonally_adjusted() if request.adjust else series
 
 
-def _from_prices(request: DataRequest, found: DataRequest) -> PreparedData:
+def _from_prices(
+    request: DataRequest, found: DataRequest, unadjusted: PriceSeries | None = None
+) -> PreparedData:
     series = _known_by_end(found.series, request)
     y = series.inflation(request.frequency, bridge=request.bridge, end=request.end)
-    return PreparedData(request, found, y, series.source or series.title, series)
+    return PreparedData(
+        request, found, y, series.source or series.title, series, _unadjusted=unadjusted
+    )
 
 
 def _vintages(finder: Finder, request: DataRequest) -> Iterable[PriceSeries] | None:

@@ -11,18 +11,23 @@ import numpy as np
 import pandas as pd
 
 from core import periods
+from core.doubts import doubts_about
 from core.errors import InputError, require_integer, require_number, require_one_of
 from core.evaluation import forecasters, scores
 from core.evaluation.forecasters import FAILURES, Models, cause_of
 from core.evaluation.pool import Pool
-from core.evaluation.record import POOL, Record
-from core.forecasts import FAN_QUANTILES, LARGEST_SEED, row_quantiles, running_average
+from core.evaluation.record import POOL, Record, require_record_of
+from core.forecasts import (
+    FAN_QUANTILES,
+    LARGEST_SEED,
+    NEXT_YEAR_DRAWS,
+    row_quantiles,
+    running_average,
+)
 from core.periods import PeriodLike
 from core.result import Result
 from core.runtime import work
 from core.sample import LARGEST_RATE, Sample, on_periods, take_sample
-
-DRAWS = 10_000
 
 _COLUMNS = [
     *(f"{what}{edge}" for what in ("long_run", "next_year") for edge in ("", "_lower", "_upper")),
@@ -54,6 +59,12 @@ class Outlook:
     @property
     def names(self) -> tuple[str, ...]:
         return (POOL,) * (len(self._pooled) > 1) + tuple(self._opinions)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts about the first of `names`, and the notes on the data."""
+        doubts = doubts_about(self.sample, self.table()["next_year"].iloc[0])
+        return (*doubts.notes("Compare the models one by one."), *self.sample.notes)
 
     @property
     def warnings(self) -> dict[str, tuple[str, ...]]:
@@ -99,6 +110,8 @@ class Outlook:
 
     def _percentiles(self, name: str, record: Record | None) -> np.ndarray:
         require_one_of(name, self.names, "name")
+        if record is not None:
+            require_record_of(self.sample, record)
         if name != POOL:
             return self._opinions[name].percentiles
         weights, spread = np.ones(len(self._pooled)), 1.0
@@ -183,7 +196,9 @@ def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, model: Any) -> _
             fit = model.fit(y.loc[take_sample(y, start).index[0] :])
         else:
             fit = model.fit(y, start=start)
-        averages = running_average(forecasters.simulated_paths(fit, per_year, DRAWS, seed))
+        averages = running_average(
+            forecasters.simulated_paths(fit, per_year, NEXT_YEAR_DRAWS, seed)
+        )
         percentiles = row_quantiles(averages, scores.LEVELS.tolist())
         if not isinstance(fit, Result):
             return _Opinion(percentiles, {}, ())

@@ -10,14 +10,14 @@ import pandas as pd
 
 from core import periods
 from core.diagnostics import pit_histogram
-from core.errors import InputError, require_one_of
+from core.errors import InputError, quoted, require_one_of
 from core.evaluation import scores
 from core.evaluation.benchmarks import survey_forecasts
 from core.evaluation.history import trailing_averages
 from core.forecasts import FAN_QUANTILES, running_average
 from core.periods import Frequency, PeriodLike
 from core.result import printed_note, strict_json
-from core.sample import take_sample
+from core.sample import Sample, take_sample
 
 POOL, BENCHMARK, SURVEY = "pool", "benchmark", "survey"
 BANDS = ("q05", "q25", "median", "q75", "q95")
@@ -288,6 +288,22 @@ class Record:
         # The test is free of scale, and the squares of an exploded loss would overflow.
         spaced = spaced / max(np.abs(differences[scored]).max(initial=0), 1e-300)
         return scores.diebold_mariano(spaced, -(-self.horizon // step))
+
+
+def require_record_of(sample: Sample, record: Record) -> None:
+    """Revisions and supposed readings change a few values; another series changes them all."""
+    theirs, same = record._y, False
+    if theirs.index.dtype == sample.index.dtype:
+        gaps = np.abs(theirs.reindex(sample.index).to_numpy() - sample.values)
+        gaps = gaps[np.isfinite(gaps)]
+        revised = record._design.real_time and theirs.name == sample.name
+        same = len(gaps) > 0 and (revised or np.median(gaps) < 0.02 * np.nanstd(sample.values))
+    if not same:
+        raise InputError(
+            f"The record is of another series ({quoted(theirs.name)}, {record.frequency}) than "
+            f"{quoted(sample.name)}; make one from the same data with core.evaluate.",
+            "record",
+        )
 
 
 def bounds(origins: pd.PeriodIndex, start: PeriodLike | None, end: PeriodLike | None) -> slice:

@@ -65,7 +65,7 @@ class AdaptiveLeastSquares:
         first, last = longest.sample.index[[0, -1]]
         fits = [replace(self, order=p).fit(y, start=first, end=last) for p in range(highest)]
         table = pd.DataFrame([_table_row(fit) for fit in [*fits, longest]], dtype=float)
-        table.attrs = {"start": first, "end": last}
+        table.attrs = {"start": first, "end": last, "notes": longest.sample.notes}
         return table.rename_axis("order")
 
     def simulate_from_origins(

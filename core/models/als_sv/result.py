@@ -132,8 +132,8 @@ class AlsSvResult(ParticleResult):
         return Futures(self.sample.future(horizon), paths, holds)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        notes, size = list(super().notes), min(float(long_run_size(self.nsr)), self.nobs)
+    def _fit_notes(self) -> tuple[str, ...]:
+        notes, size = list(super()._fit_notes), min(float(long_run_size(self.nsr)), self.nobs)
         if self.order + 1 >= size:
             notes.append(
                 f"Too many regressors for an effective sample size of about {size:.1f}. Raise the "

@@ -67,6 +67,7 @@ def compare_volatility_models(
         frame = frame.reindex(
             columns=[*_PARAMETERS, *frame.columns.drop(_PARAMETERS, errors="ignore")]
         )
+        frame.attrs = {"notes": sample.notes}
         return frame if split is not None else frame.drop(columns="loglik_after_split")
 
     names = [*_VARIANTS, _LINEAR]

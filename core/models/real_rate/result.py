@@ -123,7 +123,7 @@ class RealRateResult(Result):
         return Futures(self.sample.future(horizon), paths, tuple(holds))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         notes = list(self.sample.notes)
         phi, phi_error = self.params["phi"], self.standard_errors()["phi"]
         if not self.converged:

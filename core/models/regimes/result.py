@@ -166,7 +166,7 @@ class RegimesResult(RegressionResult):
         return Futures(self.sample.future(horizon), paths, holds)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         found, names = self._estimate, np.array(self.names)
         notes = [*self.sample.notes, *self._regression.notes]
         if not found.converged:

@@ -28,6 +28,7 @@ class RobustLevelResult(Result):
 
     name = "robust-level"
     title = "Local level with Student-t errors"
+    _has_fat_tails = True
 
     sample: Sample
     _estimate: Estimate
@@ -90,7 +91,7 @@ class RobustLevelResult(Result):
         return super().long_run
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *map(self._bound_note, self._estimate.on_bound)]
         if not self.converged:
             notes.append(

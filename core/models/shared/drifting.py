@@ -62,7 +62,7 @@ class DriftingResult(RegressionResult):
         return band(self.sample.index, *bounds)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *self._warnings(), *self._regression.notes]
         if not autoregression.is_stationary(self._moments(False)[0][-1:, 1 : self.order + 1]):
             notes.append(autoregression.NO_LONG_RUN)

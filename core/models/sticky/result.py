@@ -178,7 +178,7 @@ class StickyResult(Result):
         return Futures(self.sample.future(horizon), paths, (*holds, "the estimated parameters"))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         if self.runs >= _FEW_RUNS:
             return self.sample.notes
         error = "unknown" if self.runs == 1 else "itself uncertain"

@@ -146,7 +146,7 @@ class ParticleResult(Result):
         return sample_posterior(target, self.particles, self.seed, chains, draws)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def _fit_notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *self._notes]
         effective = self.effective_particles
         if self.particles < _FEWEST_PER_PERIOD * self.nobs:

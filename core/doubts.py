@@ -1,0 +1,70 @@
+"""Whether a model's headline numbers can be defended, judged against the data that it saw."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from core import periods
+from core.sample import Sample
+
+RECENT_YEARS = 5
+_YEARS_OF_SCALE = 20
+_SD_IN_MEDIAN_DEVIATIONS = 1.4826
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """Each is a clause that says what is wrong, or empty."""
+
+    forecast: str = ""
+    long_run: str = ""
+    unusual: str = ""
+    """A whole sentence on a number that can be believed, but is unlike the recent data."""
+
+    def notes(self, cure: str) -> tuple[str, ...]:
+        if self.forecast:
+            return (f"The forecast is not to be trusted: {self.forecast}. {cure}",)
+        if self.long_run:
+            return (f"The long run is not to be trusted: {self.long_run}. {cure}",)
+        return (self.unusual,) if self.unusual else ()
+
+
+def doubts_about(
+    sample: Sample, year_average: float, long_run: float = math.nan, explosive: bool = False
+) -> Doubts:
+    low, high = _believable(sample)
+    far = "it lies far outside anything in the data"
+    forecast = far * bool(year_average < low or year_average > high)
+    if explosive:
+        forecast = "the fit is explosive" + f", and {far}" * bool(forecast)
+    recent = np.concatenate([sample.earlier, sample.values])[-RECENT_YEARS * sample.per_year :]
+    least, most = np.fmin.reduce(recent), np.fmax.reduce(recent)
+    numbers = {"the coming year's average": year_average, "the long run": long_run}
+    unusual = periods.joined([name for name, x in numbers.items() if x < least or x > most])
+    return Doubts(
+        forecast,
+        far * bool(long_run < low or long_run > high),
+        unusual
+        and f"No {periods.UNIT[sample.frequency]} of the past five years had a rate as extreme as "
+        f"{unusual} in this model; check it against another.",
+    )
+
+
+def _believable(sample: Sample) -> tuple[float, float]:
+    """The range of all half-year averages, which a lasting move extends and one month does not.
+
+    It is widened by how much inflation has lately varied, so that a hyperinflation long ago does
+    not make every number believable, and a short calm sample does not make every number wild.
+    """
+    values, per_year = sample.values[np.isfinite(sample.values)], sample.per_year
+    half_years = _averages(values, max(per_year // 2, 1))
+    lately = values[-_YEARS_OF_SCALE * per_year :]
+    spread = _SD_IN_MEDIAN_DEVIATIONS * np.median(np.abs(lately - np.median(lately)))
+    margin = max(np.ptp(_averages(lately, per_year)) / 2, spread) or np.ptp(values)
+    return half_years.min() - margin, half_years.max() + margin
+
+
+def _averages(values: np.ndarray, length: int) -> np.ndarray:
+    return sliding_window_view(values, min(length, len(values))).mean(axis=1)
