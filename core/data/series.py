@@ -112,7 +112,8 @@ class PriceSeries:
         if self.units == "index":
             self.require_positive(self.values)
         values = seasonal_adjustment.adjusted(self.values, self.units)
-        return replace(self, values=values, notes=(*self.notes, seasonal_adjustment.ADJUSTED))
+        notes = seasonal_adjustment.notes(self.values, self.units)
+        return replace(self, values=values, notes=(*self.notes, *notes))
 
     def _checked_frequency(self, frequency: Frequency | None) -> Frequency:
         if frequency is None:
