@@ -4,7 +4,18 @@ import os
 import subprocess
 import sys
 
-NAMES = ("als", "particles", "real_rate", "regimes", "sticky", "reader", "record", "slider", "load")
+NAMES = (
+    "als",
+    "particles",
+    "real_rate",
+    "regimes",
+    "sticky",
+    "reader",
+    "record",
+    "seasonal",
+    "slider",
+    "load",
+)
 
 
 def main() -> int:

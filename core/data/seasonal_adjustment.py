@@ -6,6 +6,7 @@ adjusted at once. The constants are fixed, since estimating them would let later
 earlier values.
 """
 
+import functools
 import math
 from typing import Literal, NamedTuple
 
@@ -34,11 +35,12 @@ _VOTING_YEARS = 4
 _OUTLIER = 5.0  # The standard deviations at which a year has lost all its weight.
 _NOISE_PERIODS = {12: 24, 4: 16}
 _JUMP_YEARS = 8
-_SIGNIFICANCE = 0.005
+_SIGNIFICANCE = 0.02
 _EQUAL_RATES_IN_A_FREEZE = {12: 3, 4: 2}
 _YEARS_TO_CATCH_UP = 5
 _ROUNDING = 1e-8  # Relative to the largest rate so far.
 _YEARS_TO_RULE_OUT_SEASONS = 5
+_FAINT = 0.3  # The mean clarity up to which adjusting was needless, unless seasons are clear today.
 
 
 class _Seasons(NamedTuple):
@@ -65,7 +67,7 @@ def notes(values: pd.Series, units: Literal["index", "rate"]) -> tuple[str, ...]
     per_year = periods.PER_YEAR[periods.frequency_of(values.index)]
     clarity = _seasons(values, units).clarity
     judged = np.nan_to_num(clarity)
-    if judged.mean() > 0.15 or judged[-per_year:].mean() > 0.5:
+    if judged.mean() > _FAINT or judged[-per_year:].min() == 1:
         return (ADJUSTED,)
     short = values.count() < _YEARS_TO_RULE_OUT_SEASONS * per_year
     return ADJUSTED, TOO_SHORT if short else NEEDLESS
@@ -73,7 +75,12 @@ def notes(values: pd.Series, units: Literal["index", "rate"]) -> tuple[str, ...]
 
 def _seasons(values: pd.Series, units: Literal["index", "rate"]) -> _Seasons:
     per_year = periods.PER_YEAR[periods.frequency_of(values.index)]
-    rates = values.to_numpy(float)
+    return _seasons_in(values.to_numpy(float).tobytes(), units, per_year)
+
+
+@functools.lru_cache(maxsize=4)  # `adjusted` and `notes` are asked about the same values in turn.
+def _seasons_in(values: bytes, units: Literal["index", "rate"], per_year: int) -> _Seasons:
+    rates = np.frombuffer(values)
     if units == "index":
         # NumPy's own logarithm may round differently with the array's length or layout.
         rates = np.diff([math.log(value) for value in rates], prepend=np.nan)
@@ -107,8 +114,9 @@ def _estimate(
     f_ratio = _sum((pattern - _sum(pattern) / per_year) ** 2 / errors) / (per_year - 1)
     clarity = np.clip(f_ratio / _critical_f(squares, per_year) - 1, 0, 1)
 
-    # A season that is known less well than the others is shrunk further.
+    # A season that is known less well than the others is shrunk further, unless it is large.
     signal = np.maximum(f_ratio - 1, 0) * per_year / _sum(1 / errors)
+    signal = np.maximum(signal, average.value**2 - 4 * average.variance)
     factors = np.nan_to_num(average.value * clarity * signal / (signal + average.variance))
     # Less their mean over the past year, the factors can never add up to a drift in prices.
     return _Seasons(factors - _sum(_back(factors, per_year)) / per_year, clarity)
@@ -155,8 +163,7 @@ def _robust_average(
     variances = np.vstack([noise, _back(noise, _YEARS - 1, per_year)])
     variances = np.where(np.isnan(variances), noise, variances)
     discounts = _YEARLY_DISCOUNT ** np.arange(_YEARS)[:, None]
-    weights = np.where(np.isnan(history), np.nan, discounts / variances)
-    weights /= _sum(weights)
+    weights = np.where(np.isnan(history), np.nan, discounts * noise / variances)
     value, own_weight = start, 1e-3  # The start stands if every year is far from it.
     for _ in range(2):
         kept = weights * np.maximum(1 - (history - value) ** 2 / (_OUTLIER**2 * variances), 0) ** 2
