@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
+from core.cautions import is_seasonal
 
 ADJUSTED = (
     "Seasonally adjusted by a robust average of how each month or quarter has differed from the "
@@ -24,9 +25,9 @@ NEEDLESS = (
     "Adjusting was needless: the series shows no clear seasonal pattern, so it is left nearly or "
     "exactly as it was."
 )
-TOO_SHORT = (
-    "There are too few years of data to tell seasons from noise, so the series is left nearly or "
-    "exactly as it was, and may still be seasonal."
+UNCLEAR = (
+    "The series is too short or too noisy to measure its seasons, so it is left nearly or exactly "
+    "as it was, and may still be seasonal."
 )
 
 _YEARS = 15
@@ -65,12 +66,13 @@ def adjusted(values: pd.Series, units: Literal["index", "rate"]) -> pd.Series:
 def notes(values: pd.Series, units: Literal["index", "rate"]) -> tuple[str, ...]:
     """How `adjusted` works, and why it changed little, if it did."""
     per_year = periods.PER_YEAR[periods.frequency_of(values.index)]
-    clarity = _seasons(values, units).clarity
-    judged = np.nan_to_num(clarity)
-    if judged.mean() > _FAINT or judged[-per_year:].min() == 1:
+    clarity = np.nan_to_num(_seasons(values, units).clarity)
+    if clarity.mean() > _FAINT or clarity[-per_year:].min() == 1:
         return (ADJUSTED,)
-    short = values.count() < _YEARS_TO_RULE_OUT_SEASONS * per_year
-    return ADJUSTED, TOO_SHORT if short else NEEDLESS
+    rates = values if units == "rate" else np.log(values).diff()
+    short = rates.count() < _YEARS_TO_RULE_OUT_SEASONS * per_year - 1
+    # Whoever was told that the series is plainly seasonal must not then hear that it is not.
+    return ADJUSTED, UNCLEAR if short or is_seasonal(rates) else NEEDLESS
 
 
 def _seasons(values: pd.Series, units: Literal["index", "rate"]) -> _Seasons:

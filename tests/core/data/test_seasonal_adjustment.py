@@ -6,7 +6,7 @@ import pytest
 
 import core
 from core.cautions import is_seasonal
-from core.data.seasonal_adjustment import ADJUSTED, NEEDLESS, TOO_SHORT, adjusted, notes
+from core.data.seasonal_adjustment import ADJUSTED, NEEDLESS, UNCLEAR, adjusted, notes
 
 both_frequencies = pytest.mark.parametrize("per_year", [12, 4])
 both_units = pytest.mark.parametrize("units", ["index", "rate"])
@@ -58,13 +58,17 @@ def test_a_yearly_step_is_spread_over_the_year(per_year):
 
 
 def test_a_reversed_pattern_is_followed():
-    plain = noise(26)
-    months = plain.index
-    pattern = 6 * (months.month == 1) - 6 * (months.month == 7)
-    errors = adjusted_rates(plain + pattern * np.where(months.year < 2015, 1, -1)) - plain
-    # The mean of five years has a standard error of 0.45.
-    assert errors[["2020-01", "2025-01"]].abs().max() < 0.9
-    assert errors["2018":].abs().max() < 2
+    errors = []
+    for seed in range(30):
+        plain = noise(26, seed=seed)
+        months = plain.index
+        pattern = 6 * (months.month == 1) - 6 * (months.month == 7)
+        errors.append(adjusted_rates(plain + pattern * np.where(months.year < 2015, 1, -1)) - plain)
+    errors = pd.concat(errors, axis=1)
+    # The mean of the past five years is 0.4 off on average, from the noise alone.
+    assert errors.loc["2020-01"].abs().mean() < 0.5
+    assert errors.loc["2025-01"].abs().mean() < 0.4
+    assert errors["2018":].abs().max(axis=None) < 2
 
 
 def test_adjusted_cpi_is_left_alone_and_told_so():
@@ -183,12 +187,16 @@ def test_the_adjusted_index_does_not_drift_from_the_published_one():
 
 @both_frequencies
 def test_the_notes_tell_seasons_from_none_and_from_too_little_data(per_year):
-    for seed in range(20):
+    needless = 0
+    for seed in range(60):
         plain = noise(15, per_year, seed)
-        assert notes(plain, "rate") == (ADJUSTED, NEEDLESS)
+        needless += notes(plain, "rate") == (ADJUSTED, NEEDLESS)
         assert notes(plain + wave(15, per_year) / 3, "rate") == (ADJUSTED,)
+        faint = plain + wave(15, per_year) / 10
+        assert not (is_seasonal(faint) and NEEDLESS in notes(faint, "rate"))
+    assert needless >= 54  # Noise sometimes has a pattern by chance.
     assert notes(0 * plain, "rate") == (ADJUSTED, NEEDLESS)
-    assert notes(wave(1, per_year), "rate") == (ADJUSTED, TOO_SHORT)
+    assert notes(wave(1, per_year), "rate") == (ADJUSTED, UNCLEAR)
 
 
 @pytest.mark.parametrize("name", ["ons_CPIH_L522.csv", "destatis_61111-0002.csv"])
