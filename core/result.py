@@ -75,7 +75,7 @@ class Result(ABC):
         cure = "A model with fat tails, such as robust-level, copes better with an extreme period."
         if self._has_fat_tails:
             cure = "Check the latest values, and compare other models."
-        return (*self._doubts.notes(cure), *self._fit_notes)
+        return (*doubts_of(self).notes(cure), *self._fit_notes)
 
     def next_year(self, *, seed: int = 0) -> NextYear:
         """The median and 90% range of the simulated average rate over the coming year.
@@ -146,13 +146,6 @@ class Result(ABC):
         """The sample's notes, and the model's own."""
         return self.sample.notes
 
-    @property
-    def _doubts(self) -> Doubts:
-        long_run, year_average = self.long_run, self._coming_year()["year_average"]
-        # Only forecasts that do not settle leave the long run undefined.
-        explosive = math.isnan(long_run) and not math.isnan(year_average)
-        return doubts_about(self.sample, year_average, long_run, explosive)
-
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         return np.full(horizon, self.long_run)
 
@@ -166,6 +159,13 @@ class Result(ABC):
     def _coming_year(self) -> dict[str, float]:
         marginal = self._marginal_forecasts(self.sample.per_year)
         return {"next": marginal[0], "year_average": marginal.mean(), "year_ahead": marginal[-1]}
+
+
+def doubts_of(fit: Result) -> Doubts:
+    long_run, year_average = fit.long_run, fit._coming_year()["year_average"]
+    # Only forecasts that do not settle leave the long run undefined.
+    explosive = math.isnan(long_run) and not math.isnan(year_average)
+    return doubts_about(fit.sample, year_average, long_run, explosive)
 
 
 def tail_probability(level: float) -> float:

@@ -130,9 +130,9 @@ def _chosen_data(request: "DataRequest") -> tuple[dict[str, str], dict[str, Any]
     from core.data.request import FILE_OPTIONS
     from dashboard.inputs import snapshots
     from dashboard.inputs.finder import UPLOAD_PREFIX
-    from dashboard.inputs.series_view import TRAVELLING
+    from dashboard.inputs.series_view import SAMPLE_SETTINGS
 
-    settings = {name: getattr(request, name) for name in TRAVELLING}
+    settings = {name: getattr(request, name) for name in SAMPLE_SETTINGS}
     settings |= {"bridge": "0" * (not request.bridge), "adjust": "1" * request.adjust}
     supplied = {}
     if request.file is not None:

@@ -12,7 +12,7 @@ import orjson
 from markupsafe import Markup
 
 from dashboard.export.run import Run, made_by
-from dashboard.framework.blocks import Block, Chart, render
+from dashboard.framework.blocks import Block, Chart, Headline, render
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
 from dashboard.framework.static_files import ASSETS, PLOTLY
 
@@ -51,6 +51,8 @@ def credits_of(run: Run) -> list[tuple[str, str, str]]:
 def card_of(block: Block, zoom: dict[str, Any] | None = None) -> dict[str, Any]:
     if getattr(block, "actions", ()):
         block = dataclasses.replace(block, actions=())  # type: ignore[type-var]
+    if isinstance(block, Headline):
+        block = dataclasses.replace(block, units_switch=None)
     payload = block.payload()
     figure = ""
     if isinstance(block, Chart):

@@ -43,7 +43,7 @@ def as_workbook(run: Run) -> bytes:
 def _findings(block: Block) -> Rows:
     if isinstance(block, Headline):
         tiles = [(tile.label, tile.value, tile.detail) for tile in block.tiles]
-        return [(block.sentence,), *tiles, *((note,) for note in block.notes), ()]
+        return [(block.sentence,), *tiles, *((note,) for note in (*block.notes, block.units)), ()]
     if isinstance(block, Text):
         return [(block.title,), *((paragraph,) for paragraph in block.paragraphs), ()]
     return []

@@ -121,10 +121,10 @@ def order_table(table: pd.DataFrame, data: PageData, order: int) -> Table:
         "G, last lag (d.f.)": global_test,
         "p of G": lambda row: p_value(row.g_pvalue),
         "Jarque-Bera": lambda row: number(row.jarque_bera, 1),
-        f"Next {data.unit}, %": lambda row: number(row.next),
-        "Next year's average, %": lambda row: number(row.year_average),
-        "A year ahead, %": lambda row: number(row.year_ahead),
-        "Long run, %": lambda row: number(row.long_run),
+        f"Expected next {data.unit}, %": lambda row: number(data.shown(row.next)),
+        "Expected path's average over a year, %": lambda row: number(data.shown(row.year_average)),
+        "Expected a year ahead, %": lambda row: number(data.shown(row.year_ahead)),
+        "Long run, %": lambda row: number(data.shown(row.long_run)),
     }
     orders = [row for _, row in table.iterrows()]
     return Table(

@@ -5,7 +5,7 @@ import pandas as pd
 from core.forecasts import FAN_QUANTILES, Futures
 from core.periods import joined
 from dashboard.figures import theme
-from dashboard.figures.paths import frame_on_middle, mark_target
+from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves
 from dashboard.framework.blocks import Chart, choices
@@ -44,11 +44,11 @@ def fan_chart(
     now = history.index.asi8.searchsorted(futures.index.asi8[0])
     recent = slice(max(now - max(len(quantiles), 4 * data.per_year), 0), now)
     past = Curve(history.index[recent], history.to_numpy()[recent])
-    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot = rate_plot(data)
     plot.line("Past year" if average else "Observed", past, theme.MUTED, width=1.3)
     draw_fan(plot, quantiles, colour)
     if expected is not None:
-        plot.line("Forecast", curves(expected)[shows], theme.INK, width=1.2, dash="dash")
+        plot.line("Expected path", curves(expected)[shows], theme.INK, width=1.2, dash="dash")
     if pinned is not None:
         plot.line("Pinned", pinned[0.5], theme.PURPLE)
         for level in (0.05, 0.95):

@@ -7,6 +7,9 @@ import pandas as pd
 from core import periods
 from core.result import range_in_words
 
+UNRELIABLE = "Unreliable"
+"""In place of a number that is not to be trusted."""
+
 SYMBOLS = {
     "theta_q": "θq",
     "theta_sigma": "θσ",

@@ -6,8 +6,9 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.learning import LearningResult
+from core.result import doubts_of
 from dashboard.figures import axes, theme
-from dashboard.figures.formatting import number
+from dashboard.figures.formatting import UNRELIABLE, number
 from dashboard.figures.paths import inflation_plot, settled, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
@@ -90,14 +91,19 @@ def kalman_chart(data: PageData, form: pd.DataFrame, part: str) -> Chart:
 
 
 def rules_table(
-    data: PageData, fits: Mapping[str, LearningResult], als: AlsResult, failures: Sequence[str]
+    data: PageData,
+    fits: Mapping[str, LearningResult],
+    als: AlsResult,
+    failures: Sequence[str],
+    seed: int,
 ) -> Table:
     after = next(iter(fits.values())).trained_until
 
     def row(label: str, fit: LearningResult | AlsResult, gap: str) -> tuple[str, ...]:
-        next_year = fit.forecast(data.per_year)["average"].iloc[-1]
+        rates = data.shown(fit.next_year(seed=seed).median), data.shown(fit.long_run)
+        cells = [UNRELIABLE if doubts_of(fit).forecast else number(rate, 1) for rate in rates]
         gain, error = number(fit.gain.iloc[-1], 4), number(fit.forecast_error(after), 3)
-        return label, gain, error, number(next_year), number(fit.long_run), gap
+        return label, gain, error, *cells, gap
 
     rows = [row(label, fit, f"{fit.kalman_difference:.0e}") for label, fit in fits.items()]
     return Table(

@@ -5,13 +5,15 @@ import math
 import pandas as pd
 
 from core import periods
+from core.doubts import doubts_about
 from core.evaluation.outlook import Outlook
 from core.evaluation.record import POOL
+from core.sample import Sample
 from dashboard.figures import theme
 from dashboard.figures.fan import draw_fan
 from dashboard.figures.forecasters import look, share
-from dashboard.figures.formatting import number, rate, span
-from dashboard.figures.paths import frame_on_middle, mark_target
+from dashboard.figures.formatting import UNRELIABLE, number, rate, span
+from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot
 from dashboard.figures.plot import Plot
 from dashboard.figures.record import labelled_plot
 from dashboard.framework.blocks import Chart, Table
@@ -49,14 +51,14 @@ def what_if_fan(
 
 def _observed(data: PageData, years: int) -> tuple[Plot, pd.Series]:
     past = data.yearly.iloc[-max(years * data.per_year, 8) :]
-    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot = rate_plot(data)
     plot.line("Observed", past, theme.MUTED, width=1.5)
     return plot, past
 
 
 def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     """`table` has the columns of `Outlook.table`, and its rows are labelled for the reader."""
-    plot = labelled_plot()
+    plot = labelled_plot(data)
     kinds = {"long_run": ("Long run", theme.GOLD), "next_year": ("Next year", theme.FILTER)}
     for what, (name, colour) in kinds.items():
         columns = {what: "estimate", f"{what}_lower": "lower", f"{what}_upper": "upper"}
@@ -70,17 +72,17 @@ def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     return Chart(title, "Long-run and next year's inflation, with 90% bands", plot, data.source)
 
 
-def estimate_cells(row: pd.Series) -> list[str]:
-    cells = []
-    for what in ("long_run", "next_year"):
+def estimate_cells(row: pd.Series, sample: Sample) -> list[str]:
+    doubts, cells = doubts_about(sample, row["next_year"], row["long_run"]), []
+    for what, doubt in {"long_run": doubts.long_run, "next_year": doubts.forecast}.items():
         band = "–" if math.isnan(row[what]) else span(row[f"{what}_lower"], row[f"{what}_upper"])
-        cells += [number(row[what], 1), band]
+        cells += [UNRELIABLE, "–"] if doubt else [number(row[what], 1), band]
     return cells
 
 
 def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series, data: PageData) -> Table:
     rows = [
-        [look(name).title, *estimate_cells(row), share(weights.get(name, math.nan))]
+        [look(name).title, *estimate_cells(row, outlook.sample), share(weights.get(name, math.nan))]
         for name, row in table.iterrows()
     ]
     remarks = [

@@ -17,10 +17,14 @@ from dashboard.inputs.page_data import PageData
 _ERRATIC_SHARE = 0.04
 
 
-def time_plot(
-    data: PageData, y_title: str = theme.PERCENT_A_YEAR, *, log_y: bool = False, digits: int = 2
-) -> Plot:
-    plot = Plot(y_title, log_y=log_y, digits=digits)
+def rate_plot(data: PageData, x_title: str = "", *, linked: bool = False) -> Plot:
+    """For rates of inflation, which it shows in the units that the user chose."""
+    return Plot(data.rate_units, x_title, linked=linked, convert=data.shown)
+
+
+def time_plot(data: PageData, y_title: str = "", *, log_y: bool = False, digits: int = 2) -> Plot:
+    """Without a title, the vertical axis is for rates of inflation."""
+    plot = Plot(y_title, log_y=log_y, digits=digits) if y_title else rate_plot(data, linked=True)
     if data.united_states:
         plot.shade_recessions()
     return plot

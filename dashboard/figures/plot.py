@@ -4,6 +4,7 @@ Plotly's own figure classes validate every property, which costs more than fitti
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -37,8 +38,12 @@ class Plot:
         log_y: bool = False,
         linked: bool = True,
         digits: int = 2,
+        convert: Callable[[Any], Any] | None = None,
     ) -> None:
-        """`linked` time axes zoom together with the others on the page."""
+        """`linked` time axes zoom together. `convert`, which must be increasing, changes the units
+        of every trace and of the frame.
+        """
+        self._convert = convert or (lambda values: values)
         self.legend: list[Key] = []
         self.awaited: list[str] = []
         self.layout = theme.layout(plain(x_title), plain(y_title))
@@ -151,6 +156,7 @@ class Plot:
 
     def frame(self, low: float, high: float, *, exact: bool = False) -> None:
         """Fix the vertical range. The caption then says if something lies outside it."""
+        low, high = self._convert(low), self._convert(high)
         self._range = (low, high) if exact or self._log_y else axes.rounded_outwards(low, high)
 
     def ticks(self, labels: dict[float, str]) -> None:
@@ -190,6 +196,8 @@ class Plot:
 
     def _add(self, trace: Trace, key: Key | None) -> None:
         trace.style["showlegend"] = key is not None
+        trace.values = self._convert(trace.values)
+        trace.upper = None if trace.upper is None else self._convert(trace.upper)
         self._traces.append(trace)
         if key is not None:
             self.legend.append(key)

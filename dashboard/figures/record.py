@@ -11,7 +11,7 @@ from dashboard.figures.diagnostics import pit_plot
 from dashboard.figures.fan import draw_fan
 from dashboard.figures.forecasters import look, share
 from dashboard.figures.formatting import number, p_value, rate
-from dashboard.figures.paths import frame_on_middle, mark_target, time_plot
+from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Chart, Table, choices
 from dashboard.inputs.page_data import PageData
@@ -24,9 +24,9 @@ def horizon_in_words(record: Record) -> str:
     return unit if record.horizon == 1 else f"{record.horizon} {unit}s"
 
 
-def labelled_plot() -> Plot:
+def labelled_plot(data: PageData) -> Plot:
     """For forecasters or series side by side; their names tilt where they lack room."""
-    plot = Plot(theme.PERCENT_A_YEAR)
+    plot = rate_plot(data)
     plot.layout["xaxis"] |= {"tickangle": "auto", "autotickangles": [0, 35], "ticks": ""}
     plot.layout["margin"] |= {"b": 58, "r": 40}
     return plot
@@ -80,7 +80,7 @@ def fan_then(record: Record, name: str, origin: pd.Period, data: PageData) -> Ch
     fan, happened = table[list(BANDS)].set_axis(FAN_QUANTILES, axis=1), table["outcome"]
     before = max(2 * data.per_year, record.horizon, 8)
     past = data.yearly.reindex(pd.period_range(origin - before, origin))
-    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot = rate_plot(data)
     plot.line("Past year", past, theme.MUTED, width=1.5)
     draw_fan(plot, fan)
     plot.line("What happened", happened, theme.INK, width=1.5, dash="dot")
@@ -106,7 +106,7 @@ def all_fans_then(record: Record, origin: pd.Period, data: PageData) -> Chart:
     table.index = [look(name).short for name in then.names]
     outcome, failed = table["outcome"].iloc[0], table["failed"]
     bands = table[list(BANDS)].mask(failed, axis=0)
-    plot = labelled_plot()
+    plot = labelled_plot(data)
     outer = bands.rename(columns={"median": "estimate", "q05": "lower", "q95": "upper"})
     inner = bands.rename(columns={"q25": "lower", "q75": "upper"})
     plot.intervals("Median", outer, theme.FILTER, inner)

@@ -17,9 +17,7 @@ def probability_chart(data: PageData, fit: RegimesResult, name: str) -> Chart:
     plot.line("Smoother", fit.probabilities(smoothed=True)[name], theme.SMOOTHER)
     plot.frame(-0.03, 1.03, exact=True)
     regime = fit.regime_table().loc[name]
-    subtitle = (
-        f"Mean {rate(regime['mean'])}, standard deviation {number(regime['variance'] ** 0.5, 1)}"
-    )
+    subtitle = f"Mean {rate(data.shown(regime['mean']))}"
     return Chart(f"The probability of the {name} regime", subtitle, plot, data.source)
 
 
@@ -53,6 +51,7 @@ def regime_table(data: PageData, fit: RegimesResult) -> Table:
         for name, row in fit.regime_table().iterrows()
     ]
     remarks = ["† On the boundary."] if boundary.any(axis=None) else []
+    remarks += ["Means and variances are of log changes."] * data.in_logs
     if fit.order:
         remarks.append(f"AR coefficients: {', '.join(number(a, 3) for a in fit.params['ar'])}.")
     header = ("Regime", "Mean (s.e.)", "Variance (s.e.)", f"Lasts, {data.unit}s", "Share of time")

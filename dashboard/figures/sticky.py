@@ -13,11 +13,11 @@ from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
 from dashboard.inputs.page_data import PageData
 
-# For each path: its title, the axis's unit, and a floor for the axis.
+# For each path: its title, the axis's unit unless it is inflation, and a floor for the axis.
 PATHS: dict[str, tuple[str, str, float | None]] = {
     "stickiness": ("Stickiness λ: the share who keep their old forecast", "share", 0),
     "time_between_updates": ("The average time between updates", "quarters", 0),
-    "trend": ("The rational trend", theme.PERCENT_A_YEAR, None),
+    "trend": ("The rational trend", "", None),
     "persistence": ("Persistence θ of the gap around the trend", "coefficient", None),
     "trend_volatility": ("Volatility of the trend", "standard deviation, % a year", 0),
     "gap_volatility": ("Volatility of the gap", "standard deviation, % a year", 0),
@@ -77,7 +77,7 @@ def _draw_truth(
 
 
 def term_structure_chart(data: PageData, terms: pd.DataFrame, date: pd.Period) -> Chart:
-    plot = Plot(theme.PERCENT_A_YEAR, "Quarters ahead")
+    plot = paths.rate_plot(data, "Quarters ahead")
     for kind, colour in (("rational", theme.FILTER), ("sticky", theme.PURPLE)):
         plot.band(kind.capitalize(), terms[f"{kind}_lower"], terms[f"{kind}_upper"], colour)
         plot.line(kind.capitalize(), terms[kind], colour)

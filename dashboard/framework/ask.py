@@ -168,6 +168,7 @@ class Ask:
         named: dict[str, object] = {key: value}
         if dataclasses.is_dataclass(value):
             named |= {f"{key}.{f.name}": getattr(value, f.name) for f in dataclasses.fields(value)}
-        self._keys |= {id(part): name for name, part in named.items()}
+        # The first name stays, so that a wrapper around the data does not start its fits again.
+        self._keys = {id(part): name for name, part in named.items()} | self._keys
         self._alive.append(value)
         return value

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
+from urllib.parse import urlencode
 
 import jinja2
 import pandas as pd
@@ -33,6 +34,12 @@ class Action:
     label: str
     change: Mapping[str, str]
     pressed: bool | None = None
+    page: str = ""
+    """Makes it a link to this page, with `change` as its settings."""
+
+    @property
+    def address(self) -> str:
+        return f"{self.page}?{urlencode(self.change)}"
 
     @property
     def change_json(self) -> str:
@@ -67,6 +74,11 @@ class Headline(Block):
     tiles: Sequence[Tile] = ()
     notes: Sequence[str] = ()
     actions: Sequence[Action] = ()
+    _: KW_ONLY
+    units: str = ""
+    """A sentence on the units of its numbers."""
+    units_switch: Action | None = None
+    warns: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,20 @@
 """The sample that a view asks for, with what its charts must say about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core import periods
 from core.data.catalogue import ENTRIES, Entry
 from core.data.prepare import PreparedData, prepare_with
 from core.data.request import DataRequest
+from core.forecasts import percent_change
 from core.periods import Frequency
 from dashboard.framework.ask import Ask
 from dashboard.inputs.finder import UPLOAD_PREFIX, PageFinder
-from dashboard.inputs.series_view import TRAVELLING, SeriesView
+from dashboard.inputs.series_view import SAMPLE_SETTINGS, SeriesView
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,21 @@ class PageData:
     united_states: bool
     target: float | None
     quantity: str
+    in_logs: bool
+    """Whether `y` is known to be annualised log changes, which convert to percent changes."""
+    as_percent: bool = False
+
+    def shown(self, rates: Any) -> Any:
+        """Rates in the units that the user chose."""
+        return percent_change(rates) if self.as_percent else rates
+
+    def drawn_as_given(self, percent: pd.Series) -> pd.Series:
+        """For a chart of rates, which converts whatever it is given."""
+        return 100 * np.log1p(percent / 100) if self.as_percent else percent
+
+    @property
+    def rate_units(self) -> str:
+        return "% a year" + ", log changes" * (self.in_logs and not self.as_percent)
 
     @property
     def frequency(self) -> Frequency:
@@ -46,10 +63,20 @@ class PageData:
 def chosen_data(view: SeriesView, ask: Ask, **changes: Any) -> PageData:
     """`changes` are fields of the request that the view does not hold, or that overrule it."""
     finder = PageFinder(ask)
-    given = {name: getattr(view, name) for name in TRAVELLING} | changes
+    given = {name: getattr(view, name) for name in SAMPLE_SETTINGS} | changes
     if given["series"].startswith(UPLOAD_PREFIX):
         given |= {"series": finder.series(given["series"]), "units": None, "as_of": None}
-    return ask.quick(_of_series, prepare_with(finder, DataRequest(**given)))
+    data = ask.quick(_of_series, prepare_with(finder, DataRequest(**given)))
+    return ask.quick(in_percent, data) if getattr(view, "rates", "") == "percent" else data
+
+
+def in_percent(data: PageData) -> PageData:
+    """With the publisher's own changes on the year behind the charts."""
+    shown = replace(data, as_percent=data.in_logs)
+    if not (data.in_logs and data.prepared.series):
+        return shown
+    published = data.prepared.changes["change_on_year"].reindex(data.y.index)
+    return replace(shown, yearly=shown.drawn_as_given(published).fillna(data.yearly))
 
 
 def chosen_real_rate(view: SeriesView, bills: str | None, ask: Ask) -> PageData:
@@ -74,8 +101,12 @@ def described(
     source += " Seasonally adjusted here." * prepared.request.adjust
     american = entry is not None and entry.united_states
     if prepared.request.subject == "real-rate":
-        return PageData(prepared, y, yearly, "the real rate", source, american, None, "real rate")
-    name = name or (f"{entry.name} inflation" if entry else "inflation")
-    return PageData(
-        prepared, y, yearly, name, source, american, entry.target if entry else None, "inflation"
-    )
+        facts: Any = "the real rate", source, american, None, "real rate", False
+    else:
+        name = name or (f"{entry.name} inflation" if entry else "inflation")
+        series = prepared.series
+        in_logs = (
+            series is None or series.units == "index" or series.read_with.get("units") == "change"
+        )
+        facts = name, source, american, entry.target if entry else None, "inflation", in_logs
+    return PageData(prepared, y, yearly, *facts)

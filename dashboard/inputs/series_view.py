@@ -39,7 +39,18 @@ class SeriesView(View):
     ).field(None)
 
 
-TRAVELLING = tuple(SeriesView.controls())
+RATES = Choice(
+    "Model rates", options={"log": "Log changes", "percent": "Percent changes"}, shown=False
+)
+
+
+@dataclass(frozen=True)
+class ModelView(SeriesView):
+    rates: str = RATES.field("log")
+
+
+SAMPLE_SETTINGS = tuple(SeriesView.controls())
+TRAVELLING = tuple(ModelView.controls())
 
 BILLS = Choice(
     "Bill rate",

@@ -19,6 +19,23 @@ def data_lines(data: PageData, preparation: str = "") -> list[str]:
     ]
 
 
+def percent_lines(data: PageData, *variables: str) -> list[str]:
+    """If the user chose percent changes: statements that convert these variables to them."""
+    if not data.as_percent:
+        return []
+    names = ", ".join(
+        [*variables, "observed", "past_year"] if data.quantity == "inflation" else variables
+    )
+    published = "data.changes['change_on_year'].reindex(past_year.index).fillna(past_year)"
+    return [
+        "def percent(rates):",
+        "    is_list = isinstance(rates, tuple | list)",
+        "    return list(map(percent, rates)) if is_list else 100 * np.expm1(rates / 100)",
+        f"[{names}] = percent([{names}])",
+        *[f"past_year = {published}"] * (data.prepared.request.subject == "inflation"),
+    ]
+
+
 def fit_line(variable: str, model: object) -> str:
     return f"{variable} = data.fit({expression(model)})"
 

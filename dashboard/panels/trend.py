@@ -13,10 +13,11 @@ from dashboard.figures.formatting import SYMBOLS, latest_sentence, number
 from dashboard.figures.particles import VOLATILITIES, volatility_chart
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Action, Headline, Tile
+from dashboard.framework.blocks import Action, Tile
 from dashboard.framework.page import Answer, Width, beside, halves
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
+from dashboard.panels.headline import model_headline
 
 LevelModel = MartingaleUC | StockWatsonUC
 
@@ -77,9 +78,8 @@ def trend_answer(
             f"steps each {data.unit}",
         ),
     ]
-    own = [note for note in fit.notes if note not in fit.sample.notes]
-    sentence = latest_sentence(f"Trend {data.name}", trend.path)
-    yield "trend_headline", Headline(sentence, tiles, fit.notes if leads else own, actions)
+    sentence = latest_sentence(f"Trend {data.name}", data.shown(trend.path))
+    yield "trend_headline", model_headline(view, data, fit, sentence, tiles, actions, leads=leads)
     title = "Particle trend: filter against smoother"
     yield "trend", filter_and_smoother(title, data, trend.path, smoothed.get("trend"))
     futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)

@@ -43,6 +43,10 @@ def assert_exports_reproduce(page, ask=None, file=None, **settings):
         assert_python_gives(reply, variables)
     headline = next(block for block in blocks.values() if isinstance(block, Headline))
     assert_same_cautions(headline, replies, variables)
+    for tile in headline.tiles:
+        if tile.label == "Next year" and "next_year" in variables and not headline.warns:
+            table = Table("", [], [["", tile.value.removesuffix("%")]])
+            assert_every_cell_is_computed("next year", table, variables["next_year"])
     return replies
 
 
@@ -99,8 +103,8 @@ def assert_python_gives(reply, variables):
 
 def assert_same_cautions(headline, replies, variables):
     if "outlook" in variables:
-        notes = variables["outlook"].sample.notes
-        assert all(set(notes) <= set(reply["notes"]) for reply in replies if "model" in reply)
+        notes, shared = variables["outlook"].notes, set(variables["outlook"].sample.notes)
+        assert all(shared <= set(reply["notes"]) for reply in replies if "model" in reply)
     else:
         notes = variables["record" if "record" in variables else "fit"].notes
         assert all(reply["notes"] == list(notes) for reply in replies[:1])

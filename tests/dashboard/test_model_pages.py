@@ -18,6 +18,7 @@ from tests.dashboard.reproducing import assert_exports_reproduce
 
 SHORT = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2000"}
 SIMULATED = {"table": "simulated", "particles": "200", "runs": "2", "last": "1989"}
+PERCENT = {"rates": "percent"}
 VIEWS = [
     ("explore", SHORT | {"robust": "1", "particles": "200"}),
     ("volatility", SHORT | {"particles": "200", "posterior": "1", "parameter": "theta_sigma"}),
@@ -30,6 +31,17 @@ VIEWS = [
     ("real-rate", {"series": "CPIAUCNS", "bills": "bundled", "adjust": "1", "bridge": "0"}),
     ("regimes", {"series": "CPIAUCNS", "subject": "real-rate", "bills": "bundled", "regimes": "2"}),
     ("learning", SHORT | {"gain": "0.05", "series": "CPIAUCNS", "fan": "marginal"}),
+    (
+        "explore",
+        SHORT
+        | PERCENT
+        | {"robust": "1", "particles": "200", "pinned": "series=CPILFESL&frequency=quarterly"},
+    ),
+    ("volatility", SHORT | PERCENT | {"particles": "200"}),
+    ("regimes", SHORT | PERCENT | {"regimes": "2", "fan": "marginal"}),
+    ("real-rate", SHORT | PERCENT),
+    ("learning", SHORT | PERCENT | {"frequency": "", "start": "2015"}),
+    ("surveys", SIMULATED | PERCENT),
     ("learning", SHORT | {"rule": "gradient", "order": "2", "paths": "next"}),
     ("learning", SHORT | {"rule": "decreasing", "gain": "0.05"}),
     ("learning", SHORT | {"rule": "schedule", "gains": "0.2 0.01"}),

@@ -5,6 +5,7 @@ import pandas as pd
 from core import periods
 from core.errors import InputError
 from core.evaluation.outlook import side_by_side
+from core.sample import take_sample
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import look
 from dashboard.figures.formatting import number
@@ -57,8 +58,15 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
             remarks.append(f"{labels[id]} is left out. {result}")
             continue
         fitted[labels[id]] = result
-        observed = number(each.y.iloc[-1], 1), number(each.yearly.iloc[-1], 1)
-        rows.append([labels[id], *observed, *figures.estimate_cells(result)])
+        changes = each.prepared.changes.iloc[-1]
+        observed = number(changes["change_on_period"], 1), number(changes["change_on_year"], 1)
+        rows.append(
+            [
+                labels[id],
+                *observed,
+                *figures.estimate_cells(result, take_sample(each.y, view.start)),
+            ]
+        )
         if (newest := each.y.index[-1]) != data.y.index[-1]:
             remarks.append(f"{labels[id]} ends in {periods.in_words(newest)}.")
     if not fitted:
@@ -68,9 +76,9 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
     model = look(view.model).title
     table = Table(
         "Headline, core and components",
-        ("Series", f"Newest {data.unit}", "Past year", *figures.ESTIMATE_HEADER),
+        ("Series", f"On the {data.unit}", "On the year", *figures.ESTIMATE_HEADER),
         rows,
-        subtitle=f"Percent a year; {model}",
+        subtitle=f"Percent changes as published; then {model}, in log changes a year",
         footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
         source=data.source,
     )

@@ -3,16 +3,22 @@
 import pandas as pd
 
 from core import periods
+from core.doubts import doubts_about
 from core.evaluation.outlook import Outlook
 from core.evaluation.record import POOL, Record
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import look, share
-from dashboard.figures.formatting import number, rate, span
+from dashboard.figures.formatting import rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Headline, Tile
 from dashboard.framework.page import Answer, Panel
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
+from dashboard.panels.headline import (
+    newest_period_tile,
+    past_year_tile,
+    units_note,
+)
 
 
 def _overview(view: BriefingView, ask: Ask) -> Answer:
@@ -60,21 +66,16 @@ def _headline(
         f"{span(lead.next_year_lower, lead.next_year_upper)}."
     )
     long_runs = table["long_run"].dropna()
-    tiles = [
-        Tile(
-            periods.in_words(newest),
-            rate(data.y.iloc[-1]),
-            f"annualised; {number(table['expected'].median(), 1)} expected",
-        ),
-        Tile("Past year", rate(data.yearly.iloc[-1]), "observed"),
-    ]
+    tiles = [newest_period_tile(data), past_year_tile(data)]
     if len(long_runs):
         models = f"models: {span(long_runs.min(), long_runs.max())}"
         tiles.append(Tile("Long run, median model", rate(long_runs.median()), models))
     if past is not None:
         tiles.append(Tile("Past 90% bands held", share(past.coverage90), "of outcomes"))
-    notes = [*filter(None, [unweighted]), *outlook.sample.notes]
-    return Headline(sentence, tiles, notes)
+    if reason := doubts_about(outlook.sample, lead.next_year).forecast:
+        sentence = f"The pool's forecast of {data.name} is not to be trusted: {reason}."
+    notes = [*filter(None, [unweighted]), *outlook.notes]
+    return Headline(sentence, tiles, notes, units=units_note(data)[0], warns=bool(reason))
 
 
 def _news(view: BriefingView, ask: Ask) -> Answer:

@@ -17,7 +17,7 @@ from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Action
 from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.inputs.series_view import TRAVELLING
+from dashboard.inputs.series_view import SAMPLE_SETTINGS
 from dashboard.pages.explore.fits import chosen_fit
 from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
@@ -25,7 +25,7 @@ from dashboard.panels import recipes
 from dashboard.panels.trend import filtered_trend
 
 _DEFINE_A_RUN = (
-    *TRAVELLING,
+    *SAMPLE_SETTINGS,
     *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
 )
 _USUAL = ExploreView().settings()
@@ -110,7 +110,7 @@ def draw_others(
             series = PageFinder(ask).series_in_background(id)
             if series is not None:
                 values = ask.quick(series.inflation, data.frequency).reindex(index)
-                plot.line(title, values, _COLOURS[id], width=1.4)
+                plot.line(title, data.drawn_as_given(values), _COLOURS[id], width=1.4)
                 remarks.append(f"{ENTRIES[id].name}: {series.source}.")
         except InputError as error:
             remarks.append(f"{title} is left out. {error}")
@@ -127,5 +127,9 @@ def recipe_lines(view: ExploreView, data: PageData, ask: Ask) -> list[str]:
         horizon, its = view.horizon * pinned.data.per_year, replace(pinned.view, fan=view.fan)
         lines += [pinned.data.prepared.as_python(), recipes.fit_line("pinned", its.model)]
         lines += [recipes.fan_line("pinned_fan", "pinned", horizon, its, **its.switches)]
-        lines += ["long_run.append(pinned.long_run_path())", "fan += pinned_fan"]
+        shown = "percent" * data.as_percent
+        lines += [
+            f"long_run.append({shown}(pinned.long_run_path()))",
+            f"fan += {shown}(pinned_fan)",
+        ]
     return lines

@@ -5,6 +5,7 @@ import pandas as pd
 
 from core.models.als import AlsResult
 from core.models.als_sv import AlsSvResult
+from core.result import doubts_of
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number, rate
@@ -15,8 +16,10 @@ from dashboard.framework.blocks import Chart, Estimate, Headline, Tile, choices
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside
 from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.pages.explore import comparisons, fits
+from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels.controls import PATHS
+from dashboard.panels.headline import model_headline, next_year_tile, past_year_tile
 
 
 def _overview(view: ExploreView, ask: Ask) -> Answer:
@@ -25,7 +28,7 @@ def _overview(view: ExploreView, ask: Ask) -> Answer:
     long_run = fit.long_run_path()
     remarks: list[str] = []
     pinned = comparisons.pinned_run(view, data, ask, remarks)
-    yield "headline", _headline(view, data, fit, long_run, fit.forecast(data.per_year))
+    yield "headline", _headline(view, data, fit, long_run, ask)
     yield "long_run", _long_run_chart(view, data, ask, long_run, pinned, remarks)
     if isinstance(fit, AlsResult):
         estimated = fits.estimated_als(view, data, ask)
@@ -60,12 +63,9 @@ def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult
 
 
 def _headline(
-    view: ExploreView, data: PageData, fit: fits.Fit, long_run: pd.DataFrame, forecast: pd.DataFrame
+    view: ExploreView, data: PageData, fit: fits.Fit, long_run: pd.DataFrame, ask: Ask
 ) -> Headline:
-    tiles = [
-        Tile("Past year", rate(data.yearly.to_numpy()[-1]), "observed"),
-        Tile("Next year", rate(curves(forecast)["average"].values[-1]), "forecast average"),
-    ]
+    tiles = [past_year_tile(data), next_year_tile(data, fit, view.seed)]
     if isinstance(fit, AlsResult):
         lower, upper = map(nsr.ratio, fit.nsr_ci)
         size = fit.effective_size.to_numpy()[-1]
@@ -80,8 +80,12 @@ def _headline(
             Tile("NSR", nsr.ratio(fit.nsr), how),
             Tile("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
         ]
-    sentence = latest_sentence(f"Long-run {data.name}", long_run)
-    return Headline(sentence, tiles, fit.notes)
+    if view.robust and doubts_of(fit).forecast:
+        trend = ask.attribute_in_background("filtered", robust_trend, data.y, view.start)
+        value = "…" if trend is None else rate(data.shown(trend["estimate"].iloc[-1]))
+        tiles.insert(2, Tile("Outlier-proof trend", value, "a model that copes"))
+    sentence = latest_sentence(f"Long-run {data.name}", data.shown(long_run))
+    return model_headline(view, data, fit, sentence, tiles)
 
 
 def _long_run_chart(

@@ -13,6 +13,9 @@ from dashboard.panels import diagnostics, recipes
 from dashboard.panels.posterior import posterior_lines
 from dashboard.panels.trend import trend_lines
 
+_ORDER_RATES = ["next", "year_average", "year_ahead", "long_run"]
+_RATES = ("long_run", "paths", "fan", "trend", "trend_fan", "next_year")
+
 
 def recipe(view: ExploreView, ask: Ask) -> Recipe:
     data = chosen_data(view, ask)
@@ -21,6 +24,7 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
     lines = [
         *recipes.data_lines(data),
         recipes.fit_line("fit", view.model),
+        f"next_year = fit.next_year(seed={view.seed}).median",
         "paths = fit.filtered(), fit.smoothed()"
         if view.paths == "next"
         else recipes.pair_line("paths", "fit.long_run_path"),
@@ -34,8 +38,10 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
         *trend_lines("particle_fit", view, horizon),
         *robust.recipe_lines(view, horizon),
         "long_run = [fit.long_run_path(), trend[0]" + ", robust[0]" * view.robust + "]",
+        *recipes.percent_lines(data, *_RATES, *robust.RATES * view.robust),
         *comparisons.recipe_lines(view, data, ask),
     ]
+    lines += [f"orders[{_ORDER_RATES}] = percent(orders[{_ORDER_RATES}])"] * data.as_percent
     models = [view.model, view.muc, *[RobustLevel()] * view.robust]
     return Recipe(lines, [recipes.fit_command(each, data) for each in models])
 

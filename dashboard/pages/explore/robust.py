@@ -11,13 +11,16 @@ from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number
 from dashboard.figures.paths import filter_and_smoother, inflation_plot
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Chart, Headline, Tile
+from dashboard.framework.blocks import Chart, Tile
 from dashboard.framework.page import Answer, Panel
 from dashboard.inputs.page_data import chosen_data
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels import diagnostics, recipes
+from dashboard.panels.headline import model_headline
 
 _PREFIX = "robust_"
+RATES = ("robust", "robust_paths", "robust_fan")
+"""The recipe's variables that hold rates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +28,11 @@ class RobustTrend:
     fit: RobustLevelResult
     filtered: pd.DataFrame
     smoothed: pd.DataFrame
-    notes: tuple[str, ...]
 
 
 def robust_trend(y: pd.Series, start: str | None) -> RobustTrend:
     fit = RobustLevel().fit(y, start=start)
-    notes = tuple(note for note in fit.notes if note not in fit.sample.notes)
-    return RobustTrend(fit, fit.filtered(), fit.smoothed(), notes)
+    return RobustTrend(fit, fit.filtered(), fit.smoothed())
 
 
 def _answer(view: ExploreView, ask: Ask) -> Answer:
@@ -44,8 +45,10 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
         Tile("Degrees of freedom", number(fit.params["dof"], 1), "fewer means more outliers"),
         Tile("Log likelihood", number(fit.loglik, 1), f"Gaussian: {number(gaussian.loglik, 1)}"),
     ]
-    sentence = latest_sentence(f"The outlier-proof trend of {data.name}", trend.filtered)
-    yield "robust_headline", Headline(sentence, tiles, trend.notes)
+    sentence = latest_sentence(
+        f"The outlier-proof trend of {data.name}", data.shown(trend.filtered)
+    )
+    yield "robust_headline", model_headline(view, data, fit, sentence, tiles, leads=False)
 
     plot = inflation_plot(data, trend.filtered.index)
     plot.path("Gaussian errors", gaussian.filtered(), theme.FILTER, banded=False)

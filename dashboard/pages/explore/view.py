@@ -9,7 +9,7 @@ from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
 from core.models.registry import MODELS, name_of
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
-from dashboard.inputs.series_view import SeriesView
+from dashboard.inputs.series_view import ModelView
 from dashboard.panels import controls
 from dashboard.panels.posterior import switched_off_only
 
@@ -23,7 +23,7 @@ _CHANGING = {"errors": ("changing",)}
 
 
 @dataclass(frozen=True)
-class ExploreView(SeriesView):
+class ExploreView(ModelView):
     errors: str = Choice(
         "Errors",
         options={"gaussian": "Gaussian errors", "changing": "Changing volatility and fat tails"},

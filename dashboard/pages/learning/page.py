@@ -10,16 +10,17 @@ from core.models.als import AdaptiveLeastSquares, AlsResult
 from core.models.learning import Learning, LearningResult
 from dashboard.figures import learning
 from dashboard.figures.fan import DRAWS, fan_chart
-from dashboard.figures.formatting import latest_sentence, number, rate
+from dashboard.figures.formatting import latest_sentence, number
 from dashboard.figures.paths import filter_and_smoother
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Estimate, Headline, Tile, choices
+from dashboard.framework.blocks import Estimate, Tile, choices
 from dashboard.framework.controls import Choice, Numbers, Slider
 from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.inputs.series_view import SeriesView
+from dashboard.inputs.series_view import ModelView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, ORDER, PATHS, SEED
+from dashboard.panels.headline import model_headline, next_year_tile
 
 _RULES = {
     "least-squares": "Least squares, constant gain",
@@ -32,7 +33,7 @@ _LOWEST_GAIN, _HIGHEST_GAIN = 0.001, 0.9
 
 
 @dataclass(frozen=True)
-class LearningView(SeriesView):
+class LearningView(ModelView):
     rule: str = Choice("Learning rule", options=_RULES).field("least-squares")
     gain: float | None = Slider(
         "Gain",
@@ -112,13 +113,13 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     horizon = view.horizon * data.per_year
     forecast = fit.forecast(horizon)
     tiles = [
-        Tile("Next year", rate(forecast["average"].iloc[data.per_year - 1]), "expected average"),
+        next_year_tile(data, fit, view.seed),
         Tile("Latest gain", _gain(fit.params["gain"]), f"best constant {_gain(fit.best_gain)}"),
         Tile("Forecast error", number(fit.rmse, 3), f"RMSE, one {data.unit} ahead"),
     ]
-    sentence = latest_sentence(f"Learners' long-run {data.name}", long_run)
+    sentence = latest_sentence(f"Learners' long-run {data.name}", data.shown(long_run))
     yield "gain", Estimate(fit.best_gain)
-    yield "headline", Headline(sentence, tiles, (*fit.notes, *_off_slider(view, fit)))
+    yield "headline", model_headline(view, data, fit, sentence, tiles, notes=_off_slider(view, fit))
     if view.paths == "next":
         what, own, other = f"for the next {data.unit}", fit.filtered(), als.filtered()
     else:
@@ -158,7 +159,7 @@ def _rules(view: LearningView, ask: Ask) -> Answer:
     form = fit.kalman_form()
     for part in ("noise", "signal"):
         yield part, learning.kalman_chart(data, form, part)
-    yield "rules", learning.rules_table(data, fits, als, failures)
+    yield "rules", learning.rules_table(data, fits, als, failures, view.seed)
 
 
 def _recipe(view: LearningView, ask: Ask) -> Recipe:
@@ -188,6 +189,8 @@ def _recipe(view: LearningView, ask: Ask) -> Recipe:
         recipes.pair_line("smoother", "fit.long_run_path"),
         "noise, signal = fit.kalman_form()['noise'], fit.kalman_form()['signal']",
         *diagnostics.diagnostic_lines("fit"),
+        f"next_year = fit.next_year(seed={view.seed}).median",
+        *recipes.percent_lines(data, "expectations", "fan", "smoother", "next_year"),
     ]
     return Recipe(lines, commands)
 

@@ -1,6 +1,6 @@
 """Hamilton's ex ante real rate, and the inflation that bill buyers expected."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,14 @@ from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number, rate
 from dashboard.figures.paths import PAIR_SUBTITLE, draw_pair, time_plot
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Action, Chart, Headline, Table, Tile
+from dashboard.framework.blocks import Action, Chart, Table, Tile
 from dashboard.framework.controls import Control, Switch
 from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full
 from dashboard.inputs.page_data import PageData, chosen_real_rate
-from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
+from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, ModelView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, SEED
+from dashboard.panels.headline import model_headline
 
 _PARAMETERS = {
     "mean": "Mean, % a year",
@@ -29,7 +30,7 @@ _PARAMETERS = {
 
 
 @dataclass(frozen=True)
-class RealRateView(SeriesView):
+class RealRateView(ModelView):
     frequency: Frequency | None = Control("The frequency").field(None)
     bills: str | None = BILLS.field(None)
     estimated: bool = Switch(
@@ -54,8 +55,15 @@ def _fitted(view: RealRateView, ask: Ask) -> tuple[RealRateResult, PageData]:
     return ask.long(data.prepared.fit, RealRate()), data
 
 
+def _of_inflation(view: RealRateView, data: PageData) -> PageData:
+    """Only inflation converts: the real rate is a difference, and stays in the paper's units."""
+    made = bool(data.prepared.companions)
+    return replace(data, in_logs=made, as_percent=made and view.rates == "percent")
+
+
 def _answer(view: RealRateView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
+    inflation = _of_inflation(view, data)
     doubt = {"parameter_uncertainty": view.estimated}
     filtered, smoothed = fit.filtered(**doubt), fit.smoothed(**doubt)
     tiles = [
@@ -64,15 +72,15 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
     ]
     if table := data.prepared.companions:
         expected = [fit.expected_inflation(smoothed=each, **doubt) for each in (False, True)]
-        latest = rate(expected[0]["estimate"].iloc[-1])
+        latest = rate(inflation.shown(expected[0]["estimate"].iloc[-1]))
         tiles.insert(0, Tile("Expected inflation", latest, "over the bill's life"))
         title = "Inflation expected by buyers of bills"
-        yield "expected", _pair(title, data, "Outcome", table["inflation"], *expected)
+        yield "expected", _pair(title, inflation, "Outcome", table["inflation"], *expected)
     sentence = latest_sentence("The ex ante real rate", filtered)
-    yield (
-        "headline",
-        Headline(sentence, tiles, fit.notes, [Action("Hamilton's sample", HAMILTONS_SAMPLE)]),
-    )
+    paper = Action("Hamilton's sample", HAMILTONS_SAMPLE)
+    headline = model_headline(view, inflation, fit, sentence, tiles, [paper])
+    units = headline.units.replace("The model's rates", "Rates of inflation")
+    yield "headline", replace(headline, units=units)
     yield "paths", _pair("The ex ante real rate", data, "Ex post rate", data.y, filtered, smoothed)
     horizon = view.horizon * data.per_year
     futures = ask.quick(fit.simulate, horizon, draws=DRAWS, seed=view.seed, **view.switches)
@@ -136,6 +144,7 @@ def _recipe(view: RealRateView, ask: Ask) -> Recipe:
             recipes.pair_line("expected", "fit.expected_inflation", doubt)
             + ", data.companions['inflation']"
         )
+        lines += recipes.percent_lines(_of_inflation(view, data), "expected")
     return Recipe(lines, [recipes.fit_command(RealRate(), data)])
 
 

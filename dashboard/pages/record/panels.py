@@ -56,7 +56,8 @@ def _headline(
         Tile("Relative RMSE", number(pool.relative_rmse), test),
         Tile("Best single model", look(best).short, "by CRPS, in hindsight"),
     ]
-    return Headline(sentence, tiles, notes, actions)
+    units = "Forecasts and errors are in annualised log changes." * chosen.data.in_logs
+    return Headline(sentence, tiles, notes, actions, units=units)
 
 
 def _then(view: RecordView, ask: Ask) -> Answer:

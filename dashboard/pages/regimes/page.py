@@ -14,15 +14,16 @@ from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.controls import Choice, Slider
 from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, beside, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data, chosen_real_rate
-from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, SeriesView
+from dashboard.inputs.series_view import BILLS, HAMILTONS_SAMPLE, ModelView, SeriesView
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, ORDER, SEED
+from dashboard.panels.headline import model_headline, next_year_tile
 
 _PAPER = HAMILTONS_SAMPLE | {"subject": "real-rate", "regimes": "3", "order": "0"}
 
 
 @dataclass(frozen=True)
-class RegimesView(SeriesView):
+class RegimesView(ModelView):
     frequency: Frequency | None = replace(
         SeriesView.controls()["frequency"], only_if={"subject": ("inflation",)}
     ).field(None)
@@ -69,29 +70,30 @@ def _fitted(view: RegimesView, ask: Ask) -> tuple[RegimesResult, PageData]:
     return ask.long(view.model.fit, data.y, start=view.start), data
 
 
-def _headline(fit: RegimesResult, data: PageData, next_year: float) -> Headline:
+def _headline(view: RegimesView, fit: RegimesResult, data: PageData) -> Headline:
     table = fit.regime_table()
     name = table["now"].idxmax()
     now = table.loc[name]
     chance = "over 99%" if now["now"] > 0.99 else f"{now['now']:.0%}"
     sentence = (
         f"In {periods.in_words(fit.sample.index[-1])} {data.name} is in its {name} regime, which "
-        f"averages {rate(now['mean'])}, with a probability of {chance}."
+        f"averages {rate(data.shown(now['mean']))}, with a probability of {chance}."
     )
-    estimate, lower, upper = fit.long_run_path().iloc[-1]
+    estimate, lower, upper = data.shown(fit.long_run_path().iloc[-1])
     tiles = [
         Tile("Such a spell lasts", f"{number(now['duration'], 0)} {data.unit}s", "on average"),
-        Tile("Next year", rate(next_year), "forecast average"),
+        next_year_tile(data, fit, view.seed),
         Tile("Long run", rate(estimate), f"90%: {span(lower, upper)}"),
     ]
-    return Headline(sentence, tiles, fit.notes, [Action("Hamilton's real-rate regimes", _PAPER)])
+    paper = Action("Hamilton's real-rate regimes", _PAPER)
+    return model_headline(view, data, fit, sentence, tiles, [paper])
 
 
 def _overview(view: RegimesView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
     horizon = view.horizon * data.per_year
     forecast = fit.forecast(horizon)
-    yield "headline", _headline(fit, data, forecast["average"].iloc[data.per_year - 1])
+    yield "headline", _headline(view, fit, data)
     title = "The current regime's mean: filter against smoother"
     paths = ask.quick(fit.filtered), ask.quick(fit.smoothed)
     yield "paths", filter_and_smoother(title, data, *paths)
@@ -120,6 +122,8 @@ def _recipe(view: RegimesView, ask: Ask) -> Recipe:
         *(f"regime_{i + 1} = [each.iloc[:, {i}] for each in both]" for i in range(view.regimes)),
         f"ahead = fit.forecast_probabilities({horizon})",
         *diagnostics.diagnostic_lines("fit"),
+        f"next_year = fit.next_year(seed={view.seed}).median",
+        *recipes.percent_lines(data, "paths", "fan", "next_year"),
     ]
     return Recipe(lines, [recipes.fit_command(view.model, data)])
 

@@ -18,9 +18,11 @@ from dashboard.framework.page import HEADLINE, Answer, Page, Panel, Recipe, besi
 from dashboard.framework.views import View
 from dashboard.inputs import surveys
 from dashboard.inputs.finder import PageFinder
-from dashboard.inputs.page_data import PageData
+from dashboard.inputs.page_data import PageData, in_percent
+from dashboard.inputs.series_view import RATES
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, PARTICLES, SEED
+from dashboard.panels.headline import model_headline
 
 _TABLES = {str(index): f"Survey: {title}" for index, title in surveys.INDEXES.items()}
 _VARIANTS = {
@@ -76,6 +78,7 @@ class SurveysView(View):
         marks=(0.1, 1, 10, 100, 1000),
         group="Sample",
     ).field(1.0)
+    rates: str = RATES.field("log")
     fan: str = FAN.field("average")
     comparison: bool = Switch("The comparison", shown=False).field(False)
     seed: int = SEED.field(0)
@@ -103,15 +106,18 @@ def _fitted(view: SurveysView, ask: Ask) -> tuple[StickyResult, PageData]:
     with blaming("table", start="first", end="last"):
         prepared = surveys.chosen_surveys(view.table, ask, view.first, view.last)
         fit = ask.long(view.model().fit, prepared.y, **view.sample)
-    return fit, surveys.survey_data(view.table, prepared, fit.sample.index[-1])
+    data = surveys.survey_data(view.table, prepared, fit.sample.index[-1])
+    return fit, in_percent(data) if view.rates == "percent" else data
 
 
 def _truth(view: SurveysView, ask: Ask) -> pd.DataFrame | None:
     return surveys.own_table(surveys.TRUTH, ask) if view.table == surveys.SIMULATED else None
 
 
-def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline:
-    latest = fit.latest()
+def _headline(view: SurveysView, fit: StickyResult, data: PageData) -> Headline:
+    latest, simulated = fit.latest(), view.table == surveys.SIMULATED
+    rates = ["trend", "forecasters_trend"], ["estimate", "lower", "upper"]
+    latest.loc[rates] = data.shown(latest.loc[rates])
     trend, theirs = latest.loc["trend"], latest.loc["forecasters_trend"]
     sentence = (
         f"{'In this simulated economy, trend' if simulated else 'Trend'} inflation is "
@@ -132,7 +138,7 @@ def _headline(view: SurveysView, fit: StickyResult, simulated: bool) -> Headline
         ),
         Tile("Runs pooled", f"{fit.runs} of {view.runs}", f"{fit.particles:,} particles each"),
     ]
-    return Headline(sentence, tiles, fit.notes)
+    return model_headline(view, data, fit, sentence, tiles)
 
 
 def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
@@ -153,7 +159,7 @@ def _overview(view: SurveysView, ask: Ask) -> Answer:
     fit, data = _fitted(view, ask)
     date = _date(view, fit)
     yield "date", PeriodSpan(fit.sample.index[0], fit.sample.index[-1], fit.sample.index[-1])
-    yield "headline", _headline(view, fit, view.table == surveys.SIMULATED)
+    yield "headline", _headline(view, fit, data)
     yield "trends", sticky.trends_chart(data, fit, _truth(view, ask))
     yield "terms", sticky.term_structure_chart(data, fit.term_structure(date), date)
 
@@ -220,7 +226,9 @@ def _recipe(view: SurveysView, ask: Ask) -> Recipe:
         f"learning = fit.path({_learned(view, fit)!r})",
         *diagnostics.diagnostic_lines("fit"),
         *[f"comparison = model.compare_variants({given}).table"] * view.comparison,
+        *recipes.percent_lines(data, "trends", "trend", "terms", "fan"),
     ]
+    lines += ["truth['percent'] = percent(truth['trend'])"] * (simulated and data.as_percent)
     return Recipe(lines, [] if simulated else [recipes.fit_command(view.model(), data)])
 
 

@@ -16,7 +16,7 @@ from dashboard.framework.blocks import Action, Estimate, Text
 from dashboard.framework.controls import Choice, Period, Slider, Switch
 from dashboard.framework.page import Answer, Page, Panel, Recipe, full, halves
 from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.inputs.series_view import SeriesView
+from dashboard.inputs.series_view import ModelView
 from dashboard.panels import controls, diagnostics, recipes, trend
 from dashboard.panels.posterior import posterior_answer, posterior_lines, switched_off_only
 
@@ -28,7 +28,7 @@ _PAPER = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "", "end": "2
 
 
 @dataclass(frozen=True)
-class VolatilityView(SeriesView):
+class VolatilityView(ModelView):
     model: str = Choice(
         "Parameterisation", options={"muc": "Shephard", "ucsv": "Stock and Watson"}
     ).field("muc")
@@ -169,6 +169,7 @@ def _recipe(view: VolatilityView, ask: Ask) -> Recipe:
         f"profile = fit.likelihood_profile({view.profiled!r}), fit.loglik",
         *posterior_lines(view, view.to_sample),
         *diagnostics.diagnostic_lines("fit"),
+        *recipes.percent_lines(data, "trend", "trend_fan"),
     ]
     if view.comparison:
         options = arguments(**_comparison_options(view))

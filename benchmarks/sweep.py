@@ -1,0 +1,74 @@
+"""Every model's headline, on every bundled price series, ending in each month of three storms.
+
+A headline must lie within the range of the past five years' rates, or carry a caution.
+"""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+import core
+from core.data.catalogue import PRICES
+from core.data.sources.bundle import bundled_series
+from core.doubts import RECENT_YEARS
+from core.models.registry import MODELS
+from core.result import Result, doubts_of
+from core.runtime import work
+
+STORMS = (("1973-01", "1974-12"), ("2008-01", "2009-12"), ("2020-01", "2022-12"))
+ENDINGS = [end for first, last in STORMS for end in pd.period_range(first, last, freq="M")]
+VERDICTS = ("within", "unusual", "not trusted", "refused", "silently outside")
+
+
+def price_ids() -> list[str]:
+    return [entry.id for entry in PRICES if entry.id in bundled_series()]
+
+
+def verdict(fit: Result) -> str:
+    """The headline is the long run, the expected path's average, and next year's median."""
+    per_year = fit.sample.per_year
+    recent = pd.Series(fit.sample.values[-RECENT_YEARS * per_year :])
+    average = fit.forecast(per_year)["average"].iloc[-1]
+    numbers = pd.Series([fit.long_run, average, fit.next_year().median])
+    doubts = doubts_of(fit)
+    if doubts.forecast or doubts.long_run:
+        return "not trusted"
+    if numbers.between(recent.min(), recent.max()).all():
+        return "within"
+    return "unusual" if doubts.unusual in fit.notes else "silently outside"
+
+
+def fits_of(
+    name: str, id: str, endings: list[pd.Period], **settings: Any
+) -> Iterator[Result | None]:
+    """None where the model refuses the sample. A real rate ends only with a quarter."""
+    entry = MODELS[name]
+    model = entry.model(**{k: v for k, v in settings.items() if hasattr(entry.model, k)})
+    subject = entry.inputs[0]
+    for end in endings:
+        if subject == "inflation" or end.month % 3 == 0:
+            try:
+                yield core.prepare(core.DataRequest(id, end=end, subject=subject)).fit(model)
+            except core.InputError:
+                yield None
+
+
+def _verdicts(name: str, id: str) -> Counter[str]:
+    return Counter("refused" if f is None else verdict(f) for f in fits_of(name, id, ENDINGS))
+
+
+def swept_models() -> list[str]:
+    """No survey is bundled."""
+    return [name for name, entry in MODELS.items() if entry.inputs[0] != "surveys"]
+
+
+def main() -> None:
+    print(f"{'':14}", *(f"{label:>17}" for label in VERDICTS), flush=True)
+    for name in swept_models():
+        counts = sum(
+            work.run_chunks(functools.partial(_verdicts, name), price_ids(), name), Counter()
+        )
+        print(f"{name:14}", *(f"{counts[label]:17,}" for label in VERDICTS), flush=True)
