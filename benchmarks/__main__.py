@@ -13,6 +13,7 @@ NAMES = (
     "reader",
     "record",
     "seasonal",
+    "sweep",
     "slider",
     "load",
 )

@@ -72,3 +72,7 @@ def main() -> None:
             work.run_chunks(functools.partial(_verdicts, name), price_ids(), name), Counter()
         )
         print(f"{name:14}", *(f"{counts[label]:17,}" for label in VERDICTS), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,5 @@
 """Point forecasts and simulated futures, in the same shape for every model."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -63,7 +62,8 @@ class NextYear(NamedTuple):
 
 def percent_change(log_rate: Any) -> Any:
     """An annualised log change as a compounded one. Quantiles convert exactly; means do not."""
-    return 100 * np.expm1(np.minimum(log_rate / 100, math.log(EXPLODED)))
+    with np.errstate(over="ignore"):
+        return 100 * np.expm1(log_rate / 100)
 
 
 def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:

@@ -19,7 +19,7 @@ _ERRATIC_SHARE = 0.04
 
 def rate_plot(data: PageData, x_title: str = "", *, linked: bool = False) -> Plot:
     """For rates of inflation, which it shows in the units that the user chose."""
-    return Plot(data.rate_units, x_title, linked=linked, convert=data.shown)
+    return Plot(data.rate_units, x_title, linked=linked, as_percent=data.as_percent)
 
 
 def time_plot(data: PageData, y_title: str = "", *, log_y: bool = False, digits: int = 2) -> Plot:

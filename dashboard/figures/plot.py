@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
+from core.forecasts import EXPLODED, percent_change
 from dashboard.figures import axes, theme
 from dashboard.figures.traces import Trace, Values, curves, plain
 
@@ -38,12 +39,10 @@ class Plot:
         log_y: bool = False,
         linked: bool = True,
         digits: int = 2,
-        convert: Callable[[Any], Any] | None = None,
+        as_percent: bool = False,
     ) -> None:
-        """`linked` time axes zoom together. `convert`, which must be increasing, changes the units
-        of every trace and of the frame.
-        """
-        self._convert = convert or (lambda values: values)
+        """`linked` time axes zoom together. `as_percent` shows log rates as percent changes."""
+        self._convert: Callable[[Any], Any] = percent_change if as_percent else np.positive
         self.legend: list[Key] = []
         self.awaited: list[str] = []
         self.layout = theme.layout(plain(x_title), plain(y_title))
@@ -156,7 +155,7 @@ class Plot:
 
     def frame(self, low: float, high: float, *, exact: bool = False) -> None:
         """Fix the vertical range. The caption then says if something lies outside it."""
-        low, high = self._convert(low), self._convert(high)
+        low, high = self._convert(np.array([low, high])).clip(-EXPLODED, EXPLODED).tolist()
         self._range = (low, high) if exact or self._log_y else axes.rounded_outwards(low, high)
 
     def ticks(self, labels: dict[float, str]) -> None:

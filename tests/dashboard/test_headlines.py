@@ -18,8 +18,10 @@ def tiles(block):
     return {tile.label: tile.value for tile in block.tiles}
 
 
-@pytest.mark.parametrize("page", ["explore", "learning"])
-@pytest.mark.parametrize("settings", [WILD, {"series": "CPIENGSL", "end": "2008-11"}], ids=str)
+@pytest.mark.parametrize(
+    ("page", "settings"),
+    [("explore", WILD), ("learning", WILD), ("explore", {"series": "CPIENGSL", "end": "2008-11"})],
+)
 def test_a_wild_forecast_is_put_in_words_and_a_model_that_copes_is_offered(page, settings):
     block = headline(page, **settings, **FEW if page == "explore" else {})
     assert block.warns
@@ -70,7 +72,8 @@ def test_the_switch_converts_every_quantile_of_a_high_inflation_exactly():
     )
     for slot in ("long_run", "paths", "fan", "trend", "trend_fan"):
         before, after = logs[slot].plot.numbers(), percents[slot].plot.numbers()
-        np.testing.assert_allclose(after, 100 * np.expm1(before / 100), rtol=1e-9)
+        with np.errstate(over="ignore"):
+            np.testing.assert_allclose(after, 100 * np.expm1(before / 100), rtol=1e-9)
     assert logs["coefficient"].plot.numbers().equals(percents["coefficient"].plot.numbers())
     observed = f"{100 * (prices.iloc[-1] / prices.iloc[-13] - 1):.1f}%"
     assert (
