@@ -11,6 +11,7 @@ from core.sample import Sample
 
 RECENT_YEARS = 5
 _YEARS_OF_SCALE = 20
+_FAR = "far outside anything in the data"
 _SD_IN_MEDIAN_DEVIATIONS = 1.4826
 
 
@@ -35,17 +36,16 @@ def doubts_about(
     sample: Sample, year_average: float, long_run: float = math.nan, explosive: bool = False
 ) -> Doubts:
     low, high = _believable(sample)
-    far = "it lies far outside anything in the data"
-    forecast = far * bool(year_average < low or year_average > high)
+    forecast = f"it lies {_FAR}" * bool(year_average < low or year_average > high)
     if explosive:
-        forecast = "the fit is explosive" + f", and {far}" * bool(forecast)
+        forecast = "the fit is explosive" + f", and runs {_FAR}" * bool(forecast)
     recent = np.concatenate([sample.earlier, sample.values])[-RECENT_YEARS * sample.per_year :]
     least, most = np.fmin.reduce(recent), np.fmax.reduce(recent)
     numbers = {"the coming year's average": year_average, "the long run": long_run}
     unusual = periods.joined([name for name, x in numbers.items() if x < least or x > most])
     return Doubts(
         forecast,
-        far * bool(long_run < low or long_run > high),
+        f"it lies {_FAR}" * bool(long_run < low or long_run > high),
         unusual
         and f"No {periods.UNIT[sample.frequency]} of the past five years had a rate as extreme as "
         f"{unusual} in this model; check it against another.",

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from core.doubts import doubts_about
 from core.models.als import AlsResult
 from core.models.als.simulation import SimulatedTest
+from core.sample import take_sample
 from dashboard.figures import axes, paths, theme
-from dashboard.figures.formatting import number, p_value
+from dashboard.figures.formatting import UNRELIABLE, number, p_value
 from dashboard.figures.nsr import ratio
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table, choices
@@ -111,6 +113,16 @@ def order_table(table: pd.DataFrame, data: PageData, order: int) -> Table:
     def global_test(row: pd.Series) -> str:
         return "–" if math.isnan(row.g) else f"{number(row.g, 1)} ({row.g_dof:.0f})"
 
+    sample = take_sample(data.y, table.attrs["start"])
+
+    def forecast(name: str) -> Callable[[pd.Series], str]:
+        def cell(row: pd.Series) -> str:
+            doubts = doubts_about(sample, row.year_average, row.long_run, math.isnan(row.long_run))
+            doubted = doubts.forecast or (name == "long_run" and doubts.long_run)
+            return UNRELIABLE if doubted else number(data.shown(row[name]))
+
+        return cell
+
     cells: dict[str, Callable[[pd.Series], str]] = {
         "NSR": lambda row: ratio(row.nsr),
         "95% interval": interval,
@@ -121,10 +133,10 @@ def order_table(table: pd.DataFrame, data: PageData, order: int) -> Table:
         "G, last lag (d.f.)": global_test,
         "p of G": lambda row: p_value(row.g_pvalue),
         "Jarque-Bera": lambda row: number(row.jarque_bera, 1),
-        f"Expected next {data.unit}, %": lambda row: number(data.shown(row.next)),
-        "Expected path's average over a year, %": lambda row: number(data.shown(row.year_average)),
-        "Expected a year ahead, %": lambda row: number(data.shown(row.year_ahead)),
-        "Long run, %": lambda row: number(data.shown(row.long_run)),
+        f"Expected next {data.unit}, %": forecast("next"),
+        "Expected path's average over a year, %": forecast("year_average"),
+        "Expected a year ahead, %": forecast("year_ahead"),
+        "Long run, %": forecast("long_run"),
     }
     orders = [row for _, row in table.iterrows()]
     return Table(

@@ -4,7 +4,8 @@ import pandas as pd
 
 from core.forecasts import FAN_QUANTILES, Futures
 from core.periods import joined
-from dashboard.figures import theme
+from core.result import Result, doubts_of
+from dashboard.figures import axes, theme
 from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot
 from dashboard.figures.plot import Plot
 from dashboard.figures.traces import Curve, curves
@@ -29,6 +30,7 @@ def draw_fan(plot: Plot, quantiles: pd.DataFrame, colour: str = theme.FILTER) ->
 
 def fan_chart(
     data: PageData,
+    fit: Result,
     futures: Futures,
     shows: str,
     *,
@@ -63,12 +65,15 @@ def fan_chart(
     mark_target(plot, data)
     levels = curves(quantiles)
     tails = [*levels.values(), *(() if pinned is None else curves(pinned).values())]
-    frame_on_middle(plot, [past, levels[0.25], levels[0.75]], tails, room=1)
+    # Even the middle of an explosive fan may leave the chart, or it would flatten the past.
+    low, high = axes.usual_range(data.y)
+    middle = quantiles[[0.25, 0.75]].to_numpy().clip(2 * low - high, 2 * high - low)
+    frame_on_middle(plot, [past, middle], tails, room=1)
     what = "Average rate from now up to" if average else "Annualised rate in"
     holds = f"Uncertainty about {joined(futures.holds)}" if futures.holds else "No uncertainty"
     return Chart(
         title or f"Where {data.name} is heading",
-        f"{what} each {data.unit}",
+        f"{what} each {data.unit}" + "; not to be trusted" * bool(doubts_of(fit).forecast),
         plot,
         data.source,
         footnote=f"{holds}; {futures.paths.shape[1]:,} simulated paths.",

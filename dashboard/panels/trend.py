@@ -84,7 +84,7 @@ def trend_answer(
     yield "trend", filter_and_smoother(title, data, trend.path, smoothed.get("trend"))
     futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
     title = "The particle model's fan"
-    yield "trend_fan", fan_chart(data, futures, view.fan, title=title, colour=theme.PARTICLE)
+    yield "trend_fan", fan_chart(data, fit, futures, view.fan, title=title, colour=theme.PARTICLE)
     for kind in VOLATILITIES:
         filtered = ask.quick(fit.volatility, kind)
         yield kind, volatility_chart(kind, data, filtered, smoothed.get(kind))

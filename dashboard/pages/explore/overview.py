@@ -47,7 +47,7 @@ def _outlook(view: ExploreView, ask: Ask) -> Answer:
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
     pinned = comparisons.pinned_run(view, data, ask, [])
     others = {"expected": fit.forecast(horizon), "pinned": pinned and pinned.fan()}
-    yield "fan", fan_chart(data, futures, view.fan, **others)
+    yield "fan", fan_chart(data, fit, futures, view.fan, **others)
 
 
 def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult) -> Answer:

@@ -57,7 +57,7 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
     yield "robust", Chart("Two local levels", subtitle, plot, data.source)
     futures = ask.quick(fit.simulate, view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
     title = "The outlier-proof fan"
-    yield "robust_fan", fan_chart(data, futures, view.fan, title=title, colour=theme.BROWN)
+    yield "robust_fan", fan_chart(data, fit, futures, view.fan, title=title, colour=theme.BROWN)
     title = "Outlier-proof trend: filter against smoother"
     yield "robust_paths", filter_and_smoother(title, data, trend.filtered, trend.smoothed)
     for slot, block in ask.quick(diagnostics.diagnostic_blocks, fit, data):

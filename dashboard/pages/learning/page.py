@@ -130,7 +130,7 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
     yield "errors", learning.error_chart(data, fit, profile, view.rule in _WITH_A_GAIN)
     yield "gain_paths", learning.gain_chart(data, fit, als)
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed)
-    yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
+    yield "fan", fan_chart(data, fit, futures, view.fan, expected=forecast)
 
 
 def _fits(view: LearningView, ask: Ask) -> tuple[dict[str, LearningResult], list[str]]:

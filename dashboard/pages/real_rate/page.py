@@ -84,7 +84,7 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
     yield "paths", _pair("The ex ante real rate", data, "Ex post rate", data.y, filtered, smoothed)
     horizon = view.horizon * data.per_year
     futures = ask.quick(fit.simulate, horizon, draws=DRAWS, seed=view.seed, **view.switches)
-    yield "fan", fan_chart(data, futures, view.fan, expected=fit.forecast(horizon))
+    yield "fan", fan_chart(data, fit, futures, view.fan, expected=fit.forecast(horizon))
     yield "uncertainty", _uncertainty(data, fit.uncertainty(smoothed=True))
     yield "parameters", _parameters(fit, data)
 

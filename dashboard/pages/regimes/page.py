@@ -98,7 +98,7 @@ def _overview(view: RegimesView, ask: Ask) -> Answer:
     paths = ask.quick(fit.filtered), ask.quick(fit.smoothed)
     yield "paths", filter_and_smoother(title, data, *paths)
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed)
-    yield "fan", fan_chart(data, futures, view.fan, expected=forecast)
+    yield "fan", fan_chart(data, fit, futures, view.fan, expected=forecast)
 
 
 def _probabilities(view: RegimesView, ask: Ask) -> Answer:

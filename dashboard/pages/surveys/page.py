@@ -172,7 +172,7 @@ def _paths(view: SurveysView, ask: Ask) -> Answer:
     for name in sticky.PATHS:
         yield name, sticky.path_chart(name, data, fit, smoothed, _truth(view, ask))
     futures = ask.quick(fit.simulate, view.horizon * data.per_year, draws=DRAWS, seed=view.seed)
-    yield "fan", fan_chart(data, futures, view.fan)
+    yield "fan", fan_chart(data, fit, futures, view.fan)
 
 
 def _learned(view: SurveysView, fit: StickyResult) -> str:
