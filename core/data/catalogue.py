@@ -20,6 +20,8 @@ class Entry:
 
 _BEA = "U.S. Bureau of Economic Analysis"
 _BLS = "U.S. Bureau of Labor Statistics"
+_BOARD = "Federal Reserve Board"
+_EIA = "U.S. Energy Information Administration"
 _CLEVELAND = "Federal Reserve Bank of Cleveland"
 
 
@@ -39,7 +41,11 @@ PRICES = (
     Entry("CUSR0000SAH1", "shelter CPI", "CPI: shelter", _BLS),
     Entry("CUSR0000SASLE", "core services CPI", "CPI: core services", _BLS),
     Entry("CUSR0000SACL1E", "core goods CPI", "CPI: core goods", _BLS),
+    Entry("DDURRG3M086SBEA", "durable goods PCE", "PCE: durable goods", _BEA),
+    Entry("DNDGRG3M086SBEA", "nondurable goods PCE", "PCE: nondurable goods", _BEA),
+    Entry("DSERRG3M086SBEA", "services PCE", "PCE: services", _BEA),
     Entry("GDPDEF", "GDP deflator", "GDP deflator", _BEA),
+    Entry("OILPRICEX", "oil price", "Crude oil (WTI), dollars a barrel", _EIA),
     _foreign("CP0000EZ19M086NEST", "euro area", "HICP", "Eurostat"),
     _foreign("CP0000DEM086NEST", "Germany", "HICP", "Eurostat"),
     _foreign("CP0000FRM086NEST", "France", "HICP", "Eurostat"),
@@ -49,7 +55,9 @@ PRICES = (
 )
 
 RATES = (
-    Entry("TB3MS", "bill rate", "3-month Treasury bill rate", "Federal Reserve Board", "rate"),
+    Entry("TB3MS", "bill rate", "3-month Treasury bill rate", _BOARD, "rate"),
+    Entry("FEDFUNDS", "federal funds rate", "Federal funds rate", _BOARD, "rate"),
+    Entry("GS10", "ten-year yield", "10-year Treasury yield", _BOARD, "rate"),
     Entry("UNRATE", "unemployment", "Unemployment rate", _BLS, "rate"),
 )
 

@@ -18,7 +18,7 @@ from core.data.catalogue import ENTRIES, EXPECTATIONS, PRICES, RATES
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
 from core.data.series_key import SeriesKey
-from core.data.sources.bundle import bundled_series
+from core.data.sources.bundle import bundled_series, noting_newer_bundle
 from core.data.sources.fred import Fred
 from core.data.sources.fred_file import FredFile
 from core.data.sources.transport import DownloadError
@@ -211,6 +211,8 @@ class Library:
             bundled = bundled_series().get(key.stem)
             return None if bundled is None else _Copy(bundled, "bundled", None)
         series, provenance = folder.read(stamp, *key)
+        if key.as_of is None:
+            series = noting_newer_bundle(series)
         fresh_until = provenance.retrieved.timestamp() + SECONDS_FRESH if provenance else 0.0
         # Another thread may have read the file meanwhile, and all must get one object.
         with self._lock:

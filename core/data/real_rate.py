@@ -16,7 +16,7 @@ BUNDLED_ID = "tbilrate"
 
 @functools.cache
 def bundled_bill_rate() -> PriceSeries:
-    """The 3-month Treasury bill rate, 1959Q1 to 2009Q3, for use where TB3MS is not at hand.
+    """The 3-month Treasury bill rate, 1959Q1 to 2009Q3, as statsmodels' macrodata has it.
 
     statsmodels calls it a quarterly average, but its values are the means of TB3MS over the three
     months centred on each quarter's third month (February to April for the first quarter).

@@ -2,7 +2,7 @@
 
 import re
 
-SMALL = "/explore?frequency=quarterly&start=2010&particles=200"
+SMALL = "/explore?series=CPIAUCSL&frequency=quarterly&start=2010&particles=200"
 
 
 def choose(tab, slot, item):

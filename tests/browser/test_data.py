@@ -73,12 +73,13 @@ def test_a_file_that_cannot_be_used_is_refused_with_its_cause(tab, tmp_path, siz
 def test_downloads_with_and_without_a_key(new_tab, serve, fred, tmp_path, caplog):
     caplog.set_level(logging.DEBUG)
     fred.add("PCEPI", monthly_index(200))
+    fred.add("PCEPILFE", monthly_index(200))
     fred.add("CPILFESL", monthly_index(100))
     urls = {"fred_api_url": fred.api_url, "fred_csv_url": fred.csv_url}
     tab = new_tab(serve(data_dir=tmp_path, **urls)).open("/explore?particles=200")
     assert fred.requests == []
-    tab.pick("series", "PCE price index")
-    assert "Long-run PCE inflation" in tab.slot("headline").inner_text()
+    tab.pick("series", "Core PCE")
+    assert "Long-run core PCE inflation" in tab.slot("headline").inner_text()
     assert "FRED" in tab.slot("long_run").inner_text()
     tab.tick("compare", "Michigan")
     assert "is left out" in tab.slot("long_run").inner_text()

@@ -16,7 +16,7 @@ def changed(before, after):
 
 def test_the_app_opens_on_an_answer(new_tab):
     tab = new_tab().open("/")
-    assert "Long-run CPI inflation is" in tab.slot("headline").inner_text()
+    assert "Long-run PCE inflation is" in tab.slot("headline").inner_text()
     assert {"Particle trend", "ALS(1)"} <= tab.lines("long_run").keys()
     assert np.isfinite(tab.lines("paths")["Smoother"][-1])
     assert tab.page.locator(".slot.empty:not(.absent)").count() == 0

@@ -20,7 +20,7 @@ OLD, NEW = monthly_index(40), monthly_index(43, seed=1)
 
 @pytest.fixture
 def make(fred, tmp_path):
-    for id in ("PCEPI", "CPIAUCSL"):
+    for id in ("PCEPI", "PCEPILFE", "CPIAUCSL"):
         fred.add(id, NEW)
     return lambda **options: Library(tmp_path, fred=fred.adapter(), **options)
 
@@ -62,29 +62,37 @@ def test_the_folder_wins_over_the_bundle_and_changes_are_noticed(make, put, tmp_
     assert library.load("CPIAUCSL") is bundled
 
 
+def test_an_older_file_says_that_it_hides_the_bundle(make, put):
+    put("PCEPI")
+    (note,) = make().load("PCEPI").notes
+    assert "ends in April 2003, but the bundled copy runs to July 2026" in note
+    put("PCEPI", monthly_index(319))
+    assert make().load("PCEPI").notes == ()
+
+
 def test_without_a_key_nothing_is_requested_until_asked(make, fred, tmp_path, wait):
     library = make()
-    assert library.default_id() == "CPIAUCSL"
-    assert (where(library, "PCEPI"), library.is_local("PCEPI")) == ("not local", False)
-    with pytest.raises(InputError, match="data pull PCEPI"):
-        library.load("PCEPI", download=False)
+    assert library.default_id() == "PCEPI"
+    assert (where(library, "PCEPILFE"), library.is_local("PCEPILFE")) == ("not local", False)
+    with pytest.raises(InputError, match="data pull PCEPILFE"):
+        library.load("PCEPILFE", download=False)
     assert fred.requests == []
-    series = library.load("PCEPI")
+    series = library.load("PCEPILFE")
     assert holds(series, NEW)
     assert "CSV download, retrieved 20" in series.source
     wait(100)
-    assert (library.default_id(), where(library, "PCEPI")) == ("PCEPI", "downloaded")
-    assert library.load("PCEPI") is series
+    assert (library.default_id(), where(library, "PCEPILFE")) == ("PCEPI", "downloaded")
+    assert library.load("PCEPILFE") is series
     assert len(fred.requests) == 1
     assert os.listdir(tmp_path) == []
 
 
 def test_offline_never_requests(make, fred):
     library = make(offline=True, api_key=KEY)
-    assert library.default_id() == "CPIAUCSL"
+    assert library.default_id() == "PCEPI"
     for action in (library.load, library.update, library.pull):
         with pytest.raises(InputError, match="PCEPI"):
-            action("PCEPI", api_key=KEY)
+            action("PCEPILFE", api_key=KEY)
     assert fred.requests == []
 
 
@@ -109,16 +117,16 @@ def test_a_failed_refresh_keeps_the_data_says_so_and_pauses(make, put, fred, wai
     assert len(fred.requests) == 6
     series = library.load("PCEPI")
     assert holds(series, OLD)
-    assert ["last good data" in note and "502" in note for note in series.notes] == [True]
+    assert sum("last good data" in note and "502" in note for note in series.notes) == 1
     fred.recover()
     library.default_id()
     assert library.load("PCEPI").notes == ()
 
 
-def test_it_opens_on_the_cpi_when_pce_cannot_be_had(make, fred):
+def test_it_opens_on_the_bundled_pce_when_the_key_is_refused(make, fred):
     library = make(api_key=UNREGISTERED_KEY)
-    assert library.default_id() == library.default_id() == "CPIAUCSL"
-    assert "does not accept this API key" in library.opening_problem
+    assert library.default_id() == library.default_id() == "PCEPI"
+    assert "does not accept this API key" in library.load("PCEPI").notes[-1]
     assert len(fred.requests) == 1
 
 
@@ -135,8 +143,8 @@ def test_update_replaces_the_bundle_unless_it_fails(make, fred):
 def test_a_typed_key_serves_one_call_and_is_kept_nowhere(make, fred, tmp_path):
     library = make()
     with pytest.raises(InputError):
-        library.load("PCEPI", api_key=UNREGISTERED_KEY)
-    series = library.load("PCEPI", api_key=f" {KEY}\n")
+        library.load("PCEPILFE", api_key=UNREGISTERED_KEY)
+    series = library.load("PCEPILFE", api_key=f" {KEY}\n")
     library.pull("PCEPI", api_key=KEY)
     library.update("PCEPI")
     assert "api_key" not in fred.requests[-1][1]
@@ -148,8 +156,8 @@ def test_simultaneous_calls_share_a_request_but_not_a_bad_key(make, fred):
     library = make()
     fred.gate.clear()
     with ThreadPoolExecutor(5) as pool:
-        bad = pool.submit(library.load, "PCEPI", api_key=UNREGISTERED_KEY)
-        good = [pool.submit(library.load, "PCEPI") for _ in range(4)]
+        bad = pool.submit(library.load, "PCEPILFE", api_key=UNREGISTERED_KEY)
+        good = [pool.submit(library.load, "PCEPILFE") for _ in range(4)]
         while len(fred.requests) < 2 or not all(future.running() for future in good):
             time.sleep(0.01)
         fred.gate.set()
@@ -161,9 +169,9 @@ def test_simultaneous_calls_share_a_request_but_not_a_bad_key(make, fred):
 def test_the_memory_cache_is_bounded(make, fred, monkeypatch):
     monkeypatch.setattr(module, "MOST_CACHED", 1)
     library = make()
-    library.load("PCEPI")
+    library.load("PCEPILFE")
     library.update("CPIAUCSL")
-    assert not library.is_local("PCEPI")
+    assert not library.is_local("PCEPILFE")
 
 
 def test_pull_saves_for_use_offline_with_provenance(make, tmp_path, put):
@@ -204,7 +212,7 @@ def test_vintages_are_kept_apart_and_can_be_saved(make, fred):
     fred.add("PCEPI", OLD, released="2010-01-01")
     library = make(api_key=KEY)
     assert holds(library.load("PCEPI", as_of="2012-03-04"), OLD)
-    assert holds(library.load("PCEPI"), NEW)
+    assert holds(library.update("PCEPI"), NEW)
     library.pull("PCEPI", as_of="2012-03-04")
     saved = make(offline=True).load("PCEPI", as_of="2012-03-04")
     assert holds(saved, OLD)
@@ -269,12 +277,12 @@ def test_daily_breakevens_become_monthly_means(make, fred):
 
 
 def test_core_load_is_local_and_honours_the_variable(put, tmp_path, monkeypatch):
-    put("PCEPI")
+    put("PCEPILFE")
     with pytest.raises(InputError, match="neither bundled nor in the data folder"):
-        core.load("PCEPI")
-    assert holds(core.load("PCEPI", tmp_path), OLD)
+        core.load("PCEPILFE")
+    assert holds(core.load("PCEPILFE", tmp_path), OLD)
     monkeypatch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path))
-    assert holds(core.load("PCEPI"), OLD)
+    assert holds(core.load("PCEPILFE"), OLD)
 
 
 def test_every_reference_file_reads_as_pandas_reads_it(shared):

@@ -82,9 +82,10 @@ def test_unusable_pairs_are_refused(prices, bills, message):
         ex_post_real_rate(prices, bills)
 
 
-def test_the_monthly_bill_rate_is_used_only_where_it_is_local(tmp_path):
+def test_the_monthly_bill_rate_is_the_default(tmp_path):
     library = Library(tmp_path, offline=True)
-    assert Finder(library).bill_rate(None) is bundled_bill_rate()
+    table = ex_post_real_rate(library.load("PCEPI"), Finder(library).bill_rate(None))
+    assert (str(table.index[0]), str(table.index[-1])) == ("1959Q1", "2026Q1")
     (tmp_path / "TB3MS.csv").write_text("DATE,TB3MS\n2020-01-01,1.5\n2020-02-01,1.6\n")
     assert Finder(library).bill_rate(None).values.tolist() == [1.5, 1.6]
 

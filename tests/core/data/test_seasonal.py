@@ -73,7 +73,8 @@ def test_adjusted_cpi_is_closer_to_the_official_adjustment():
 
 
 def test_only_the_unadjusted_bundled_series_draws_a_caution():
-    assert [id for id, s in bundled_series().items() if cautions_of(s)] == ["CPIAUCNS"]
+    cautioned = [id for id, s in bundled_series().items() if cautions_of(s)]
+    assert cautioned == ["CPIAUCNS", "OILPRICEX"]
 
 
 def test_noise_and_constants_are_not_seasonal():

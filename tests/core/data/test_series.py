@@ -42,3 +42,11 @@ def test_the_bundled_cpi_equals_freds(shared, id):
     ours = core.load(id).values.reindex(pd.PeriodIndex(theirs.index, freq="M"))
     # BLS publishes three decimals; the copy has been through binary floats.
     np.testing.assert_array_equal(ours, theirs.round(3))
+
+
+@pytest.mark.parametrize("id", ["PCEPI", "TB3MS", "UNRATE"])
+def test_the_series_bundled_from_fred_md_equal_freds(shared, id):
+    theirs = pd.read_csv(shared / f"data/series/{id}.csv", index_col=0, parse_dates=True)[id]
+    # The reference copy is older, and BEA has since revised April and May 2026.
+    span = slice("1959-01", "2026-03")
+    np.testing.assert_array_equal(core.load(id).values[span], theirs[span].round(3))

@@ -66,7 +66,7 @@ def test_settings_stand_anywhere(tmp_path, place):
         ("--data-dir /no/such/folder data list", r"no folder.*\(--data-dir\)"),
         ("fit als", "add --series"),
         ("fit als --series NOSUCH --offline", "'NOSUCH' is unknown"),
-        ("fit als --series PCEPI --offline", "data pull PCEPI"),
+        ("fit als --series PCEPILFE --offline", "data pull PCEPILFE"),
         ("fit als --series P&Q", "only letters"),
         ("fit als --series NOSUCH --start 2020 --end 2010", "after its end"),
         ("fit als --file missing.csv", r"missing.csv.*\(--file\)"),
@@ -140,7 +140,7 @@ def test_compilation_is_announced_on_stderr(capsys):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_cancels_cleanly(fred):
     fred.fail("silent")
-    process = start("fit als --series PCEPI --json", **fred.environment())
+    process = start("fit als --series PCEPILFE --json", **fred.environment())
     while not fred.requests and process.poll() is None:
         time.sleep(0.02)
     process.send_signal(signal.SIGINT)

@@ -21,7 +21,7 @@ def places():
 
 def test_list_says_where_each_series_is(online):
     assert "CPIAUCSL" in output("data list")
-    assert (places()["PCEPI"], places()["CPIAUCSL"]) == ("not local", "bundled")
+    assert (places()["PCEPILFE"], places()["PCEPI"]) == ("not local", "bundled")
     assert online.requests == []
 
 

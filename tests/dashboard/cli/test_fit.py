@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import core
-from core.data.real_rate import bundled_bill_rate, ex_post_real_rate
+from core.data.real_rate import ex_post_real_rate
 from core.models.registry import MODELS
 from tests.command_line import answer, output, refusal
 from tests.fred_server import as_csv, monthly_index
@@ -120,12 +120,13 @@ REAL_RATE_FITS = pytest.mark.parametrize("model", ["real-rate", "regimes --real-
 
 
 @REAL_RATE_FITS
-def test_the_real_rate_uses_tb3ms_where_it_is_local(tmp_path, model):
+def test_the_real_rate_uses_tb3ms_from_the_bundle_or_the_folder(tmp_path, model):
     line = f"fit {model} --series CPIAUCSL --start 2000 --end 2015 --data-dir"
     bundled = answer(line, tmp_path)
     (tmp_path / "TB3MS.csv").write_bytes(as_csv("TB3MS", monthly_index() / 40))
     local = answer(line, tmp_path)
-    assert (bundled["end"], local["end"]) == ("2009Q3", "2015Q4")
+    assert bundled["end"] == local["end"] == "2015Q4"
+    assert "Federal Reserve Board, bundled copy" in bundled["source"]
     assert "TB3MS.csv" in local["source"]
     assert any("bill rate (TB3MS)" in note for note in local["notes"])
     assert "Long-run real rate" in output(line, tmp_path)
@@ -134,7 +135,7 @@ def test_the_real_rate_uses_tb3ms_where_it_is_local(tmp_path, model):
 
 @REAL_RATE_FITS
 def test_a_ready_real_rate_gives_the_same_fit(saved, model):
-    rates = ex_post_real_rate(core.load("CPIAUCSL"), bundled_bill_rate())["real_rate"]
+    rates = ex_post_real_rate(core.load("CPIAUCSL"), core.load("TB3MS"))["real_rate"]
     ready = answer("fit", model, "--units rate --end 1992 --file", saved(rates.to_timestamp()))
     built = answer("fit", model, "--series CPIAUCSL --end 1992")
     assert ready["loglik"] == pytest.approx(built["loglik"], abs=1e-6)

@@ -66,7 +66,7 @@ def test_a_deck_and_a_failed_write_leaves_the_earlier_report(folder, monkeypatch
         ("--link /explore?order=99", "AR order must be"),
         ("--link /explore?series=file:mine", "name it with --file"),
         ("--link http://[", "no address"),
-        ("--page explore --series PCEPI --offline", "PCEPI"),
+        ("--page explore --series PCEPILFE --offline", "PCEPILFE"),
         ("--page explore --column a", "without a file"),
     ],
 )
