@@ -1,4 +1,5 @@
 # One machine:     docker compose up --build
+# Daily updates:   INFLATION_LAB_UPDATE_HOURS=24 docker compose up --build
 # With a cluster:  INFLATION_LAB_SCHEDULER=tcp://scheduler:8786 docker compose --profile cluster up --build
 name: inflation-lab
 
@@ -24,6 +25,7 @@ services:
       - INFLATION_LAB_PATH_PREFIX
       - INFLATION_LAB_OFFLINE
       - INFLATION_LAB_SCHEDULER
+      - INFLATION_LAB_UPDATE_HOURS
       - FRED_API_KEY
     volumes:
       - data:/data

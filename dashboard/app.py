@@ -35,6 +35,7 @@ def create_app(
 ) -> Dash:
     settings = settings or read_settings()
     backend = backend or Backend(settings.library(), JobQueue(workers=settings.cluster()))
+    backend.library.patient = False
     app = Dash(
         __name__,
         title="Inflation Lab",

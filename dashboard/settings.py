@@ -11,6 +11,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from core.data.library import Library, default_data_dir
 from core.data.sources.fred import Fred
+from core.data.sources.publishers import Publishers
+from core.data.sources.service import ADDRESSES
 from core.errors import InputError
 from core.runtime.cluster import cluster_workers
 from core.runtime.work import Workers
@@ -36,6 +38,16 @@ class Settings(BaseSettings):
     )
     fred_api_url: HttpUrl | None = None
     fred_csv_url: HttpUrl | None = None
+    bea_url: HttpUrl | None = None
+    bls_url: HttpUrl | None = None
+    philadelphia_url: HttpUrl | None = None
+    cleveland_url: HttpUrl | None = None
+    ecb_url: HttpUrl | None = None
+    eurostat_url: HttpUrl | None = None
+    imf_url: HttpUrl | None = None
+    bis_url: HttpUrl | None = None
+    # Hourly updates would use up the 25 requests a day that BLS allows.
+    update_hours: float | None = Field(None, ge=3, le=8760)
 
     @field_validator("data_dir")
     @classmethod
@@ -64,9 +76,9 @@ class Settings(BaseSettings):
     def _library(self) -> Library:
         key = self.fred_api_key.get_secret_value() if self.fred_api_key else None
         api_url, csv_url = (str(url or "") for url in (self.fred_api_url, self.fred_csv_url))
-        return Library(
-            self.data_dir, offline=self.offline, api_key=key, fred=Fred(api_url, csv_url)
-        )
+        addresses = {name: str(url) for name in ADDRESSES if (url := getattr(self, f"{name}_url"))}
+        publishers = Publishers(Fred(api_url, csv_url), addresses)
+        return Library(self.data_dir, offline=self.offline, api_key=key, publishers=publishers)
 
 
 def read_settings(**given: Any) -> Settings:

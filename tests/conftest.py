@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from core.data.sources.service import ADDRESSES
 from tests.fred_server import FredServer
+from tests.publisher_server import PublisherServer
 
 
 def unavailable(reason):
@@ -44,7 +46,7 @@ def shared():
 
 @pytest.fixture(scope="session", autouse=True)
 def sealed_environment(tmp_path_factory):
-    """No test, and no process that it starts, meets the user's settings, key or data, or FRED."""
+    """No test, and no process that it starts, meets the user's settings, key, data or network."""
     with pytest.MonkeyPatch.context() as patch, socket.socket() as deaf:
         # A port that we hold and never listen on refuses every connection.
         deaf.bind(("127.0.0.1", 0))
@@ -58,6 +60,9 @@ def sealed_environment(tmp_path_factory):
         for name in ("API_URL", "CSV_URL"):
             patch.setenv(f"INFLATION_LAB_FRED_{name}", nowhere)
             patch.setattr(f"core.data.sources.fred.{name}", nowhere)
+        for name in ADDRESSES:
+            patch.setenv(f"INFLATION_LAB_{name.upper()}_URL", nowhere)
+            patch.setitem(ADDRESSES, name, nowhere)
         yield
 
 
@@ -65,4 +70,11 @@ def sealed_environment(tmp_path_factory):
 def fred():
     """A stand-in for FRED on loopback, with no series yet."""
     with FredServer() as server:
+        yield server
+
+
+@pytest.fixture
+def publishers():
+    """A stand-in for the other publishers on loopback, with simulated series."""
+    with PublisherServer() as server:
         yield server

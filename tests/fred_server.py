@@ -9,6 +9,7 @@ Its numbers are simulated.
 """
 
 import contextlib
+import json
 import threading
 from dataclasses import dataclass, replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -131,9 +132,12 @@ class FredServer:
 
 
 class _Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
+    def do_POST(self):
+        self.do_GET(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+
+    def do_GET(self, posted=None):
         fred, url = self.server.fred, urlsplit(self.path)
-        query = dict(parse_qsl(url.query))
+        query = posted or dict(parse_qsl(url.query))
         failure = fred.receive(url.path, query)
         fred.gate.wait()
         status, body = fred.answer(url.path, query)
@@ -148,6 +152,8 @@ class _Handler(BaseHTTPRequestHandler):
         match how:
             case "empty" | "html" | "garbage":
                 self._send(200, {"empty": b"", "html": _PAGE, "garbage": bytes(range(256))}[how])
+            case "zip":
+                self._send(200, b"PK\x03\x04" + bytes(60))
             case "cut":
                 self._send(200, body[: len(body) // 2], {"Content-Length": len(body)})
             case "hangup":

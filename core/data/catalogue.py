@@ -1,7 +1,8 @@
-"""The series that the product knows by name. Ids are FRED's."""
+"""The series that the product knows by name. Ids are FRED's, where it has the series."""
 
 from dataclasses import dataclass
 
+from core.data.countries import COUNTRIES, folded
 from core.data.series import Units
 
 
@@ -16,60 +17,83 @@ class Entry:
     united_states: bool = True
     target: float | None = None
     """The central bank's target, where this is the index that defines it."""
+    successor: str | None = None
+    """The id to use instead, once this series has stopped."""
 
 
-_BEA = "U.S. Bureau of Economic Analysis"
-_BLS = "U.S. Bureau of Labor Statistics"
-_BOARD = "Federal Reserve Board"
-_EIA = "U.S. Energy Information Administration"
-_CLEVELAND = "Federal Reserve Bank of Cleveland"
+BEA = "U.S. Bureau of Economic Analysis"
+BLS = "U.S. Bureau of Labor Statistics"
+BOARD = "Federal Reserve Board"
+EIA = "U.S. Energy Information Administration"
+CLEVELAND = "Federal Reserve Bank of Cleveland"
+ECB = "European Central Bank and Eurostat"
+EUROSTAT = "Eurostat"
+NATIONAL_OFFICE = "The national statistics office"
 
 
-def _foreign(id: str, place: str, index: str, publisher: str) -> Entry:
-    title = f"{place[0].upper()}{place[1:]}: {index}, not seasonally adjusted"
+def _foreign(id: str, place: str, index: str, publisher: str, *, adjusted: bool = False) -> Entry:
+    title = f"{place[0].upper()}{place[1:]}: {index}, {'not ' * (not adjusted)}seasonally adjusted"
     return Entry(id, f"{place} {index}", title, publisher, united_states=False)
 
 
+def _stopped(id: str, place: str, successor: str) -> Entry:
+    title = f"{place}: the OECD's CPI to 2025, not seasonally adjusted"
+    return Entry(id, f"{place} CPI", title, "OECD", united_states=False, successor=successor)
+
+
+_NATIONAL = {c.id: _foreign(c.id, c.name, "CPI", NATIONAL_OFFICE) for c in COUNTRIES}
+
+
 PRICES = (
-    Entry("PCEPI", "PCE", "PCE price index", _BEA, target=2.0),
-    Entry("PCEPILFE", "core PCE", "Core PCE (less food and energy)", _BEA, target=2.0),
-    Entry("CPIAUCSL", "CPI", "CPI, all items", _BLS),
-    Entry("CPILFESL", "core CPI", "Core CPI (less food and energy)", _BLS),
-    Entry("CPIAUCNS", "unadjusted CPI", "CPI, not seasonally adjusted", _BLS),
-    Entry("CPIUFDSL", "food CPI", "CPI: food", _BLS),
-    Entry("CPIENGSL", "energy CPI", "CPI: energy", _BLS),
-    Entry("CUSR0000SAH1", "shelter CPI", "CPI: shelter", _BLS),
-    Entry("CUSR0000SASLE", "core services CPI", "CPI: core services", _BLS),
-    Entry("CUSR0000SACL1E", "core goods CPI", "CPI: core goods", _BLS),
-    Entry("DDURRG3M086SBEA", "durable goods PCE", "PCE: durable goods", _BEA),
-    Entry("DNDGRG3M086SBEA", "nondurable goods PCE", "PCE: nondurable goods", _BEA),
-    Entry("DSERRG3M086SBEA", "services PCE", "PCE: services", _BEA),
-    Entry("GDPDEF", "GDP deflator", "GDP deflator", _BEA),
-    Entry("OILPRICEX", "oil price", "Crude oil (WTI), dollars a barrel", _EIA),
-    _foreign("CP0000EZ19M086NEST", "euro area", "HICP", "Eurostat"),
-    _foreign("CP0000DEM086NEST", "Germany", "HICP", "Eurostat"),
-    _foreign("CP0000FRM086NEST", "France", "HICP", "Eurostat"),
-    _foreign("CP0000ITM086NEST", "Italy", "HICP", "Eurostat"),
-    _foreign("GBRCPIALLMINMEI", "United Kingdom", "CPI", "OECD"),
-    _foreign("CANCPIALLMINMEI", "Canada", "CPI", "OECD"),
+    Entry("PCEPI", "PCE", "PCE price index", BEA, target=2.0),
+    Entry("PCEPILFE", "core PCE", "Core PCE (less food and energy)", BEA, target=2.0),
+    Entry("CPIAUCSL", "CPI", "CPI, all items", BLS),
+    Entry("CPILFESL", "core CPI", "Core CPI (less food and energy)", BLS),
+    Entry("CPIAUCNS", "unadjusted CPI", "CPI, not seasonally adjusted", BLS),
+    Entry("CPIUFDSL", "food CPI", "CPI: food", BLS),
+    Entry("CPIENGSL", "energy CPI", "CPI: energy", BLS),
+    Entry("CUSR0000SAH1", "shelter CPI", "CPI: shelter", BLS),
+    Entry("CUSR0000SASLE", "core services CPI", "CPI: core services", BLS),
+    Entry("CUSR0000SACL1E", "core goods CPI", "CPI: core goods", BLS),
+    Entry("DDURRG3M086SBEA", "durable goods PCE", "PCE: durable goods", BEA),
+    Entry("DNDGRG3M086SBEA", "nondurable goods PCE", "PCE: nondurable goods", BEA),
+    Entry("DSERRG3M086SBEA", "services PCE", "PCE: services", BEA),
+    Entry("GDPDEF", "GDP deflator", "GDP deflator", BEA),
+    Entry("OILPRICEX", "oil price", "Crude oil (WTI), dollars a barrel", EIA),
+    _foreign("HICP_EA", "euro area", "HICP", EUROSTAT),
+    _foreign("HICP_EA_SA", "euro area", "HICP", ECB, adjusted=True),
+    _foreign("HICP_EA_CORE", "euro area", "core HICP", EUROSTAT),
+    _foreign("HICP_EA_CORE_SA", "euro area", "core HICP", ECB, adjusted=True),
+    Entry(
+        "CP0000EZ19M086NEST",
+        "euro area HICP",
+        "Euro area of 19 countries: HICP, not seasonally adjusted",
+        EUROSTAT,
+        united_states=False,
+    ),
+    _foreign("CP0000DEM086NEST", "Germany", "HICP", EUROSTAT),
+    _foreign("CP0000FRM086NEST", "France", "HICP", EUROSTAT),
+    _foreign("CP0000ITM086NEST", "Italy", "HICP", EUROSTAT),
+    _NATIONAL["CPI_GBR"],
+    _NATIONAL["CPI_CAN"],
+    _stopped("GBRCPIALLMINMEI", "United Kingdom", "CPI_GBR"),
+    _stopped("CANCPIALLMINMEI", "Canada", "CPI_CAN"),
 )
 
 RATES = (
-    Entry("TB3MS", "bill rate", "3-month Treasury bill rate", _BOARD, "rate"),
-    Entry("FEDFUNDS", "federal funds rate", "Federal funds rate", _BOARD, "rate"),
-    Entry("GS10", "ten-year yield", "10-year Treasury yield", _BOARD, "rate"),
-    Entry("UNRATE", "unemployment", "Unemployment rate", _BLS, "rate"),
+    Entry("TB3MS", "bill rate", "3-month Treasury bill rate", BOARD, "rate"),
+    Entry("FEDFUNDS", "federal funds rate", "Federal funds rate", BOARD, "rate"),
+    Entry("GS10", "ten-year yield", "10-year Treasury yield", BOARD, "rate"),
+    Entry("UNRATE", "unemployment", "Unemployment rate", BLS, "rate"),
 )
 
 EXPECTATIONS = (
-    Entry(
-        "EXPINF1YR", "Cleveland Fed, 1 year", "Cleveland Fed: CPI, next year", _CLEVELAND, "rate"
-    ),
+    Entry("EXPINF1YR", "Cleveland Fed, 1 year", "Cleveland Fed: CPI, next year", CLEVELAND, "rate"),
     Entry(
         "EXPINF10YR",
         "Cleveland Fed, 10 years",
         "Cleveland Fed: CPI, next 10 years",
-        _CLEVELAND,
+        CLEVELAND,
         "rate",
     ),
     Entry(
@@ -88,7 +112,55 @@ EXPECTATIONS = (
     ),
 )
 
-ENTRIES = {entry.id: entry for entry in PRICES + RATES + EXPECTATIONS}
+PCE_SECTORS = {
+    "MOT": "motor vehicles and parts",
+    "FDH": "furnishings and household equipment",
+    "REQ": "recreational goods and vehicles",
+    "ODG": "other durable goods",
+    "FXA": "food and beverages at home",
+    "CLO": "clothing and footwear",
+    "GOE": "gasoline and other energy goods",
+    "ONG": "other nondurable goods",
+    "HUT": "housing and utilities",
+    "HLC": "health care",
+    "TRS": "transportation services",
+    "RCA": "recreation services",
+    "FSA": "food services and accommodation",
+    "IFS": "financial services and insurance",
+    "OTS": "other services",
+    "NPI": "nonprofit institutions",
+}
+
+# FRED lacks the monthly sectors, so their ids are BEA's codes.
+SECTORS = tuple(
+    Entry(f"D{code}{suffix}", f"{sector} {measure}", f"PCE {measure}: {sector}", BEA)
+    for suffix, measure in (("RG", "prices"), ("RC", "spending"))
+    for code, sector in PCE_SECTORS.items()
+)
+
+NATIONAL_PRICES = tuple(_NATIONAL.values())
+
+ENTRIES = {e.id: e for e in PRICES + RATES + EXPECTATIONS + SECTORS + NATIONAL_PRICES}
+
+USUAL_IDS = ("PCEPI", "PCEPILFE", "CPIAUCSL", "CPILFESL", "GDPDEF", "TB3MS")
+
+
+def countries() -> dict[str, str]:
+    """The id of each country's consumer prices, by its name, in alphabetical order."""
+    ids = {country.name: country.id for country in COUNTRIES}
+    ids |= {"United States": "CPIAUCSL", "Euro area": "HICP_EA"}
+    return {name: ids[name] for name in sorted(ids, key=folded)}
+
+
+_PLACES = (
+    {folded(name): id for name, id in countries().items()}
+    | {folded(name): country.id for country in COUNTRIES for name in country.other_names}
+    | {"us": "CPIAUCSL", "usa": "CPIAUCSL", "eurozone": "HICP_EA"}
+)
+
+
+def id_of_country(name: str) -> str | None:
+    return _PLACES.get(folded(name))
 
 
 @dataclass(frozen=True)

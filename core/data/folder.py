@@ -1,8 +1,10 @@
 """The user's data folder: `ID.csv` in FRED's format, and beside a saved one `ID.source.json`."""
 
+import errno
 import hashlib
 import json
 import os
+import threading
 import uuid
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -30,23 +32,36 @@ class FileStamp(NamedTuple):
 class Folder:
     def __init__(self, path: str | Path | None) -> None:
         self.path = None if path is None else Path(os.path.expanduser(path)).absolute()
+        self.problem: str | None = None
+        """Why the last look into the folder failed. One that does not exist is merely empty."""
         self._last_seen: dict[str, str] = {}
+        self._writing = threading.Lock()
 
     def files(self, suffix: str = ".csv") -> dict[str, str]:
         """Paths by upper-case stem. Ids are only ever looked up here, so none can name a path."""
         if self.path is None:
             return {}
+        found, cause = {}, None
         try:
             with os.scandir(self.path) as entries:
-                return {
+                if not os.access(self.path, os.X_OK):
+                    raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+                found = {
                     entry.name[: -len(suffix)].upper(): entry.path
                     for entry in entries
                     if entry.name.lower().endswith(suffix)
                     and not entry.name.startswith((".", "~$"))  # Hidden, or Excel's lock.
                     and entry.is_file()
                 }
-        except OSError:
-            return {}
+        except FileNotFoundError:
+            pass
+        except OSError as error:
+            cause = error.strerror
+        self.problem = cause and (
+            f"The data folder {quoted(self.path, 200)} cannot be read ({cause}), so nothing in it "
+            "is used; correct its permissions, or choose another."
+        )
+        return found
 
     def stamp(self, stem: str) -> FileStamp | None:
         if stamp := _stamp(self._last_seen.get(stem)):
@@ -54,27 +69,58 @@ class Folder:
         self._last_seen = files = self.files()
         return _stamp(files.get(stem))
 
-    def save(self, stem: str, file: FredFile) -> Path:
+    def path_of(self, name: str) -> Path:
+        """Where to save a file of this name: in place of one that differs only in case."""
         if self.path is None:
             raise InputError("There is no data folder to save in; name one.", "data_dir")
-        path = Path(self.files().get(stem) or self.path / f"{stem}.csv")
+        stem, suffix = os.path.splitext(name)
+        existing = self.files(suffix).get(stem.upper())
+        if self.problem:
+            raise InputError(self.problem, "data_dir")
+        return Path(existing or self.path / name)
+
+    def pulled(self) -> list[str]:
+        """The stems of the files that are as they were saved, other than past vintages."""
+        records = {stem: _provenance(Path(path)) for stem, path in self.files().items()}
+        return [stem for stem, record in records.items() if record and not record.as_of]
+
+    def save(self, stem: str, file: FredFile) -> Path:
+        path = self.path_of(f"{stem}.csv")
         record = {
             "format": SOURCE_FORMAT,
             "sha256": hashlib.sha256(file.content).hexdigest(),
             **asdict(file.provenance),
             "retrieved": file.provenance.retrieved.isoformat(),
         }
+        self.write({_source_path(path): json.dumps(record, indent=2).encode(), path: file.content})
+        return path
+
+    def write(self, contents: dict[Path, bytes]) -> None:
         try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            source = json.dumps(record, indent=2).encode()
-            replace_files({_source_path(path): source, path: file.content})
+            with self._writing:
+                for path in contents:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                replace_files(contents)
         except OSError as error:
             raise InputError(
-                f"{stem} cannot be saved in {quoted(self.path, 200)} ({error.strerror}); choose "
+                f"Nothing can be saved in {quoted(self.path, 200)} ({error.strerror}); choose "
                 "a data folder that can be written to.",
                 "data_dir",
             ) from None
-        return path
+
+    def keep_aside(self, path: Path) -> str:
+        """Copy a file that makes no sense before it is replaced, and say so."""
+        try:
+            content = path.read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"{quoted(path.name)} in the data folder cannot be opened ({error.strerror}); "
+                "correct its permissions, or remove it.",
+                "series",
+            ) from None
+        aside = path.with_name(f"{path.name}.damaged")
+        self.write({aside: content})
+        return f"The earlier file could not be read, and is kept as {aside.name}."
 
 
 def read(
@@ -115,7 +161,8 @@ def _provenance(path: Path) -> Provenance | None:
             return None
         retrieved = datetime.fromisoformat(record["retrieved"]).astimezone(UTC)
         route, title, units = (str(record[name]) for name in ("route", "title", "units"))
-        return Provenance(route, retrieved, record["as_of"], title, units)
+        publisher, joined = (str(record.get(name, "")) for name in ("publisher", "joined"))
+        return Provenance(route, retrieved, record["as_of"], title, units, publisher, joined)
     except (OSError, ValueError, KeyError, TypeError):
         return None
 

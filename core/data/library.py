@@ -1,10 +1,9 @@
-"""Where a series is looked for: fresh downloads, the data folder, the bundle, and then FRED."""
+"""Where a series is looked for: fresh downloads, the data folder, the bundle, and its publisher."""
 
 import functools
 import os
 import threading
 import time
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -13,28 +12,39 @@ from typing import Literal
 import platformdirs
 from cachetools import LRUCache
 
-from core.data import folder
-from core.data.catalogue import ENTRIES, EXPECTATIONS, PRICES, RATES
+from core.data import catalogue, folder, saving
+from core.data.catalogue import ENTRIES
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
 from core.data.series_key import SeriesKey
-from core.data.sources.bundle import bundled_series, noting_newer_bundle
+from core.data.sources import philadelphia
+from core.data.sources.bundle import bundled_series, from_fred_md, noting_newer_bundle
 from core.data.sources.fred import Fred
 from core.data.sources.fred_file import FredFile
+from core.data.sources.publishers import SECONDS_REMEMBERED, Publishers
+from core.data.sources.shared_calls import SharedCalls
 from core.data.sources.transport import DownloadError
 from core.errors import InputError, quoted
 
 Where = Literal["bundled", "folder", "downloaded", "not local"]
-Kind = Literal["price", "rate", "expectation", "other"]
+Kind = Literal["price", "rate", "expectation", "sector", "other"]
 
 PREFERRED_ID = "PCEPI"
 FALLBACK_ID = "CPIAUCSL"
 SECONDS_FRESH = 12 * 3600
-SECONDS_AFTER_FAILED_REFRESH = 600
 MOST_CACHED = 64
+_GO_ONLINE = "start again without --offline or INFLATION_LAB_OFFLINE."
 
-_GROUPS: dict[Kind, tuple] = {"price": PRICES, "rate": RATES, "expectation": EXPECTATIONS}
-_KINDS = {entry.id: kind for kind, entries in _GROUPS.items() for entry in entries}
+_ALWAYS_LISTED: dict[str, Kind] = (
+    {entry.id: "price" for entry in catalogue.PRICES}
+    | {entry.id: "rate" for entry in catalogue.RATES}
+    | {entry.id: "expectation" for entry in catalogue.EXPECTATIONS}
+)
+_KINDS: dict[str, Kind] = (
+    _ALWAYS_LISTED
+    | {entry.id: "price" for entry in catalogue.NATIONAL_PRICES}
+    | {entry.id: "sector" for entry in catalogue.SECTORS}
+)
 
 
 @dataclass(frozen=True)
@@ -68,17 +78,19 @@ class Library:
         offline: bool = False,
         api_key: str | None = None,
         fred: Fred | None = None,
+        publishers: Publishers | None = None,
     ) -> None:
         self.offline = offline
+        self.patient = True
+        """Whether a caller waits for local data to be refreshed. A server's never do."""
         self.opening_problem: str | None = None
-        """Why `default_id` fell back on the CPI, when something failed."""
+        """What `default_id` last found wrong with the data folder or its PCE prices."""
         self._folder = folder.Folder(data_dir)
         self._api_key = _cleaned(api_key)
-        self._fred = fred or Fred()
+        self.publishers = publishers or Publishers(fred)
         self._lock = threading.RLock()
         self._copies: LRUCache[SeriesKey, _Copy] = LRUCache(MOST_CACHED)
-        self._fetching: dict[tuple[SeriesKey, int], Future[_Copy]] = {}
-        self._next_opening_attempt = 0.0
+        self._downloads = SharedCalls()
 
     @property
     def data_dir(self) -> Path | None:
@@ -87,6 +99,17 @@ class Library:
     @property
     def has_key(self) -> bool:
         return self._api_key is not None
+
+    def folder_problem(self) -> str | None:
+        """A sentence if the data folder exists but cannot be read."""
+        self._folder.files()
+        return self._folder.problem
+
+    def id_of(self, name: str) -> str:
+        """The id that a country's name stands for, unless the folder has a file of that name."""
+        id = str(name).strip().upper()
+        country = None if id in ENTRIES else catalogue.id_of_country(id)
+        return country if country and self._folder.stamp(id) is None else id
 
     def load(
         self,
@@ -99,24 +122,27 @@ class Library:
     ) -> PriceSeries:
         """The same object for as long as the data is the same.
 
-        `as_of` asks for the data as known on that day. `units` overrules what is stated or judged
-        of a series outside the catalogue.
+        With `download` off it makes no request. `as_of` asks for the data as known on that day.
+        `units` overrules what is stated or judged of a series outside the catalogue.
         """
-        key = SeriesKey.checked(id, as_of, units)
+        key = SeriesKey.checked(self.id_of(id), as_of, units)
         copy = self._at_hand(key)
         if copy is None:
             if self.offline or not download:
-                raise key.not_local()
-            return self._download(key, api_key).series
-        if download and copy.where == "downloaded" and key.as_of is None:
+                problem = self._folder.problem
+                raise InputError(problem, "series") if problem else key.not_local()
+            copy = self._download(key, api_key)
+        elif download and self._is_kept_current(key, copy):
             copy = self._refreshed(key, copy)
-        return copy.series
+        problem = self._folder.problem
+        return _noting(copy.series, problem) if problem and copy.stamp is None else copy.series
 
     def update(
         self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
     ) -> PriceSeries:
         """Fetch now, for `load` to give from here on. A failure raises and changes nothing."""
-        key = SeriesKey.checked(id, None, units)
+        key = SeriesKey.checked(self.id_of(id), None, units)
+        self.publishers.forget()
         try:
             return self._download(key, api_key).series
         except InputError as error:
@@ -125,25 +151,52 @@ class Library:
             message, field = f"{error} The last good data stays in use.", error.field
         raise DownloadError(message, field)
 
-    def pull(self, id: str, *, api_key: str | None = None, as_of: str | date | None = None) -> Path:
-        """Fetch now and save in the data folder. A failure leaves an earlier file as it was."""
-        key = SeriesKey.checked(id, as_of)
-        file = self._fetch(key, api_key)
-        # What cannot be read must not replace what can. Its units can be settled later.
-        file.series(key.id, "index")
-        return self._folder.save(key.stem, file)
+    def pull(
+        self, id: str, *, api_key: str | None = None, as_of: str | date | None = None
+    ) -> saving.Saved:
+        """Fetch a series or one of the survey's workbooks, and save it in the data folder.
+
+        A failure leaves an earlier file as it was. `update_data` does this for several.
+        """
+        self.require_saving()
+        if id in philadelphia.WORKBOOKS:
+            if as_of:
+                raise InputError("The survey has no past vintages; leave the date out.", "as_of")
+            return saving.save_workbook(self._folder, id, *self.publishers.workbook(id))
+        key = SeriesKey.checked(self.id_of(id), as_of)
+        return saving.save_series(self._folder, key, self._fetch(key, api_key))
+
+    def require_saving(self) -> None:
+        """Raise at once if nothing at all could be pulled."""
+        if self.offline:
+            raise DownloadError(f"Nothing can be downloaded offline; {_GO_ONLINE}", "series")
+        self._folder.path_of(f"{PREFERRED_ID}.csv")
+
+    def updatable(self) -> list[str]:
+        """The ids in the folder that a publisher has. The user's own series are not among them."""
+        return sorted({*self._folder.pulled(), *(self._folder.files().keys() & ENTRIES.keys())})
+
+    def last_pull(self) -> float:
+        """When PCE prices, which every full update begins with, were saved; 0 if they were not."""
+        stamp = self._folder.stamp(PREFERRED_ID)
+        return stamp.modified / 1e9 if stamp else 0.0
 
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
         """Whether `load` can do without a request."""
-        return self._where(SeriesKey.checked(id, as_of)) != "not local"
+        return self._where(SeriesKey.checked(self.id_of(id), as_of)) != "not local"
 
     def local(self, id: str) -> PriceSeries | None:
-        """For a series that is welcome but not needed, and so is not fetched if it is absent."""
-        return self.load(id) if self.is_local(id) else None
+        """For a series that is welcome but not needed. It never makes a request."""
+        return self.load(id, download=False) if self.is_local(id) else None
 
     def listing(self) -> list[Listed]:
-        """The catalogue in its order, then the folder's other series. No file is opened."""
-        others = sorted(self._folder.files().keys() - ENTRIES.keys())
+        """The catalogue in its order, then the other series at hand. No file is opened.
+
+        Sectors, and most countries, are listed only once they are at hand.
+        """
+        with self._lock:
+            fetched = {key.id for key, copy in self._copies.items() if copy.where == "downloaded"}
+        at_hand = self._folder.files().keys() | (fetched & ENTRIES.keys())
         return [
             Listed(
                 id,
@@ -151,7 +204,14 @@ class Library:
                 self._where(SeriesKey(id)),
                 _KINDS.get(id, "other"),
             )
-            for id in [*ENTRIES, *others]
+            for id in [*_ALWAYS_LISTED, *sorted(at_hand - _ALWAYS_LISTED.keys())]
+        ]
+
+    def countries(self) -> list[Listed]:
+        """Every country that can be asked for, under its name. A few may have no data."""
+        return [
+            Listed(id, name, self._where(SeriesKey(id)), "price")
+            for name, id in catalogue.countries().items()
         ]
 
     def workbooks(self) -> dict[str, Path]:
@@ -162,28 +222,23 @@ class Library:
         return {path.name: path for path in sorted(paths)}
 
     def default_id(self) -> str:
-        """The series to open on. Only with the operator's key does this make a request."""
+        """The series to open on. Only with the operator's key does this lead to a request."""
         key = SeriesKey(PREFERRED_ID)
         try:
-            if copy := self._at_hand(key):
-                self._refreshed(key, copy)
-            elif not self._refreshes:
-                self.opening_problem = None
-                return FALLBACK_ID
-            elif time.time() < self._next_opening_attempt:
-                return FALLBACK_ID
-            else:
-                self._download(key, None)
+            copy = self._at_hand(key)
         except InputError as error:
-            self._next_opening_attempt = time.time() + SECONDS_AFTER_FAILED_REFRESH
             self.opening_problem = f"PCE prices are not available, so this is the CPI. {error}"
             return FALLBACK_ID
-        self.opening_problem = None
+        self.opening_problem = self._folder.problem
+        if copy and self.has_key:
+            self._refreshed(key, copy)
         return PREFERRED_ID
 
-    @property
-    def _refreshes(self) -> bool:
-        return self.has_key and not self.offline
+    def _is_kept_current(self, key: SeriesKey, copy: _Copy) -> bool:
+        if copy.where == "bundled" and key.id in from_fred_md():
+            # Whoever sets up a key or a mirror wants FRED's own latest, not our copy of it.
+            return self.has_key or (self.patient and self.publishers.has_mirror)
+        return self.has_key and copy.where == "downloaded" and key.as_of is None
 
     def _remembered(self, key: SeriesKey, stamp: folder.FileStamp | None) -> _Copy | None:
         with self._lock:
@@ -221,49 +276,51 @@ class Library:
             )
 
     def _refreshed(self, key: SeriesKey, copy: _Copy) -> _Copy:
-        if not self._refreshes or time.time() < copy.fresh_until:
+        if self.offline or time.time() < copy.fresh_until:
             return copy
-        # While this thread asks, and for a while if it fails, the others use what there is.
-        copy = replace(copy, fresh_until=time.time() + SECONDS_AFTER_FAILED_REFRESH)
-        self._remember(key, copy)
-        try:
-            return self._download(key, None)
-        except InputError as error:
-            prefix = "This is the last good data, as refreshing it failed."
-            notes = [note for note in copy.series.notes if not note.startswith(prefix)]
-            series = replace(copy.series, notes=(*notes, f"{prefix} {error}"))
-        with self._lock:
-            if self._copies.get(key) is copy:
-                copy = self._remember(key, replace(copy, series=series))
-        return copy
+        # During the request, and for a while if it fails, other callers use what there is.
+        held = self._remember(key, replace(copy, fresh_until=time.time() + SECONDS_REMEMBERED))
+
+        def attempt() -> None:
+            try:
+                self._download(key, None)
+            except InputError as error:
+                prefix = "This is the last good data, as refreshing it failed."
+                notes = [note for note in held.series.notes if not note.startswith(prefix)]
+                series = replace(held.series, notes=(*notes, f"{prefix} {error}"))
+                with self._lock:
+                    if self._copies.get(key) is held:
+                        self._remember(key, replace(held, series=series))
+
+        if not self.patient:
+            threading.Thread(target=attempt, daemon=True).start()
+            return held
+        attempt()
+        return self._remembered(key, held.stamp) or held
 
     def _download(self, key: SeriesKey, api_key: str | None) -> _Copy:
         """Identical calls at one time share a request; calls with different keys never do."""
-        request = (key, hash(_cleaned(api_key)))
-        mine: Future[_Copy] = Future()
-        with self._lock:
-            shared = self._fetching.setdefault(request, mine)
-        if shared is mine:
-            try:
-                stamp = self._folder.stamp(key.stem)
-                series = self._fetch(key, api_key).series(key.id, key.units)
-                copy = _Copy(series, "downloaded", stamp, time.time() + SECONDS_FRESH)
-                mine.set_result(self._remember(key, copy))
-            except BaseException as error:
-                mine.set_exception(error)
-            finally:
-                with self._lock:
-                    del self._fetching[request]
-        return shared.result()
+
+        def download() -> _Copy:
+            stamp = self._folder.stamp(key.stem)
+            file = saving.with_history(key, self._fetch(key, api_key), saving.saved(stamp, key))
+            series = file.series(key.id, key.units)
+            series = series if key.as_of else noting_newer_bundle(series)
+            fresh_until = time.time() + SECONDS_FRESH
+            return self._remember(key, _Copy(series, "downloaded", stamp, fresh_until))
+
+        return self._downloads.run((key, hash(_cleaned(api_key))), download)
 
     def _fetch(self, key: SeriesKey, api_key: str | None) -> FredFile:
         if self.offline:
-            raise DownloadError(
-                f"{quoted(key.id)} cannot be downloaded offline; start again without "
-                "--offline or INFLATION_LAB_OFFLINE.",
-                "series",
-            )
-        return self._fred.fetch(key.id, _cleaned(api_key) or self._api_key, key.as_of)
+            message = f"{quoted(key.id)} cannot be downloaded offline; {_GO_ONLINE}"
+            raise DownloadError(message, "series")
+        return self.publishers.fetch(key.id, _cleaned(api_key) or self._api_key, key.as_of)
+
+
+@functools.lru_cache(maxsize=MOST_CACHED)
+def _noting(series: PriceSeries, note: str) -> PriceSeries:
+    return replace(series, notes=(*series.notes, note))
 
 
 def default_data_dir() -> Path:
@@ -271,7 +328,7 @@ def default_data_dir() -> Path:
 
 
 def load(id: str, data_dir: str | Path | None = None) -> PriceSeries:
-    """A series by its FRED id, from the data folder or the bundle. It never makes a request.
+    """A series by its id or country, from the data folder or the bundle; never a request.
 
     The folder is `data_dir`, else INFLATION_LAB_DATA_DIR, else the one that `data pull` fills.
     """

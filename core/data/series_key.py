@@ -45,6 +45,6 @@ class SeriesKey(NamedTuple):
         cure = f", or with a network fetch it by {pull}'" if is_fred_id(self.id) else ""
         return InputError(
             f"The series {quoted(self.id)} is unknown here; choose one that 'inflation-lab data "
-            f"list' shows{cure}.",
+            f"list' shows or a country's name{cure}.",
             "series",
         )

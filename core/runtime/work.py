@@ -124,6 +124,14 @@ def publish(partial: object) -> None:
         monitor.partial(partial)
 
 
+def report_progress(stage: str, fraction: float) -> None:
+    """For work that goes step by step in its own thread. It may raise `Cancelled`."""
+    monitor = _monitor.get() or Monitor()
+    if monitor.cancelled:
+        raise Cancelled
+    monitor.progress(stage, fraction)
+
+
 def run_chunks(
     function: Callable[[Item], Value],
     items: Sequence[Item],

@@ -1,6 +1,8 @@
 """`inflation-lab data`: what there is, how it is read, and saving it for use offline."""
 
+import itertools
 import os
+import re
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +15,7 @@ from dashboard.cli.series import current_finder, reading_options
 
 if TYPE_CHECKING:
     from core.data.series import PriceSeries
-
-USUAL_IDS = ("PCEPI", "PCEPILFE", "CPIAUCSL", "CPILFESL", "GDPDEF", "TB3MS")
+    from core.data.update import Update
 
 
 @click.group(cls=Group, subcommand_metavar="COMMAND")
@@ -25,14 +26,18 @@ def data(context: click.Context) -> None:
 
 
 @data.command("list")
+@click.option("--countries", is_flag=True, help="List the countries that can be named instead.")
 @json_option
-def list_series(as_json: bool) -> None:
+def list_series(countries: bool, as_json: bool) -> None:
     """List the series, and where each one is."""
     library = current_settings().library()
-    listing = library.listing()
+    listing = library.countries() if countries else library.listing()
+    if problem := library.folder_problem():
+        terminal.remark(problem)
     if as_json:
+        series = list(map(asdict, listing))
         terminal.show_json(
-            {"data_dir": str(library.data_dir), "series": list(map(asdict, listing))}
+            {"data_dir": str(library.data_dir), "series": series, "problem": problem}
         )
         return
     rows = [(item.id, item.where, item.title) for item in listing]
@@ -99,25 +104,47 @@ def _description(series: "PriceSeries") -> str:
     return "\n\n".join(filter(None, [heading, terminal.aligned(rows, "  "), notes]))
 
 
-@data.command(epilog=f"Without ids: {', '.join(USUAL_IDS)}.")
-@click.argument("ids", nargs=-1, metavar="[ID]...")
+@data.command(
+    epilog="A name is an id, a country, 'survey' or 'sectors'. Without names: the usual US series, "
+    "the survey, and whatever the data folder holds."
+)
+@click.argument("ids", nargs=-1, metavar="[NAME]...")
 @click.option("--as-of", metavar="DAY", help="Save the data as known on a day; needs a key.")
-def pull(ids: tuple[str, ...], as_of: str | None) -> None:
-    """Download series from FRED and save them in the data folder."""
-    from core.data.catalogue import FRED_NOTICE, FRED_TERMS_URL
+@json_option
+def pull(ids: tuple[str, ...], as_of: str | None, as_json: bool) -> None:
+    """Download the latest data, and save it in the data folder."""
+    from core.data.update import update_data
 
     library = current_settings(creates_folder=True).library()
-    chosen = list(dict.fromkeys(ids or USUAL_IDS))
-    failures: dict[str, InputError] = {}
-    for id in chosen:
-        try:
-            terminal.show(f"Saved {library.pull(id, as_of=as_of)}")
-        except InputError as error:
-            if library.offline or error.field in ("api_key", "data_dir"):
-                raise
-            failures[id] = error
-    if len(failures) < len(chosen):
+    with terminal.progress_bars():
+        update = update_data(library, ids, as_of=as_of)
+    if as_json:
+        terminal.show_json(update.to_dict())
+    else:
+        _show_saved(update)
+    if any(failure.required for failure in update.failures):
+        raise InputError(_not_saved(update))
+    if update.failures:
+        terminal.remark(_not_saved(update))
+
+
+def _show_saved(update: "Update") -> None:
+    from core.data.catalogue import FRED_NOTICE, FRED_TERMS_URL
+
+    sources = []
+    for outcome in update.outcomes:
+        if saved := outcome.saved:
+            terminal.show(f"Saved {saved.path}\n  {outcome.sentence}")
+            sources.append(saved.source.partition(", retrieved")[0])
+    if sources:
+        terminal.show(f"\n{update.summary} Sources: {'; '.join(dict.fromkeys(sources))}.")
+    if any("FRED" in source for source in sources):
         terminal.show(f"{FRED_NOTICE} Its terms apply to saved copies: {FRED_TERMS_URL}")
-    if failures:
-        causes = " ".join(dict.fromkeys(map(str, failures.values())))
-        raise InputError(f"Not saved (any earlier copy is kept): {', '.join(failures)}. {causes}")
+
+
+def _not_saved(update: "Update") -> str:
+    ids = ", ".join(failure.id for failure in update.failures)
+    # Series that share a service share its sentence.
+    causes = (re.split(r"(?<=[a-z]\.) (?=[A-Z])", str(each.error)) for each in update.failures)
+    sentences = dict.fromkeys(itertools.chain.from_iterable(causes))
+    return f"Not saved (any earlier copy is kept): {ids}. {' '.join(sentences)}"

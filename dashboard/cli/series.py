@@ -40,7 +40,9 @@ seed_option = click.option(
 )
 
 _sample_options = combined(
-    click.option("--series", metavar="ID", help="A FRED id; see 'inflation-lab data list'."),
+    click.option(
+        "--series", metavar="ID", help="An id or a country; see 'inflation-lab data list'."
+    ),
     click.option("--file", metavar="PATH", help="A CSV, TSV or Excel file."),
     reading_options,
     click.option("--start", metavar="PERIOD", help="First period: 1959-06, 1947Q2 or 2024."),

@@ -95,18 +95,22 @@ class _Bars(work.Monitor):
 
 
 @contextlib.contextmanager
+def progress_bars() -> Iterator[None]:
+    bars = _Bars()
+    with contextlib.nullcontext() if bars.display.disable else bars.display, work.watched_by(bars):
+        yield
+
+
+@contextlib.contextmanager
 def long_work() -> Iterator[None]:
     """Show progress, announce compilation, and stop at once on Ctrl-C. Write no file inside."""
     from core.runtime.compiled import CompilationWatch, compilation_notice
 
-    bars = _Bars()
     with contextlib.ExitStack() as stack:
         stack.callback(CompilationWatch(lambda: remark(compilation_notice())).install().remove)
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, _stop_now))
-        if not bars.display.disable:
-            stack.enter_context(bars.display)
-        stack.enter_context(work.watched_by(bars))
+        stack.enter_context(progress_bars())
         yield
 
 

@@ -20,7 +20,7 @@ from core.runtime.compiled import CompilationWatch, compilation_notice
 from core.runtime.jobs import JobQueue
 from core.runtime.work import background_workers
 from dashboard.framework.backend import Backend
-from dashboard.hosting import LARGEST_REQUEST, logs, warm_up
+from dashboard.hosting import LARGEST_REQUEST, logs, schedule, warm_up
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
 from dashboard.settings import PREFIX, Settings
@@ -63,6 +63,9 @@ def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     serving = threading.Thread(target=server.run, daemon=True)
     serving.start()
     threading.Thread(target=_invite, args=(listener, settings, health), daemon=True).start()
+    if problem := backend.library.folder_problem():
+        _LOG.warning(problem)
+    schedule.update_regularly(backend.library, settings.update_hours)
     while serving.is_alive() and not signals:
         time.sleep(_TICK)
 

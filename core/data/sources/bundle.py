@@ -29,8 +29,14 @@ def bundled_series() -> dict[str, PriceSeries]:
     return found
 
 
+@functools.cache
+def from_fred_md() -> frozenset[str]:
+    """The ids of the bundled series that are a copy of FRED's."""
+    return frozenset(id for id, series in bundled_series().items() if "FRED-MD" in series.source)
+
+
 def noting_newer_bundle(saved: PriceSeries) -> PriceSeries:
-    """A file in the data folder is the user's choice and wins, but says what it hides."""
+    """A file or a download is the user's choice and wins, but says what it hides."""
     bundled = bundled_series().get(saved.id)
     if bundled is None:
         return saved
@@ -38,7 +44,7 @@ def noting_newer_bundle(saved: PriceSeries) -> PriceSeries:
     if own_end.asfreq("M", "end") >= bundled_end:
         return saved
     note = (
-        f"The data folder's {saved.id} ends in {in_words(own_end)}, but the bundled copy runs to "
-        f"{in_words(bundled_end)}; update the data, or remove the file to use that copy."
+        f"This copy of {saved.id} ends in {in_words(own_end)}, but the bundled copy runs to "
+        f"{in_words(bundled_end)}; update the data, or remove any file of it from the data folder."
     )
     return replace(saved, notes=(*saved.notes, note))

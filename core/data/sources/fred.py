@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 from urllib.parse import urlencode
 from xml.etree import ElementTree
@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 import fredapi
 import pandas as pd
 
-from core.data.sources.fred_file import FredFile, Provenance
-from core.data.sources.transport import DownloadError, Limits, Reply, Transport, Unusable
+from core.data.sources.fred_file import FredFile, Provenance, now
+from core.data.sources.transport import DownloadError, Limits, Reply, Transport, not_data
 from core.errors import InputError, quoted
 
 API_URL = "https://api.stlouisfed.org/fred"
@@ -53,13 +53,14 @@ class Fred:
     ) -> None:
         self._api_url = (api_url or API_URL).rstrip("/")
         self._csv_url = csv_url or CSV_URL
-        self._transport = Transport(limits or Limits())
+        self._transport = Transport("FRED", limits or Limits())
+        self.is_mirror = bool(api_url or csv_url)
 
     def fetch(self, id: str, api_key: str | None = None, as_of: str | None = None) -> FredFile:
         if not is_fred_id(id):
             raise InputError(
-                f"The series {quoted(id)} is unknown; FRED's ids hold only letters, digits and "
-                "underscores, as PCEPI does.",
+                f"The series {quoted(id)} is unknown; give a country's name, or an id of letters, "
+                "digits and underscores, such as PCEPI.",
                 "series",
             )
         if api_key:
@@ -71,8 +72,9 @@ class Fred:
                 "as_of",
             )
         url = f"{self._csv_url}?{urlencode({'id': id})}"
-        content = self._transport.get(url, lambda reply: _csv(reply, id), account=0)
-        return FredFile(content, Provenance("FRED's CSV download", _now()))
+        # FRED is reported to hang on any User-Agent but a library's default, so none is set.
+        content = self._transport.get(url, lambda reply: _csv(reply, id))
+        return FredFile(content, Provenance("FRED's CSV download", now()))
 
     def _through_api(self, id: str, key: str, as_of: str | None) -> FredFile:
         if not _KEY.fullmatch(key):
@@ -93,7 +95,7 @@ class Fred:
         rows = [f"{day},{'' if math.isnan(value) else value}\n" for day, value in values.items()]
         title, units = (facts.get(name, "").replace(key, "") for name in ("title", "units"))
         content = "".join([f"observation_date,{id}\n", *rows]).encode()
-        return FredFile(content, Provenance("the FRED API", _now(), as_of, title, units))
+        return FredFile(content, Provenance("the FRED API", now(), as_of, title, units))
 
 
 class _Client(fredapi.Fred):
@@ -145,7 +147,7 @@ def _csv(reply: Reply, id: str) -> bytes:
         )
     header = _CSV_HEADER.match(reply.body)
     if header is None or header[1].decode().upper() != id:
-        raise _not_data(reply)
+        raise not_data(reply)
     return reply.body
 
 
@@ -156,7 +158,7 @@ def _xml(reply: Reply, id: str, key: str, as_of: str | None) -> ElementTree.Elem
     if reply.status != 200:
         raise DownloadError(f"FRED refused the request (HTTP {reply.status}); try later.", "series")
     if root is None or not (root.tag == "observations" or (root.tag == "seriess" and len(root))):
-        raise _not_data(reply)
+        raise not_data(reply)
     return root
 
 
@@ -174,13 +176,6 @@ def _parsed(body: bytes) -> ElementTree.Element | None:
     return root
 
 
-def _not_data(reply: Reply) -> Unusable:
-    if not reply.body.strip():
-        return Unusable("sent an empty reply")
-    page = b"<html" in reply.body[:1000].lower()
-    return Unusable("sent a web page instead of data" if page else "sent an unreadable reply")
-
-
 def _refusal(message: str, id: str, as_of: str | None) -> DownloadError:
     if "api_key" in message:
         return DownloadError("FRED does not accept this API key; check it, or use none.", "api_key")
@@ -192,12 +187,11 @@ def _refusal(message: str, id: str, as_of: str | None) -> DownloadError:
 
 
 def _unknown(id: str) -> DownloadError:
-    return DownloadError(f"The series {quoted(id)} is unknown to FRED; check its id.", "series")
+    return DownloadError(
+        f"The series {quoted(id)} is unknown to FRED; check its id, or the country's name.",
+        "series",
+    )
 
 
 def _no_vintage(id: str, as_of: str) -> DownloadError:
     return DownloadError(f"FRED has no record of {id} on {as_of}; choose another day.", "as_of")
-
-
-def _now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)

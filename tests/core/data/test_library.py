@@ -91,7 +91,7 @@ def test_offline_never_requests(make, fred):
     library = make(offline=True, api_key=KEY)
     assert library.default_id() == "PCEPI"
     for action in (library.load, library.update, library.pull):
-        with pytest.raises(InputError, match="PCEPI"):
+        with pytest.raises(InputError, match=r"offline|with a network"):
             action("PCEPILFE", api_key=KEY)
     assert fred.requests == []
 
@@ -120,7 +120,7 @@ def test_a_failed_refresh_keeps_the_data_says_so_and_pauses(make, put, fred, wai
     assert sum("last good data" in note and "502" in note for note in series.notes) == 1
     fred.recover()
     library.default_id()
-    assert library.load("PCEPI").notes == ()
+    assert not any("last good data" in note for note in library.load("PCEPI").notes)
 
 
 def test_it_opens_on_the_bundled_pce_when_the_key_is_refused(make, fred):
@@ -149,7 +149,7 @@ def test_a_typed_key_serves_one_call_and_is_kept_nowhere(make, fred, tmp_path):
     library.update("PCEPI")
     assert "api_key" not in fred.requests[-1][1]
     saved = "".join(path.read_text() for path in tmp_path.iterdir())
-    assert KEY not in repr(vars(library)) + repr(series) + saved
+    assert KEY not in repr(vars(library)) + repr(vars(library.publishers)) + repr(series) + saved
 
 
 def test_simultaneous_calls_share_a_request_but_not_a_bad_key(make, fred):
@@ -175,7 +175,7 @@ def test_the_memory_cache_is_bounded(make, fred, monkeypatch):
 
 
 def test_pull_saves_for_use_offline_with_provenance(make, tmp_path, put):
-    assert make().pull("pcepi").read_bytes() == as_csv("PCEPI", NEW)
+    assert make().pull("pcepi").path.read_bytes() == as_csv("PCEPI", NEW)
     assert json.loads((tmp_path / "PCEPI.source.json").read_text())["format"] == 1
     offline = make(offline=True)
     assert offline.default_id() == "PCEPI"

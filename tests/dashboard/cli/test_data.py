@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.cli.data import USUAL_IDS
+from core.data.catalogue import USUAL_IDS
 from tests.command_line import answer, output, refusal, run
 from tests.fred_server import KEY, UNREGISTERED_KEY, monthly_index
 
@@ -44,7 +44,21 @@ def test_pull_prepares_a_seminar_without_a_network(online):
     assert "not endorsed or certified" in output("data pull")
     assert {places()[id] for id in USUAL_IDS} == {"folder"}
     assert "saved in the data folder" in answer("fit als --series PCEPI --offline")["source"]
-    assert len(online.requests) == len(USUAL_IDS)
+    assert [query["id"] for _, query in online.requests[:6]] == list(USUAL_IDS)
+
+
+def test_pull_takes_countries_and_reports_in_json(publishers, monkeypatch, tmp_path):
+    for name, value in publishers.environment().items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path))
+    assert "New: 130 periods from January 2016 to October 2026." in output("data pull Brazil")
+    publishers.values = monthly_index(131, "2016-01")[1:]
+    (brazil,) = answer("data pull brazil")["series"]
+    assert (brazil["id"], brazil["status"], brazil["new"]) == ("CPI_BRA", "updated", ["2026-11"])
+    assert answer("data show Brazil --offline")["nobs"] == 131
+    assert "International Monetary Fund" in answer("data show Japan")["source"]
+    countries = {item["title"]: item["where"] for item in answer("data list --countries")["series"]}
+    assert (countries["Brazil"], countries["Japan"]) == ("folder", "not local")
 
 
 def test_pull_saves_what_it_can(online):
