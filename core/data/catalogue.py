@@ -1,5 +1,6 @@
 """The series that the product knows by name. Ids are FRED's, where it has the series."""
 
+import difflib
 from dataclasses import dataclass
 
 from core.data.countries import COUNTRIES, folded
@@ -161,6 +162,13 @@ _PLACES = (
 
 def id_of_country(name: str) -> str | None:
     return _PLACES.get(folded(name))
+
+
+def country_hint(unknown: str) -> str:
+    """To append to a refusal, if a country's name may have been misspelt."""
+    names = {folded(name): name for name in countries()}
+    close = difflib.get_close_matches(folded(unknown), names, 1, 0.8)
+    return f" Did you mean {names[close[0]]}?" if close else ""
 
 
 @dataclass(frozen=True)

@@ -35,16 +35,14 @@ SECONDS_FRESH = 12 * 3600
 MOST_CACHED = 64
 _GO_ONLINE = "start again without --offline or INFLATION_LAB_OFFLINE."
 
-_ALWAYS_LISTED: dict[str, Kind] = (
-    {entry.id: "price" for entry in catalogue.PRICES}
-    | {entry.id: "rate" for entry in catalogue.RATES}
-    | {entry.id: "expectation" for entry in catalogue.EXPECTATIONS}
-)
-_KINDS: dict[str, Kind] = (
-    _ALWAYS_LISTED
-    | {entry.id: "price" for entry in catalogue.NATIONAL_PRICES}
-    | {entry.id: "sector" for entry in catalogue.SECTORS}
-)
+_GROUPS: dict[Kind, tuple[catalogue.Entry, ...]] = {
+    "price": catalogue.PRICES + catalogue.NATIONAL_PRICES,
+    "rate": catalogue.RATES,
+    "expectation": catalogue.EXPECTATIONS,
+    "sector": catalogue.SECTORS,
+}
+_KINDS = {entry.id: kind for kind, entries in _GROUPS.items() for entry in entries}
+_ALWAYS_LISTED = [e.id for e in catalogue.PRICES + catalogue.RATES + catalogue.EXPECTATIONS]
 
 
 @dataclass(frozen=True)
@@ -204,7 +202,7 @@ class Library:
                 self._where(SeriesKey(id)),
                 _KINDS.get(id, "other"),
             )
-            for id in [*_ALWAYS_LISTED, *sorted(at_hand - _ALWAYS_LISTED.keys())]
+            for id in [*_ALWAYS_LISTED, *sorted(at_hand.difference(_ALWAYS_LISTED))]
         ]
 
     def countries(self) -> list[Listed]:

@@ -52,7 +52,7 @@ def save_series(into: folder.Folder, key: SeriesKey, file: FredFile) -> Saved:
     file = with_history(key, file, earlier)
     # What cannot be read must not replace what can.
     series = file.series(key.id, "index")
-    notes = [f"Another service stood in. {problem}" for problem in file.passed_over]
+    notes = [f"A fallback served it. {problem}" for problem in file.passed_over]
     notes += filter(None, [file.provenance.joined])
     if stamp and earlier is None:
         notes.append(into.keep_aside(Path(stamp.path)))

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from core.data.catalogue import ENTRIES
+from core.data.catalogue import ENTRIES, country_hint
 from core.data.reader.units import FileUnits
 from core.data.sources.fred import checked_vintage, is_fred_id
 from core.errors import InputError, quoted
@@ -45,6 +45,6 @@ class SeriesKey(NamedTuple):
         cure = f", or with a network fetch it by {pull}'" if is_fred_id(self.id) else ""
         return InputError(
             f"The series {quoted(self.id)} is unknown here; choose one that 'inflation-lab data "
-            f"list' shows or a country's name{cure}.",
+            f"list' shows or a country's name{cure}.{country_hint(self.id)}",
             "series",
         )

@@ -146,5 +146,7 @@ def _not_saved(update: "Update") -> str:
     ids = ", ".join(failure.id for failure in update.failures)
     # Series that share a service share its sentence.
     causes = (re.split(r"(?<=[a-z]\.) (?=[A-Z])", str(each.error)) for each in update.failures)
-    sentences = dict.fromkeys(itertools.chain.from_iterable(causes))
+    sentences = list(dict.fromkeys(itertools.chain.from_iterable(causes)))
+    if len(sentences) > 6:
+        sentences[5:] = ["--json gives the cause for each."]
     return f"Not saved (any earlier copy is kept): {ids}. {' '.join(sentences)}"

@@ -188,7 +188,7 @@ def _refusal(message: str, id: str, as_of: str | None) -> DownloadError:
 
 def _unknown(id: str) -> DownloadError:
     return DownloadError(
-        f"The series {quoted(id)} is unknown to FRED; check its id, or the country's name.",
+        f"The series {quoted(id)} is unknown to FRED; check its id.",
         "series",
     )
 

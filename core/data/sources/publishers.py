@@ -104,7 +104,8 @@ class Publishers:
                     raise
                 problems.append(str(error))
                 field = error.field
-        raise DownloadError(" ".join(problems), field)
+        hint = "" if id in catalogue.ENTRIES else catalogue.country_hint(id)
+        raise DownloadError(" ".join(problems) + hint, field)
 
     def workbook(self, name: str) -> tuple[bytes, philadelphia.Quarters]:
         connection = self._connections["philadelphia"]

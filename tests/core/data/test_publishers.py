@@ -256,6 +256,11 @@ def test_a_country_is_known_by_its_name(name, id):
     assert Library().id_of(name) == id
 
 
+@pytest.mark.parametrize("offline", [True, False])
+def test_a_misspelt_country_gets_a_hint(offline):
+    assert refusal(Library(offline=offline).load, "Argentia").endswith("Did you mean Argentina?")
+
+
 def test_every_listed_country_leads_to_its_own_entry():
     library = Library()
     listed = library.countries()
