@@ -17,6 +17,7 @@ from core.data.published import published_changes
 from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
 from core.data.request import FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
+from core.data.staleness import staleness
 from core.data.surveys import read_survey_table
 from core.data.vintages import read_vintages
 from core.errors import InputError, quoted
@@ -98,8 +99,8 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
     if vintages := _vintages(finder, request):
         return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
     series, request = finder.published(request), replace(request, vintages=False)
-    found = request.holding(series=series)
-    return finder.remembered(_from_prices, request, found, finder.unadjusted(series))
+    found, stale = request.holding(series=series), _stale(series, request)
+    return finder.remembered(_from_prices, request, found, finder.unadjusted(series), stale)
 
 
 def cautions_of(series: PriceSeries) -> tuple[str, ...]:
@@ -109,6 +110,21 @@ def cautions_of(series: PriceSeries) -> tuple[str, ...]:
     except InputError:
         return ()
     return cautions_on(y, y.attrs)
+
+
+def _stale(series: PriceSeries, request: DataRequest) -> tuple[str, ...]:
+    """Judged anew for each request, since it changes with the day while the data stays the same."""
+    sentence = staleness(series)
+    if sentence and request.end is not None:
+        frequency = "quarterly" if request.subject == "real-rate" else request.frequency
+        end = periods.parse_period(request.end, frequency or series.frequency, "end")
+        if end.asfreq("M", "end") <= _last_month(series):
+            return ()
+    return (sentence,) if sentence else ()
+
+
+def _last_month(series: PriceSeries) -> pd.Period:
+    return series.values.index[-1].asfreq("M", "end")
 
 
 def _known_by_end(series: Any, request: DataRequest) -> PriceSeries:
@@ -122,10 +138,14 @@ def _known_by_end(series: Any, request: DataRequest) -> PriceSeries:
 
 
 def _from_prices(
-    request: DataRequest, found: DataRequest, unadjusted: PriceSeries | None = None
+    request: DataRequest,
+    found: DataRequest,
+    unadjusted: PriceSeries | None = None,
+    stale: tuple[str, ...] = (),
 ) -> PreparedData:
     series = _known_by_end(found.series, request)
     y = series.inflation(request.frequency, bridge=request.bridge, end=request.end)
+    y.attrs["notes"] = (*stale, *y.attrs["notes"])
     return PreparedData(
         request, found, y, series.source or series.title, series, _unadjusted=unadjusted
     )
@@ -169,29 +189,35 @@ def _real_rate(finder: Finder, request: DataRequest) -> PreparedData:
     series = finder.published(request)
     if series.units == "rate" and series.read_with.get("units", request.units) != "change":
         request = replace(request, bills=None)
-        return finder.remembered(_from_ready_rate, request, request.holding(series=series))
+        found = request.holding(series=series)
+        return finder.remembered(_from_ready_rate, request, found, _stale(series, request))
     if request.frequency not in (None, "quarterly"):
         raise InputError("A 3-month bill gives a quarterly real rate; choose that.", "frequency")
     bills = request.bills
     if not isinstance(bills, PriceSeries):
         bills = finder.bill_rate(bills)
         request = replace(request, bills="bundled" if bills.id == BUNDLED_ID else bills.id)
-    return finder.remembered(_from_bills, request, request.holding(series=series, bills=bills))
+    first_to_end = min(series, bills, key=_last_month)
+    # The quarterly bill rate has a note of its own on where it ends.
+    stale = () if first_to_end.id == BUNDLED_ID else _stale(first_to_end, request)
+    found = request.holding(series=series, bills=bills)
+    return finder.remembered(_from_bills, request, found, stale)
 
 
-def _from_ready_rate(request: DataRequest, found: Any) -> PreparedData:
+def _from_ready_rate(request: DataRequest, found: Any, stale: tuple[str, ...]) -> PreparedData:
     series = replace(found.series, notes=(*found.series.notes, _READY_RATE))
-    data = _from_prices(request, replace(found, series=series))
+    data = _from_prices(request, replace(found, series=series), stale=stale)
     return replace(data, _found=found, y=data.y.rename("real_rate"))
 
 
-def _from_bills(request: DataRequest, found: Any) -> PreparedData:
+def _from_bills(request: DataRequest, found: Any, stale: tuple[str, ...]) -> PreparedData:
     last = None if request.end is None else periods.parse_period(request.end, "quarterly", "end")
     # A bill bought in the last quarter earns its real return over the next one.
     prices = _known_by_end(found.series, replace(request, end=last and last + 1))
     table = ex_post_real_rate(prices, found.bills, bridge=request.bridge).loc[:last]
     if table.empty:
         raise InputError(f"There is no real rate up to {request.end}; choose a later end.", "end")
+    table.attrs["notes"] = (*stale, *table.attrs["notes"])
     source = f"{prices.source}; bill rate: {found.bills.source}"
     companions = {name: table[name] for name in ("bill_rate", "inflation")}
     return PreparedData(request, found, table["real_rate"], source, prices, companions)

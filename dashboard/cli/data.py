@@ -53,6 +53,7 @@ def show(name: str, as_json: bool, **reading: Any) -> None:
     """Say how a series or a file is understood."""
     from core.data.prepare import cautions_of
     from core.data.request import DataRequest
+    from core.data.staleness import staleness
 
     like_path = any(mark in name for mark in "./\\")
     is_path = os.path.isfile(name) or (
@@ -60,9 +61,11 @@ def show(name: str, as_json: bool, **reading: Any) -> None:
     )
     reading["file" if is_path else "series"] = name
     series = current_finder().published(DataRequest(**reading))
-    series = replace(series, notes=(*series.notes, *cautions_of(series)))
+    stale = staleness(series)
+    notes = (*filter(None, [stale]), *series.notes, *cautions_of(series))
+    series = replace(series, notes=notes)
     if as_json:
-        terminal.show_json(_facts(series))
+        terminal.show_json(_facts(series) | {"stale": stale is not None})
     else:
         terminal.show(_description(series))
 

@@ -54,11 +54,11 @@ TRAVELLING = tuple(ModelView.controls())
 
 BILLS = Choice(
     "Bill rate",
-    "The bundled rate ends in 2009.",
+    "TB3MS is monthly and reaches the present.",
     options={
-        "": "TB3MS if it is at hand",
-        MONTHLY_BILLS: "TB3MS, downloaded if need be",
-        "bundled": "Bundled",
+        "": "TB3MS, or a slide's own",
+        MONTHLY_BILLS: "TB3MS",
+        "bundled": "Quarterly, to 2009",
     },
     group="Data",
 )

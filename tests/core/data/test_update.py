@@ -183,3 +183,11 @@ def test_an_ended_series_says_so_and_a_vintage_does_not():
     assert "does not describe the present" in staleness(ending("mine", "2019-03"), today)
     table = b"date,P_20200415\n2020-01,100\n2020-02,101\n2020-03,102\n"
     assert staleness(core.read_vintages(table).as_of("2020-05"), today) is None
+
+
+@pytest.mark.parametrize("subject", ["inflation", "real-rate"])
+@pytest.mark.parametrize(("end", "warned"), [(None, True), ("2030", True), ("2015", False)])
+def test_a_sample_is_stale_unless_an_earlier_end_was_chosen(subject, end, warned):
+    series = core.PriceSeries("mine", "Mine", monthly_index().to_period("M"))
+    data = core.prepare(core.DataRequest(series=series, subject=subject, end=end))
+    assert any("ends in December 2019" in caution for caution in data.cautions) == warned

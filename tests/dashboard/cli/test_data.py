@@ -1,8 +1,10 @@
+from datetime import date
+
 import pytest
 
 from core.data.catalogue import USUAL_IDS
 from tests.command_line import answer, output, refusal, run
-from tests.fred_server import KEY, UNREGISTERED_KEY, monthly_index
+from tests.fred_server import KEY, UNREGISTERED_KEY, as_csv, monthly_index
 
 
 @pytest.fixture
@@ -30,6 +32,13 @@ def test_show_counts_only_published_values():
     assert (facts["frequency"], facts["units"], facts["start"]) == ("monthly", "index", "1947-01")
     assert (facts["first_value"], facts["missing"], facts["nobs"]) == (21.48, ["2025-10"], 955)
     assert "October 2025" in output("data show CPIAUCSL")
+
+
+def test_show_says_whether_the_data_is_stale(tmp_path):
+    values = monthly_index(60, f"{date.today().year - 4}-01")[: str(date.today())]
+    for name, rows in (("CURRENT", values), ("OLD", values[:-6])):
+        (tmp_path / f"{name}.csv").write_bytes(as_csv(name, rows))
+        assert answer("data show", name, "--data-dir", tmp_path)["stale"] is (name == "OLD")
 
 
 def test_show_names_the_flag_that_settles_a_doubt(tmp_path):
