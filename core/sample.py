@@ -34,13 +34,12 @@ class Sample:
 
     @functools.cached_property
     def notes(self) -> tuple[str, ...]:
-        """Cautions on the data, and then what was assumed about it."""
+        """Cautions on the data, what was assumed about it, and whether it is out of date."""
         values = np.concatenate([self.earlier, self.values])
         rates = pd.Series(values, pd.period_range(end=self.index[-1], periods=len(values)))
         gaps = _gap_notes(self.index, self.values, self._known.get("bridged", ()))
-        return tuple(
-            dict.fromkeys([*cautions_on(rates, self._known), *self._known["notes"], *gaps])
-        )
+        given = [*self._known["notes"], *gaps, *self._known.get("stale", ())]
+        return tuple(dict.fromkeys([*cautions_on(rates, self._known), *given]))
 
     @property
     def frequency(self) -> Frequency:

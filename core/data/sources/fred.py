@@ -59,8 +59,8 @@ class Fred:
     def fetch(self, id: str, api_key: str | None = None, as_of: str | None = None) -> FredFile:
         if not is_fred_id(id):
             raise InputError(
-                f"The series {quoted(id)} is unknown; give a country's name, or an id of letters, "
-                "digits and underscores, such as PCEPI.",
+                f"The series {quoted(id)} is unknown; give a country's name, or an id with only "
+                "letters, digits and underscores, such as PCEPI.",
                 "series",
             )
         if api_key:
