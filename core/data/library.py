@@ -283,6 +283,8 @@ class Library:
             try:
                 self._download(key, None)
             except InputError as error:
+                if not self.has_key:
+                    return  # A mirror need not hold every series, and the source names the bundle.
                 prefix = "This is the last good data, as refreshing it failed."
                 notes = [note for note in held.series.notes if not note.startswith(prefix)]
                 series = replace(held.series, notes=(*notes, f"{prefix} {error}"))

@@ -201,6 +201,7 @@ def test_a_mirror_of_fred_is_asked_first(publishers, fred, tmp_path):
     assert len(library.load("PCEPI").values) == len(library.load("OILPRICEx").values) == 30
     assert publishers.requests == []
     assert "its data files" in library.load("PCEPILFE").source
+    assert library.load("TB3MS") is core.load("TB3MS")
 
 
 def test_beside_a_mirror_no_other_default_address_is_tried(publishers, fred, monkeypatch):
