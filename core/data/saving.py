@@ -7,12 +7,12 @@ import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core.data import folder, history
+from core.data import folder
 from core.data.catalogue import ENTRIES
 from core.data.reader.sources import read_sheets
 from core.data.series import PriceSeries
 from core.data.series_key import SeriesKey
-from core.data.sources import philadelphia
+from core.data.sources import history, philadelphia
 from core.data.sources.bundle import bundled_series
 from core.data.sources.fred_file import FredFile, csv_of
 from core.errors import InputError

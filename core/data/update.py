@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from core.data import catalogue
-from core.data.history import Difference
 from core.data.library import Library
 from core.data.saving import Saved
 from core.data.sources import philadelphia
 from core.data.sources.bundle import bundled_series
+from core.data.sources.history import Difference
 from core.errors import InputError
 from core.periods import in_words, listed
 from core.runtime import work

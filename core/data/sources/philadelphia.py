@@ -7,8 +7,8 @@ import re
 
 import pandas as pd
 
-from core.data.history import Difference
 from core.data.reader.sheet import Sheet, text_of
+from core.data.sources.history import Difference
 from core.data.sources.service import Connection, workbook_sheets
 from core.data.sources.transport import DownloadError, Reply, Unusable
 from core.periods import listed

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from cachetools import TTLCache
 
-from core.data import catalogue, history
-from core.data.sources import bea, bls, cleveland, philadelphia, routes, sdmx, service
+from core.data import catalogue
+from core.data.sources import bea, bls, cleveland, history, philadelphia, routes, sdmx, service
 from core.data.sources.bundle import bundled_series
 from core.data.sources.fred import Fred
 from core.data.sources.fred_file import FredFile, Provenance, csv_of, now

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import core
-from core.data import history
 from core.data.library import Library
+from core.data.sources import history
 from core.data.staleness import staleness
 from core.data.surveys import available_indexes
 from core.data.update import update_data
