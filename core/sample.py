@@ -38,7 +38,9 @@ class Sample:
         values = np.concatenate([self.earlier, self.values])
         rates = pd.Series(values, pd.period_range(end=self.index[-1], periods=len(values)))
         gaps = _gap_notes(self.index, self.values, self._known.get("bridged", ()))
-        given = [*self._known["notes"], *gaps, *self._known.get("stale", ())]
+        given = [*self._known["notes"], *gaps]
+        if self._known.get("stale_at") in (None, str(self.index[-1])):
+            given += self._known.get("stale", ())
         return tuple(dict.fromkeys([*cautions_on(rates, self._known), *given]))
 
     @property

@@ -2,9 +2,11 @@
 
 import difflib
 from dataclasses import dataclass
+from typing import Literal
 
 from core.data.countries import COUNTRIES, folded
-from core.data.series import Units
+
+Units = Literal["index", "rate"]
 
 
 @dataclass(frozen=True)
@@ -139,9 +141,27 @@ SECTORS = tuple(
     for code, sector in PCE_SECTORS.items()
 )
 
+# The BLS takes its changes on the year from the index before seasonal adjustment.
+UNADJUSTED = {
+    "CPIAUCSL": "CPIAUCNS",
+    "CPILFESL": "CPILFENS",
+    "CPIUFDSL": "CPIUFDNS",
+    "CPIENGSL": "CPIENGNS",
+    "CUSR0000SAH1": "CUUR0000SAH1",
+    "CUSR0000SASLE": "CUUR0000SASLE",
+    "CUSR0000SACL1E": "CUUR0000SACL1E",
+}
+UNADJUSTED_PARTS = tuple(
+    Entry(UNADJUSTED[e.id], f"unadjusted {e.name}", f"{e.title}, not seasonally adjusted", BLS)
+    for e in PRICES
+    if e.id in UNADJUSTED and e.id != "CPIAUCSL"
+)
+
 NATIONAL_PRICES = tuple(_NATIONAL.values())
 
-ENTRIES = {e.id: e for e in PRICES + RATES + EXPECTATIONS + SECTORS + NATIONAL_PRICES}
+ENTRIES = {
+    e.id: e for e in PRICES + RATES + EXPECTATIONS + SECTORS + NATIONAL_PRICES + UNADJUSTED_PARTS
+}
 
 USUAL_IDS = ("PCEPI", "PCEPILFE", "CPIAUCSL", "CPILFESL", "GDPDEF", "TB3MS")
 

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from core.data.catalogue import UNADJUSTED
 from core.data.library import Library
-from core.data.published import UNADJUSTED
 from core.data.reader import FileUnits, Table, read_table
 from core.data.real_rate import BUNDLED_ID, MONTHLY_BILLS, bundled_bill_rate
 from core.data.request import FILE_OPTIONS, DataRequest

@@ -36,7 +36,7 @@ MOST_CACHED = 64
 _GO_ONLINE = "start again without --offline or INFLATION_LAB_OFFLINE."
 
 _GROUPS: dict[Kind, tuple[catalogue.Entry, ...]] = {
-    "price": catalogue.PRICES + catalogue.NATIONAL_PRICES,
+    "price": catalogue.PRICES + catalogue.NATIONAL_PRICES + catalogue.UNADJUSTED_PARTS,
     "rate": catalogue.RATES,
     "expectation": catalogue.EXPECTATIONS,
     "sector": catalogue.SECTORS,

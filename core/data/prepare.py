@@ -145,7 +145,7 @@ def _from_prices(
 ) -> PreparedData:
     series = _known_by_end(found.series, request)
     y = series.inflation(request.frequency, bridge=request.bridge, end=request.end)
-    y.attrs["stale"] = stale
+    y.attrs |= {"stale": stale, "stale_at": None}
     return PreparedData(
         request, found, y, series.source or series.title, series, _unadjusted=unadjusted
     )
@@ -217,7 +217,7 @@ def _from_bills(request: DataRequest, found: Any, stale: tuple[str, ...]) -> Pre
     table = ex_post_real_rate(prices, found.bills, bridge=request.bridge).loc[:last]
     if table.empty:
         raise InputError(f"There is no real rate up to {request.end}; choose a later end.", "end")
-    table.attrs["stale"] = stale
+    table.attrs |= {"stale": stale, "stale_at": None}
     source = f"{prices.source}; bill rate: {found.bills.source}"
     companions = {name: table[name] for name in ("bill_rate", "inflation")}
     return PreparedData(request, found, table["real_rate"], source, prices, companions)

@@ -7,16 +7,6 @@ from core import periods
 from core.data.series import PriceSeries, average_complete_periods
 from core.periods import Frequency
 
-# The BLS takes its changes on the year from the index before seasonal adjustment.
-UNADJUSTED = {
-    "CPIAUCSL": "CPIAUCNS",
-    "CPILFESL": "CPILFENS",
-    "CPIUFDSL": "CPIUFDNS",
-    "CPIENGSL": "CPIENGNS",
-    "CUSR0000SAH1": "CUUR0000SAH1",
-    "CUSR0000SASLE": "CUUR0000SASLE",
-    "CUSR0000SACL1E": "CUUR0000SACL1E",
-}
 # Over a year the two indexes average the same, to within this share.
 _SAME_LEVEL = 0.003
 

@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from core import periods
 from core.data import seasonal_adjustment
+from core.data.catalogue import Units
+from core.data.staleness import staleness
 from core.errors import InputError, quoted, require_one_of
 from core.periods import Frequency, PeriodLike
-
-Units = Literal["index", "rate"]
 
 LONGEST_BRIDGED_GAP = 2
 
@@ -96,6 +95,9 @@ class PriceSeries:
         rates = rates.loc[rates.first_valid_index() : rates.last_valid_index()].rename(self.id)
         # The attributes travel with slices, so every model can repeat them in its output.
         rates.attrs = {"bridged": tuple(map(str, bridged)), "notes": self.notes}
+        if end is None and (sentence := staleness(self)):
+            # A slice that stops earlier is old on purpose.
+            rates.attrs |= {"stale": (sentence,), "stale_at": str(rates.index[-1])}
         rates.attrs["adjusted"] = seasonal_adjustment.ADJUSTED in self.notes
         if self.units == "index" or _SAYS_TWELVE_MONTHS.search(self.title):
             rates.attrs["overlapping"] = self.units == "rate"

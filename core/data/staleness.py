@@ -1,11 +1,11 @@
 """Whether a series should have newer figures by now."""
 
 from datetime import date, timedelta
+from typing import Any
 
 import pandas as pd
 
 from core.data import catalogue
-from core.data.series import PriceSeries
 from core.periods import Frequency, in_words
 
 # Days from the end of a period to its usual release, rounded up.
@@ -23,8 +23,8 @@ _DAYS_OF_GRACE = 14
 _OVERDUE_UNTIL_ENDED = timedelta(days=548)
 
 
-def staleness(series: PriceSeries, today: date | None = None) -> str | None:
-    """A sentence once a release is overdue or the series has ended.
+def staleness(series: Any, today: date | None = None) -> str | None:
+    """A sentence once a release is overdue or the `PriceSeries` has ended.
 
     A past vintage is old on purpose, and is never stale.
     """

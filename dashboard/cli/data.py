@@ -1,6 +1,7 @@
 """`inflation-lab data`: what there is, how it is read, and saving it for use offline."""
 
 import itertools
+import math
 import os
 import re
 from dataclasses import asdict, replace
@@ -16,6 +17,8 @@ from dashboard.cli.series import current_finder, reading_options
 if TYPE_CHECKING:
     from core.data.series import PriceSeries
     from core.data.update import Update
+
+_CHANGES = {"change_on_period": "Change on the period", "change_on_year": "Change on the year"}
 
 
 @click.group(cls=Group, subcommand_metavar="COMMAND")
@@ -52,6 +55,7 @@ def list_series(countries: bool, as_json: bool) -> None:
 def show(name: str, as_json: bool, **reading: Any) -> None:
     """Say how a series or a file is understood."""
     from core.data.prepare import cautions_of
+    from core.data.published import published_changes
     from core.data.request import DataRequest
     from core.data.staleness import staleness
 
@@ -60,14 +64,18 @@ def show(name: str, as_json: bool, **reading: Any) -> None:
         like_path and not current_settings().library().is_local(name)
     )
     reading["file" if is_path else "series"] = name
-    series = current_finder().published(DataRequest(**reading))
+    finder = current_finder()
+    series = finder.published(DataRequest(**reading))
+    latest = published_changes(series, finder.unadjusted(series)).iloc[-1]
     stale = staleness(series)
     notes = (*filter(None, [stale]), *series.notes, *cautions_of(series))
     series = replace(series, notes=notes)
     if as_json:
-        terminal.show_json(_facts(series) | {"stale": stale is not None})
+        changes = {name: None if math.isnan(latest[name]) else latest[name] for name in _CHANGES}
+        more = {"latest": {"period": str(latest.name), **changes}, "stale": stale is not None}
+        terminal.show_json(_facts(series) | more)
     else:
-        terminal.show(_description(series))
+        terminal.show(_description(series, latest))
 
 
 def _facts(series: "PriceSeries") -> dict[str, Any]:
@@ -88,7 +96,7 @@ def _facts(series: "PriceSeries") -> dict[str, Any]:
     }
 
 
-def _description(series: "PriceSeries") -> str:
+def _description(series: "PriceSeries", latest: Any) -> str:
     from core.periods import listed
 
     values = series.values
@@ -98,6 +106,11 @@ def _description(series: "PriceSeries") -> str:
         ("Units", "price index" if series.units == "index" else "rate, percent a year"),
         ("First", f"{values.index[0]}  {values.iloc[0]:.10g}"),
         ("Last", f"{values.index[-1]}  {values.iloc[-1]:.10g}"),
+        *(
+            (label, f"{latest[name]:z.2f}%")
+            for name, label in _CHANGES.items()
+            if not math.isnan(latest[name])
+        ),
         ("Observations", f"{values.count():,}"),
         ("Missing", listed(missing) if missing else "none"),
         ("Source", series.source),

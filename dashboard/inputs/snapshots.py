@@ -8,7 +8,8 @@ import pandas as pd
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationError
 
 from core import periods
-from core.data.series import PriceSeries, Units
+from core.data.catalogue import Units
+from core.data.series import PriceSeries
 from core.errors import InputError
 from dashboard.inputs.vintages import Release, Releases
 

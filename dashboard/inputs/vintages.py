@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.data.series import PriceSeries, Units
+from core.data.catalogue import Units
+from core.data.series import PriceSeries
 from core.data.vintages import Vintages
 
 

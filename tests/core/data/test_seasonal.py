@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from core import cautions
+from core.data.catalogue import UNADJUSTED
 from core.data.prepare import cautions_of
 from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
@@ -74,7 +75,7 @@ def test_adjusted_cpi_is_closer_to_the_official_adjustment():
 
 def test_only_the_unadjusted_bundled_series_draws_a_caution():
     cautioned = [id for id, s in bundled_series().items() if cautions_of(s)]
-    assert cautioned == ["CPIAUCNS", "OILPRICEX"]
+    assert set(cautioned) == {*UNADJUSTED.values(), "OILPRICEX"}
 
 
 def test_noise_and_constants_are_not_seasonal():

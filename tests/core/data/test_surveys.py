@@ -55,7 +55,7 @@ def test_workbooks_are_known_by_their_content():
         ({"a": LEVELS}, "cpi", "mean_CPI_level.xlsx .* Philadelphia Fed"),
         ({"a": LEVELS}, "gdp", "PQvQd.xlsx .* GDPDEF"),
         ({"median_PGDP_level.xlsx": LEVELS}, "gdp", "medians"),
-        ({}, "ppi", "use gdp, cpi or pce"),
+        ({}, "ppi", "choose from gdp, cpi, pce"),
     ],
 )
 def test_what_is_missing_is_named(workbooks, index, message):
