@@ -53,18 +53,16 @@ def doubts_about(
 
 
 def _believable(sample: Sample) -> tuple[float, float]:
-    """The range of all half-year averages, which a lasting move extends and one month does not.
+    """The range of all yearly averages and of the last half year, which may begin a lasting move.
 
     It is widened by how much inflation has lately varied, so that a hyperinflation long ago does
     not make every number believable, and a short calm sample does not make every number wild.
     """
     values, per_year = sample.values[np.isfinite(sample.values)], sample.per_year
-    half_years = _averages(values, max(per_year // 2, 1))
-    lately = values[-_YEARS_OF_SCALE * per_year :]
-    spread = _SD_IN_MEDIAN_DEVIATIONS * np.median(np.abs(lately - np.median(lately)))
-    margin = max(np.ptp(_averages(lately, per_year)) / 2, spread) or np.ptp(values)
-    return half_years.min() - margin, half_years.max() + margin
-
-
-def _averages(values: np.ndarray, length: int) -> np.ndarray:
-    return sliding_window_view(values, min(length, len(values))).mean(axis=1)
+    years = sliding_window_view(values, min(per_year, len(values))).mean(axis=1)
+    seen = np.append(years, values[-max(per_year // 2, 1) :].mean())
+    lately = slice(-_YEARS_OF_SCALE * per_year, None)
+    deviations = np.abs(values[lately] - np.median(values[lately]))
+    margin = max(np.ptp(years[lately]) / 4, _SD_IN_MEDIAN_DEVIATIONS * np.median(deviations))
+    margin = margin or np.ptp(values)
+    return seen.min() - margin, seen.max() + margin
