@@ -6,9 +6,9 @@ by 1 + ρN each period and fails on real data; this form cannot lose positive de
 
 `rows` is the regressors with y as a last column. A row with any NaN is missing: information is
 discounted and nothing is added. Variances are in units of the noise variance.
+`identified` is `identification.identifying_periods(rows)`: where each diffuse start ends.
 """
 
-import bisect
 import math
 from typing import NamedTuple
 
@@ -35,35 +35,19 @@ def complete_rows(rows: np.ndarray) -> np.ndarray:
     return ~np.isnan(rows @ np.ones(rows.shape[1]))
 
 
-def identified_from(rows: np.ndarray) -> int | None:
-    """The first period by which the regressors have full rank; None if they never do."""
-    present = complete_rows(rows).nonzero()[0]
-    k = rows.shape[1] - 1
-    if len(present) < k:
-        return None
-    if k == 1:
-        return int(present[0])
-    # Differences from the first row remove the intercept, and with it the data's location.
-    changes = rows[present, 1:k] - rows[present[0], 1:k]
-    changes /= np.maximum(np.abs(changes).max(axis=0), np.finfo(float).tiny)
+def run_filter(rows: np.ndarray, identified: np.ndarray, rho: float) -> Filtered:
+    """Equations (15) to (22). Errors are NaN in the `identified` periods.
 
-    def has_full_rank(count: int) -> bool:
-        return bool(np.linalg.matrix_rank(changes[:count], tol=1e-9) == k - 1)
-
-    if has_full_rank(k):
-        return int(present[k - 1])
-    count = bisect.bisect_left(range(len(present) + 1), True, lo=k, key=has_full_rank)
-    return int(present[count - 1]) if count <= len(present) else None
-
-
-def run_filter(rows: np.ndarray, first: int, rho: float) -> Filtered:
-    """Equations (15) to (22). Estimates are NaN before `first`, errors up to and at it."""
-    return Filtered(*_filter(rows, first, np.array([rho], dtype=float)))
+    A coefficient is held at zero until its period, which leaves right every combination x'β that
+    the data determine by then; `identification.known_from` says which those are.
+    """
+    return Filtered(*_filter(rows, identified, np.array([rho], dtype=float)))
 
 
 @inlined
 def _step(
     rows: np.ndarray,
+    identified: np.ndarray,
     t: int,
     rhos: np.ndarray,
     size: np.ndarray,
@@ -73,7 +57,8 @@ def _step(
 ) -> bool:
     """One period for every ρ at once; the last axis of each array runs over ρ and vectorises.
 
-    Leaves the prediction error in scratch[k] and its weight 1/s² in scratch[k + 1].
+    Says whether the period has a prediction error. If so, that is left in scratch[k] and its
+    weight 1/s² in scratch[k + 1].
     """
     k, lanes = diagonal.shape
     weight, keep, gain = k + 1, k + 2, k + 3
@@ -92,7 +77,12 @@ def _step(
     for j in range(k + 1):
         for r in range(lanes):
             scratch[j, r] = rows[t, j]
+    predicted = True
     for i in range(k):
+        # What is left of this regressor is rounding error, which must not pass for information.
+        if t < identified[i]:
+            continue
+        predicted &= t > identified[i]
         for r in range(lanes):
             weighted = scratch[weight, r] * scratch[i, r]
             total = diagonal[i, r] + weighted * scratch[i, r]
@@ -106,19 +96,19 @@ def _step(
                 incoming = scratch[j, r]
                 scratch[j, r] = incoming - scratch[i, r] * upper[i, j, r]
                 upper[i, j, r] = scratch[keep, r] * upper[i, j, r] + scratch[gain, r] * incoming
-    return True
+    return predicted
 
 
 @kernel
-def concentrated_loglik(rows: np.ndarray, first: int, rhos: np.ndarray) -> np.ndarray:
-    """For each ρ, the log likelihood (21) of the periods after `first`, at the σ² of (23)."""
+def concentrated_loglik(rows: np.ndarray, identified: np.ndarray, rhos: np.ndarray) -> np.ndarray:
+    """For each ρ, the log likelihood (21) of the prediction errors, at the σ² of (23)."""
     k, lanes = rows.shape[1] - 1, len(rhos)
     size, diagonal = np.zeros(lanes), np.zeros((k, lanes))
     upper, scratch = np.zeros((k, k + 1, lanes)), np.zeros((k + 4, lanes))
     squares, product, rescalings = np.zeros(lanes), np.ones(lanes), np.zeros(lanes)
     terms = 0
     for t in range(len(rows)):
-        if _step(rows, t, rhos, size, diagonal, upper, scratch) and t > first:
+        if _step(rows, identified, t, rhos, size, diagonal, upper, scratch):
             terms += 1
             for r in range(lanes):
                 squares[r] += scratch[k + 1, r] * scratch[k, r] ** 2
@@ -137,21 +127,21 @@ def concentrated_loglik(rows: np.ndarray, first: int, rhos: np.ndarray) -> np.nd
 
 @kernel
 def _filter(
-    rows: np.ndarray, first: int, rho: np.ndarray
+    rows: np.ndarray, identified: np.ndarray, rho: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     n, k = len(rows), rows.shape[1] - 1
     size, diagonal = np.zeros(1), np.zeros((k, 1))
     upper, scratch = np.zeros((k, k + 1, 1)), np.zeros((k + 4, 1))
-    coefficients, covariance = np.full((n, k), np.nan), np.full((n, k, k), np.nan)
+    coefficients, covariance = np.zeros((n, k)), np.zeros((n, k, k))
     sizes, error, error_variance = np.zeros(n), np.full(n, np.nan), np.full(n, np.nan)
     root = np.zeros((k, k))
     for t in range(n):
-        if _step(rows, t, rho, size, diagonal, upper, scratch) and t > first:
+        if _step(rows, identified, t, rho, size, diagonal, upper, scratch):
             error[t], error_variance[t] = scratch[k, 0], 1.0 / scratch[k + 1, 0]
         sizes[t] = size[0]
-        if t < first:
-            continue
         for i in range(k - 1, -1, -1):
+            if t < identified[i]:
+                continue
             estimate = upper[i, k, 0]
             root[i, i] = 1.0 / math.sqrt(diagonal[i, 0])
             for j in range(i + 1, k):

@@ -44,7 +44,7 @@ class AdaptiveLeastSquares:
     ) -> AlsResult:
         """`exog` adds regressors after the intercept and lags; its later rows feed forecasts."""
         regression = lay_out(y, self.order, start, end, exog)
-        fit = AlsResult(regression, NsrLikelihood(regression.rows, regression.first), self.nsr)
+        fit = AlsResult(regression, NsrLikelihood(regression.rows, regression.identified), self.nsr)
         regression.require_noise(fit.sigma2)
         return fit
 
@@ -74,7 +74,7 @@ class AdaptiveLeastSquares:
         fit = self.fit(y, end=origins.min())
 
         def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:
-            filtered = run_filter(known.rows, known.first, fit.nsr**-2.0)
+            filtered = run_filter(known.rows, known.identified, fit.nsr**-2.0)
             state = LastState.of(filtered, fit.nsr, math.sqrt(fit.sigma2))
             next_row = fill_missing_lags(known.regressors, filtered.coefficients, self.order)[-1]
             regressors = known.future_regressors(next_row, horizon)

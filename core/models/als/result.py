@@ -38,7 +38,7 @@ class AlsResult(DriftingResult):
 
     def __post_init__(self) -> None:
         regression = self._regression
-        filtered = als.run_filter(regression.rows, regression.first, self.nsr**-2.0)
+        filtered = als.run_filter(regression.rows, regression.identified, self.nsr**-2.0)
         object.__setattr__(self, "sample", regression.sample)
         object.__setattr__(self, "_filtered", filtered)
 
@@ -119,13 +119,17 @@ class AlsResult(DriftingResult):
 
     @property
     def global_test_periods(self) -> pd.PeriodIndex:
-        return self.sample.index[self._test_periods]
+        """Those in which `global_test` reads the last coefficient."""
+        return self.sample.index[self._test_periods([-1])]
 
     def global_test(self, *names: str) -> ChiSquareTest:
-        """That these coefficients (by default the last) are zero throughout: equation (30)."""
+        """That these coefficients (by default the last) are zero throughout: equation (30).
+
+        It covers the sample from the period in which the data first determine all of them.
+        """
         columns = sorted({self._column(name) for name in names or self._regression.names[-1:]})
         means, covariance = self._moments(smoothed=True)
-        at = self._test_periods
+        at = self._test_periods(columns)
         variances = covariance[:, columns][:, :, columns]
         statistic = als.global_statistic(means[:, columns], variances, self._discount, at)
         return ChiSquareTest(statistic, len(at) * len(columns))
@@ -195,9 +199,9 @@ class AlsResult(DriftingResult):
         return LastState.of(self._filtered, self.nsr)
 
     def _posterior_states(self) -> list[LastState]:
-        rows, first = self._regression.rows, self._regression.first
+        rows, identified = self._regression.rows, self._regression.identified
         ratios = self._likelihood.posterior_quantiles(_NSR_STRATA)
-        return [LastState.of(als.run_filter(rows, first, nsr**-2.0), nsr) for nsr in ratios]
+        return [LastState.of(als.run_filter(rows, identified, nsr**-2.0), nsr) for nsr in ratios]
 
     @cached_property
     def _discount(self) -> np.ndarray:
@@ -214,9 +218,13 @@ class AlsResult(DriftingResult):
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
         return self._smoother_moments if smoothed else self._filter_moments
 
-    @property
-    def _test_periods(self) -> np.ndarray:
-        return als.global_test_periods(self._regression.first, len(self.sample.index), self.nsr)
+    def _diffuse_periods(self, smoothed: bool) -> int:
+        # Hindsight reaches back to the start only if the coefficients cannot have moved since.
+        return 0 if smoothed and math.isinf(self.nsr) else super()._diffuse_periods(smoothed)
+
+    def _test_periods(self, columns: list[int]) -> np.ndarray:
+        first = int(self._regression.coefficients_known_from[columns].max())
+        return als.global_test_periods(first, len(self.sample.index), self.nsr)
 
     def _known_future(self, horizon: int) -> np.ndarray:
         regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)

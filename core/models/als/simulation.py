@@ -9,6 +9,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.filters import als, als_futures
+from core.filters.identification import NEVER, identifying_periods
 from core.forecasts import EXPLODED
 from core.models.als.shocks import Seed, shocks_for
 from core.models.shared import autoregression
@@ -81,7 +82,7 @@ def simulate_fixed_test(
     regression: Regression, statistic: float, replications: int, seed: int
 ) -> SimulatedTest:
     """Refit to Gaussian series drawn from the OLS estimates, with the data's own gaps."""
-    null = LastState.of(als.run_filter(regression.rows, regression.first, 0.0), math.inf)
+    null = LastState.of(als.run_filter(regression.rows, regression.identified, 0.0), math.inf)
     starts = range(0, replications, _REPLICATIONS_PER_CHUNK)
     chunks = [(start, min(_REPLICATIONS_PER_CHUNK, replications - start)) for start in starts]
     refit = functools.partial(_null_statistics, regression, null, seed)
@@ -108,12 +109,12 @@ def _null_statistics(
         for lag in range(1, order + 1):
             rows[:, lag] = history[order - lag : -lag]
         rows[~regression.complete] = np.nan
-        first = als.identified_from(rows)
-        if first is None or np.abs(path).max() > 1e9 * (null.noise_sd + abs(path[0])):
+        identified = identifying_periods(rows)
+        if NEVER in identified or np.abs(path).max() > 1e9 * (null.noise_sd + abs(path[0])):
             raise InputError(
                 "The fixed-coefficient model is explosive on this sample, so its test cannot be "
                 "simulated; use a longer sample or a lower order.",
                 "order",
             )
-        statistics.append(NsrLikelihood(rows, first).lr_fixed)
+        statistics.append(NsrLikelihood(rows, identified).lr_fixed)
     return np.array(statistics)

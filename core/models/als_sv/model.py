@@ -26,7 +26,7 @@ from core.models.shared.particle.parameters import (
     noise_to_signal,
 )
 from core.models.shared.particle.problem import SEARCH, Problem, Scale
-from core.models.shared.regression import lay_out
+from core.models.shared.regression import lay_out_from_first_change
 from core.models.shared.specification import option
 from core.periods import PeriodLike
 
@@ -72,7 +72,7 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
     def _problem(
         self, y: pd.Series, start: PeriodLike | None, end: PeriodLike | None
     ) -> RegressionProblem:
-        laid_out = lay_out(y, self.order, start, end)
+        laid_out = lay_out_from_first_change(y, self.order, start, end)
         sample = laid_out.sample
         # Searches begin at the Gaussian estimate, unless outliers have thrown it far off.
         gaussian, _ = gaussian_estimates(laid_out)

@@ -46,17 +46,28 @@ class Training:
     last: int
     centre: float
     scale: float
+    prolonged: bool = False
+    """Whether it had to wait for the rate to vary."""
 
     @classmethod
     def of(cls, regression: Regression, standardise: bool) -> "Training":
         present = np.flatnonzero(regression.complete)
         count = max(_TRAINING_YEARS * regression.sample.per_year, 3 * len(regression.names))
-        last = max(int(present[min(count, len(present) - _LEFT_TO_SCORE) - 1]), regression.first)
+        usual = int(present[min(count, len(present) - _LEFT_TO_SCORE) - 1])
+        last = max(usual, regression.first)
+        if (left := np.count_nonzero(present > last)) < _LEFT_TO_SCORE:
+            raise InputError(
+                "The rate repeats itself, so agents cannot form beliefs until "
+                f"{periods.in_words(regression.sample.index[last])}, which leaves {left} forecasts "
+                f"to score where {_LEFT_TO_SCORE} are needed; use a later end or a lower order.",
+                "order",
+            )
         if not standardise:
-            return cls(last, 0.0, 1.0)
+            return cls(last, 0.0, 1.0, last > usual)
         # The first lag is sure to vary. Without lags the scale cancels out.
         values = regression.rows[present[present <= last], 1]
-        return cls(last, float(values.mean()), float(values.std()) if regression.order else 1.0)
+        scale = float(values.std()) if regression.order else 1.0
+        return cls(last, float(values.mean()), scale, last > usual)
 
     def standardised(self, rows: np.ndarray) -> np.ndarray:
         standard = (rows - self.centre) / self.scale

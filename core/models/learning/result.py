@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core import periods
 from core.filters import als, learning
 from core.forecasts import Futures, check_simulation
 from core.models.learning.choice import GainChoice
@@ -193,6 +194,12 @@ class LearningResult(DriftingResult):
 
     def _warnings(self) -> list[str]:
         learner, form, notes = self._learner, self._kalman, []
+        if learner.training.prolonged:
+            notes.append(
+                f"Training lasts until {periods.in_words(self.trained_until)}, since the rate only "
+                "repeats itself before then. The forecast error, noise variance and likelihood "
+                f"rest on the {np.isfinite(learner.errors).sum()} later observations."
+            )
         if isinstance(learner.gain, float) and self._choice.is_best_at_edge(learner.gain):
             end = "lowest" if learner.gain < 0.5 else "highest"
             notes.append(

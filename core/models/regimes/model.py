@@ -47,7 +47,7 @@ class MarkovSwitching:
                 f"regimes need at least {needed}; use a longer sample or fewer regimes.",
                 "regimes",
             )
-        without_regimes = run_filter(regression.rows, regression.first, 0.0)
+        without_regimes = run_filter(regression.rows, regression.identified, 0.0)
         regression.require_noise(float(np.nanmean(without_regimes.error**2)))
         found = estimate(regression.rows, self.regimes, self.starts, self.seed)
         quantity = "real rate" if y.name == "real_rate" else "inflation"

@@ -18,7 +18,10 @@ class DriftingResult(RegressionResult):
 
     @abstractmethod
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
-        """The coefficients (periods, k) and their covariance (periods, k, k)."""
+        """The coefficients (periods, k) and their covariance (periods, k, k).
+
+        In the `_diffuse_periods` they hold only for what the data determine by then.
+        """
 
     @property
     @abstractmethod
@@ -35,18 +38,19 @@ class DriftingResult(RegressionResult):
         return float(np.sqrt((errors[errors.index > after] ** 2).mean()))
 
     def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
-        return self._by_regressor(self._moments(smoothed)[0])
+        return self._by_regressor(self._moments(smoothed)[0], smoothed)
 
     def standard_errors(self, *, smoothed: bool = False) -> pd.DataFrame:
         variances = self._moments(smoothed)[1].diagonal(axis1=1, axis2=2)
-        return self._by_regressor(np.sqrt(np.maximum(variances, 0)))
+        return self._by_regressor(np.sqrt(np.maximum(variances, 0)), smoothed)
 
     def coefficient_path(
         self, name: str, level: float = LEVEL, *, smoothed: bool = False
     ) -> pd.DataFrame:
         means, covariance = self._moments(smoothed)
         j = self._column(name)
-        return normal_band(self.sample.index, means[:, j], covariance[:, j, j], level)
+        estimate = self._where_known(means, smoothed)[:, j]
+        return normal_band(self.sample.index, estimate, covariance[:, j, j], level)
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         return self._next_period_path(level, smoothed=False)
@@ -56,9 +60,12 @@ class DriftingResult(RegressionResult):
 
     def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
         """McCulloch's (31), with any other regressors held at each period's values."""
-        bounds = autoregression.long_run_interval(
-            *self._moments(smoothed), self._regression.levels(), self.order, tail_probability(level)
-        )
+        (means, covariance), levels = self._moments(smoothed), self._regression.levels()
+        means, lags = means.copy(), slice(1, self.order + 1)
+        means[:, lags] = self._where_known(means, smoothed)[:, lags]
+        means[self._undetermined(levels, smoothed)] = np.nan
+        tail = tail_probability(level)
+        bounds = autoregression.long_run_interval(means, covariance, levels, self.order, tail)
         return band(self.sample.index, *bounds)
 
     @property
@@ -80,7 +87,24 @@ class DriftingResult(RegressionResult):
         means, covariance = self._moments(smoothed)
         x = self._next_regressors
         variance = np.einsum("ti,ti->t", x, np.einsum("tij,tj->ti", covariance, x))
-        return normal_band(self.sample.index, np.einsum("ti,ti->t", x, means), variance, level)
+        expected = np.einsum("ti,ti->t", x, means)
+        expected[self._undetermined(x, smoothed)] = np.nan
+        return normal_band(self.sample.index, expected, variance, level)
+
+    def _diffuse_periods(self, smoothed: bool) -> int:
+        """How many periods pass before every coefficient is known."""
+        return self._regression.first
+
+    def _undetermined(self, x: np.ndarray, smoothed: bool) -> np.ndarray:
+        """The periods t in which the data say nothing about x[t]'β."""
+        early = np.arange(self._diffuse_periods(smoothed))
+        return early[early < self._regression.known_from(x[early])] if len(early) else early
+
+    def _where_known(self, values: np.ndarray, smoothed: bool) -> np.ndarray:
+        """`values` (periods, k), with NaN until the data determine each coefficient."""
+        values, early = values.copy(), np.arange(self._diffuse_periods(smoothed))
+        values[: len(early)][early[:, None] < self._regression.coefficients_known_from] = np.nan
+        return values
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         regressors = self._regression.future_regressors(self._next_regressors[-1], horizon)
@@ -92,8 +116,9 @@ class DriftingResult(RegressionResult):
             raise InputError(f"No coefficient is called {quoted(name)}; choose from {names}.")
         return names.index(name)
 
-    def _by_regressor(self, values: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(values, self.sample.index, list(self._regression.names))
+    def _by_regressor(self, values: np.ndarray, smoothed: bool) -> pd.DataFrame:
+        names = list(self._regression.names)
+        return pd.DataFrame(self._where_known(values, smoothed), self.sample.index, names)
 
     def _latest_rows(self) -> list[tuple[str, str]]:
         last, errors = self.coefficients().iloc[-1], self.standard_errors().iloc[-1]

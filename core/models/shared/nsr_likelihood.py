@@ -50,14 +50,14 @@ def _peak(values: np.ndarray) -> float:
 class NsrLikelihood:
     """With the noise variance concentrated out. Everything is computed when first needed."""
 
-    def __init__(self, rows: np.ndarray, first: int) -> None:
+    def __init__(self, rows: np.ndarray, identified: np.ndarray) -> None:
         self._rows = rows
-        self._first = first
+        self._identified = identified
         # Beyond 100 sample lengths the likelihood cannot be told from that at infinity.
         self._log_range = (math.log(LOWEST_NSR), math.log(100 * len(rows)))
 
     def __call__(self, nsr: np.ndarray) -> np.ndarray:
-        return concentrated_loglik(self._rows, self._first, nsr**-2.0)
+        return concentrated_loglik(self._rows, self._identified, nsr**-2.0)
 
     def at(self, nsr: float) -> float:
         return float(self(np.array([nsr], dtype=float))[0])
@@ -124,14 +124,17 @@ class NsrLikelihood:
 
 def gaussian_estimates(regression: Regression) -> tuple[float, float]:
     """The NSR and noise variance with constant volatility, which other models are set against."""
-    nsr = NsrLikelihood(regression.rows, regression.first).estimate
-    filtered = run_filter(regression.rows, regression.first, nsr**-2.0)
+    nsr = NsrLikelihood(regression.rows, regression.identified).estimate
+    filtered = run_filter(regression.rows, regression.identified, nsr**-2.0)
     sigma2 = float(np.nanmean(filtered.error**2 / filtered.error_variance))
     regression.require_noise(sigma2)
     return nsr, sigma2
 
 
 def gaussian_predictive(regression: Regression, nsr: float, sigma2: float) -> pd.DataFrame:
-    filtered, sample = run_filter(regression.rows, regression.first, nsr**-2.0), regression.sample
+    filtered, sample = (
+        run_filter(regression.rows, regression.identified, nsr**-2.0),
+        regression.sample,
+    )
     sd = np.sqrt(sigma2 * filtered.error_variance)
     return normal_predictive(sample, sample.values - filtered.error, sd)

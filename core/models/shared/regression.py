@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from core import periods
 from core.errors import InputError, quoted
-from core.filters.als import complete_rows, identified_from
+from core.filters import identification
+from core.filters.als import complete_rows
 from core.periods import PeriodLike
 from core.result import Result
 from core.sample import FEWEST_OBSERVATIONS, Sample, on_periods, take_sample
@@ -27,15 +29,41 @@ class Regression:
     """(periods, k + 1): regressors, then the value that they explain."""
     complete: np.ndarray
     """Which rows have no missing value."""
-    first: int
-    """The period in which the diffuse start ends."""
+    identified: np.ndarray
+    """(k,): the periods whose rows each identify a coefficient, and so have no forecast."""
     exog: pd.DataFrame | None
 
     @property
+    def first(self) -> int:
+        """The first period in which every coefficient is known."""
+        return int(self.identified.max())
+
+    def known_from(self, x: np.ndarray) -> np.ndarray:
+        """For each row of `x`, the first period in which the data determine x'β."""
+        return identification.known_from(self.rows, self.identified, x)
+
+    @cached_property
+    def coefficients_known_from(self) -> np.ndarray:
+        return self.known_from(np.eye(len(self.names)))
+
+    @property
     def notes(self) -> tuple[str, ...]:
+        notes, sample = [], self.sample
         if np.isnan(self.regressors[-1, 1 : self.order + 1]).any():
-            return ("Forecasts start from missing values, which the model has filled in.",)
-        return ()
+            notes.append("Forecasts start from missing values, which the model has filled in.")
+        if self.exog is not None:
+            lacking = np.isnan(self.rows[:, self.order + 1 : -1]).any(axis=1)
+            if left_out := list(sample.index[lacking & np.isfinite(sample.values)]):
+                notes.append(
+                    f"The fit leaves out {periods.listed(left_out)}, where a regressor is missing."
+                )
+            year = sample.future(sample.per_year)
+            if (unknown := self.exog.reindex(year).isna().any(axis=1).to_numpy()).any():
+                notes.append(
+                    f"Forecasts from {periods.in_words(year[unknown][0])} are undefined, since "
+                    "they need the regressors' later values; extend exog past the sample."
+                )
+        return tuple(notes)
 
     @cached_property
     def spread(self) -> float:
@@ -90,24 +118,95 @@ def lay_out(
     names += () if others is None else tuple(map(str, others.columns))
     if len(set(names)) < len(names):
         raise InputError(f"The regressors' names repeat in {names}; rename them.", "exog")
-    sample = take_sample(y, start, end, lags=order, fewest=len(names) + FEWEST_OBSERVATIONS)
+    fewest = len(names) + FEWEST_OBSERVATIONS
+    sample = take_sample(y, start, end, lags=order, fewest=fewest)
     regressors, rows, complete = _arrays(sample, order, others)
-    field = "order" if others is None else "exog"
-    first = identified_from(rows)
-    if first is None and complete.sum() >= len(names):
-        raise InputError(
-            "The regressors are collinear (one is constant or repeats others; an intercept is "
-            "always included); use a lower order or fewer regressors.",
-            field,
+    if np.count_nonzero(complete) < fewest:
+        raise _too_few_rows(sample, order, rows, fewest)
+    if others is not None or not complete[0]:
+        # A last value whose lag is missing stays, since forecasts start from it.
+        covered = np.flatnonzero(complete_rows(rows[:, order + 1 :]))
+        first, last = sample.index[[complete.argmax(), covered[-1]]]
+        if (first, last) != (sample.index[0], sample.index[-1]):
+            cause = "the lags" if others is None else "all the regressors"
+            sample = take_sample(y, first, last, lags=order, fewest=fewest)
+            sample = _noted(
+                sample, f"The sample is cut to {_span(sample)}, where {cause} are known."
+            )
+            regressors, rows, complete = _arrays(sample, order, others)
+    identified = identification.identifying_periods(rows)
+    if identified.max() == identification.NEVER:
+        column = int(identified.argmax())
+        raise _unidentified(sample, names[column], rows[complete, column], column <= order)
+    return Regression(sample, order, names, regressors, rows, complete, identified, others)
+
+
+def lay_out_from_first_change(
+    y: pd.Series, order: int, start: PeriodLike | None, end: PeriodLike | None
+) -> Regression:
+    """Without an opening run of repeated rates, whose errors of zero would sink a volatility."""
+    asked = regression = lay_out(y, order, start, end)
+    while len(early := np.flatnonzero(regression.complete[: regression.first + 1])) > order + 1:
+        first = regression.sample.index[early[-order - 1]]
+        reason = (
+            "the rate only repeats itself before then, which gives no measure of its volatility"
         )
-    left = 0 if first is None else np.count_nonzero(complete[first + 1 :])
-    if first is None or left < FEWEST_OBSERVATIONS:
-        raise InputError(
-            f"The sample is too short: gaps and repeated values leave {left} usable observations "
-            f"and this model needs {FEWEST_OBSERVATIONS}; use a longer sample or a lower order.",
-            field,
+        try:
+            regression = lay_out(y, order, first, end)
+        except InputError:
+            raise InputError(
+                f"Too little of the sample is left from {periods.in_words(first)}, and {reason}; "
+                "use a later end, or the model als.",
+                "series",
+            ) from None
+    if regression is asked:
+        return asked
+    note = f"The sample starts in {periods.in_words(regression.sample.index[0])}: {reason}."
+    return replace(regression, sample=_noted(regression.sample, note))
+
+
+def _span(sample: Sample) -> str:
+    return " to ".join(map(periods.in_words, sample.index[[0, -1]]))
+
+
+def _noted(sample: Sample, note: str) -> Sample:
+    return replace(sample, notes=(*sample.notes, note))
+
+
+def _too_few_rows(sample: Sample, order: int, rows: np.ndarray, fewest: int) -> InputError:
+    with_lags = complete_rows(np.column_stack([rows[:, : order + 1], sample.values])).sum()
+    if with_lags < fewest:
+        return InputError(
+            f"Gaps make the sample too short: only {with_lags} of its {sample.nobs} observations "
+            f"have all their lags, and this model needs {fewest}; use a lower order or fill the "
+            "gaps.",
+            "order",
         )
-    return Regression(sample, order, names, regressors, rows, complete, first, others)
+    return InputError(
+        f"exog covers only {complete_rows(rows).sum()} of the observations from {_span(sample)}, "
+        f"and this model needs {fewest}; extend exog, or drop the regressors with gaps.",
+        "exog",
+    )
+
+
+def _unidentified(sample: Sample, name: str, values: np.ndarray, is_lag: bool) -> InputError:
+    if is_lag:
+        return InputError(
+            f"From {_span(sample)} the rate is constant or follows an exact pattern until its last "
+            f"values, so the coefficient on {name} cannot be estimated; use a lower order or "
+            "another sample.",
+            "order",
+        )
+    cause = (
+        f"it is {values[0]:g} throughout, and an intercept is always included"
+        if np.ptp(values) <= 1e-9 * abs(values[0])
+        else "it is a combination of the intercept, the lags and the regressors before it"
+    )
+    return InputError(
+        f"The regressor {quoted(name)} is collinear from {_span(sample)}: {cause}; drop it or use "
+        "another sample.",
+        "exog",
+    )
 
 
 def paths_from(
@@ -154,8 +253,11 @@ def _checked_exog(exog: pd.DataFrame | pd.Series, index: pd.PeriodIndex) -> pd.D
         raise InputError(
             "exog must be a pandas DataFrame on a PeriodIndex with the frequency of y.", "exog"
         )
+    if exog.index.hasnans:
+        raise InputError("A row of exog has no date; date it or drop it.", "exog")
     if not exog.index.is_unique:
-        raise InputError("A period occurs more than once in exog; keep one row for it.", "exog")
+        repeated = exog.index[exog.index.duplicated()][0]
+        raise InputError(f"{repeated} occurs more than once in exog; keep one row for it.", "exog")
     for name, column in exog.items():
         if not pd.api.types.is_numeric_dtype(column) or np.isinf(column.astype(float)).any():
             raise InputError(f"The regressor {quoted(name)} must hold finite numbers.", "exog")

@@ -142,7 +142,7 @@ def test_the_diffuse_start_outlasts_a_run_of_equal_values():
     y = Y.copy()
     y.iloc[:10] = 0
     fit = AdaptiveLeastSquares(nsr=10).fit(y)
-    assert fit.coefficients().first_valid_index() == y.index[11]
+    assert fit.coefficients()["lag 1"].first_valid_index() == y.index[11]
     assert fit.predictive()["logpdf"].sum() == pytest.approx(fit.loglik)
 
 
