@@ -212,8 +212,9 @@ class Learner:
         highest[regression.complete.argmax()] += 1e-12
         if (wrong := regression.complete & ~((gains > 0) & (gains < highest))).any():
             allowed = "positive" if self.gradient else "above 0 and below 1"
+            given_gain = "missing" if np.isnan(gains[wrong][0]) else f"{gains[wrong][0]:g}"
             raise InputError(
-                f"The gain is {gains[wrong][0]:g} in {regression.sample.index[wrong][0]}; give "
+                f"The gain is {given_gain} in {regression.sample.index[wrong][0]}; give "
                 f"every period with data a gain that is {allowed}.",
                 "gain",
             )

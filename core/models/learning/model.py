@@ -1,5 +1,6 @@
 """The specification of a learning rule."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 from typing import Any, get_args
@@ -11,9 +12,11 @@ from core.errors import InputError, require_integer, require_one_of
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, Training, checked_gain
 from core.models.learning.result import LearningResult
+from core.models.shared.arguments import floats
 from core.models.shared.regression import HIGHEST_ORDER, Regression, lay_out, paths_from
 from core.models.shared.specification import option
 from core.periods import PeriodLike
+from core.sample import on_periods
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,13 @@ class Learning:
         gain: Any = self.gain
         if not _is_sequence(gain):
             return None if gain is None else float(gain)
-        try:
-            series = gain if isinstance(gain, pd.Series) else pd.Series(gain, y.index)
-            if series.index.dtype == y.index.dtype and series.index.is_unique:
-                return series.astype(float)
-        except (TypeError, ValueError):
-            pass
+        if isinstance(gain, pd.Series) and not gain.index.is_unique:
+            repeated = gain.index[gain.index.duplicated()][0]
+            raise InputError(f"{repeated} has more than one gain; keep one.", "gain")
+        with contextlib.suppress(TypeError, ValueError):
+            series = pd.Series(floats(gain), gain.index if isinstance(gain, pd.Series) else y.index)
+            if series.index.dtype == y.index.dtype:
+                return on_periods(series)
         raise InputError(
             "A sequence of gains must be numbers: a Series on the data's periods, or an array "
             f"with one gain for each of its {len(y):,} values.",

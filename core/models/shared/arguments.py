@@ -5,20 +5,38 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.errors import InputError
+from core.models.shared.dates import require_consecutive
+
+
+def floats(value: ArrayLike) -> np.ndarray:
+    """A copy, with NaN for whatever is masked or marked as missing."""
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return value.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    parts = value if isinstance(value, list | tuple) else [value]
+    if any(isinstance(part, np.ma.MaskedArray) for part in parts):
+        if parts is value:
+            return np.array([floats(part) for part in parts])
+        return np.ma.array(value, dtype=float, copy=True).filled(np.nan)
+    return np.array(value, dtype=float)
 
 
 def numbers(value: ArrayLike, field: str, *, missing: bool = False) -> np.ndarray:
     try:
-        if isinstance(value, pd.Series | pd.DataFrame):
-            value = value.to_numpy(dtype=float, na_value=np.nan)
-        array = np.array(value, dtype=float)
+        array = floats(value)
     except (TypeError, ValueError):
         raise InputError(f"{field} must be a rectangular array of numbers.", field) from None
     if array.size == 0:
         raise InputError(f"{field} is empty; give it at least one number.", field)
-    if (np.isinf(array) if missing else ~np.isfinite(array)).any():
-        cure = "mark missing values as NaN" if missing else "only the data may have missing values"
-        raise InputError(f"{field} holds a value that is not finite; {cure}.", field)
+    if not np.isfinite(array).all():
+        if np.isinf(array).any():
+            cure = "mark missing values as NaN" if missing else "replace it with a number"
+            raise InputError(f"{field} holds a value that is not finite; {cure}.", field)
+        if not missing:
+            raise InputError(
+                f"{field} holds a value that is masked or not finite; only the data may have "
+                "missing values.",
+                field,
+            )
     return array
 
 
@@ -28,25 +46,8 @@ def observations(y: ArrayLike) -> tuple[pd.Index, np.ndarray]:
     if values.ndim not in (1, 2):
         raise InputError("y must have a row for each period and a column for each series.", "y")
     index = y.index if isinstance(y, pd.Series | pd.DataFrame) else pd.RangeIndex(len(values))
-    if isinstance(index, pd.PeriodIndex) and (np.diff(index.asi8) != 1).any():
-        raise InputError(
-            "y skips or repeats periods; give it every period in order, with NaN in the gaps.", "y"
-        )
+    require_consecutive(y, "y")
     return index, values.reshape(len(values), -1)
-
-
-def require_aligned(value: object, y: object, field: str) -> None:
-    """Rows are matched by position, so where both sides are dated the dates must agree."""
-    dates, y_dates = getattr(value, "index", None), getattr(y, "index", None)
-    dated = pd.PeriodIndex | pd.DatetimeIndex
-    if isinstance(dates, dated) and isinstance(y_dates, dated):
-        shared = min(len(dates), len(y_dates))
-        if not dates[:shared].equals(y_dates[:shared]):
-            raise InputError(
-                f"{field} is dated from {dates[0]} and does not line up with y, from {y_dates[0]}; "
-                "give it the same periods, followed by any to be forecast.",
-                field,
-            )
 
 
 def following(index: pd.Index, horizon: int) -> pd.Index:
@@ -116,5 +117,5 @@ def covering(array: np.ndarray, count: int, field: str) -> np.ndarray:
     return np.broadcast_to(array[:count], (count, *array.shape[1:]))
 
 
-def _wrong_shape(value: ArrayLike, field: str, y_dates: str) -> InputError:
-    return InputError(f"{field} has shape {np.shape(value)}; it must be {y_dates}.", field)
+def _wrong_shape(value: ArrayLike, field: str, wanted: str) -> InputError:
+    return InputError(f"{field} has shape {np.shape(value)}; it must be {wanted}.", field)

@@ -11,7 +11,7 @@ from scipy.linalg import solve_discrete_lyapunov
 from core.errors import InputError, require_integer
 from core.filters import kalman
 from core.forecasts import LARGEST_SEED, LONGEST_HORIZON, MOST_SIMULATED_VALUES
-from core.models.shared import arguments
+from core.models.shared import arguments, dates
 from core.models.state_space.moments import Moments
 
 # The arguments behind the arrays of a kalman.System, in its order.
@@ -50,6 +50,8 @@ class StateSpace:
     _system: kalman.System = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
+        for name in _FIELDS:
+            dates.require_consecutive(getattr(self, name), name)
         transition = arguments.numbers(self.transition, "transition")
         loading = arguments.numbers(self.loading, "loading")
         r = transition.shape[-1] if transition.ndim > 1 else 1
@@ -139,7 +141,7 @@ class StateSpace:
                 "loading",
             )
         for name in _FIELDS:
-            arguments.require_aligned(getattr(self, name), y, name)
+            dates.require_aligned(getattr(self, name), y, name)
         values = np.vstack([values, np.full((ahead, n), np.nan)])
         self._over(len(values))
         return index, kalman.run_filter(self._system, values, for_smoothing=for_smoothing)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from core.errors import InputError
 from core.filters import extended, kalman
 from core.filters import grid as on_grid
-from core.models.shared import arguments
+from core.models.shared import arguments, dates
 from core.models.state_space.moments import Moments
 from core.result import LEVEL, band, tail_probability
 
@@ -50,6 +50,8 @@ def extended_kalman_filter(
     (periods, n), r = values.shape, len(mean)
 
     def roots(covariance: ArrayLike, size: int, field: str) -> np.ndarray:
+        dates.require_consecutive(covariance, field)
+        dates.require_aligned(covariance, y, field)
         found = arguments.covariance_roots(covariance, size, field)
         return arguments.covering(found, periods, field)
 
@@ -73,7 +75,7 @@ def _linearised(
     function: StateFunction, jacobian: StateFunction | None, size: int, field: str
 ) -> extended.Linearisation:
     def call(what: StateFunction, name: str, state: np.ndarray, t: int, *shape: int) -> np.ndarray:
-        value = np.asarray(what(state.copy(), t), dtype=float)
+        value = arguments.floats(what(state.copy(), t))
         if value.squeeze().shape != np.empty(shape).squeeze().shape:
             raise InputError(f"{name} returned shape {value.shape}; it must return {shape}.", name)
         if not np.isfinite(value).all():
@@ -159,7 +161,7 @@ def grid_filter(
 
 
 def _log_densities(value: ArrayLike, field: str, *shape: int) -> np.ndarray:
-    array = np.asarray(value, dtype=float)
+    array = arguments.floats(value)
     fits = array.ndim <= len(shape) and set(array.shape) <= {1, shape[0]}
     if not (fits and (array < np.inf).all()):
         raise InputError(

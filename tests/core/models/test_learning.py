@@ -177,7 +177,7 @@ def test_short_samples_with_gaps_answer_every_question(rule, freq):
         ({"gain": 0.1, "rule": "decreasing"}, "its own gain"),
         ({"gain": np.full(7, 0.1)}, "each of its 200 values"),
         ({"gain": series([0.1] * 200, "Q")}, "data's periods"),
-        ({"gain": series([0.1] * 100)}, "nan in 1968-05"),
+        ({"gain": series([0.1] * 100)}, "missing in 1968-05"),
         ({"gain": series([0.1] * 199 + [1.5])}, "1.5 in 1976-08"),
     ],
 )
