@@ -1,5 +1,6 @@
 """Tests of one-step forecast errors, which a correct model leaves independent and normal."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 LAGS = 20
+# A short sample is tested at fewer lags, but at this many more than were fitted.
+_FEWEST_DOF = 4
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class ChiSquareTest:
 
     @property
     def pvalue(self) -> float:
-        return float(chdtrc(self.dof, self.statistic))
+        return float(chdtrc(self.dof, self.statistic)) if self.dof else math.nan
 
     def __str__(self) -> str:
         return f"{self.statistic:.2f} on {self.dof} d.f., p = {self.pvalue:.2g}"
@@ -36,23 +39,31 @@ class Diagnostics:
     """The percentage of transforms in each tenth of (0, 1), indexed by its middle."""
 
 
-def diagnose(innovations: np.ndarray, pit: np.ndarray) -> Diagnostics:
-    nobs = int(np.isfinite(innovations).sum())
-    lags = min(LAGS, max(nobs // 4, 1))
+def diagnose(innovations: np.ndarray, pit: np.ndarray, fitted: int = 0) -> Diagnostics:
+    """`fitted` counts the parameters that were tuned, on the whole sample, to the series' dynamics.
+
+    Each takes a degree of freedom from the tests of signed errors (Box and Pierce 1970), but none
+    from those of their size (McLeod and Li 1983).
+    """
+    present = np.isfinite(innovations)
+    nobs = int(present.sum())
+    lags = max(min(LAGS, max(nobs // 4, 1)), min(fitted + _FEWEST_DOF, nobs - 1) if fitted else 0)
     views = {
-        "innovation": innovations,
-        "absolute": np.abs(innovations),
-        "pit": pit,
-        "reflected": 2 * np.abs(pit - 0.5),
+        "innovation": (innovations, fitted),
+        "absolute": (np.abs(innovations), 0),
+        "pit": (pit, fitted),
+        "reflected": (2 * np.abs(pit - 0.5), 0),
     }
-    correlations = {name: autocorrelations(values, lags) for name, values in views.items()}
-    return Diagnostics(
-        jarque_bera(innovations),
-        pd.DataFrame(correlations, pd.RangeIndex(1, lags + 1, name="lag")),
-        {name: ChiSquareTest(float(nobs * r @ r), lags) for name, r in correlations.items()},
-        nobs,
-        pit_histogram(pit),
-    )
+    # Gaps leave a lag fewer pairs, which shrinks its correlation's variance in proportion.
+    pairs = np.array([np.sum(present[lag:] & present[:-lag]) for lag in range(1, lags + 1)])
+    weights = nobs * (nobs - np.arange(1, lags + 1)) / np.maximum(pairs, 1)
+    correlations, tests = {}, {}
+    for name, (values, lost) in views.items():
+        correlations[name] = autocorrelations(values, lags)
+        statistic = float(weights @ correlations[name] ** 2)
+        tests[name] = ChiSquareTest(statistic, max(int(np.count_nonzero(pairs)) - lost, 0))
+    correlogram = pd.DataFrame(correlations, pd.RangeIndex(1, lags + 1, name="lag"))
+    return Diagnostics(jarque_bera(innovations), correlogram, tests, nobs, pit_histogram(pit))
 
 
 def pit_histogram(pit: np.ndarray) -> pd.Series:

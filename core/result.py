@@ -94,7 +94,8 @@ class Result(ABC):
 
     def diagnostics(self) -> Diagnostics:
         predictive = self.predictive()
-        return diagnose(predictive["innovation"].to_numpy(), predictive["pit"].to_numpy())
+        innovations, pit = predictive["innovation"].to_numpy(), predictive["pit"].to_numpy()
+        return diagnose(innovations, pit, self._fitted_dynamics)
 
     def to_dict(self) -> dict[str, Any]:
         """The headline numbers as strict JSON values: None where undefined or infinite."""
@@ -145,6 +146,14 @@ class Result(ABC):
     def _fit_notes(self) -> tuple[str, ...]:
         """The sample's notes, and the model's own."""
         return self.sample.notes
+
+    @property
+    def _fitted_dynamics(self) -> int:
+        """How many parameters were tuned, on the whole sample, to the series' autocorrelation.
+
+        What a filter learns as it goes does not count, since each forecast precedes its outcome.
+        """
+        return 0
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         return np.full(horizon, self.long_run)

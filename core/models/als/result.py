@@ -173,6 +173,10 @@ class AlsResult(DriftingResult):
         self._known_future(horizon)
         return forecast
 
+    @property
+    def _fitted_dynamics(self) -> int:
+        return int(self._held_nsr is None)
+
     def _warnings(self) -> list[str]:
         notes = []
         k, size = len(self._regression.names), min(self.long_run_size, self.nobs)

@@ -78,8 +78,9 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
         gaussian, _ = gaussian_estimates(laid_out)
         k = self.order + 1
         parameters = self._parameters(sample.per_year, float(np.clip(gaussian, 2 * k, 15 * k)))
+        estimated = self.nsr is None or (self.posterior and math.isfinite(self.nsr))
         return RegressionProblem(
-            sample, Scale.of(sample), parameters, laid_out.names, laid_out.first
+            sample, Scale.of(sample), parameters, laid_out.names, laid_out.first, estimated
         )
 
     def _values(self, problem: Problem) -> Values:

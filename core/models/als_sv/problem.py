@@ -27,6 +27,7 @@ class RegressionProblem(Problem):
     """Of the coefficients: the intercept, then the lags."""
     first: int
     """The period in which the diffuse start ends."""
+    nsr_is_estimated: bool = False
 
     @property
     def order(self) -> int:

@@ -146,6 +146,10 @@ class AlsSvResult(ParticleResult):
         return tuple(notes)
 
     @property
+    def _fitted_dynamics(self) -> int:
+        return int(self._problem.nsr_is_estimated)
+
+    @property
     def _complete(self) -> np.ndarray:
         return np.isfinite(self._problem.rows).all(axis=1)
 

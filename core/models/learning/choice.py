@@ -37,6 +37,10 @@ class GainChoice:
     def grid(self) -> tuple[np.ndarray, np.ndarray]:
         return self._gains, self.errors(self._gains)
 
+    def chose(self, gain: float) -> bool:
+        """Whether `gain` came from here. Asking never starts the search."""
+        return vars(self).get("best") == gain
+
     def is_best_at_edge(self, gain: float) -> bool:
         return gain in self._gains[[0, -1]] and gain == self.best
 

@@ -146,6 +146,11 @@ class LearningResult(DriftingResult):
         return Futures(self.sample.future(horizon), paths, holds)
 
     @property
+    def _fitted_dynamics(self) -> int:
+        gain = self._learner.gain
+        return int(isinstance(gain, float) and self._choice.chose(gain))
+
+    @property
     def _constant_rule(self) -> Rule:
         return "gradient" if self._learner.gradient else "least-squares"
 

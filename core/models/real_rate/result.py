@@ -153,6 +153,11 @@ class RealRateResult(Result):
             )
         return (*notes, *([] if self._curvature.defined else [inference.NO_CURVATURE]))
 
+    @property
+    def _fitted_dynamics(self) -> int:
+        # An AR(1) plus noise is an ARMA(1, 1), and without the noise an AR(1).
+        return 2 if self.params["sigma_w"] else 1
+
     @cached_property
     def _paths(self) -> kalman_scalar.Paths:
         return kalman_scalar.run(self.sample.values, self._estimate.parameters[None])

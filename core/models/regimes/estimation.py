@@ -11,13 +11,18 @@ from scipy.optimize import minimize
 from core.errors import InputError
 from core.models.regimes.likelihood import Likelihood
 from core.models.regimes.process import Process
-from core.models.regimes.search import Candidate, climb
+from core.models.regimes.search import Candidate, climb, rearrange
 from core.models.shared.autoregression import is_stationary
 from core.runtime import work
 
+# From this many, the likelihood has so many peaks that first guesses often miss the highest.
+MANY_REGIMES = 4
+
 _STARTS_PER_CHUNK = 25
 _SAME_PEAK = 0.05
+_SAME_HEIGHT = 1e-4
 _MOST_PEAKS = 8
+_MOST_REARRANGEMENTS = 4
 _MOST_ITERATIONS = 400
 _FLAT_SCORE = 1e-3
 _ZERO_PROBABILITY = 1e-7
@@ -32,7 +37,7 @@ class Estimate:
     loglik: float
     converged: bool
     reached_by: int
-    """How many starts led here."""
+    """How many starts led here; none if it took a rearrangement of their best peak."""
     centre: float
     scale: float
     floor: float
@@ -93,30 +98,45 @@ def estimate(rows: np.ndarray, regimes: int, starts: int, seed: int) -> Estimate
     chunks = [range(starts)[i : i + _STARTS_PER_CHUNK] for i in range(0, starts, _STARTS_PER_CHUNK)]
     found = work.run_chunks(search, chunks, "Trying starts") if chunks[1:] else [search(chunks[0])]
     candidates = [candidate for chunk in found for candidate in chunk]
-    candidates.sort(key=lambda c: (c.process.variances.min() <= floor, -c.loglik))
 
-    peaks: list[Estimate] = []
-    sound = -np.inf
-    for group in _by_peak(candidates)[:_MOST_PEAKS]:
-        collapsed = group[0].process.variances.min() <= floor
-        # Freeing the first regime can only raise a peak, so EM's figure bounds the exact one.
-        if sound > -np.inf and (collapsed or group[0].loglik < sound - 1):
-            break
-        likelihood = Likelihood(rows, floor, group[0])
-        point, loglik, converged = _maximise(likelihood)
-        peak = Estimate(likelihood, point, loglik, converged, len(group), centre, scale, floor)
-        if peak.stationary:
-            peaks.append(peak)
-            sound = sound if peak.at_floor.any() else max(sound, loglik)
+    def peaks_near(candidates: list[Candidate], sound: float) -> list[Estimate]:
+        """Those that can rival the log likelihood `sound`, which no collapsed peak does."""
+        peaks = []
+        candidates.sort(key=lambda c: (c.process.variances.min() <= floor, -c.loglik))
+        for group in _by_peak(candidates)[:_MOST_PEAKS]:
+            collapsed = group[0].process.variances.min() <= floor
+            # Freeing the first regime can only raise a peak, so EM's figure bounds the exact one.
+            if sound > -np.inf and (collapsed or group[0].loglik < sound - 1):
+                break
+            likelihood = Likelihood(rows, floor, group[0])
+            point, loglik, converged = _maximise(likelihood)
+            peak = Estimate(likelihood, point, loglik, converged, len(group), centre, scale, floor)
+            if peak.stationary:
+                peaks.append(peak)
+                sound = sound if peak.at_floor.any() else max(sound, loglik)
+        return peaks
+
+    peaks = peaks_near(candidates, -np.inf)
     if not peaks:
         raise InputError(
             "The autoregression is explosive on this sample, so the regimes have no means; "
             "use order 0 or a longer sample.",
             "order",
         )
-    best = max(peaks, key=lambda peak: (not peak.at_floor.any(), peak.loglik))
-    reached_by = sum(p.reached_by for p in peaks if abs(p.loglik - best.loglik) < 1e-4)
+    best = max(peaks, key=_merit)
+    for _ in range(_MOST_REARRANGEMENTS if regimes >= MANY_REGIMES else 0):
+        nearby = rearrange(rows, floor, best.likelihood.process(best.point))
+        clear, height = _merit(best)
+        rival = max([best, *peaks_near(nearby, height if clear else -np.inf)], key=_merit)
+        if _merit(rival) < (clear, height + _SAME_HEIGHT):
+            break
+        best = rival
+    reached_by = sum(p.reached_by for p in peaks if abs(p.loglik - best.loglik) < _SAME_HEIGHT)
     return replace(best, reached_by=reached_by)
+
+
+def _merit(peak: Estimate) -> tuple[bool, float]:
+    return not peak.at_floor.any(), peak.loglik
 
 
 def _variance_floor(values: np.ndarray) -> float:

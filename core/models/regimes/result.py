@@ -14,7 +14,7 @@ from core import periods
 from core.errors import require_integer
 from core.filters import markov
 from core.forecasts import LONGEST_HORIZON, Futures, check_simulation
-from core.models.regimes.estimation import Estimate
+from core.models.regimes.estimation import MANY_REGIMES, Estimate
 from core.models.shared.regression import Regression, RegressionResult
 from core.result import LEVEL, band, normal_band, tail_probability
 from core.sample import Sample
@@ -174,10 +174,13 @@ class RegimesResult(RegressionResult):
                 "The search did not converge: the likelihood was still rising when it stopped, so "
                 "treat the estimates as rough. Try more starts, fewer regimes or fewer lags."
             )
-        if found.reached_by == 1:
+        enough = max(self._starts / 2, 2) if len(names) >= MANY_REGIMES else 2
+        if found.reached_by < enough:
+            count = f"Only {found.reached_by}" if found.reached_by else "None"
+            disagreed = "the starts disagreed, and " if self._starts > 1 else ""
             notes.append(
-                f"Only 1 of {self._starts} starts reached this optimum, so a higher one may "
-                "exist. Try more starts."
+                f"{count} of {self._starts} starts reached this optimum directly: {disagreed}a "
+                "higher one may exist. Try more starts or fewer regimes."
             )
         if never := [f"{names[i]} to {names[j]}" for i, j in np.argwhere(self.transition == 0)]:
             notes.append(
@@ -260,7 +263,13 @@ class RegimesResult(RegressionResult):
         if self.order:
             rows.append(("AR coefficients", ", ".join(f"{a:z.3f}" for a in self.params["ar"])))
         reached = f"reached from {self._estimate.reached_by} of {self._starts} starts"
+        if not self._estimate.reached_by:
+            reached = f"reached by rearranging the best of {self._starts} starts"
         return [*rows, ("Log likelihood", f"{self.loglik:.3f}  ({reached})")]
+
+    @property
+    def _fitted_dynamics(self) -> int:
+        return self.order
 
 
 _PARAMETERS = {

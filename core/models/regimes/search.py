@@ -16,6 +16,7 @@ from core.models.regimes.process import Process
 _MOST_STEPS = 150
 _SMALLEST_GAIN = 2e-3
 _DOUBT = 0.02
+_NEIGHBOURS = 3
 
 # The first starts use no random numbers, so no seed can miss the plain readings of a series.
 # Each sorts the periods by local level or local volatility, over this share of the sample.
@@ -40,14 +41,47 @@ class Candidate(NamedTuple):
 def climb(
     rows: np.ndarray, regimes: int, floor: float, seed: int, starts: Sequence[int]
 ) -> list[Candidate]:
-    """EM from each of the numbered `starts`, all in step, with variances of at least `floor`."""
+    """EM from each of the numbered `starts`, with variances of at least `floor`."""
+    values = np.where(complete_rows(rows), rows[:, -1], 0.0)
+    labels = [_first_guess(values, regimes, seed, start) for start in starts]
+    return _expect_and_maximise(rows, regimes, floor, labels)
+
+
+def rearrange(rows: np.ndarray, floor: float, peak: Process) -> list[Candidate]:
+    """EM from every way of dissolving one of the regimes and splitting another in two.
+
+    EM cannot move a regime from where it is wasted to where it is needed, and with many regimes
+    few first guesses place them all well (Ueda and others 2000, split-and-merge EM).
+    """
+    regimes, values = len(peak.variances), peak.net_of_lags(rows)
+    labels = []
+    for dissolved in range(regimes):
+        kept = np.delete(np.arange(regimes), dissolved)
+        moves = peak.transition[np.ix_(kept, kept)] + _DOUBT / regimes
+        moves /= moves.sum(axis=1, keepdims=True)
+        fewer = markov.infer(values, peak.intercepts[kept], peak.variances[kept], moves)
+        likeliest = kept[fewer.smoothed.argmax(axis=1)]
+        for split in kept:
+            own = np.flatnonzero((likeliest == split) & np.isfinite(values))
+            if len(own) < 2:
+                continue
+            errors = values[own] - peak.intercepts[split]
+            for feature in (errors, np.abs(errors), own):
+                labels.append(likeliest.copy())
+                labels[-1][own[_local_ranks(feature, _NEIGHBOURS) < len(own) // 2]] = dissolved
+    return _expect_and_maximise(rows, regimes, floor, labels) if labels else []
+
+
+def _expect_and_maximise(
+    rows: np.ndarray, regimes: int, floor: float, labels: list[np.ndarray]
+) -> list[Candidate]:
+    """From each guess of every period's regime, all in step."""
     complete = complete_rows(rows)
     known = np.where(complete[:, None], rows, 0.0)
     products = (known[:, :, None] * known[:, None, :]).reshape(len(rows), -1)
-    labels = [_first_guess(known[:, -1], regimes, seed, start) for start in starts]
     weights = (1 - _DOUBT) * np.eye(regimes)[np.array(labels)] + _DOUBT / regimes
     moves = weights[:, :-1].mT @ weights[:, 1:]
-    variances, loglik = np.ones((len(starts), regimes)), np.full(len(starts), -np.inf)
+    variances, loglik = np.ones((len(labels), regimes)), np.full(len(labels), -np.inf)
     finished: list[Candidate] = []
     for step in range(_MOST_STEPS):
         moments = (weights.mT @ products).reshape(*variances.shape, rows.shape[1], -1)
@@ -97,7 +131,10 @@ def _first_guess(values: np.ndarray, regimes: int, seed: int, start: int) -> np.
             breaks = np.sort(rng.integers(n, size=len(eras) - 1))
             return rng.permutation(eras)[np.searchsorted(breaks, np.arange(n))]
     feature = values if kind == "level" else np.abs(values - np.median(values))
+    return np.searchsorted(cuts * n, _local_ranks(feature, max(round(share * n), 1)))
+
+
+def _local_ranks(feature: np.ndarray, width: int) -> np.ndarray:
     # Rounding keeps tied periods tied whatever the data's units.
-    local = uniform_filter1d(feature, max(round(share * n), 1)).round(9)
-    ranks = local.argsort(kind="stable").argsort()
-    return np.searchsorted(cuts * n, ranks)
+    local = uniform_filter1d(feature.astype(float), width).round(9)
+    return local.argsort(kind="stable").argsort()

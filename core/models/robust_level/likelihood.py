@@ -27,6 +27,7 @@ class Estimate:
     parameters: Parameters
     converged: bool = True
     on_bound: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
 
 
 def maximise(
@@ -86,4 +87,6 @@ def maximise(
         point, here = point + step, there
     on_bound = np.minimum(point - lower, upper - point) < 1e-9
     point = np.where(on_bound, np.where(point - lower < 1e-9, lower, upper), point)
-    return Estimate(parameters(point), converged, tuple(list(held)[i] for i in free if on_bound[i]))
+    bounded = tuple(list(held)[i] for i in free if on_bound[i])
+    given = tuple(name for name, value in held.items() if value is not None)
+    return Estimate(parameters(point), converged, bounded, given)

@@ -135,6 +135,11 @@ class RobustLevelResult(Result):
         steps = grid.quantiles(*density, [0.5, tail, 1 - tail])
         return band(self.sample.index, *self._lattice.values(steps))
 
+    @property
+    def _fitted_dynamics(self) -> int:
+        # A local level is an ARIMA(0, 1, 1), whose one coefficient the ratio sets.
+        return int("nsr" not in self._estimate.held)
+
     def _bound_note(self, name: str) -> str:
         value = self.params[name]
         if name == "scale":

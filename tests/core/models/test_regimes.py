@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
+import core
 from core import InputError
 from core.models.regimes import MarkovSwitching, estimation
 from core.runtime import work
@@ -201,3 +202,21 @@ def test_unusable_samples_are_explained(y):
         MarkovSwitching(regimes=2, order=1).fit(series(explosive))
     with pytest.raises(InputError, match="exactly"):
         MarkovSwitching(regimes=2, order=1).fit(series([1, 3] * 30))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_four_regimes_reach_a_peak_that_few_starts_find_and_say_so(seed):
+    """One start in 300 leads to it directly; 20 starts alone end up to 6 lower."""
+    y = core.load("CPILFESL").inflation("quarterly")
+    fit = MarkovSwitching(4, order=1, seed=seed).fit(y)
+    many = MarkovSwitching(4, order=1, starts=100, seed=99).fit(y)
+    assert fit.loglik == pytest.approx(many.loglik, abs=1e-3)
+    assert "starts disagreed" in " ".join(fit.notes)
+
+
+def test_four_plain_regimes_need_no_warning_about_the_starts():
+    rng = np.random.default_rng(0)
+    means = np.repeat([0, 10, 5, 15, 0, 15, 10, 5], 30)
+    fit = MarkovSwitching(4).fit(series(means + rng.normal(size=len(means))))
+    assert_allclose(fit.params["means"], [0, 5, 10, 15], atol=0.5)
+    assert "starts" not in " ".join(fit.notes)
