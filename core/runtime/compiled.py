@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from core.runtime import kernel_cache
+from core.runtime import kernel_cache, source_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,13 +40,14 @@ def ordered_kernel(function: Function) -> Function:
 
 def _compiled(function: Function, **options: Any) -> Function:
     global _kept_on_disk
-    options |= {"nogil": True, "error_model": "numpy"}
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Neither the installation nor the user's cache folder can be written.
+        # What cache=True does, with our key in place of numba's.
+        dispatcher._cache = source_cache.SourceCache(function)
+    except (RuntimeError, OSError):
+        # No cache folder can be written, or the sources cannot be read.
         _kept_on_disk = False
-        return cast(Function, numba.njit(**options)(function))
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
@@ -54,6 +55,7 @@ def inlined(function: Function) -> Function:
 
     It cannot allocate arrays: reference counting, which would cost more than its work, is off.
     """
+    source_cache.note_loaded(function)
     options: dict[str, Any] = {"fastmath": {"contract"}, "forceinline": True, "_nrt": False}
     compiler = numba.njit(error_model="numpy", **options)
     return cast(Function, compiler(function))

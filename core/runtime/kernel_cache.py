@@ -28,7 +28,9 @@ def build_in(folder: Path) -> None:
     """Whatever this process compiles from now on goes to `folder`, fit for other machines."""
     level = _usable_levels()[0]
     # A name of its own keeps each build from the copies that earlier ones left on a volume.
-    _configure(folder / f"{level}.{uuid.uuid4().hex[:12]}", level)
+    build = folder / f"{level}.{uuid.uuid4().hex[:12]}"
+    _remove_other_builds(build)
+    _configure(build, level)
 
 
 def adopt() -> None:
@@ -61,7 +63,16 @@ def _writable_copy(build: Path, place: Path) -> Path:
             made = shutil.copytree(build, Path(scratch, "copy"))
             with contextlib.suppress(OSError):
                 os.rename(made, copy)
+            _remove_other_builds(copy)
     return copy
+
+
+def _remove_other_builds(kept: Path) -> None:
+    """A process that still uses one loses nothing but time: it compiles what it misses."""
+    for level in _LEVELS:
+        for build in kept.parent.glob(f"{level}.{'[0-9a-f]' * 12}"):
+            if build != kept:
+                shutil.rmtree(build, ignore_errors=True)
 
 
 def _configure(cache: Path, level: str | None) -> None:

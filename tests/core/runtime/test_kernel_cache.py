@@ -17,7 +17,7 @@ if "build" in sys.argv:
     kernel_cache.build_in(pathlib.Path("built").resolve())
 if "older" in sys.argv:
     kernel_cache._usable_levels = lambda: []
-from core.compiled import CompilationWatch, compilation_notice, kernel
+from core.runtime.compiled import CompilationWatch, compilation_notice, kernel
 
 @kernel
 def double(x):
@@ -61,3 +61,13 @@ def test_built_kernels_are_used_unchanged_or_else_compiled_once(run, tmp_path):
     assert run(**image | {"NUMBA_CACHE_DIR": "shut"}) == "42\n"
     assert [run("older", **image) for _ in range(2)] == [ONCE, "42\n"]
     assert built == {path: path.stat().st_mtime_ns for path in (tmp_path / "built").rglob("*")}
+
+
+def test_a_new_image_removes_the_copy_that_an_earlier_one_left(run, tmp_path):
+    for folder in ("built/generic.0123456789ab", "volume/generic.ba9876543210", "volume/other"):
+        (tmp_path / folder).mkdir(parents=True)
+    run(INFLATION_LAB_KERNELS="built", NUMBA_CACHE_DIR="volume")
+    assert {path.name for path in (tmp_path / "volume").iterdir()} == {
+        "generic.0123456789ab",
+        "other",
+    }
