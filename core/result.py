@@ -29,8 +29,11 @@ class Result(ABC):
     title: ClassVar[str]
     _has_fat_tails: ClassVar[bool] = False
     sample: Sample
-    quantity: str = "inflation"
-    """What the series measures. It fits into 'Long-run …'."""
+
+    @property
+    def quantity(self) -> str:
+        """What the series measures. It fits into 'Long-run …'."""
+        return "real rate" if self.sample.name == "real_rate" else "inflation"
 
     @property
     @abstractmethod

@@ -181,9 +181,10 @@ class AlsResult(DriftingResult):
         notes = []
         k, size = len(self._regression.names), min(self.long_run_size, self.nobs)
         if k >= size:
+            fewer = "lower the order" if self._regression.exog is None else "drop regressors"
             notes.append(
                 f"Too many regressors: {k} coefficients rest on an effective sample size of "
-                f"{size:.1f}, so they are barely identified. Raise the NSR or lower the order."
+                f"{size:.1f}, so they are barely identified. Raise the NSR or {fewer}."
             )
         if math.isinf(self.nsr_estimate):
             notes.append(

@@ -142,7 +142,7 @@ class AlsSvResult(ParticleResult):
         if np.isnan(self._problem.regressors[-1]).any():
             notes.append("The latest lags are missing, so forecasts of them stand in.")
         if math.isnan(self.long_run):
-            notes.append(autoregression.NO_LONG_RUN)
+            notes.append(autoregression.no_long_run(self.quantity))
         return tuple(notes)
 
     @property

@@ -48,8 +48,11 @@ class GainChoice:
     def best(self) -> float:
         gains, errors = self.grid
         if np.isnan(errors).all():
+            slowest = replace(self._learner, gain=float(gains[0]))
             raise InputError(
-                "The rule diverges at every gain on this sample; lower the order.", "gain"
+                f"The rule diverges at every gain, the lowest in {slowest.diverges_in}, where the "
+                f"beliefs from its training fail; choose another start, or a lower order.",
+                "gain",
             )
         at = int(np.nanargmin(errors))
         if at in (0, len(gains) - 1):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core import periods
 from core.errors import InputError
 from core.filters import kalman_scalar
 from core.forecasts import Futures, check_simulation
@@ -151,6 +152,9 @@ class RealRateResult(Result):
                 "The persistence φ cannot be told from 1, so the rate may have no mean to return "
                 "to: the long-run figure is less certain than its range suggests."
             )
+        if self._bill_rate is not None and np.isnan(self._bill_rate).any():
+            lacking = periods.listed(list(self.sample.index[np.isnan(self._bill_rate)]))
+            notes.append(f"Expected inflation is undefined for {lacking}: there is no bill rate.")
         return (*notes, *([] if self._curvature.defined else [inference.NO_CURVATURE]))
 
     @property

@@ -42,16 +42,19 @@ class MarkovSwitching:
         regression = lay_out(y, self.order, start, end)
         usable, needed = regression.complete.sum(), _FEWEST_PER_REGIME * self.regimes + self.order
         if usable < needed:
+            lags = f" at order {self.order}" if self.order else ""
+            lost = regression.sample.nobs - usable
+            gaps = f" (gaps leave {lost} more without their lags)" if lost else ""
             raise InputError(
-                f"The sample is too short: it has {usable} usable observations and {self.regimes} "
-                f"regimes need at least {needed}; use a longer sample or fewer regimes.",
+                f"The sample is too short: it has {usable} usable observations{gaps} and "
+                f"{self.regimes} regimes{lags} need at least {needed}; use a longer sample or "
+                f"fewer regimes{' or lags' if lags else ''}.",
                 "regimes",
             )
         without_regimes = run_filter(regression.rows, regression.identified, 0.0)
         regression.require_noise(float(np.nanmean(without_regimes.error**2)))
         found = estimate(regression.rows, self.regimes, self.starts, self.seed)
-        quantity = "real rate" if y.name == "real_rate" else "inflation"
-        return RegimesResult(regression.sample, regression, found, self.starts, quantity)
+        return RegimesResult(regression.sample, regression, found, self.starts)
 
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int

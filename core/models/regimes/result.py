@@ -38,7 +38,6 @@ class RegimesResult(RegressionResult):
     _regression: Regression
     _estimate: Estimate
     _starts: int
-    quantity: str = "inflation"
 
     @property
     def names(self) -> tuple[str, ...]:

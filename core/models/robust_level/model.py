@@ -12,7 +12,7 @@ from core.filters.grid_level import LOOKAHEAD
 from core.forecasts import check_simulation
 from core.models.robust_level import likelihood
 from core.models.robust_level.lattice import Lattice
-from core.models.robust_level.result import RobustLevelResult, future_paths
+from core.models.robust_level.result import MOST_REFINEMENT, RobustLevelResult, future_paths
 from core.models.shared.specification import option
 from core.periods import PeriodLike
 from core.runtime import work
@@ -45,7 +45,7 @@ class RobustLevel:
             require_number(self.nsr, "nsr", likelihood.LOWEST_NSR, likelihood.HIGHEST_NSR)
         if self.scale is not None:
             require_number(self.scale, "scale", 1 / LARGEST_RATE, LARGEST_RATE)
-        require_integer(self.refinement, "refinement", 1, 3)
+        require_integer(self.refinement, "refinement", 1, MOST_REFINEMENT)
 
     def fit(
         self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None

@@ -18,6 +18,8 @@ from core.models.robust_level.predictive import normal_scores
 from core.result import LEVEL, Result, band, tail_probability
 from core.sample import Sample
 
+MOST_REFINEMENT = 3
+
 _CHECK_REFINEMENT = 1.5
 _TOLERATED_ERROR = 0.25
 
@@ -104,9 +106,10 @@ class RobustLevelResult(Result):
                 "cannot follow them; use fewer degrees of freedom or a larger scale."
             )
         elif self.grid_error > _TOLERATED_ERROR:
+            cure = "Raise the refinement, or use" if self._refinement < MOST_REFINEMENT else "Use"
             notes.append(
                 "The grid is too coarse for this series: on a finer one the log likelihood moves "
-                f"by {self.grid_error:,.1f}. Raise the refinement, or use fewer degrees of freedom."
+                f"by {self.grid_error:,.1f}. {cure} fewer degrees of freedom."
             )
         return tuple(notes)
 
@@ -143,9 +146,10 @@ class RobustLevelResult(Result):
     def _bound_note(self, name: str) -> str:
         value = self.params[name]
         if name == "scale":
+            coarser = ", or use quarterly data" if self.sample.frequency == "monthly" else ""
             return (
                 "The scale of the noise is estimated at its lower bound, as happens when many "
-                "values repeat exactly; hold the scale fixed, or use quarterly data."
+                f"values repeat exactly; hold the scale fixed{coarser}."
             )
         if name == "nsr":
             meaning = (

@@ -8,7 +8,9 @@ from scipy.special import ndtri
 
 from core.forecasts import EXPLODED
 
-NO_LONG_RUN = "Long-run inflation is undefined: the latest AR roots are not stationary."
+
+def no_long_run(quantity: str) -> str:
+    return f"Long-run {quantity} is undefined: the latest AR roots are not stationary."
 
 
 def is_stationary(slopes: np.ndarray) -> np.ndarray:

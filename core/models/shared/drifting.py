@@ -72,7 +72,7 @@ class DriftingResult(RegressionResult):
     def _fit_notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *self._warnings(), *self._regression.notes]
         if not autoregression.is_stationary(self._moments(False)[0][-1:, 1 : self.order + 1]):
-            notes.append(autoregression.NO_LONG_RUN)
+            notes.append(autoregression.no_long_run(self.quantity))
         return tuple(notes)
 
     @abstractmethod

@@ -72,9 +72,15 @@ class Regression:
 
     def require_noise(self, variance: float) -> None:
         if variance <= (1e-12 * self.spread) ** 2:
+            if self.exog is not None:
+                raise InputError(
+                    "The regressors explain the series exactly, so there is no noise to estimate; "
+                    "drop any that is made from the series itself.",
+                    "exog",
+                )
             raise InputError(
-                "The regressors explain the series exactly, so there is no noise to estimate; "
-                "choose another series or a lower order.",
+                "The series follows exactly from its own past, as an interpolated or administered "
+                "one can, so there is no noise to estimate; choose another series or sample.",
                 "series",
             )
 
@@ -251,7 +257,9 @@ def _checked_exog(exog: pd.DataFrame | pd.Series, index: pd.PeriodIndex) -> pd.D
         exog = exog.to_frame(exog.name or "exog")
     if not (isinstance(exog, pd.DataFrame) and exog.index.dtype == index.dtype):
         raise InputError(
-            "exog must be a pandas DataFrame on a PeriodIndex with the frequency of y.", "exog"
+            "exog must be a pandas Series or DataFrame on a PeriodIndex with the frequency of y; "
+            f"for dates use exog.to_period('{index.freqstr[0]}').",
+            "exog",
         )
     if exog.index.hasnans:
         raise InputError("A row of exog has no date; date it or drop it.", "exog")
