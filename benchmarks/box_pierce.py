@@ -1,6 +1,8 @@
 """How often the Box-Pierce test rejects correct models, on simulated series."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +31,7 @@ def two_regimes(rng: np.random.Generator) -> np.ndarray:
     return lfilter([1], [1, -0.3], 4 * high + (1 + high) * rng.normal(size=MONTHS))
 
 
-CASES = {
+CASES: dict[str, tuple[Any, Callable[[np.random.Generator], np.ndarray]]] = {
     "`regimes`, order 12": (core.MarkovSwitching(2, 12, starts=4), two_regimes),
     "`real-rate`": (core.RealRate(), signal_and_noise),
     "`als`, order 0": (core.AdaptiveLeastSquares(0), local_level),

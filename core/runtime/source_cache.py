@@ -65,7 +65,7 @@ def source_key(function: Callable[..., Any]) -> str:
         if (source := waiting.pop()) not in sources:
             sources.add(source)
             waiting += _imported(source, path.parents[depth - 1]) if depth else ()
-    digests = []
+    digests: list[bytes] = []
     for source in sources:
         on_disk = _read(source)[0]
         digests += {on_disk, _as_loaded.get(source, on_disk)}

@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+_ROUNDING = 1e-13
+
 
 class Filtered(NamedTuple):
-    """Estimates are NaN until the regressors have full rank, and errors for one period more."""
+    """Estimates are NaN until the regressors have full rank, and errors in a row that raises it."""
 
     b: np.ndarray  # (T, k): the coefficients, given the data up to each period
     P: np.ndarray  # (T, k, k): their covariance, in units of σ²
@@ -32,17 +34,24 @@ def run_filter(x: np.ndarray, y: np.ndarray, rho: float) -> Filtered:
         growth = 1 + rho * size
         size, z, W = size / growth, z / growth, W / growth
         if not np.isnan(x[t].sum() + y[t]):
+            # A row that raises the rank identifies a coefficient. Any other can be predicted, and
+            # the pseudo-inverse does so even while some coefficients are unknown.
+            if _rank(W + np.outer(x[t], x[t])) == _rank(W):
+                spread = np.linalg.pinv(W, rtol=_ROUNDING) @ x[t]
+                e[t] = y[t] - spread @ z  # (20)
+                s2[t] = spread @ x[t] + 1
             size += 1  # (6)
             z += x[t] * y[t]  # (17)
             W += np.outer(x[t], x[t])  # (18)
-            if t > 0:
-                e[t] = y[t] - x[t] @ b[t - 1]  # (20)
-                s2[t] = growth * x[t] @ P[t - 1] @ x[t] + 1
         N[t] = size
-        if np.linalg.matrix_rank(W) == k:
+        if _rank(W) == k:
             b[t] = np.linalg.solve(W, z)  # (15)
             P[t] = np.linalg.inv(W)  # (16)
     return Filtered(b, P, N, e, s2)
+
+
+def _rank(W: np.ndarray) -> int:
+    return int(np.linalg.matrix_rank(W, rtol=_ROUNDING))
 
 
 def concentrated_loglik(filtered: Filtered) -> float:

@@ -136,8 +136,8 @@ def lay_out(
         if (first, last) != (sample.index[0], sample.index[-1]):
             cause = "the lags" if others is None else "all the regressors"
             sample = take_sample(y, first, last, lags=order, fewest=fewest)
-            sample = _noted(
-                sample, f"The sample is cut to {_span(sample)}, where {cause} are known."
+            sample = sample.noting(
+                [f"The sample is cut to {_span(sample)}, where {cause} are known."]
             )
             regressors, rows, complete = _arrays(sample, order, others)
     identified = identification.identifying_periods(rows)
@@ -168,15 +168,11 @@ def lay_out_from_first_change(
     if regression is asked:
         return asked
     note = f"The sample starts in {periods.in_words(regression.sample.index[0])}: {reason}."
-    return replace(regression, sample=_noted(regression.sample, note))
+    return replace(regression, sample=regression.sample.noting([note]))
 
 
 def _span(sample: Sample) -> str:
     return " to ".join(map(periods.in_words, sample.index[[0, -1]]))
-
-
-def _noted(sample: Sample, note: str) -> Sample:
-    return replace(sample, notes=(*sample.notes, note))
 
 
 def _too_few_rows(sample: Sample, order: int, rows: np.ndarray, fewest: int) -> InputError:

@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core.filters import als, grid_level, kalman, kalman_scalar, markov
+from core.filters.identification import identifying_periods
 from core.filters.plain import als as plain_als
 from core.filters.plain import grid_level as plain_grid_level
 from core.filters.plain import kalman as plain_kalman
@@ -41,16 +42,20 @@ assert "core.filters.plain.als" in sys.modules and "numba" not in sys.modules
 
 @pytest.mark.parametrize("rho", [0, 0.002, 0.05])
 @pytest.mark.parametrize("order", [0, 1, 3])
-def test_adaptive_least_squares(order, rho):
+@pytest.mark.parametrize("late_dummy", [False, True])
+def test_adaptive_least_squares(order, rho, late_dummy):
     x, y = lagged(drifting(60, gaps=GAPS), order)
+    if late_dummy:
+        x = np.column_stack([x, np.arange(len(x)) < 40])
     rows = np.column_stack([x, y])
-    first, twin = als.identified_from(rows), plain_als.run_filter(x, y, rho)
-    ours = als.run_filter(rows, first, rho)
-    assert_equal(ours[:5], twin)
-    loglik = als.concentrated_loglik(rows, first, np.array([rho], float))
+    identified, twin = identifying_periods(rows), plain_als.run_filter(x, y, rho)
+    ours, known = als.run_filter(rows, identified, rho), slice(identified.max(), None)
+    assert_equal(ours[2:5], twin[2:])
+    loglik = als.concentrated_loglik(rows, identified, np.array([rho], float))
     assert_equal(loglik, [plain_als.concentrated_loglik(twin)])
     smoothed = als.smooth(ours.coefficients, ours.covariance, 1 / (1 + rho * ours.effective_size))
-    assert_equal(smoothed, plain_als.smooth(twin, rho))
+    moments = (*ours[:2], *smoothed), (*twin[:2], *plain_als.smooth(twin, rho))
+    assert_equal(*([part[known] for part in side] for side in moments))
 
 
 @pytest.mark.parametrize(("states", "series"), [(1, 1), (3, 2), (2, 4)])
