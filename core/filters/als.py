@@ -7,6 +7,10 @@ by 1 + ρN each period and fails on real data; this form cannot lose positive de
 `rows` is the regressors with y as a last column. A row with any NaN is missing: information is
 discounted and nothing is added. Variances are in units of the noise variance.
 `identified` is `identification.identifying_periods(rows)`: where each diffuse start ends.
+
+The last `others` regressors are measured from their values in the latest complete row, so the
+intercept that comes out includes their effect there. Otherwise a step dummy, which equals the
+intercept more exactly with each period since its step, would drown variances in rounding error.
 """
 
 import math
@@ -35,13 +39,13 @@ def complete_rows(rows: np.ndarray) -> np.ndarray:
     return ~np.isnan(rows @ np.ones(rows.shape[1]))
 
 
-def run_filter(rows: np.ndarray, identified: np.ndarray, rho: float) -> Filtered:
+def run_filter(rows: np.ndarray, identified: np.ndarray, rho: float, others: int = 0) -> Filtered:
     """Equations (15) to (22). Errors are NaN in the `identified` periods.
 
     A coefficient is held at zero until its period, which leaves right every combination x'β that
     the data determine by then; `identification.known_from` says which those are.
     """
-    return Filtered(*_filter(rows, identified, np.array([rho], dtype=float)))
+    return Filtered(*_filter(rows, identified, np.array([rho], dtype=float), others))
 
 
 @inlined
@@ -50,6 +54,7 @@ def _step(
     identified: np.ndarray,
     t: int,
     rhos: np.ndarray,
+    origin: np.ndarray,
     size: np.ndarray,
     diagonal: np.ndarray,
     upper: np.ndarray,
@@ -77,6 +82,11 @@ def _step(
     for j in range(k + 1):
         for r in range(lanes):
             scratch[j, r] = rows[t, j]
+    for other in range(len(origin)):
+        j = k - len(origin) + other
+        change, origin[other] = rows[t, j] - origin[other], rows[t, j]
+        for r in range(lanes):
+            scratch[j, r], upper[0, j, r] = 0.0, upper[0, j, r] - change
     predicted = True
     for i in range(k):
         # What is left of this regressor is rounding error, which must not pass for information.
@@ -100,15 +110,17 @@ def _step(
 
 
 @kernel
-def concentrated_loglik(rows: np.ndarray, identified: np.ndarray, rhos: np.ndarray) -> np.ndarray:
+def concentrated_loglik(
+    rows: np.ndarray, identified: np.ndarray, rhos: np.ndarray, others: int
+) -> np.ndarray:
     """For each ρ, the log likelihood (21) of the prediction errors, at the σ² of (23)."""
     k, lanes = rows.shape[1] - 1, len(rhos)
-    size, diagonal = np.zeros(lanes), np.zeros((k, lanes))
+    origin, size, diagonal = np.zeros(others), np.zeros(lanes), np.zeros((k, lanes))
     upper, scratch = np.zeros((k, k + 1, lanes)), np.zeros((k + 4, lanes))
     squares, product, rescalings = np.zeros(lanes), np.ones(lanes), np.zeros(lanes)
     terms = 0
     for t in range(len(rows)):
-        if _step(rows, identified, t, rhos, size, diagonal, upper, scratch):
+        if _step(rows, identified, t, rhos, origin, size, diagonal, upper, scratch):
             terms += 1
             for r in range(lanes):
                 squares[r] += scratch[k + 1, r] * scratch[k, r] ** 2
@@ -127,16 +139,16 @@ def concentrated_loglik(rows: np.ndarray, identified: np.ndarray, rhos: np.ndarr
 
 @kernel
 def _filter(
-    rows: np.ndarray, identified: np.ndarray, rho: np.ndarray
+    rows: np.ndarray, identified: np.ndarray, rho: np.ndarray, others: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     n, k = len(rows), rows.shape[1] - 1
-    size, diagonal = np.zeros(1), np.zeros((k, 1))
+    origin, size, diagonal = np.zeros(others), np.zeros(1), np.zeros((k, 1))
     upper, scratch = np.zeros((k, k + 1, 1)), np.zeros((k + 4, 1))
     coefficients, covariance = np.zeros((n, k)), np.zeros((n, k, k))
     sizes, error, error_variance = np.zeros(n), np.full(n, np.nan), np.full(n, np.nan)
     root = np.zeros((k, k))
     for t in range(n):
-        if _step(rows, identified, t, rho, size, diagonal, upper, scratch):
+        if _step(rows, identified, t, rho, origin, size, diagonal, upper, scratch):
             error[t], error_variance[t] = scratch[k, 0], 1.0 / scratch[k + 1, 0]
         sizes[t] = size[0]
         for i in range(k - 1, -1, -1):
@@ -159,15 +171,25 @@ def _filter(
     return coefficients, covariance, sizes, error, error_variance, root
 
 
-@kernel
 def smooth(
-    coefficients: np.ndarray, covariance: np.ndarray, discount: np.ndarray
+    coefficients: np.ndarray,
+    covariance: np.ndarray,
+    discount: np.ndarray,
+    origins: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The smoother, given d_t = 1/(1 + ρN_t).
+    """The smoother, given d_t = 1/(1 + ρN_t) and the `origins` (periods, k) of the regressors.
 
     Since Q is proportional to P, the Rauch-Tung-Striebel gain is the scalar d_t. The variance is
     written as a sum of two positive terms, so it cannot turn negative.
     """
+    origins = np.zeros(coefficients.shape) if origins is None else origins
+    return _smooth(coefficients, covariance, discount, origins)
+
+
+@kernel
+def _smooth(
+    coefficients: np.ndarray, covariance: np.ndarray, discount: np.ndarray, origins: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     means, variances = coefficients.copy(), covariance.copy()
     n, k = means.shape
     for t in range(n - 2, -1, -1):
@@ -176,6 +198,17 @@ def smooth(
             means[t, i] = (1 - d) * means[t, i] + d * means[t + 1, i]
             for j in range(k):
                 variances[t, i, j] = (1 - d) * variances[t, i, j] + d * d * variances[t + 1, i, j]
+        # Next period's intercept, measured from this period's origins.
+        for i in range(1, k):
+            shift = origins[t, i] - origins[t + 1, i]
+            if shift == 0:
+                continue
+            means[t, 0] += d * shift * means[t + 1, i]
+            for j in range(k):
+                term = d * d * shift * variances[t + 1, i, j]
+                variances[t, 0, j] += term
+                variances[t, j, 0] += term
+                variances[t, 0, 0] += term * (origins[t, j] - origins[t + 1, j])
     return means, variances
 
 
@@ -192,10 +225,15 @@ def global_statistic(
     """G of (30) for the smoothed `means` (periods, m) and `variances` (periods, m, m).
 
     For s < t, Cov(β_s, β_t) = d_s ⋯ d_(t-1) P_t: backwards in time the errors are a Markov chain.
-    Its innovations are independent, so G is a sum and needs no large GLS.
+    Its innovations are independent, so G is a sum and needs no large GLS. It is NaN where
+    rounding error cannot tell the coefficients apart.
     """
     link = np.exp(np.diff(np.concatenate([[0.0], np.cumsum(np.log(discount))])[at]))
     innovations, spreads = means[at], variances[at]
     innovations[:-1] -= link[:, None] * means[at[1:]]
     spreads[:-1] -= link[:, None, None] ** 2 * variances[at[1:]]
-    return float(np.sum(innovations * np.linalg.solve(spreads, innovations[..., None])[..., 0]))
+    sd = np.sqrt(spreads.diagonal(axis1=1, axis2=2))
+    sizes, directions = np.linalg.eigh(spreads / sd[:, :, None] / sd[:, None, :])
+    if sizes.min() < 1e-13:
+        return math.nan
+    return float(np.sum(np.einsum("ti,tij->tj", innovations / sd, directions) ** 2 / sizes))

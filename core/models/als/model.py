@@ -44,7 +44,8 @@ class AdaptiveLeastSquares:
     ) -> AlsResult:
         """`exog` adds regressors after the intercept and lags; its later rows feed forecasts."""
         regression = lay_out(y, self.order, start, end, exog)
-        fit = AlsResult(regression, NsrLikelihood(regression.rows, regression.identified), self.nsr)
+        likelihood = NsrLikelihood(regression.rows, regression.identified, regression.others)
+        fit = AlsResult(regression, likelihood, self.nsr)
         regression.require_noise(fit.sigma2)
         return fit
 

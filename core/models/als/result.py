@@ -37,10 +37,8 @@ class AlsResult(DriftingResult):
     _filtered: als.Filtered = field(init=False)
 
     def __post_init__(self) -> None:
-        regression = self._regression
-        filtered = als.run_filter(regression.rows, regression.identified, self.nsr**-2.0)
-        object.__setattr__(self, "sample", regression.sample)
-        object.__setattr__(self, "_filtered", filtered)
+        object.__setattr__(self, "sample", self._regression.sample)
+        object.__setattr__(self, "_filtered", self._run_filter(self.nsr))
 
     def with_nsr(self, nsr: float | None) -> "AlsResult":
         """The same data at another ratio (None: the estimate), without maximising again."""
@@ -128,10 +126,15 @@ class AlsResult(DriftingResult):
         It covers the sample from the period in which the data first determine all of them.
         """
         columns = sorted({self._column(name) for name in names or self._regression.names[-1:]})
-        means, covariance = self._moments(smoothed=True)
+        means, covariance = self._usual_moments(smoothed=True)
         at = self._test_periods(columns)
         variances = covariance[:, columns][:, :, columns]
         statistic = als.global_statistic(means[:, columns], variances, self._discount, at)
+        if math.isnan(statistic):
+            raise InputError(
+                "These regressors move together for so long that, at this NSR, their coefficients "
+                "cannot be told apart; test them one at a time."
+            )
         return ChiSquareTest(statistic, len(at) * len(columns))
 
     def simulate(
@@ -203,10 +206,13 @@ class AlsResult(DriftingResult):
     def _last_state(self) -> LastState:
         return LastState.of(self._filtered, self.nsr)
 
+    def _run_filter(self, nsr: float) -> als.Filtered:
+        regression = self._regression
+        return als.run_filter(regression.rows, regression.identified, nsr**-2.0, regression.others)
+
     def _posterior_states(self) -> list[LastState]:
-        rows, identified = self._regression.rows, self._regression.identified
         ratios = self._likelihood.posterior_quantiles(_NSR_STRATA)
-        return [LastState.of(als.run_filter(rows, identified, nsr**-2.0), nsr) for nsr in ratios]
+        return [LastState.of(self._run_filter(nsr), nsr) for nsr in ratios]
 
     @cached_property
     def _discount(self) -> np.ndarray:
@@ -218,7 +224,7 @@ class AlsResult(DriftingResult):
 
     @cached_property
     def _smoother_moments(self) -> tuple[np.ndarray, np.ndarray]:
-        return als.smooth(*self._filter_moments, self._discount)
+        return als.smooth(*self._filter_moments, self._discount, self._regression.origins)
 
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
         return self._smoother_moments if smoothed else self._filter_moments

@@ -116,5 +116,5 @@ def _null_statistics(
                 "simulated; use a longer sample or a lower order.",
                 "order",
             )
-        statistics.append(NsrLikelihood(rows, identified).lr_fixed)
+        statistics.append(NsrLikelihood(rows, identified, regression.others).lr_fixed)
     return np.array(statistics)

@@ -20,8 +20,18 @@ class DriftingResult(RegressionResult):
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
         """The coefficients (periods, k) and their covariance (periods, k, k).
 
-        In the `_diffuse_periods` they hold only for what the data determine by then.
+        They apply to regressors less their `origins`. In the `_diffuse_periods` they hold only
+        for what the data determine by then.
         """
+
+    def _usual_moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """`_moments` with the intercept that belongs to regressors of zero."""
+        means, covariance = self._moments(smoothed)
+        if not self._regression.others:
+            return means, covariance
+        change = np.tile(np.eye(means.shape[1]), (len(means), 1, 1))
+        change[:, 0] -= self._regression.origins
+        return np.einsum("tij,tj->ti", change, means), change @ covariance @ change.mT
 
     @property
     @abstractmethod
@@ -38,16 +48,16 @@ class DriftingResult(RegressionResult):
         return float(np.sqrt((errors[errors.index > after] ** 2).mean()))
 
     def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
-        return self._by_regressor(self._moments(smoothed)[0], smoothed)
+        return self._by_regressor(self._usual_moments(smoothed)[0], smoothed)
 
     def standard_errors(self, *, smoothed: bool = False) -> pd.DataFrame:
-        variances = self._moments(smoothed)[1].diagonal(axis1=1, axis2=2)
+        variances = self._usual_moments(smoothed)[1].diagonal(axis1=1, axis2=2)
         return self._by_regressor(np.sqrt(np.maximum(variances, 0)), smoothed)
 
     def coefficient_path(
         self, name: str, level: float = LEVEL, *, smoothed: bool = False
     ) -> pd.DataFrame:
-        means, covariance = self._moments(smoothed)
+        means, covariance = self._usual_moments(smoothed)
         j = self._column(name)
         estimate = self._where_known(means, smoothed)[:, j]
         return normal_band(self.sample.index, estimate, covariance[:, j, j], level)
@@ -64,7 +74,7 @@ class DriftingResult(RegressionResult):
         means, lags = means.copy(), slice(1, self.order + 1)
         means[:, lags] = self._where_known(means, smoothed)[:, lags]
         means[self._undetermined(levels, smoothed)] = np.nan
-        tail = tail_probability(level)
+        tail, levels = tail_probability(level), levels - self._regression.origins
         bounds = autoregression.long_run_interval(means, covariance, levels, self.order, tail)
         return band(self.sample.index, *bounds)
 
@@ -80,15 +90,15 @@ class DriftingResult(RegressionResult):
 
     @cached_property
     def _next_regressors(self) -> np.ndarray:
-        regressors, coefficients = self._regression.regressors, self._moments(False)[0]
+        regressors, coefficients = self._regression.regressors, self._usual_moments(False)[0]
         return autoregression.fill_missing_lags(regressors, coefficients, self.order)[1:]
 
     def _next_period_path(self, level: float, smoothed: bool) -> pd.DataFrame:
         means, covariance = self._moments(smoothed)
-        x = self._next_regressors
+        x = self._next_regressors - self._regression.origins
         variance = np.einsum("ti,ti->t", x, np.einsum("tij,tj->ti", covariance, x))
         expected = np.einsum("ti,ti->t", x, means)
-        expected[self._undetermined(x, smoothed)] = np.nan
+        expected[self._undetermined(self._next_regressors, smoothed)] = np.nan
         return normal_band(self.sample.index, expected, variance, level)
 
     def _diffuse_periods(self, smoothed: bool) -> int:

@@ -50,14 +50,15 @@ def _peak(values: np.ndarray) -> float:
 class NsrLikelihood:
     """With the noise variance concentrated out. Everything is computed when first needed."""
 
-    def __init__(self, rows: np.ndarray, identified: np.ndarray) -> None:
+    def __init__(self, rows: np.ndarray, identified: np.ndarray, others: int = 0) -> None:
         self._rows = rows
         self._identified = identified
+        self._others = others
         # Beyond 100 sample lengths the likelihood cannot be told from that at infinity.
         self._log_range = (math.log(LOWEST_NSR), math.log(100 * len(rows)))
 
     def __call__(self, nsr: np.ndarray) -> np.ndarray:
-        return concentrated_loglik(self._rows, self._identified, nsr**-2.0)
+        return concentrated_loglik(self._rows, self._identified, nsr**-2.0, self._others)
 
     def at(self, nsr: float) -> float:
         return float(self(np.array([nsr], dtype=float))[0])

@@ -38,6 +38,20 @@ class Regression:
         """The first period in which every coefficient is known."""
         return int(self.identified.max())
 
+    @property
+    def others(self) -> int:
+        """How many regressors follow the lags."""
+        return len(self.names) - 1 - self.order
+
+    @cached_property
+    def origins(self) -> np.ndarray:
+        """(periods, k): whence the filter measures each regressor; see `core.filters.als`."""
+        origins, columns = np.zeros((len(self.rows), len(self.names))), slice(self.order + 1, None)
+        if self.others:
+            latest = np.maximum.accumulate(self.complete * np.arange(len(self.rows)))
+            origins[:, columns] = self.regressors[latest, columns]
+        return origins
+
     def known_from(self, x: np.ndarray) -> np.ndarray:
         """For each row of `x`, the first period in which the data determine x'β."""
         return identification.known_from(self.rows, self.identified, x)
@@ -91,10 +105,11 @@ class Regression:
         return levels
 
     def future_regressors(self, next_row: np.ndarray, horizon: int) -> np.ndarray:
-        """(horizon, k), with NaN where the other regressors do not reach that far."""
+        """(horizon, k), from the last origins; NaN where the other regressors stop short."""
         future = np.tile(next_row, (horizon, 1))
         if self.exog is not None:
             future[:, self.order + 1 :] = self.exog.reindex(self.sample.future(horizon))
+            future -= self.origins[-1]
         return future
 
 

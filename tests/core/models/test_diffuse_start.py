@@ -55,6 +55,27 @@ def test_a_late_dummy_changes_nothing_before_it_moves():
     assert_array_equal(fit.gain, plain.gain)
 
 
+@pytest.mark.parametrize("step", [1, 0.3])
+def test_a_step_dummy_restarts_the_local_level_however_long_ago_it_stepped(step):
+    """Its information fades by a factor of 1e-70, far below rounding error."""
+    model = AdaptiveLeastSquares(order=0, nsr=3)
+    dates = pd.period_range(CPI.index[0], "2030-01")
+    fit = model.fit(CPI, exog=pd.Series(step * (dates.year >= 1984), dates))
+    mirrored = model.fit(CPI, exog=pd.Series(step * (dates.year < 1984), dates))
+    assert fit.loglik == pytest.approx(mirrored.loglik)
+    plain = model.fit(CPI)
+    ratio = math.sqrt(fit.sigma2 / plain.sigma2)
+    for read in (lambda f: f.filtered(), lambda f: f.smoothed(), lambda f: f.long_run_path()):
+        ours, theirs = read(fit)["2000":], read(plain)["2000":]
+        assert_allclose(ours["estimate"], theirs["estimate"], atol=1e-9)
+        assert_allclose(ours["upper"] - ours["lower"], ratio * (theirs["upper"] - theirs["lower"]))
+    assert_allclose(fit.forecast(12), plain.forecast(12))
+    spread = fit.simulate(12).paths.std(axis=1)
+    assert_allclose(spread, ratio * plain.simulate(12).paths.std(axis=1), rtol=0.05)
+    with pytest.raises(InputError, match="one at a time"):
+        fit.global_test("intercept", "exog")
+
+
 def awkward(kind):
     """Simulated data, the order and the other regressors."""
     y, t = drifting(70, gaps=[50]), np.arange(70)

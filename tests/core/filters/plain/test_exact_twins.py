@@ -51,7 +51,7 @@ def test_adaptive_least_squares(order, rho, late_dummy):
     identified, twin = identifying_periods(rows), plain_als.run_filter(x, y, rho)
     ours, known = als.run_filter(rows, identified, rho), slice(identified.max(), None)
     assert_equal(ours[2:5], twin[2:])
-    loglik = als.concentrated_loglik(rows, identified, np.array([rho], float))
+    loglik = als.concentrated_loglik(rows, identified, np.array([rho], float), int(late_dummy))
     assert_equal(loglik, [plain_als.concentrated_loglik(twin)])
     smoothed = als.smooth(ours.coefficients, ours.covariance, 1 / (1 + rho * ours.effective_size))
     moments = (*ours[:2], *smoothed), (*twin[:2], *plain_als.smooth(twin, rho))
