@@ -231,7 +231,8 @@ class AlsResult(DriftingResult):
 
     def _diffuse_periods(self, smoothed: bool) -> int:
         # Hindsight reaches back to the start only if the coefficients cannot have moved since.
-        return 0 if smoothed and math.isinf(self.nsr) else super()._diffuse_periods(smoothed)
+        fixed = smoothed and math.isinf(self.nsr)
+        return self._regression.earliest if fixed else self._regression.first
 
     def _test_periods(self, columns: list[int]) -> np.ndarray:
         first = int(self._regression.coefficients_known_from[columns].max())

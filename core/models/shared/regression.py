@@ -54,7 +54,12 @@ class Regression:
 
     def known_from(self, x: np.ndarray) -> np.ndarray:
         """For each row of `x`, the first period in which the data determine x'β."""
-        return identification.known_from(self.rows, self.identified, x)
+        return np.maximum(identification.known_from(self.rows, self.identified, x), self.earliest)
+
+    @cached_property
+    def earliest(self) -> int:
+        """No path starts before this period, when there are as many rows as coefficients."""
+        return int(np.flatnonzero(self.complete)[len(self.names) - 1])
 
     @cached_property
     def coefficients_known_from(self) -> np.ndarray:

@@ -35,7 +35,7 @@ def test_fixed_coefficients_are_ordinary_least_squares(y, exog, sigma2):
     ols = OLS(*design(y, 1, exog)[::-1]).fit()
     assert fit.sigma2 == pytest.approx(ols.scale) == pytest.approx(sigma2, abs=5e-4)
     assert (fit.nobs, fit.diagnostics().nobs) == (ols.nobs, ols.df_resid)
-    assert_allclose(fit.coefficients(smoothed=True).iloc[0], ols.params)
+    assert_allclose(fit.coefficients(smoothed=True).iloc[2], ols.params)
     assert fit.global_test().statistic == pytest.approx(ols.tvalues[-1] ** 2)
 
 
@@ -45,9 +45,9 @@ def test_a_late_dummy_changes_nothing_before_it_moves():
     assert plain.nsr_ci[0] < fit.nsr < plain.nsr_ci[1]
     fit = fit.with_nsr(plain.nsr)
     for read in (lambda f: f.coefficients()["lag 1"], lambda f: f.long_run_path()["estimate"]):
-        assert_allclose(read(fit)[:"2019"], read(plain)[:"2019"], rtol=1e-9)
+        assert_allclose(read(fit)["1948":"2019"], read(plain)["1948":"2019"], rtol=1e-9)
     expected = fit.filtered()["estimate"]
-    assert_allclose(expected[:"2019-11"], plain.filtered()["estimate"][:"2019-11"], rtol=1e-9)
+    assert_allclose(expected["1948":"2019-11"], plain.filtered()["estimate"]["1948":"2019-11"])
     assert math.isnan(expected["2019-12"])
     assert str(fit.coefficient_path("pandemic").first_valid_index()) == "2020-01"
     assert fit.global_test("lag 1").dof == plain.global_test().dof
@@ -131,6 +131,7 @@ def test_the_filter_and_likelihood_are_those_of_weighted_least_squares(kind, nsr
     assert fit.loglik == pytest.approx(norm.logpdf(errors, 0, np.sqrt(sigma2 * variances)).sum())
     assert fit.profile([nsr]).iloc[0] == pytest.approx(fit.loglik)
     known = np.where(np.abs(unseen).max(axis=2) < 1e-8, 1, np.nan)
+    known[: x.shape[1] - 1] = np.nan
     assert_allclose(fit.coefficients(), means * known, atol=1e-8)
     assert_allclose(fit.standard_errors() ** 2, sigma2 * np.einsum("tii->ti", covariance) * known)
 
@@ -158,10 +159,12 @@ def test_the_smoother_is_the_limit_of_a_wide_prior(kind):
     means, joint = (joint @ shift.ravel()).reshape(n, k), joint.reshape(n, k, n, k)
     variances = np.einsum("titi->ti", joint)
     known = np.where(variances < 1e3, 1, np.nan)
+    known[: k - 1] = np.nan
     assert_allclose(fit.coefficients(smoothed=True), means * known, atol=1e-4)
     errors = np.sqrt(fit.sigma2 * variances) * known
     assert_allclose(fit.standard_errors(smoothed=True), errors, rtol=1e-4)
     wide = np.einsum("ti,titj,tj->t", x[1:], joint[:-1, :, :-1], x[1:]) > 1e3
+    wide[: k - 1] = True
     expected = np.where(wide, np.nan, (x[1:] * means[:-1]).sum(axis=1))
     assert_allclose(fit.smoothed()["estimate"][:45], expected[:45], atol=1e-4)
 
