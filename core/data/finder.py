@@ -69,10 +69,12 @@ class Finder:
             return read_vintages(request.file, column=request.column).as_of(request.as_of)
         return series_in(read_file(request.file, "", request), request)
 
-    def unadjusted(self, series: PriceSeries) -> PriceSeries | None:
+    def unadjusted(self, series: PriceSeries, as_of: str | None = None) -> PriceSeries | None:
         """The index behind the publisher's changes on the year, if it is another and is at hand."""
         id = UNADJUSTED.get(series.id)
-        if id is None or not (self.is_supplied(id) or self.library.is_local(id)):
+        # A slide shows only the data that it carries.
+        on_a_slide = self.is_supplied(f"{series.id}@{as_of}" if as_of else series.id)
+        if id is None or not (self.is_supplied(id) if on_a_slide else self.library.is_local(id)):
             return None
         try:
             return self.series(id)

@@ -100,7 +100,8 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
         return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
     series, request = finder.published(request), replace(request, vintages=False)
     found, stale = request.holding(series=series), _stale(series, request)
-    return finder.remembered(_from_prices, request, found, finder.unadjusted(series), stale)
+    unadjusted = finder.unadjusted(series, request.as_of)
+    return finder.remembered(_from_prices, request, found, unadjusted, stale)
 
 
 def cautions_of(series: PriceSeries) -> tuple[str, ...]:
