@@ -11,6 +11,7 @@ NAMES = (
     "regimes",
     "sticky",
     "reader",
+    "units",
     "record",
     "seasonal",
     "sweep",

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from core.data.catalogue import Units
 from core.data.staleness import staleness
 from core.errors import InputError, quoted, require_one_of
 from core.periods import Frequency, PeriodLike
+
+RateSpan = Literal["period", "year"]
 
 LONGEST_BRIDGED_GAP = 2
 
@@ -38,6 +41,9 @@ class PriceSeries:
     notes: tuple[str, ...] = ()
     read_with: dict[str, str] = field(default_factory=dict)
     """For a series from a file: the options of a `DataRequest` that read it so."""
+    rate_span: RateSpan | None = None
+    """What rates are known to be: annualised log changes on the 'period' before, or published
+    percent changes on the 'year' before."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.values.index, pd.PeriodIndex):
@@ -99,7 +105,9 @@ class PriceSeries:
             # A slice that stops earlier is old on purpose.
             rates.attrs |= {"stale": (sentence,), "stale_at": str(rates.index[-1])}
         rates.attrs["adjusted"] = seasonal_adjustment.ADJUSTED in self.notes
-        if self.units == "index" or _SAYS_TWELVE_MONTHS.search(self.title):
+        if self.rate_span:
+            rates.attrs["overlapping"] = self.rate_span == "year"
+        elif self.units == "index" or _SAYS_TWELVE_MONTHS.search(self.title):
             rates.attrs["overlapping"] = self.units == "rate"
         return rates
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationEr
 
 from core import periods
 from core.data.catalogue import Units
-from core.data.series import PriceSeries
+from core.data.series import PriceSeries, RateSpan
 from core.errors import InputError
 from dashboard.inputs.vintages import Release, Releases
 
@@ -35,6 +35,7 @@ class _Snapshot(BaseModel):
     source: _Sentence = ""
     notes: list[_Sentence] = Field([], max_length=1000)
     units: Units = "index"
+    rate_span: RateSpan | None = None
     read_with: dict[_ReadingOption, _Sentence] = {}
     frequency: periods.Frequency
     start: str
@@ -69,6 +70,7 @@ def encode(data: Data) -> dict[str, Any]:
         facts: dict[str, Any] = {"id": data.id, "title": data.title, "source": data.source}
         facts |= {"notes": list(data.notes), "units": data.units, "values": _listed(data.values)}
         facts |= {"read_with": data.read_with} if data.read_with else {}
+        facts |= {"rate_span": data.rate_span} if data.rate_span else {}
     else:
         data = periods.complete(data)
         index = data.index
@@ -110,7 +112,7 @@ def decode(raw: object) -> Data:
     if saved.values is not None:
         values = pd.Series(saved.values, index, dtype=float)
         about: Any = saved.units, saved.source, tuple(saved.notes), saved.read_with
-        return PriceSeries(saved.id, saved.title, values, *about)
+        return PriceSeries(saved.id, saved.title, values, *about, saved.rate_span)
     table = pd.DataFrame(saved.columns, index, dtype=float)
     table.attrs = {"title": saved.title, "source": saved.source, "notes": tuple(saved.notes)}
     return table

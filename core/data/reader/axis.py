@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from core.data.reader import vocabulary
 from core.data.reader.dates import (
+    SPLIT_YEAR,
     DateOrder,
     Dates,
     Stamps,
@@ -74,6 +75,7 @@ def _is_worth_reading(sample: Line, numbers: Line) -> bool:
     if len(numbers) - datelike > max(2, len(sample) / 2):
         return False
     stamps = [parse_stamp(cell) for cell in sample if cell not in numbers]
+    datelike += sum(bool(SPLIT_YEAR.fullmatch(text_of(cell)[:20])) for cell in sample)
     return bool(datelike) or (
         any(stamps) and (sum(map(bool, stamps)) > 1 or any(s and s.kind == "year" for s in stamps))
     )

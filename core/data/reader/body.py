@@ -10,7 +10,7 @@ from core.data.reader.sheet import Cell, Line, Sheet, spread, text_of
 from core.errors import InputError, quoted
 
 _THOUSANDS = re.compile(r"-?[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
-_TWO_PIECES = re.compile(r"-?[0-9]+,[0-9.]+")
+_TWO_PIECES = re.compile(r"-?[0-9]+,[0-9]+")
 
 
 def holds_numbers(cells: Sequence[Cell]) -> bool:
@@ -84,11 +84,15 @@ def require_unsplit_numbers(sheet: Sheet, lines: Sequence[Line], places: list[in
     if sheet.separator != "," or len(headed) < 2 or headed[-1] + 1 == len(lines):
         return
     beyond = headed[-1] + 1
+    # A second series, not decimals, if it has a decimal point of its own.
+    has_points = any("." in str(lines[beyond][i]) for i in places)
     for i in places:
         if not is_number(lines[beyond][i]):
             continue
         *inner, last = (f"{a[i]},{b[i]}" for a, b in pairwise(lines[: beyond + 1]))
-        cut = [*filter(_THOUSANDS.fullmatch, inner), *filter(_TWO_PIECES.fullmatch, [last])]
+        cut = list(filter(_THOUSANDS.fullmatch, [*inner, last]))
+        if not has_points and _TWO_PIECES.fullmatch(last):
+            cut.append(last)
         if cut:
             raise InputError(
                 f"Row {i + 1} has more cells than there are headings, as if {quoted(cut[0])} were "

@@ -45,6 +45,8 @@ class Column:
     titles: tuple[str, ...] = field(repr=False)
     raw: RawSeries = field(repr=False)
     mark: DecimalMark = field(repr=False)
+    context: tuple[str, ...] = field(default=(), repr=False)
+    """The text above the table, where its units may be stated."""
 
     @property
     def frequency(self) -> Frequency:

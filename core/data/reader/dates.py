@@ -20,7 +20,7 @@ _ORDERS: dict[str, Callable[[Stamp], Stamp | None]] = {
     "year-first": lambda s: dated(s.part, s.day, s.year),
 }
 _FRACTIONAL = re.compile(r"([12][0-9]{3})(?:[.,]([0-9]+))?")
-_SPLIT_YEAR = re.compile(r"(?:FY ?)?([12][0-9]{3})[-/–](?:[12][0-9])?([0-9]{2})")
+SPLIT_YEAR = re.compile(r"(?:FY ?)?([12][0-9]{3})[-/–](?:[12][0-9])?([0-9]{2})")
 _UTC_EVENING = re.compile(
     r"[12]\d{3}-\d\d-\d\d[T ](1\d|2[0-3]):(00|15|30)(:00(\.0+)?)? ?(Z|UTC|\+00:?00)"
 )
@@ -137,7 +137,7 @@ def _matches(line: Line, pattern: re.Pattern[str]) -> list[re.Match[str] | None]
 
 def _split_years(line: Line) -> Dates | None:
     """2019/20, 2020/21."""
-    matches = _matches(line, _SPLIT_YEAR)
+    matches = _matches(line, SPLIT_YEAR)
     found = [match for match in matches if match]
     if len(found) < 2 or any((int(m[1]) + 1) % 100 != int(m[2]) for m in found):
         return None

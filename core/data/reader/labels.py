@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 
 from core.data.reader import vocabulary
 from core.data.reader.column import Column
+from core.data.reader.judgement import judge
 from core.data.reader.numbers import is_number
 from core.data.reader.stamps import parse_stamp
-from core.data.reader.units import guess_units
 from core.errors import InputError, quoted
 
 _LONGEST = 200
+_FEW = 8
 _VINTAGE = re.compile(r"(.+)_([12][0-9]{7})")
 _PIECES = re.compile(r"[,;:|()\[\]]| - |\. ")
 
@@ -122,6 +123,13 @@ def _matching(columns: Sequence[Column], query: str) -> list[Column]:
 
 def main_series(columns: Sequence[Column]) -> Column | None:
     """The newest vintage, the total beside its components, or the index beside its rates."""
+    # An unlabelled column is someone's working, and a grid's yearly row is its summary.
+    columns = [column for column in columns if any(column.raw.parts)] or columns
+    if len(columns) <= _FEW:
+        finer = [column for column in columns if column.frequency != "annual"]
+        columns = finer if len(finer) == 1 else columns
+    if len(columns) == 1:
+        return columns[0]
     vintages = [_VINTAGE.fullmatch(column.label) for column in columns]
     if all(vintages) and len({match[1] for match in vintages if match}) == 1:
         return max(columns, key=lambda column: column.label)
@@ -149,7 +157,8 @@ def main_series(columns: Sequence[Column]) -> Column | None:
 
 
 def _only_index(columns: Sequence[Column]) -> Column | None:
-    if len(columns) > 8:
+    if len(columns) > _FEW:
         return None
-    units = [guess_units(column, column.values) for column in columns]
-    return columns[units.index("index")] if units.count("index") == 1 and all(units) else None
+    chances = {column: judge(column, column.values).chances.get("index", 0) for column in columns}
+    possible = [column for column in columns if chances[column] > 0.1]
+    return possible[0] if len(possible) == 1 and chances[possible[0]] > 0.9 else None

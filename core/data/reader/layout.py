@@ -6,17 +6,19 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from core.data.reader import body, vocabulary
+from core.data.reader import headings as described
 from core.data.reader.axis import Axis, find_axes
 from core.data.reader.dates import DateOrder, settle_numbered
 from core.data.reader.fiscal import in_calendar_years
 from core.data.reader.groups import constant_within, split_rows
+from core.data.reader.headings import MOST_HEADINGS
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Cell, Line, Sheet, filled, text_of
 from core.data.reader.stamps import NO_YEAR, Stamp, parse_stamp
 from core.errors import quoted
 
-_MOST_HEADINGS = 40
 _PERIOD_IN_HEADING = re.compile(r"^[12]\d{3}([MQK]\d\d?)?\*? | [12]\d{3}([MQK]\d\d?)?\*?$")
+_DECIMALS = re.compile(r"-?[0-9]+[.,][0-9]+")
 _CALENDAR_HEADINGS = (vocabulary.MONTH_WORDS | vocabulary.QUARTER_WORDS | vocabulary.DAY_WORDS) - {
     "m",
     "k",
@@ -33,6 +35,8 @@ class RawSeries:
     """What describes it, one entry for each key of a long table and each row of headings."""
     stamps: list[Stamp]
     cells: list[Cell]
+    section: str = ""
+    """The heading of its group of rows."""
 
 
 @dataclass
@@ -42,13 +46,17 @@ class Block:
     series: list[RawSeries] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    context: list[str] = field(default_factory=list)
+    """The text above the table that no single series has as its heading."""
+    legend: dict[str, list[str]] = field(default_factory=dict)
+    """What a list above the table says of each code that heads a series."""
 
 
 def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:
     if blocks := _read_best_way(sheet, order):
         return blocks
     # Headings such as 'Index 2020M01' are two rows of headings in one.
-    for top, row in enumerate(sheet.rows[:_MOST_HEADINGS]):
+    for top, row in enumerate(sheet.rows[:MOST_HEADINGS]):
         matches = [_PERIOD_IN_HEADING.search(text_of(cell)) for cell in row]
         if sum(map(bool, matches)) >= max(3, len(row) / 2):
             names = [_PERIOD_IN_HEADING.sub("", text_of(cell)).strip() for cell in row]
@@ -128,7 +136,9 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     top = places[0]
     stamps = [stamp for i in places if (stamp := axis.dates.stamps[i])]
     cells = {at: [lines[at][i] for i in places] for at in others}
-    headings = {at: [text_of(cell) for cell in lines[at][:top][-_MOST_HEADINGS:]] for at in others}
+    sheet, legend = described.legend(sheet, top) if noun == "row" and top else (sheet, {})
+    heads = list(zip(*sheet.rows[:top], strict=True)) if legend else lines
+    headings = {at: [text_of(cell) for cell in heads[at][:top][-MOST_HEADINGS:]] for at in others}
     if top == 0 and noun == "column":  # The names may follow the values.
         headings = {
             at: [text_of(cell) for cell in lines[at][places[-1] + 1 :][:3]] for at in others
@@ -157,11 +167,14 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
     named = [at for at in values if vocabulary.VALUE_HEADING.fullmatch(nearest[at])]
     codes = [] if parts_of_year else [at for at in values if _may_be_code(cells[at], stamps)]
     codes = [at for at in codes if at not in (named or values[-1:])]
-    describing = [at for at in others if at not in flags and (at not in values or at in codes)]
-    keys = [filled(cells[at]) if cells[at][0] != "" else cells[at] for at in describing]
-    keys += [cells[at] for at in describing if "" in cells[at] and cells[at][0] != ""]
-    keys.append(_sections(lines, span, places))
-    groups = split_rows(stamps, keys)
+    stacked = described.sections_of_dates(lines, span, places)
+    # Changes with one decimal repeat as codes do, so they are the last to be tried as keys.
+    for tried in dict.fromkeys((tuple(at for at in codes if _is_whole(cells[at])), tuple(codes))):
+        describing = [at for at in others if at not in flags and (at not in values or at in tried)]
+        keys = [*_keys([cells[at] for at in describing]), stacked]
+        groups = split_rows(stamps, keys)
+        if all(len({stamps[i] for i in rows}) == len(rows) for rows in groups):
+            break
     if named and len(groups) > 1:
         values = named
     elif named or len(groups) > 1:
@@ -169,14 +182,23 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
         values = varying or values[-1:]
     keys = [key for key in keys if any(key) and constant_within(key, groups)]
 
-    block = Block(notes=list(axis.dates.notes))
+    block = Block(notes=list(axis.dates.notes), legend=legend)
     block.notes += body.check_undated(lines, axis, places, [lines[at] for at in values], noun)
-    block.titles = _titles(sheet, top if noun == "row" else min(axis.lines))
-    labels = _merged_headings({at: headings[at] for at in values})
+    block.titles = described.titles(sheet, top if noun == "row" else min(axis.lines))
+    labels = described.merged({at: headings[at] for at in values})
+    if noun == "row":
+        sections: dict[int, str] = {}
+        block.context = described.context(sheet.rows[:top], set(others) - {0} | set(values))
+    else:
+        sections = described.sections_of_rows(headings, cells, max(axis.lines))
+        block.context = described.context(sheet.rows[: max(axis.lines) + 1], set(places))
+    if len(set(labels.values())) < len(labels) and len(set(map(sections.get, values))) > 1:
+        labels = {at: (sections.get(at, ""), *labels[at]) for at in values}
     if parts_of_year:
         level, part_of = parts_of_year
         if ignored := [quoted(headings[at][level]) for at in values if at not in part_of]:
             block.notes.append(f"Left out as no month or quarter: {', '.join(ignored[:6])}.")
+        level += len(labels[values[0]]) - len(headings[values[0]])
         labels = {at: (*labels[at][:level], *labels[at][level + 1 :]) for at in part_of}
         labels = _same_but_for_part(labels, part_of)
     for rows in groups:
@@ -184,7 +206,7 @@ def _read_block(sheet: Sheet, lines: Sequence[Line], axis: Axis, span: range, no
         melted: dict[tuple[str, ...], RawSeries] = {}
         for at, label in labels.items():
             own = [stamps[i] for i in rows]
-            found = RawSeries(key + label, own, [cells[at][i] for i in rows])
+            found = RawSeries(key + label, own, [cells[at][i] for i in rows], sections.get(at, ""))
             if parts_of_year and at in part_of:
                 found.stamps = [part_of[at]._replace(year=stamp.year) for stamp in own]
                 if label in melted:
@@ -214,39 +236,21 @@ def _may_be_code(cells: Line, stamps: list[Stamp]) -> bool:
     return len(set(stamps)) <= 0.7 * len(stamps) and len(set(cells)) <= len(cells) / 3
 
 
-def _sections(lines: Sequence[Line], span: range, places: list[int]) -> list[Cell]:
-    """For tables stacked in one sheet: the text above each run of dated rows."""
-
-    def text(start: int, stop: int) -> list[str]:
-        rows = range(max(start, stop - 12), stop)
-        cells = (lines[at][i] for i in rows for at in span[:4])
-        return [text_of(cell) for cell in cells if cell != "" and not is_number(cell)]
-
-    runs = {b: found for a, b in pairwise([-1, *places]) if b > a + 1 and (found := text(a + 1, b))}
-    if len(runs) < 2:
-        return [""] * len(places)
-    common = set.intersection(*map(set, runs.values()))
-    names = {b: [t for t in found if t not in common] for b, found in runs.items()}
-    # Titles precede the first section's own name.
-    depth = max(map(len, list(names.values())[1:])) or 1
-    return filled([", ".join(names[i][-depth:]) if i in names else "" for i in places])
+def _is_whole(cells: Line) -> bool:
+    return not any(_DECIMALS.fullmatch(text_of(cell)) for cell in set(cells))
 
 
-def _titles(sheet: Sheet, stop: int) -> list[str]:
-    rows = sheet.rows[: min(stop, _MOST_HEADINGS)]
-    texts = [[text_of(cell) for cell in row if cell != ""] for row in rows]
-    return [" ".join(row) for row in texts if len(row) == 1 or (row and row[0].endswith(":"))]
+def _keys(lines: list[list[Cell]]) -> list[list[Cell]]:
+    """A name that is written once holds for the empty cells below it."""
 
+    def written_once(line: Line) -> bool:
+        if line[0] == "" or "" not in line:
+            return False
+        repeats = sum(a == b != "" for a, b in pairwise(line))
+        return repeats <= (len(line) - line.count("")) / 10
 
-def _merged_headings(headings: dict[int, list[str]]) -> dict[int, tuple[str, ...]]:
-    """An upper heading also covers the next columns, if they have headings only further down."""
-    labels: dict[int, tuple[str, ...]] = {}
-    previous: list[str] = []
-    for at, own in headings.items():
-        start = next((level for level, text in enumerate(own) if text), 0)
-        previous = previous[:start] + own[start:] if previous else own
-        labels[at] = tuple(previous)
-    return labels
+    once = [line for line in lines if written_once(line)]
+    return [filled(line) if line in once else line for line in lines] + once
 
 
 def _parts_in_headings(

@@ -10,13 +10,23 @@ MAX_ROWS = 500_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 5_000_000
 """Rows times columns, over all sheets."""
+MAX_SCATTERED_CELLS = 500_000
+"""Rows times columns of a sheet that is nearly empty, less its empty rows and columns."""
+MAX_SHEETS = 1_000
 
-_CURE = "keep only the series you need and save it again."
+
+def refusal(cause: str) -> InputError:
+    return InputError(f"{cause}; keep only the series you need and save it again.", "file")
+
+
+def require_sheets(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise refusal(f"The workbook has more than {MAX_SHEETS:,} sheets")
 
 
 def require_size(size: int, limit: int = MAX_BYTES, what: str = "The file") -> None:
     if size > limit:
-        raise InputError(f"{what} is larger than the limit of {limit >> 20} MB; {_CURE}", "file")
+        raise refusal(f"{what} is larger than the limit of {limit >> 20} MB")
 
 
 def require_shape(rows: int, columns: int, cells_before: int = 0) -> None:
@@ -26,4 +36,4 @@ def require_shape(rows: int, columns: int, cells_before: int = 0) -> None:
         (cells_before + rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise InputError(f"The table spans more than {limit:,} {what}; {_CURE}", "file")
+            raise refusal(f"The table spans more than {limit:,} {what}")

@@ -24,6 +24,8 @@ _GROUPED = {
     ".": re.compile(r"([1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}|[0-9]*)(\.[0-9]+)?"),
     ",": re.compile(r"([1-9][0-9]{0,2}(\.[0-9]{3})+|[0-9]*)(,[0-9]+)?"),
 }
+_JOINED_FOOTNOTE = re.compile(r"^([^(]*[.,][0-9]+)[1-9]\)$")
+"""104,851) is 104,85 with a raised 1) that has lost its formatting."""
 _SPACING = re.compile(r"[\s'’]")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LONGEST = 60
@@ -34,6 +36,8 @@ _SENTINELS = (-999, -9999, -99999, -99.99, -999.9, -999.99)
 def _match(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
         cell = cell.translate(_FULL_WIDTH)
+    if cell.endswith(")"):
+        cell = _JOINED_FOOTNOTE.sub(r"\1", cell[: _LONGEST + 1])
     match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST else None
     return match if match and (match["sign"] == "(") == (match["close"] == ")") else None
 

@@ -13,11 +13,13 @@ from core import periods
 from core.data.reader import labels, vocabulary
 from core.data.reader.column import Column, Reading
 from core.data.reader.dates import DateOrder
+from core.data.reader.judgement import in_units
+from core.data.reader.languages import with_months_settled
 from core.data.reader.layout import Block, RawSeries, read_blocks
 from core.data.reader.numbers import DecimalMark, decimal_mark, is_number, parse_number
 from core.data.reader.sheet import Cell, Sheet
 from core.data.reader.sources import Source, name_of, read_sheets
-from core.data.reader.units import FileUnits, in_units
+from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries, average_complete_periods
 from core.errors import InputError, quoted
 from core.periods import Frequency
@@ -40,9 +42,11 @@ class Table:
     ) -> PriceSeries:
         """The series whose label matches `column`, or else the evident main one.
 
-        `units` says what the values are: an 'index', a 'rate' in percent a year, or the percent
-        'change' on the previous period, which becomes an annualised log rate. `frequency` picks
-        among mixed rows; if the file has no such rows, complete periods are averaged.
+        `units` says what the values are: an 'index', a 'rate' in percent a year, or a percent
+        'change' on the previous period, 'change-on-year' or 'year-to-date'. Changes that are
+        published on a base of 100 are 'previous-period-100', 'previous-year-100' and
+        'december-100'. `frequency` picks among mixed rows; if the file has no such rows, complete
+        periods are averaged.
         """
         _require_choice(units, FileUnits, "units")
         _require_choice(frequency, Frequency, "frequency")
@@ -52,14 +56,16 @@ class Table:
         notes += reading.notes
         if others := [other for other in chosen.readings if other != own]:
             notes.append(f"The {own} values were used, not the {' or '.join(others)} ones.")
-        values, kind, assumed = in_units(chosen, reading.values, units)
+        values, kind, span, assumed = in_units(chosen, reading.values, units, self.columns)
         notes += assumed
         if frequency not in (None, own):
             values = _averaged(chosen, values, frequency)
             notes.append(f"The {own} values were averaged over each {periods.UNIT[frequency]}.")
         source = f"File {self.name}" if self.name else "Pasted cells"
         label = chosen.label
-        return PriceSeries(label, label, values.rename(label), kind, source, (*self.notes, *notes))
+        every_note = (*self.notes, *notes)
+        values = values.rename(label)
+        return PriceSeries(label, label, values, kind, source, every_note, rate_span=span)
 
     def frame(self) -> pd.DataFrame:
         """All the series of the most common frequency, as written, under their labels."""
@@ -126,7 +132,7 @@ def table_of(
 def _read_sheet(
     sheet: Sheet, name: str, date_order: DateOrder | None, decimal: DecimalMark | None
 ) -> tuple[list[Column], list[str]]:
-    blocks = read_blocks(sheet, date_order)
+    blocks = read_blocks(with_months_settled(sheet), date_order)
     notes = [*sheet.notes, *(note for block in blocks for note in block.notes)]
     if decimal is None:
         decimal, assumed = decimal_mark(_value_cells(blocks), sheet.separator)
@@ -140,7 +146,9 @@ def _read_sheet(
                 not label or vocabulary.VALUE_HEADING.fullmatch(vocabulary.fold(label))
             ):
                 label = next(iter(block.titles), "")[:200] or PurePath(name).stem or label
-            column = Column(label or "Series", parts or (label,), tuple(block.titles), raw, decimal)
+            parts += tuple(text for part in parts for text in block.legend.get(part, ()))
+            titles, context = tuple(block.titles), (*block.context, raw.section)
+            column = Column(label or "Series", parts or (label,), titles, raw, decimal, context)
             if _has_values(raw, decimal):
                 columns.append(column)
     if blocks and not columns:

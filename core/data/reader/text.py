@@ -6,11 +6,11 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from core.data.reader import limits, ragged
+from core.data.reader import limits, ragged, sparse
+from core.data.reader.code_pages import code_page
 from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Sheet, spread
 from core.data.reader.stamps import parse_stamp
-from core.data.reader.vocabulary import MONTHS, fold
 from core.errors import InputError, quoted
 
 _MARKS = (
@@ -19,12 +19,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PAGES = ("cp1252", "cp1250", "cp1254", "iso8859-2", "mac-roman", "cp850", "cp1251", "cp1253")
-_OTHER_SCRIPTS = ["cp932", "cp1251", "cp1253", "gb18030", "cp949", "big5", "euc_jp"]
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SAMPLE = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a\x00]")
+_HTML = re.compile(
+    r"<(!doctype html|html|head|body|meta|script|div|h1|tr|p|br)[\s/>]", re.IGNORECASE
+)
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _WIDE_SPACE, _SPACE = "  ", " "
 
@@ -49,10 +49,7 @@ def read_text(data: bytes, encoding: str | None) -> Sheet:
     if ragged.lacks_first_heading(rows, separator):
         next(filter(any, rows)).insert(0, "")
         notes += ("There is one heading too few, so the first column was taken to have none.",)
-    width = max(map(len, rows), default=0)
-    for row in rows:
-        row.extend([""] * (width - len(row)))
-    return Sheet("", rows, separator, notes)
+    return Sheet("", sparse.rectangle(rows), separator, notes)
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
@@ -80,28 +77,9 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         accented = len(text) - len(text.encode("ascii", "ignore"))
         if accented > 3 * text.count("\ufffd"):
             return text, ("A few bytes are not UTF-8, unlike the rest, and are shown as \ufffd.",)
-        page = _code_page(data[max(0, error.start - 200) :][:_SAMPLE])
+        page = code_page(data[max(0, error.start - 200) :][:_SAMPLE])
     note = f"The text was read as {page}; if letters look wrong, give its encoding."
     return data.decode(page, "replace"), (note,)
-
-
-def _code_page(sample: bytes) -> str:
-    """Detectors fail on digits with a few accents, so they get only text in other scripts."""
-    foreign = [word for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
-
-    def month_names(page: str) -> int:
-        return sum(fold(word.decode(page, "replace")) in MONTHS for word in foreign)
-
-    if month_names(best := max(_PAGES, key=month_names)):
-        return best
-    text = b" ".join(foreign)
-    # The second bytes of Shift JIS can look like ASCII, as in its sign for 'year'.
-    if sum(byte > 127 for byte in text) > len(text) / 2 > 3 or b"\x94N" in text:
-        from charset_normalizer import from_bytes
-
-        if match := from_bytes(text, cp_isolation=_OTHER_SCRIPTS, threshold=0.5).best():
-            return match.encoding
-    return _PAGES[0]
 
 
 def _require_table_text(sample: str) -> None:
@@ -110,8 +88,14 @@ def _require_table_text(sample: str) -> None:
         raise InputError("The file is empty; choose one with dates and values.", "file")
     if start.startswith("%pdf") or len(_CONTROL.findall(sample)) > len(sample) / 100:
         problem = "neither text nor a workbook"
-    elif start.startswith(("<!doctype", "<html", "<?xml", "<table", "<head", "<meta")):
-        problem = "a web page or XML, not a table"
+    elif start.startswith(("<", "mime-version", "http/")) and _HTML.search(sample):
+        raise InputError(
+            "The file is a web page (HTML), not data; if it shows a table, paste its cells or save "
+            "them as CSV, and otherwise download the data again.",
+            "file",
+        )
+    elif re.match(r"<\?xml|<[\w:]+\s+xmlns", start):
+        problem = "XML, not a table"
     elif re.match(r'\[?\s*\{\s*"', start):
         problem = "JSON, not a table"
     else:

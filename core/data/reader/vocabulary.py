@@ -1,7 +1,10 @@
-"""The vocabulary of tables, in the main European languages. All of it is in folded form."""
+"""The vocabulary of tables, in many languages. All of it is in folded form."""
 
+import json
 import re
 import unicodedata
+from collections import Counter
+from pathlib import Path
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _PLAIN = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "đ": "d"})
@@ -23,47 +26,34 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(fold(words).split())
 
 
-_CALENDARS = (
-    "january february march april may june july august september october november december",
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "jänner feber maerz april mai juni juli august september oktober november desember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
-    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
-    "gener febrer març abril maig juny juliol agost setiembre octubre novembre desembre",
-    "januari februari maart april mei juni juli augustus september oktober november december",
-    "januari februari marts april maj juni juli augusti september oktober november december",
-    "tammikuu helmikuu maaliskuu huhtikuu toukokuu kesäkuu heinäkuu elokuu syyskuu lokakuu "
-    "marraskuu joulukuu",
-    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad "
-    "grudzień",
-    "stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października listopada "
-    "grudnia",
-    "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
-    "január február március április május június július augusztus szeptember október november "
-    "december",
-    "ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie "
-    "decembrie",
-    "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
-    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
-    "ιανουάριος φεβρουάριος μάρτιος απρίλιος μάιος ιούνιος ιούλιος αύγουστος σεπτέμβριος "
-    "οκτώβριος νοέμβριος δεκέμβριος",
-)
+_CLDR = json.loads(Path(__file__).with_name("calendar_words.json").read_text("utf-8"))
+"""Written by scripts/calendar_words.py."""
+CALENDARS: dict[str, dict[str, int]] = {
+    language: {word: n for n, words in enumerate(year.split(","), 1) for word in words.split()}
+    for language, year in _CLDR["months"].items()
+}
 
 
 def _months() -> dict[str, int]:
-    """Every name, and every abbreviation of three letters or more that can mean only one month."""
-    names = {name: n for year in _CALENDARS for n, name in enumerate(fold(year).split(), 1)}
-    meanings: dict[str, set[int]] = {}
-    for name, month in names.items():
-        for length in range(3, len(name)):
-            meanings.setdefault(name[:length], set()).add(month)
-    short = {start: min(months) for start, months in meanings.items() if len(months) == 1}
-    return short | {"mar": 3, "mrz": 3, "mrt": 3} | names
+    """Every name, and every start of three letters or more that the first language to have it
+    gives to only one month."""
+    months = {"mrz": 3, "maerz": 3, "feber": 2}
+    for calendar in CALENDARS.values():
+        months = calendar | months
+    for calendar in CALENDARS.values():
+        starts = {(name[:n], month) for name, month in calendar.items() for n in range(3, 7)}
+        meanings = Counter(start for start, _ in starts)
+        months = {start: month for start, month in starts if meanings[start] == 1} | months
+    return months
 
 
 MONTHS = _months()
+
+
+def _unit_words(unit: str, others: str) -> frozenset[str]:
+    return _set(others) | {word for word in _CLDR[unit].split() if word not in MONTHS}
+
+
 ROMAN = {
     numeral: n
     for n, numeral in enumerate(
@@ -84,24 +74,20 @@ ORDINALS = {
     for word in _set(words)
 }
 
-MONTH_WORDS = _set(
-    "m mm month months mo mon monat monate mois mes meses mese maand månad måned kuukausi "
-    "miesiąc měsíc hónap ay месяц 月 월"
-)
-QUARTER_WORDS = _set(
-    "q t k kw kv qtr qrt qu quart quarter quarters quartal quartale trim trimestre kwartaal "
-    "kvartal kwartał vj vierteljahr neljännes čtvrtletí negyedév çeyrek кв квартал"
+MONTH_WORDS = _unit_words("month", "m mm months mo mon monate meses 月 월")
+QUARTER_WORDS = _unit_words(
+    "quarter", "q t k kw kv qtr qrt qu quart quarters quartale trim vj vierteljahr ctvrt кв"
 )
 HALF_WORDS = _set("h s hj half sem semester semestre halbjahr halfjaar")
-YEAR_WORDS = _set(
-    "a y jj yr year years annual annuel annuelle année an anual año ano anno annuo annua jahr "
-    "jaar år vuosi rok év yıl год average avg ave mean moyenne media promedio durchschnitt "
-    "jahresdurchschnitt gemiddelde jaargemiddelde årsmedel total"
+YEAR_WORDS = _unit_words(
+    "year",
+    "a jj yr years annual annuel annuelle année anual annuo annua average avg ave mean moyenne "
+    "media promedio durchschnitt jahresdurchschnitt gemiddelde jaargemiddelde årsmedel total",
 )
 DAY_WORDS = _set("day tag jour día giorno dag")
 FILLERS = _set(
     "de del of to st nd rd th e er re eme o º p r prov provisional provisoire prel preliminary "
-    "revised est г 年 日 期 년 monday tuesday wednesday thursday friday saturday sunday"
+    "revised est г года р року 年 日 期 년 monday tuesday wednesday thursday friday saturday sunday"
 )
 
 VALUE_HEADING = re.compile(

@@ -1,50 +1,29 @@
 """Excel workbooks."""
 
+import contextlib
 import datetime
 import io
-import re
 import zipfile
+from collections.abc import Iterator
+from typing import Any
 
-from core.data.reader import limits
-from core.data.reader.percentages import column_number, percent_cells
+from core.data.reader import limits, sparse
+from core.data.reader.percentages import percent_cells
 from core.data.reader.sheet import Cell, Sheet
 from core.errors import InputError
 
-# A cell with content; one that is only formatted closes itself and takes no room.
-_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["'][^<>]{0,200}(?<!/)>""")
-_CHUNK = 2**20
+_COST_OF_A_ROW = 15
+"""In cells."""
 
 
-def require_modest_workbook(archive: zipfile.ZipFile) -> None:
-    """Refuse before parsing: the parser allocates the whole rectangle around a sheet's cells."""
-    if "xl/workbook.xml" not in archive.namelist():
-        raise InputError("This kind of document is not read; save it as xlsx or CSV.", "file")
-    parts = archive.infolist()
-    unpacked = sum(part.file_size for part in parts)
-    limits.require_size(unpacked, limits.MAX_UNPACKED_BYTES, "Unpacked, the workbook")
-    cells = 0
-    for part in parts:
-        rows = columns = 0
-        tail = b""
-        # Reading a part to its end also checks that it is no larger than it claims.
-        with archive.open(part) as stream:
-            while chunk := stream.read(_CHUNK):
-                if found := _FILLED_CELL.findall(tail + chunk):
-                    letters, numbers = zip(*found, strict=True)
-                    rows = max(rows, *map(int, set(numbers)))
-                    columns = max(columns, *map(column_number, set(letters)))
-                    limits.require_shape(rows, columns, cells)
-                tail = chunk[-256:]
-        cells += rows * columns
-
-
-def read_workbook(data: bytes, *, zipped: bool) -> list[Sheet]:
+def read_xlsx(data: bytes) -> list[Sheet]:
+    """`data` must have passed `modest_workbook`."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     sheets, cells = [], 0
-    try:
+    with _as_damage():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        percentages = percent_cells(zipfile.ZipFile(io.BytesIO(data))) if zipped else {}
+        percentages = percent_cells(zipfile.ZipFile(io.BytesIO(data)))
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -57,6 +36,50 @@ def read_workbook(data: bytes, *, zipped: bool) -> list[Sheet]:
             rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
             _as_shown(rows, percentages.get(about.name, []))
             sheets.append(Sheet(about.name, rows))
+    return sheets
+
+
+def read_xls(data: bytes) -> list[Sheet]:
+    """By xlrd, which can take a sheet at a time and gives no room to the cells after a row's end."""
+    import xlrd
+
+    sheets, cells = [], 0
+    options = {"on_demand": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    with _as_damage(), xlrd.open_workbook(None, io.StringIO(), 0, False, data, **options) as book:
+        limits.require_sheets(book.nsheets)
+        for number in range(book.nsheets):
+            sheet = book.sheet_by_index(number)
+            spanned = sum(map(sheet.row_len, range(sheet.nrows)))
+            # Empty rows take time as well, if there are many sheets of them.
+            limits.require_shape(1, 1, cells + spanned + _COST_OF_A_ROW * sheet.nrows)
+            rows = [_xls_row(sheet, i, book.datemode) for i in range(sheet.nrows)]
+            book.unload_sheet(number)
+            if table := sparse.rectangle(rows, cells):
+                sheets.append(Sheet(sheet.name, table))
+                cells += max(len(table) * len(table[0]), spanned + _COST_OF_A_ROW * len(rows))
+    return sheets
+
+
+def _xls_row(sheet: Any, i: int, datemode: int) -> list[Cell]:
+    import xlrd
+
+    row, kinds = sheet.row_values(i), sheet.row_types(i)
+    for at in (at for at, kind in enumerate(kinds) if kind not in (0, xlrd.XL_CELL_NUMBER)):
+        if kinds[at] == xlrd.XL_CELL_DATE:
+            with contextlib.suppress(OverflowError, ValueError):
+                row[at] = xlrd.xldate_as_datetime(row[at], datemode)
+        elif kinds[at] == xlrd.XL_CELL_BOOLEAN:
+            row[at] = bool(row[at])
+        elif kinds[at] == xlrd.XL_CELL_ERROR:
+            row[at] = ""
+        row[at] = _cell(row[at])
+    return row
+
+
+@contextlib.contextmanager
+def _as_damage() -> Iterator[None]:
+    try:
+        yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic of the parser is not an Exception.
@@ -64,7 +87,6 @@ def read_workbook(data: bytes, *, zipped: bool) -> list[Sheet]:
             "The workbook is damaged or locked with a password; save it again as xlsx or CSV.",
             "file",
         ) from None
-    return sheets
 
 
 def _as_shown(rows: list[list[Cell]], percentages: list[tuple[int, int]]) -> None:

@@ -121,7 +121,7 @@ def test_dating_by_release_is_named():
         ("One-month percent change", "", True),
         ("Growth rate period on period", "", True),
         ("Inflation", "Percentage change over 1 month", True),
-        ("Inflation", "Monthly inflation rate (%)", False),
+        ("Inflation", "Monthly inflation rate (%)", True),
         ("Annual rate", "Change on the previous month", False),
     ],
 )
@@ -141,7 +141,7 @@ def test_steadily_rising_inflation_is_no_index(heading):
 
 def test_an_index_under_the_heading_of_a_rate_is_named_or_asked():
     assert "read as a price index" in headed("Inflation", HIGH).series().notes[0]
-    with pytest.raises(InputError, match="may be a price index or a rate"):
+    with pytest.raises(InputError, match="do not look like .* 'index'"):
         headed("Inflation rate", PRICES).series()
 
 
@@ -150,10 +150,8 @@ def test_zeros_for_the_months_to_come_do_not_make_an_index_a_rate():
         headed("CPI", PRICES.where(PRICES.index < "2021-09", 0)).series().inflation()
 
 
-def test_the_change_since_december_is_refused_unless_annual():
+def test_in_annual_data_the_change_since_december_is_the_change_on_the_year():
     heading = "December of previous year = 100"
-    with pytest.raises(InputError, match="since each December"):
-        headed(heading, 100 + CHANGES.groupby(CHANGES.index.year).cumsum()).series()
     annual = pd.Series([103.0, 102.0, 104.0], pd.period_range("2019", periods=3, freq="Y"))
     assert headed(heading, annual).series().values.tolist() == [3, 2, 4]
 

@@ -1,0 +1,237 @@
+"""Settling the units of a series from its words, its numbers and its neighbours, or asking."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.data.reader.column import Column
+from core.data.reader.unit_neighbours import confirmed
+from core.data.reader.unit_numbers import log_likelihoods, rounding_step
+from core.data.reader.unit_words import LIKELY, PLAIN, Claim, Wording
+from core.data.reader.units import MEANINGS, Converted, FileUnits, converted, latest_inflation
+from core.errors import InputError, quoted
+
+_PRIOR: dict[FileUnits, float] = {
+    "index": 0,
+    "rate": -2,
+    "change": -2,
+    "change-on-year": -1.5,
+    "year-to-date": -4,
+    "previous-period-100": -4.5,
+    "previous-year-100": -4.5,
+    "december-100": -5,
+}
+"""Log odds against an index, for a series that nothing describes."""
+_SURE = 0.97
+_SURE_OF_INDEX = 0.88
+"""Less, as a short index always resembles rates plus 100. A note then names the other reading."""
+_WORTH_OFFERING, _WORTH_NAMING = 0.002, 0.02
+_ANNUAL_UNITS: list[FileUnits] = ["index", "rate", "change-on-year", "previous-year-100"]
+
+
+class UnitsInDoubt(InputError):
+    """`choices` has the latest inflation that each of the possible units implies, likeliest first."""
+
+    def __init__(self, cause: str, choices: dict[FileUnits, str]) -> None:
+        readings = "; ".join(
+            f"'{units}' ({MEANINGS[units].words}) gives inflation of {latest}"
+            for units, latest in choices.items()
+        )
+        super().__init__(f"{cause} Set the units: {readings}.", "units")
+        self.cause, self.choices = cause, choices
+
+    def __reduce__(self) -> tuple[type, tuple[str, dict[FileUnits, str]]]:
+        return type(self), (self.cause, self.choices)
+
+
+@dataclass(frozen=True)
+class Judgement:
+    chances: dict[FileUnits, float]
+    """Likeliest first."""
+    grounds: str = "its numbers"
+    rival: FileUnits | None = None
+    """Where the words and the numbers conflict: what the losing side says."""
+
+    @property
+    def units(self) -> FileUnits | None:
+        best = next(iter(self.chances))
+        if self.rival:
+            return None
+        if self.chances[best] >= (_SURE_OF_INDEX if best == "index" else _SURE):
+            return best
+        # Both are used as they are, so the choice between them is not worth a question.
+        either = self.chances.get("rate", 0) + self.chances.get("change-on-year", 0)
+        if either < _SURE:
+            return None
+        return "change-on-year" if self.chances.get("change-on-year", 0) > 0.9 else "rate"
+
+
+def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> Judgement:
+    """`columns` are all the series of the file, if they may be consulted."""
+    per_year = _per_year(values)
+    claims = Wording(column, per_year, len(columns) == 1).claims()
+    usual = _without_strays(values)
+    numbers = usual.to_numpy()
+    denies_index = any(claim.weight == PLAIN and "index" not in claim.units for claim in claims)
+    if _is_plainly_index(numbers, per_year) and not denies_index:
+        return Judgement({"index": 1})
+    choices = [
+        units
+        for units in (_ANNUAL_UNITS if per_year == 1 else MEANINGS)
+        if (usual if units == "index" else values).min() > MEANINGS[units].floor
+    ]
+    scores = log_likelihoods(usual, choices)
+    if np.ptp(numbers) == 0:
+        scores = {units: LIKELY * (units == "index") for units in scores}
+    scores = {units: score + _prior(units, numbers, claims) for units, score in scores.items()}
+    by_numbers = max(scores, key=scores.__getitem__)
+    for units in scores:
+        scores[units] += sum(claim.weight for claim in claims if units in claim.units)
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    best = ranked[0]
+    weights = {units: math.exp(scores[units] - scores[best]) for units in ranked}
+    chances = {units: weight / sum(weights.values()) for units, weight in weights.items()}
+
+    # The title of a table with several series may describe another of them.
+    firm = [claim for claim in claims if claim.weight >= (LIKELY if len(columns) == 1 else PLAIN)]
+    overruled = [claim.units for claim in firm if best not in claim.units]
+    rival = next((units for units in ranked if any(units in each for each in overruled)), None)
+    if by_numbers == "index" != best and not MEANINGS[best].unchanged and _is_smooth(numbers):
+        rival = "index"
+    stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
+    judgement = Judgement(chances, "its description" if stated else "its numbers", rival)
+    settled = stated and judgement.units
+    if not settled and len(columns) > 1 and (found := confirmed(column, values, columns, ranked)):
+        units = "change-on-year" if per_year == 1 and found[0] == "rate" else found[0]
+        return Judgement({units: 1}, f"its agreement with {quoted(found[1].label)}")
+    return judgement
+
+
+def in_units(
+    column: Column, values: pd.Series, units: FileUnits | None, columns: Sequence[Column]
+) -> Converted:
+    """The values as an index or as rates in percent a year, and what was assumed or done."""
+    if units == "index":
+        return converted(column.label, values, units)
+    wording = Wording(column, _per_year(values), len(columns) == 1)
+    notes = []
+    if units is None:
+        judgement = judge(column, values, columns)
+        units = _settled(column.label, values, judgement, wording)
+        notes += _account(values, units, judgement, wording)
+    elif values.median() > 50 and wording.has_moving_base:
+        units = _on_base_of_100(column, values, units)
+    result = converted(column.label, values, units)
+    notes += result.notes
+    if result.rate_span == "year" and wording.names_average:
+        notes.append("These seem to be averages of changes on the year, which lag behind them.")
+        result = result._replace(rate_span=None)
+    if result.units == "rate" and result.values.abs().max() < 0.3:
+        notes.append("All rates are below 0.3; if they are fractions, multiply them by 100.")
+    return result._replace(notes=notes)
+
+
+def _settled(label: str, values: pd.Series, judgement: Judgement, wording: Wording) -> FileUnits:
+    units = judgement.units
+    if wording.names_logarithm and 0 < values.min() <= values.max() < 15 and _rises(values):
+        raise InputError(
+            f"{quoted(label)} seems to be the logarithm of an index; use the index "
+            "itself, or set the units if it is not.",
+            "units",
+        )
+    if wording.names_other_span and units != "index":
+        raise InputError(
+            f"{quoted(label)} seems to hold changes over a span that is neither one period nor a "
+            "year; use the index or another column, or set the units if it does not.",
+            "units",
+        )
+    if units is not None:
+        return units
+    offered = [
+        units
+        for units, chance in judgement.chances.items()
+        if chance >= _WORTH_OFFERING or units == judgement.rival
+    ]
+    cause = (
+        f"The numbers of {quoted(label)} do not look like what its description says."
+        if judgement.rival
+        else f"Neither the description nor the numbers of {quoted(label)} settle its units."
+    )
+    raise UnitsInDoubt(cause, {units: latest_inflation(values, units) for units in offered})
+
+
+def _account(
+    values: pd.Series, units: FileUnits, judgement: Judgement, wording: Wording
+) -> list[str]:
+    """Only an evident index goes without a note."""
+    read = f"The series was read as {MEANINGS[units].words}, from {judgement.grounds}"
+    rival = next((other for other in judgement.chances if other != units), None)
+    if units == "index" and rival and judgement.chances[rival] > _WORTH_NAMING:
+        return [
+            f"{read}, which gives inflation of {latest_inflation(values, units)}. If it holds "
+            f"{MEANINGS[rival].words}, inflation is {latest_inflation(values, rival)}: set the "
+            f"units to '{rival}'."
+        ]
+    evident = units == "index" and not (rival and wording.names_rate)
+    return [] if evident else [f"{read}; set the units if that is wrong."]
+
+
+def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> FileUnits:
+    """Under 'previous month = 100', a user who says 'change' means the change plus 100."""
+    span = MEANINGS[units].span or "year"
+    if units == "rate" and judge(column, values).units == "december-100":
+        span = "december"
+    return next(name for name, its in MEANINGS.items() if its.unchanged and its.span == span)
+
+
+def _prior(units: FileUnits, numbers: np.ndarray, claims: list[Claim]) -> float:
+    prior = _PRIOR[units]
+    if MEANINGS[units].unchanged and len(numbers) < 12:
+        # A few values near 100 look like anything, and are nearly always an index.
+        spoken_of = any(units in c.units and "index" not in c.units for c in claims)
+        prior -= 0 if spoken_of else 5
+    if units == "index" and numbers[0] == 100:
+        prior += 2
+    if units == "rate":
+        # Offices publish changes with a decimal or two; annualised rates come from a program.
+        prior += 2 if rounding_step(numbers) < 0.005 else -1
+    return prior
+
+
+def _per_year(values: pd.Series) -> int:
+    return periods.PER_YEAR[periods.frequency_of(values.index)]
+
+
+def _without_strays(values: pd.Series) -> pd.Series:
+    """A stray minus sign, or the zeros that formulas give for months to come, prove nothing."""
+    positive = values[values > 0]
+    if len(positive) < 3 or positive.min() < 20:
+        return values
+    strays = (np.trim_zeros(values.to_numpy()) <= 0).sum()
+    return positive if strays <= max(1, len(values) // 50) else values
+
+
+def _is_plainly_index(numbers: np.ndarray, per_year: int) -> bool:
+    """No rate rises smoothly for eight years. This spares most files the slower weighing."""
+    if len(numbers) < max(32, 8 * per_year) or numbers.min() <= 0:
+        return False
+    return bool(_roughness(numbers) < 0.015 and _rises(numbers) and numbers[-1] > 1.15 * numbers[0])
+
+
+def _is_smooth(numbers: np.ndarray) -> bool:
+    """High inflation can rise as steadily as a price level, but hardly as smoothly."""
+    return bool(len(numbers) >= 12 and numbers.min() > 20 and _roughness(numbers) < 0.008)
+
+
+def _roughness(positive: np.ndarray) -> float:
+    """How much the growth rate typically changes."""
+    return float(np.median(np.abs(np.diff(np.log(positive), 2))))
+
+
+def _rises(numbers: np.ndarray | pd.Series) -> bool:
+    steps = np.diff(numbers)
+    return bool((steps > 0).sum() > 3 * (steps < 0).sum())
