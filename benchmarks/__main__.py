@@ -12,6 +12,7 @@ NAMES = (
     "sticky",
     "reader",
     "units",
+    "workbooks",
     "record",
     "seasonal",
     "sweep",

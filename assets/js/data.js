@@ -49,6 +49,11 @@
       return [contents ? contents.map((each, i) => ({ name: names[i], contents: each })) : dash_clientside.no_update, null];
     },
     preview: (offer) => void (offer && lab.slots.fill("preview", offer.chart)),
+    // Dash also calls this when the buttons appear.
+    settleUnits() {
+      const { triggered, triggered_id: id } = dash_clientside.callback_context;
+      if (triggered.some((each) => each.value)) dash_clientside.set_props("upload-units", { value: id.units });
+    },
     use(_, offer, adjust) {
       try {
         lab.store.keep(offer.id, offer.snapshot);

@@ -14,12 +14,19 @@ if TYPE_CHECKING:
 
 _FREQUENCIES = click.Choice(["monthly", "quarterly", "annual"])
 
+# Not imported from the reader, which would load pandas before --help.
+_UNITS = ["index", "rate", "change", "change-on-year", "year-to-date"]
+_UNITS += ["previous-period-100", "previous-year-100", "december-100"]
+
 reading_options = combined(
     click.option("--column", metavar="TEXT", help="The series in the file, by its label."),
     click.option(
         "--units",
-        type=click.Choice(["index", "rate", "change"]),
-        help="A price index, rates in percent a year, or percent changes on the period before.",
+        type=click.Choice(_UNITS),
+        metavar="UNITS",
+        help="What the values are: an index; a rate in percent a year; a percent change on the "
+        "period before, change-on-year or year-to-date; or the same three on a base of 100: "
+        "previous-period-100, previous-year-100, december-100.",
     ),
     click.option(
         "--date-order",

@@ -8,7 +8,16 @@ from core.periods import Frequency
 from dashboard.framework.controls import Choice, Control, Period, SeriesPicker, Switch
 from dashboard.framework.views import View
 
-UNITS = {"index": "Index", "rate": "% a year", "change": "% a period"}
+UNITS = {
+    "index": "A price index",
+    "rate": "Rates in % a year",
+    "change": "% on the previous period",
+    "change-on-year": "% on a year earlier",
+    "year-to-date": "% since last December",
+    "previous-period-100": "Previous period = 100",
+    "previous-year-100": "A year earlier = 100",
+    "december-100": "Last December = 100",
+}
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import logging
+import re
 
 import pytest
 
@@ -44,6 +45,17 @@ def test_an_upload_is_corrected_fitted_and_seen_by_its_owner_alone(tab, new_tab)
     link = owner.page.url.removeprefix(owner.address)
     assert "in December 2009" in owner.open(link).slot("headline").inner_text()
     assert "needs an uploaded file" in new_tab().open(link).problem
+
+
+def test_doubtful_units_are_settled_with_one_click(tab):
+    cells = "\n".join(f"2023-{month:02}\t{3 + month * 7 % 5 / 2}" for month in range(1, 13))
+    tab.open("/data", ["overview", "outlook"])
+    choose_file(tab, "prices.tsv", f"date\tx\n{cells}".encode())
+    findings(tab, "Which of these is right?")
+    assert tab.page.get_by_role("button", name="Use this data").is_hidden()
+    tab.page.get_by_role("button", name=re.compile("previous period.*% in the year to")).click()
+    findings(tab, "Each change c became")
+    assert "previous period" in tab.page.locator("#upload-units").inner_text()
 
 
 def test_pasted_seasonal_cells_are_offered_an_adjustment(tab):

@@ -87,7 +87,7 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     scores = log_likelihoods(usual, choices)
     if np.ptp(numbers) == 0:
         scores = {units: LIKELY * (units == "index") for units in scores}
-    scores = {units: score + _prior(units, numbers, claims) for units, score in scores.items()}
+    scores = {units: score + _prior(units, usual, claims) for units, score in scores.items()}
     by_numbers = max(scores, key=scores.__getitem__)
     for units in scores:
         scores[units] += sum(claim.weight for claim in claims if units in claim.units)
@@ -188,12 +188,15 @@ def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> File
     return next(name for name, its in MEANINGS.items() if its.unchanged and its.span == span)
 
 
-def _prior(units: FileUnits, numbers: np.ndarray, claims: list[Claim]) -> float:
-    prior = _PRIOR[units]
+def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
+    prior, numbers, year = _PRIOR[units], values.to_numpy(), _per_year(values)
     if MEANINGS[units].unchanged and len(numbers) < 12:
         # A few values near 100 look like anything, and are nearly always an index.
         spoken_of = any(units in c.units and "index" not in c.units for c in claims)
         prior -= 0 if spoken_of else 5
+    elif MEANINGS[units].unchanged and len(numbers) > year:
+        # Prices are seldom lower than a year earlier, but rates often are.
+        prior += 2.5 * (np.mean(numbers[year:] <= numbers[:-year]) > 0.1)
     if units == "index" and numbers[0] == 100:
         prior += 2
     if units == "rate":

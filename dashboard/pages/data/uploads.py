@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from pydantic import validate_call
 
 from core.data.library import Library
-from core.data.reader import MAX_BYTES
+from core.data.reader import MAX_BYTES, UnitsInDoubt
 from dashboard.framework.forms import attributes, card, field
 from dashboard.inputs.series_view import UNITS
 from dashboard.pages.data.reading import Reading, understand
@@ -19,22 +19,31 @@ _ENCODINGS = {
     "utf-16": "UTF-16",
     "cp1252": "Western",
     "cp1250": "Central European",
+    "iso8859-2": "Central European (ISO)",
+    "cp1257": "Baltic",
     "cp1251": "Cyrillic",
     "cp1253": "Greek",
     "cp1254": "Turkish",
     "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp949": "Korean",
 }
 _CORRECTIONS = {
-    "units": ("The values are", UNITS),
     "date_order": ("In 01/02/2024", {"day-first": "Day first", "month-first": "Month first"}),
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
 }
-_CHOICES = ("column", *_CORRECTIONS, "encoding")
+_CHOICES = ("column", "units", *_CORRECTIONS, "encoding")
 
 
 def _radio(id: str, options: dict[str, str]) -> Component:
     choices: list[Any] = [{"label": label, "value": value} for value, label in options.items()]
     return dcc.RadioItems(choices, next(iter(options)), id=id, className="segments")
+
+
+def _dropdown(id: str, options: dict[str, str]) -> Component:
+    choices: list[Any] = [{"label": label, "value": value} for value, label in options.items()]
+    return dcc.Dropdown(choices, "", id=id, clearable=False, searchable=False)
 
 
 def cards() -> list[Component]:
@@ -47,20 +56,20 @@ def cards() -> list[Component]:
     )
     limits = f"CSV, TSV, xls or xlsx, up to {MAX_BYTES >> 20} MB. Only your browser keeps it."
     paste = dcc.Textarea(id="upload-cells", placeholder="2024-01\t309.7\n2024-02\t311.0", rows=3)
-    encodings: list[Any] = [{"label": v, "value": k} for k, v in (_AUTOMATIC | _ENCODINGS).items()]
     corrections = [
         field(
             "Series",
             dcc.Dropdown(id="upload-column", clearable=False, placeholder="Choose one"),
             id="field-column",
         ),
+        field("The values are", _dropdown("upload-units", _AUTOMATIC | UNITS), id="field-units"),
         *(
             field(label, _radio(f"upload-{name}", _AUTOMATIC | options), id=f"field-{name}")
             for name, (label, options) in _CORRECTIONS.items()
         ),
         field(
             "Text encoding",
-            dcc.Dropdown(encodings, "", id="upload-encoding", clearable=False),
+            _dropdown("upload-encoding", _AUTOMATIC | _ENCODINGS),
             id="field-encoding",
         ),
     ]
@@ -109,7 +118,24 @@ def cards() -> list[Component]:
     ]
 
 
+def _question(doubt: UnitsInDoubt) -> list[Component]:
+    answers = [
+        html.Button(
+            [html.Strong(UNITS[units]), html.Span(f"Inflation is {latest}")],
+            id={"units": units},
+            type="button",
+        )
+        for units, latest in doubt.choices.items()
+    ]
+    return [
+        html.P(f"{doubt.cause} Which of these is right?", className="notice"),
+        html.Div(answers, className="readings"),
+    ]
+
+
 def _findings(reading: Reading) -> list[Component]:
+    if isinstance(reading.problem, UnitsInDoubt):
+        return _question(reading.problem)
     if reading.problem is not None:
         return [html.P(str(reading.problem), className="notice")]
     return [
@@ -128,6 +154,11 @@ def connect(app: Dash, library: Library) -> None:
         Input("upload-read", "n_clicks"),
         State("upload", "filename"),
         State("upload-cells", "value"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("data", "settleUnits"),
+        Input({"units": ALL}, "n_clicks"),
         prevent_initial_call=True,
     )
     app.clientside_callback(
@@ -169,8 +200,10 @@ def connect(app: Dash, library: Library) -> None:
         if not files:
             raise PreventUpdate
         if ctx.triggered_id == "upload-files":
-            # Corrections made for the last file must not be applied to this one unseen.
+            # Corrections made for the last file or series must not be applied to this one unseen.
             choices = dict.fromkeys(_CHOICES, "")
+        elif ctx.triggered_id == "upload-column":
+            choices["units"] = ""
         reading = understand(files, holds, choices, library)
         at_fault = reading.problem and reading.problem.field
         offer = reading.offer()

@@ -4,12 +4,12 @@ import tracemalloc
 import zipfile
 
 import pytest
-import xlsxwriter
 
 from core.data import reader
 from core.data.reader import read_table
 from core.errors import InputError
-from tests.tables import delimited, prices
+from tests import workbooks
+from tests.tables import assert_same, delimited, prices
 
 GOOD = delimited(prices().items())
 
@@ -46,22 +46,16 @@ def test_a_workbook_that_unpacks_to_too_much_is_not_unpacked():
     assert peak_while_refusing(buffer.getvalue(), "Unpacked, the workbook") < 2**20
 
 
-def with_far_cell(row, column, value):
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write_column(0, 0, ["2020-01", "2020-02"])
-        sheet.write_column(0, 1, [100, 101])
-        sheet.write(row, column, value, book.add_format({"bold": True}))
-    return buffer.getvalue()
+@pytest.mark.parametrize("name", workbooks.READ)
+def test_a_huge_empty_span_is_passed_over(name):
+    assert_same(read_table(workbooks.READ[name]()).series("CPI"), workbooks.PRICES)
 
 
-@pytest.mark.parametrize(
-    ("row", "column", "what"), [(600_000, 1, "rows"), (1, 16_000, "columns"), (9000, 900, "cells")]
-)
-def test_a_sparse_sheet_is_refused_unless_the_far_cell_is_only_formatted(row, column, what):
-    assert peak_while_refusing(with_far_cell(row, column, 1), f"more than .* {what}") < 2**22
-    assert read_table(with_far_cell(row, column, None)).series().values.tolist() == [100, 101]
+@pytest.mark.parametrize("name", workbooks.REFUSED)
+def test_a_small_file_that_would_fill_the_memory_is_refused(name):
+    make, message = workbooks.REFUSED[name]
+    with pytest.raises(InputError, match=message):
+        read_table(make())
 
 
 @pytest.mark.parametrize(
@@ -78,7 +72,15 @@ def test_a_sparse_sheet_is_refused_unless_the_far_cell_is_only_formatted(row, co
         (b"<!DOCTYPE html><p>Too many requests", "web page"),
         (b'{"observations": []}', "JSON"),
         (b"%PDF-1.7", "neither text nor a workbook"),
-        (with_far_cell(3, 3, 1)[:2000], "damaged"),
+        (b"\n<!-- 503 -->\n<div>2020-01, 5</div>", "web page"),
+        (b"<?xml version='1.0'?><html><body>Sign in", "web page"),
+        (b"<?xml version='1.0'?><DataSet/>", "XML"),
+        (workbooks.zipped({"report.pdf": b""}), "zip archive with no tables .*report.pdf"),
+        (workbooks.zipped({}), "zip archive with no tables"),
+        (workbooks.zipped({"a.csv": GOOD, "b.csv": GOOD}), "zip archive with 2 tables"),
+        (workbooks.zipped({"a.csv": b"<html>"}), "web page"),
+        (workbooks.xlsx()[:2000], "damaged"),
+        (workbooks.xls()[:2000], "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

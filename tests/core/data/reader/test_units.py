@@ -91,7 +91,7 @@ def test_doubt_is_put_with_the_inflation_of_each_reading():
 
 def test_another_column_settles_the_doubt():
     columns = [published(HIGH, units) for units in ("change", "change-on-year")]
-    series = read_table(pd.concat(columns, axis=1, keys="xy").to_csv().encode()).series("x")
+    series = read_table(pd.concat(columns, axis=1, keys=["x", "y"]).to_csv().encode()).series("x")
     assert series.rate_span == "period"
     assert "agreement with 'y'" in series.notes[0]
 
