@@ -20,7 +20,7 @@ print(time.process_time() - began, peak)
 
 
 def cost(data: bytes) -> tuple[float, float]:
-    """CPU seconds of the reading, and peak megabytes of its process, which may not pass two gigabytes."""
+    """CPU seconds of the reading, and peak megabytes of its process."""
     done = subprocess.run(
         [sys.executable, "-c", _CHILD], input=data, capture_output=True, check=True
     )

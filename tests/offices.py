@@ -4,6 +4,7 @@ import numpy as np
 from babel.dates import format_date
 
 from benchmarks.units import published, simulated_prices
+from core.data.reader.vocabulary import ROMAN
 from tests.tables import delimited, transposed, workbook
 
 PRICES = simulated_prices(np.random.default_rng(0), "moderate", 60)
@@ -110,8 +111,7 @@ GUS = {
 
 @office(GUS)
 def gus_grids():
-    rows = [["Wskaźniki cen towarów i usług"], ["Rok", *"I II III IV V VI".split()]]
-    rows[1] += ["VII", "VIII", "IX", "X", "XI", "XII"]
+    rows = [["Wskaźniki cen towarów i usług"], ["Rok", *map(str.upper, ROMAN)]]
     for heading, units in GUS.items():
         rows += [[heading], *grid(units, comma=True)]
     return delimited(rows, ";", "iso8859-2")
@@ -240,6 +240,13 @@ def imf():
             ["Ghana", f"Consumer Price Index, All items, {name}", f"PCPI_{n}", *figures(units)]
         )
     return delimited(rows)
+
+
+@office({None: "rate"})
+def bea():
+    rows = [["Table 2.3.7. Percent Change From Preceding Period in Prices"]]
+    rows += [["[Percent] Seasonally adjusted at annual rates"], ["Line", "", *dates("y'M'MM")]]
+    return delimited([*rows, [1, "Personal consumption expenditures", *figures("rate")]])
 
 
 @office({"Food, Percent change": "change"})

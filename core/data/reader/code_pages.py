@@ -20,7 +20,7 @@ _ALPHABETS = {
     "cp1250": _CENTRAL,
     "cp1254": ("çğıi̇öşüâ",),
     "iso8859-2": _CENTRAL,
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
+    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
     "mac-roman": _WESTERN,
     "cp850": _WESTERN,
     "cp852": _CENTRAL,
@@ -72,4 +72,6 @@ def _strange_letters(text: bytes, page: str) -> int:
     misfits = min(
         sum(letter not in alphabet for letter in letters) for alphabet in _ALPHABETS[page]
     )
+    # Portuguese has õ only before e. Elsewhere it is Hungarian ő, misread.
+    misfits += len(re.findall("õ(?!e)", read)) * (page == "cp1252")
     return misfits + 3 * sum(letter not in known for letter in letters)

@@ -30,11 +30,15 @@ _SURE = 0.97
 _SURE_OF_INDEX = 0.88
 """Less, as a short index always resembles rates plus 100. A note then names the other reading."""
 _WORTH_OFFERING, _WORTH_NAMING = 0.002, 0.02
+_LOW, _HIGH = 20, 40
+"""A lower index is unusual. Higher values are percentages only if some word supports it."""
+_ALIKE: set[FileUnits] = {"rate", "change-on-year"}
+"""Both are used as they are, so the choice between them is not worth a question."""
 _ANNUAL_UNITS: list[FileUnits] = ["index", "rate", "change-on-year", "previous-year-100"]
 
 
 class UnitsInDoubt(InputError):
-    """`choices` has the latest inflation that each of the possible units implies, likeliest first."""
+    """`choices` has the latest inflation in each of the possible units, likeliest first."""
 
     def __init__(self, cause: str, choices: dict[FileUnits, str]) -> None:
         readings = "; ".join(
@@ -63,9 +67,7 @@ class Judgement:
             return None
         if self.chances[best] >= (_SURE_OF_INDEX if best == "index" else _SURE):
             return best
-        # Both are used as they are, so the choice between them is not worth a question.
-        either = self.chances.get("rate", 0) + self.chances.get("change-on-year", 0)
-        if either < _SURE:
+        if sum(self.chances.get(units, 0) for units in _ALIKE) < _SURE:
             return None
         return "change-on-year" if self.chances.get("change-on-year", 0) > 0.9 else "rate"
 
@@ -88,6 +90,9 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     if np.ptp(numbers) == 0:
         scores = {units: LIKELY * (units == "index") for units in scores}
     scores = {units: score + _prior(units, usual, claims) for units, score in scores.items()}
+    unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
+    if unspoken and "index" in scores and _is_percentage(max(scores, key=scores.__getitem__)):
+        scores["index"] += 3  # An odd index is far more usual than such high inflation.
     by_numbers = max(scores, key=scores.__getitem__)
     for units in scores:
         scores[units] += sum(claim.weight for claim in claims if units in claim.units)
@@ -100,9 +105,14 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     firm = [claim for claim in claims if claim.weight >= (LIKELY if len(columns) == 1 else PLAIN)]
     overruled = [claim.units for claim in firm if best not in claim.units]
     rival = next((units for units in ranked if any(units in each for each in overruled)), None)
-    if by_numbers == "index" != best and not MEANINGS[best].unchanged and _is_smooth(numbers):
-        rival = "index"
     stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
+    level = _is_plainly_index(numbers, per_year) or (_is_smooth(numbers) and not stated)
+    if (
+        _is_percentage(best)
+        and "index" in scores
+        and (unspoken or (level and by_numbers == "index"))
+    ):
+        rival = "index"
     judgement = Judgement(chances, "its description" if stated else "its numbers", rival)
     settled = stated and judgement.units
     if not settled and len(columns) > 1 and (found := confirmed(column, values, columns, ranked)):
@@ -158,7 +168,7 @@ def _settled(label: str, values: pd.Series, judgement: Judgement, wording: Wordi
     ]
     cause = (
         f"The numbers of {quoted(label)} do not look like what its description says."
-        if judgement.rival
+        if judgement.rival and wording.claims()
         else f"Neither the description nor the numbers of {quoted(label)} settle its units."
     )
     raise UnitsInDoubt(cause, {units: latest_inflation(values, units) for units in offered})
@@ -169,14 +179,16 @@ def _account(
 ) -> list[str]:
     """Only an evident index goes without a note."""
     read = f"The series was read as {MEANINGS[units].words}, from {judgement.grounds}"
-    rival = next((other for other in judgement.chances if other != units), None)
-    if units == "index" and rival and judgement.chances[rival] > _WORTH_NAMING:
+    alike = _ALIKE if units in _ALIKE else {units}
+    rival = next((other for other in judgement.chances if other not in alike), None)
+    least = _WORTH_NAMING if units == "index" else _WORTH_OFFERING
+    if rival and judgement.chances[rival] > least:
         return [
             f"{read}, which gives inflation of {latest_inflation(values, units)}. If it holds "
             f"{MEANINGS[rival].words}, inflation is {latest_inflation(values, rival)}: set the "
             f"units to '{rival}'."
         ]
-    evident = units == "index" and not (rival and wording.names_rate)
+    evident = units == "index" and not (rival and (wording.names_rate or values.median() < _LOW))
     return [] if evident else [f"{read}; set the units if that is wrong."]
 
 
@@ -189,20 +201,26 @@ def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> File
 
 
 def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
+    """With what experience of files adds to the model of inflation."""
     prior, numbers, year = _PRIOR[units], values.to_numpy(), _per_year(values)
-    if MEANINGS[units].unchanged and len(numbers) < 12:
-        # A few values near 100 look like anything, and are nearly always an index.
-        spoken_of = any(units in c.units and "index" not in c.units for c in claims)
-        prior -= 0 if spoken_of else 5
-    elif MEANINGS[units].unchanged and len(numbers) > year:
-        # Prices are seldom lower than a year earlier, but rates often are.
-        prior += 2.5 * (np.mean(numbers[year:] <= numbers[:-year]) > 0.1)
-    if units == "index" and numbers[0] == 100:
-        prior += 2
+    # Prices are seldom lower than a year earlier, but rates often are.
+    falls = len(numbers) > year and np.mean(numbers[year:] < numbers[:-year]) > 0.15
+    if units == "index":
+        return prior + 2 * (numbers[0] == 100) - 4 * (falls and np.median(numbers) < _LOW)
+    if MEANINGS[units].unchanged:
+        if len(numbers) <= max(11, year):
+            # A few values near 100 look like anything, and are nearly always an index.
+            return prior - 5 * all("index" in c.units for c in claims if units in c.units)
+        return prior + 2.5 * falls
+    # Offices publish changes with a decimal or two; annualised rates come from a program.
+    computed = rounding_step(numbers) < 0.005 and 1 < np.median(numbers) < _HIGH
     if units == "rate":
-        # Offices publish changes with a decimal or two; annualised rates come from a program.
-        prior += 2 if rounding_step(numbers) < 0.005 else -1
-    return prior
+        return prior + (2 if computed else -1)
+    return prior - 2.5 * (computed and units == "change")
+
+
+def _is_percentage(units: FileUnits) -> bool:
+    return units != "index" and not MEANINGS[units].unchanged
 
 
 def _per_year(values: pd.Series) -> int:
@@ -212,7 +230,7 @@ def _per_year(values: pd.Series) -> int:
 def _without_strays(values: pd.Series) -> pd.Series:
     """A stray minus sign, or the zeros that formulas give for months to come, prove nothing."""
     positive = values[values > 0]
-    if len(positive) < 3 or positive.min() < 20:
+    if len(positive) < 3 or positive.min() < _LOW:
         return values
     strays = (np.trim_zeros(values.to_numpy()) <= 0).sum()
     return positive if strays <= max(1, len(values) // 50) else values
@@ -227,7 +245,7 @@ def _is_plainly_index(numbers: np.ndarray, per_year: int) -> bool:
 
 def _is_smooth(numbers: np.ndarray) -> bool:
     """High inflation can rise as steadily as a price level, but hardly as smoothly."""
-    return bool(len(numbers) >= 12 and numbers.min() > 20 and _roughness(numbers) < 0.008)
+    return bool(len(numbers) >= 12 and numbers.min() > _LOW and _roughness(numbers) < 0.008)
 
 
 def _roughness(positive: np.ndarray) -> float:

@@ -4,15 +4,22 @@ import re
 from dataclasses import replace
 
 from core.data.reader.sheet import Cell, Sheet
-from core.data.reader.vocabulary import CALENDARS, MONTHS, fold, words_of
+from core.data.reader.vocabulary import CALENDARS, MONTHS, YEAR_WORDS, fold, words_of
 
 _CORNER = 60
 _WORD = re.compile(r"[^\W\d_]{3,}")
 _ENGLISH = {month: name.title() for name, month in CALENDARS["en"].items() if len(name) == 3}
+
+
+def _usual_month(word: str) -> int | None:
+    """'avg' is August in Slovenia, and the year's average elsewhere."""
+    return None if word in YEAR_WORDS else MONTHS[word]
+
+
 _DISSENTING = {
     language: differences
     for language, calendar in CALENDARS.items()
-    if (differences := {word: n for word, n in calendar.items() if MONTHS[word] != n})
+    if (differences := {word: n for word, n in calendar.items() if _usual_month(word) != n})
 }
 
 
@@ -23,7 +30,8 @@ def with_months_settled(sheet: Sheet) -> Sheet:
     if not any(words.intersection(differences) for differences in _DISSENTING.values()):
         return sheet
     language = max(CALENDARS, key=lambda name: len(words.intersection(CALENDARS[name])))
-    if not (differences := _DISSENTING.get(language)):
+    differences = _DISSENTING.get(language)
+    if not differences or len(words.intersection(CALENDARS[language])) < 3:
         return sheet
 
     def settled(cell: Cell) -> Cell:

@@ -12,7 +12,6 @@ from core.data.reader.dates import DateOrder, settle_numbered
 from core.data.reader.fiscal import in_calendar_years
 from core.data.reader.groups import constant_within, split_rows
 from core.data.reader.headings import MOST_HEADINGS
-from core.data.reader.numbers import is_number
 from core.data.reader.sheet import Cell, Line, Sheet, filled, text_of
 from core.data.reader.stamps import NO_YEAR, Stamp, parse_stamp
 from core.errors import quoted

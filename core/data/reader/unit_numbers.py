@@ -18,7 +18,7 @@ from core.data.reader.units import MEANINGS, FileUnits, log_changes
 _STRETCH = {12: 48, 4: 24, 1: 16}
 """How many values share one level and scale of inflation, by the periods in a year."""
 _MOST_STRETCHES = 16
-_SCALES = np.linspace(-3.5, 3.5, 15)
+_SCALES = np.linspace(-3.5, 4, 16)
 """Of the noise, in logs, around what is usual at that level of inflation."""
 _TAILS = 4
 _TRUST = 0.7
@@ -56,12 +56,16 @@ def _stretch(
     ends = times - times[0] // per_year * per_year + per_year
     if units == "rate":
         sums, starts, slopes = numbers / per_year, ends - 1, np.full(len(ends), 1 / per_year)
-        either = [_sums(sums, starts, ends, step * slopes, per_year, s) for s in (False, True)]
+        either = [
+            _sums(sums, starts, ends, step * slopes, per_year, smooth=s) for s in (False, True)
+        ]
         return float(np.logaddexp(*either) - np.log(2) + np.log(slopes).sum())
     if units == "index":
         logs, slopes = np.log(numbers), 100 / numbers[1:]
         first = np.logaddexp(_student(logs[0], 4.68, 0.25) - 0.3, _student(logs[0], 4.6, 2) - 1.4)
-        rest = _sums(100 * np.diff(logs), ends[:-1], ends[1:], step * slopes, per_year)
+        rest = _sums(
+            100 * np.diff(logs), ends[:-1], ends[1:], step * slopes, per_year, volatile=0.1
+        )
         return float(first - logs[0] + rest + np.log(slopes).sum())
     span = MEANINGS[units].span
     lengths = ends % per_year + 1 if span == "december" else per_year if span == "year" else 1
@@ -75,9 +79,14 @@ def _sums(
     ends: np.ndarray,
     steps: np.ndarray,
     per_year: int,
+    *,
     smooth: bool = False,
+    volatile: float = 0.005,
 ) -> float:
-    """The log density of sums of rates over the windows (start, end], each rounded to a step."""
+    """The log density of sums of rates over the windows (start, end], each rounded to a step.
+
+    `volatile` is the chance of an item, such as fuel, with ten times the usual noise.
+    """
     if not len(sums):
         return 0.0
     lengths = ends - starts
@@ -89,7 +98,10 @@ def _sums(
     errors = (whiten @ sums)[:, None, 1:]
     scales = usual * np.exp(_SCALES)[:, None] * spreads[:, None, 1:]
     fits = _student(errors, 0, np.hypot(scales, steps[1:] / 3)).sum(axis=2)
-    fits += _student(_SCALES, 0, 0.55) + np.log((_SCALES[1] - _SCALES[0]) / len(whiten))
+    fits += np.logaddexp(
+        _student(_SCALES, 0, 0.55), _student(_SCALES, 2.5, 0.55) + np.log(volatile)
+    )
+    fits += np.log((_SCALES[1] - _SCALES[0]) / len(whiten))
     return float(level + np.logaddexp.reduce(fits, axis=None))
 
 

@@ -67,8 +67,9 @@ _SPANS = {
     "year": _any(
         rf"{_previous(_YEAR)}|\b(?:12|twelve|doce|doze|douze|dodici|zwolf|on iki)\W?{_MONTH}",
         r"\b(?:4|four).quarter|year.(?:on|over|to).year|years? (?:ago|earlier|before)|"
-        r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-o-)y\b|yoy\b|\b[mt]\W?(?:t\W)?12\b|"
-        r"\b12 ?m\b|\b(?:r/r|a/a|г/г|i a|pc1|anr|rch a|gy)\b|vorjahr|inter.?an+ual|sur (?:un|1) an\b|"
+        r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-o-|-to-)y\b|yoy\b|\b12 ?m\b|"
+        r"\b[mt]\W?(?:t\W)?12\b|\b(?:r/r|a/a|г/г|v i a|pc1|anr|rch a|gy)\b|vorjahr|"
+        r"inter.?an+ual|sur (?:un|1) an\b|"
         r"tendenzial|homolog|mezirocn|medzirocn|jaarmutatie|jahres(?:teuerung|verander|rate)|"
         r"arsforandring|arstakt|vuosimuutos|前年|上年同|同比|전년",
         rf"\b(?:same|corresponding|mism|mesm|meme|stess|analogiczn|stejn|соответству|аналогичн|"
@@ -77,7 +78,7 @@ _SPANS = {
     "other": _any(rf"\b(?:[2369]|three|six|tres|seis|trois)\W?{_MONTH}|\b[36]m\b"),
     "month": _any(
         _previous(_MONTH),
-        r"\bm(?:o|/|-|-o-)m\b|mom\b|month.(?:on|over|to).month|\bover (?:1|one|a|the) month|"
+        r"\bm(?:o|/|-|-o-|-to-)m\b|mom\b|month.(?:on|over|to).month|\bover (?:1|one|a|the) month|"
         r"\b(?:a|1|one) month (?:earlier|ago)|\b(?:1|one).month\b|\bm\W(?:t\W)?1\b|"
         r"\b(?:rch m|v m|м/м)\b|vormonat|sur (?:un|1) mois|\bno mes\b|mezimesic|medzimesac|"
         r"maandmutatie|manadsforandring|manedsendring|kuukausimuutos|monats(?:teuerung|verander)|"
@@ -109,6 +110,7 @@ _PERCENT = _any(
 )
 _SAYS_CHANGE = re.compile(rf"\b{_CHANGE}")
 _MONTHLY_RATE = re.compile(r"(?:monthly|quarterly) (?:rate|%|percent)")
+_PLAIN_RATES = re.compile(r"at (?:monthly|quarterly) rates")
 _AND = re.compile(r" (?:and|und|et|y|e|i|ve|и|och|og|en|es) ")
 _PRICE_INDEX = re.compile(r"price ?index|preisindex|indice (?:\w+ ){1,2}(?:prix|prec|prezz)")
 """The name of the statistic, which says nothing about the units."""
@@ -195,6 +197,11 @@ class Wording:
     def _spans_above(self) -> set[str]:
         return next((spans for text in self._above[::-1] if len(spans := _spans(text)) == 1), set())
 
+    def _annualised_above(self) -> bool:
+        """As in a table of changes from the preceding period, 'at annual rates'."""
+        text = " ; ".join([self._own, *self._above])
+        return "annualised" in _spans(text) and not _PLAIN_RATES.search(text)
+
     def _on_span(self, text: str, weight: float) -> list[Claim]:
         """From words such as 'on the previous month'."""
         spans = _spans(text)
@@ -203,6 +210,8 @@ class Wording:
         named = self._units_over(spans | adjectives if is_list or not spans else spans)
         if not named:
             return []
+        if "change" in named and self._annualised_above():
+            return [Claim(frozenset({"rate"}), weight)]
         fixed = _FIXED_BASE.search(text) and not _PERCENT.search(text) and not adjectives
         if fixed or (is_list and _INDEX.search(_PRICE_INDEX.sub("", text))):
             return [Claim(named | {"index"}, LIKELY)]
@@ -242,11 +251,11 @@ def _on_kind(text: str, weight: float) -> list[Claim]:
     if percent:
         return [Claim(_PERCENTAGES, LIKELY if fixed else weight), *_on_base(text, weight)]
     if fixed:
-        return [Claim(frozenset({"index"}), LIKELY if weight == PLAIN else HINT)]
+        return [Claim(frozenset({"index"}), LIKELY if weight == PLAIN else 2 * HINT)]
     if _HUNDRED.search(text):  # The base is no year, so it may move.
         return [Claim(_MOVING_BASES | {"index"}, LIKELY), Claim(_MOVING_BASES, HINT / 2)]
     if index:
-        return [Claim(_MOVING_BASES | {"index"}, HINT), Claim(frozenset({"index"}), HINT / 3)]
+        return [Claim(_MOVING_BASES | {"index"}, HINT), Claim(frozenset({"index"}), HINT / 1.5)]
     if _SAYS_RATE.search(text):
         return [Claim(_PERCENTAGES - _MOVING_BASES, HINT / 2)]
     return [Claim(frozenset({"index"}), HINT / 3)] if _PRICES.search(text) else []

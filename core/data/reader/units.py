@@ -107,7 +107,7 @@ def latest_inflation(values: pd.Series, units: FileUnits) -> str:
         return f"{read.iloc[-1]:,.1f}% {when} {last}"
     recent = read.iloc[-per_year:]
     if not recent.count():
-        return "unknown"
+        return "an unknown size"
     percent = 100 * np.expm1(min(recent.mean() / 100, 50))
     figure = f"{percent:,.1f}%" if percent < 1e6 else "over a million percent"
     whole_year = recent.count() == per_year > 1

@@ -37,7 +37,7 @@ CALENDARS: dict[str, dict[str, int]] = {
 def _months() -> dict[str, int]:
     """Every name, and every start of three letters or more that the first language to have it
     gives to only one month."""
-    months = {"mrz": 3, "maerz": 3, "feber": 2}
+    months = {"mrz": 3, "maerz": 3, "feber": 2, "ag": 8}
     for calendar in CALENDARS.values():
         months = calendar | months
     for calendar in CALENDARS.values():
@@ -74,7 +74,7 @@ ORDINALS = {
     for word in _set(words)
 }
 
-MONTH_WORDS = _unit_words("month", "m mm months mo mon monate meses 月 월")
+MONTH_WORDS = _unit_words("month", "m mm months mo mon monate meses thg 月 월")
 QUARTER_WORDS = _unit_words(
     "quarter", "q t k kw kv qtr qrt qu quart quarters quartale trim vj vierteljahr ctvrt кв"
 )
@@ -86,7 +86,7 @@ YEAR_WORDS = _unit_words(
 )
 DAY_WORDS = _set("day tag jour día giorno dag")
 FILLERS = _set(
-    "de del of to st nd rd th e er re eme o º p r prov provisional provisoire prel preliminary "
+    "d de del of to st nd rd th e er re eme o º p r prov provisional provisoire prel preliminary "
     "revised est г года р року 年 日 期 년 monday tuesday wednesday thursday friday saturday sunday"
 )
 

@@ -40,7 +40,7 @@ def read_xlsx(data: bytes) -> list[Sheet]:
 
 
 def read_xls(data: bytes) -> list[Sheet]:
-    """By xlrd, which can take a sheet at a time and gives no room to the cells after a row's end."""
+    """By xlrd, which can take a sheet at a time and gives no room to cells past a row's end."""
     import xlrd
 
     sheets, cells = [], 0

@@ -31,7 +31,7 @@ def test_months_in_each_language(language):
         ("Fogyasztóiár-index, szeszes italok, ruházkodás, időszak", "cp1250"),
         ("Indeks potrošačkih cijena, odjeća", "cp1250"),
         ("Tüketici fiyat endeksi, gıda, sağlık", "cp1254"),
-        ("Patēriņa cenu indekss", "cp1257"),
+        ("Patēriņa cenu indekss, pārtika", "cp1257"),
         ("Índice de preços, alimentação", "cp1252 cp850 mac-roman"),
         ("Prix à la consommation, ménages, m² ©", "cp1252"),
         ("Índice, España, año¹", "cp1252"),

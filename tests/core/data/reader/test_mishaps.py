@@ -141,7 +141,7 @@ def test_steadily_rising_inflation_is_no_index(heading):
 
 def test_an_index_under_the_heading_of_a_rate_is_named_or_asked():
     assert "read as a price index" in headed("Inflation", HIGH).series().notes[0]
-    with pytest.raises(InputError, match="do not look like .* 'index'"):
+    with pytest.raises(InputError, match=r"do not look like .* 'index'"):
         headed("Inflation rate", PRICES).series()
 
 

@@ -11,6 +11,7 @@ from benchmarks.units import published, simulated_prices, trials
 from core.cautions import cautions_on
 from core.data.reader import UnitsInDoubt, read_table
 from core.data.reader.units import MEANINGS
+from core.data.sources.bundle import bundled_series
 from core.errors import InputError
 from tests.offices import OFFICES, PRICES
 from tests.tables import delimited
@@ -102,6 +103,12 @@ def test_an_index_under_the_wrong_heading_is_asked_about(heading):
     with pytest.raises(UnitsInDoubt) as raised:
         headed(heading, index).series()
     assert "index" in raised.value.choices
+
+
+def test_the_index_of_a_volatile_item_is_not_taken_for_high_inflation():
+    energy = bundled_series()["CPIENGSL"].values
+    for start in ("1957", "1990", "2005"):
+        assert headed("x", energy[start:]).series().units == "index"
 
 
 def test_monthly_inflation_may_be_twelve_month_rates():
