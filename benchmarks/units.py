@@ -15,6 +15,8 @@ ECONOMIES = {"calm": (0, 3), "moderate": (3, 12), "high": (12, 80), "hyperinflat
 """The range of average inflation, in log percent a year."""
 MONTHS = (24, 60, 240)
 DRAWS = 25
+OUTCOMES = ("right", "asks", "warns", "wrong")
+"""'warns' is a misreading with a note that gives the right reading."""
 
 
 def simulated_prices(rng: np.random.Generator, economy: str, months: int) -> pd.Series:
@@ -60,7 +62,8 @@ def outcome(values: pd.Series, units: FileUnits) -> str:
         return "asks"
     right = converted("x", table.columns[0].values, units)
     same = series.units == right.units and series.values.equals(right.values)
-    return "right" if same else "wrong"
+    warned = any(f"set the units to '{units}'" in note for note in series.notes)
+    return "right" if same else "warns" if warned else "wrong"
 
 
 def trials(seed: int, draws: int) -> Iterator[tuple[FileUnits, str, int, str]]:
@@ -78,10 +81,12 @@ def main(seed: int = 1, draws: int = DRAWS) -> int:
     for position in range(3):
         for group in dict.fromkeys(result[position] for result in results):
             counts = Counter(result[3] for result in results if result[position] == group)
-            shares = (f"{k} {counts[k] / counts.total():6.1%}" for k in ("right", "asks", "wrong"))
+            shares = (f"{k} {counts[k] / counts.total():6.1%}" for k in OUTCOMES)
             print(f"{group:<20}", *shares, sep="  ")
     wrong = sum(result[3] == "wrong" for result in results) / len(results)
-    return report(Finding(f"Share of {len(results):,} series misread", wrong, at_most=0.01))
+    return report(
+        Finding(f"Share of {len(results):,} series misread with no warning", wrong, at_most=0.01)
+    )
 
 
 if __name__ == "__main__":

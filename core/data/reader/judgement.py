@@ -90,9 +90,6 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     if np.ptp(numbers) == 0:
         scores = {units: LIKELY * (units == "index") for units in scores}
     scores = {units: score + _prior(units, usual, claims) for units, score in scores.items()}
-    unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
-    if unspoken and "index" in scores and _is_percentage(max(scores, key=scores.__getitem__)):
-        scores["index"] += 3  # An odd index is far more usual than such high inflation.
     by_numbers = max(scores, key=scores.__getitem__)
     for units in scores:
         scores[units] += sum(claim.weight for claim in claims if units in claim.units)
@@ -107,11 +104,9 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     rival = next((units for units in ranked if any(units in each for each in overruled)), None)
     stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
     level = _is_plainly_index(numbers, per_year) or (_is_smooth(numbers) and not stated)
-    if (
-        _is_percentage(best)
-        and "index" in scores
-        and (unspoken or (level and by_numbers == "index"))
-    ):
+    unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
+    is_percentage = best != "index" and not MEANINGS[best].unchanged
+    if is_percentage and "index" in scores and (unspoken or (level and by_numbers == "index")):
         rival = "index"
     judgement = Judgement(chances, "its description" if stated else "its numbers", rival)
     settled = stated and judgement.units
@@ -217,10 +212,6 @@ def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
     if units == "rate":
         return prior + (2 if computed else -1)
     return prior - 2.5 * (computed and units == "change")
-
-
-def _is_percentage(units: FileUnits) -> bool:
-    return units != "index" and not MEANINGS[units].unchanged
 
 
 def _per_year(values: pd.Series) -> int:

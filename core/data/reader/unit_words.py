@@ -9,7 +9,7 @@ from core.data.reader.vocabulary import fold
 
 _PREVIOUS = (
     r"(?:previous|preceding|prior|last|anterior|precedent|poprzedni|predchoz|predchadz|prethod|"
-    r"prejsnj|minul|vorig|voorgaand|foregaende|forrige|edellis|elozo|onceki|предыдущ|прошл|"
+    r"prejsnj|minul|vorig|voorgaand|foregaende|forrige|edellis|elozo|onceki|предыдущ|прошл|пред\.|"
     r"попередн|предходн|претходн|προηγουμεν|sebelumnya|truoc)\w*"
 )
 _MONTH = (
@@ -58,7 +58,7 @@ _SPANS = {
     "december": _any(
         rf"\b{_DECEMBER}\W+(?:\w+\W+){{0,2}}(?:{_previous(_YEAR)}|vorjahr\w*)",
         rf"\b{_PREVIOUS} (?:{_YEAR}\W+(?:s )?)?{_DECEMBER}|\b{_DECEMBER} {_PREVIOUS}",
-        rf"(?:since|desde|depuis|seit|sobre) (?:last )?{_DECEMBER}(?!\W*(?:de )?\d)",
+        rf"\b(?:since|on|desde|depuis|seit|sobre|respecto a) (?:last )?{_DECEMBER}(?!\W*(?:de )?\d)",
         r"year.to.date|\bytd\b|(?:start|beginning) of (?:the )?year|lo que va del? ano|"
         r"ano corrido|acum\w*\.? (?:no|en el|del|en) ano|acumulada anual|\bno ano\b|jahresbeginn|"
         r"debut de l.annee|inizio (?:dell.)?anno|начала года|початку року|poczatku roku|"
@@ -69,7 +69,7 @@ _SPANS = {
         r"\b(?:4|four).quarter|year.(?:on|over|to).year|years? (?:ago|earlier|before)|"
         r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-o-|-to-)y\b|yoy\b|\b12 ?m\b|"
         r"\b[mt]\W?(?:t\W)?12\b|\b(?:r/r|a/a|г/г|v i a|pc1|anr|rch a|gy)\b|vorjahr|"
-        r"inter.?an+ual|sur (?:un|1) an\b|"
+        r"(?:change|%) on (?:the )?year|year.ended|point.to.point|aret for|inter.?an+ual|sur (?:un|1) an\b|"
         r"tendenzial|homolog|mezirocn|medzirocn|jaarmutatie|jahres(?:teuerung|verander|rate)|"
         r"arsforandring|arstakt|vuosimuutos|前年|上年同|同比|전년",
         rf"\b(?:same|corresponding|mism|mesm|meme|stess|analogiczn|stejn|соответству|аналогичн|"
@@ -82,7 +82,7 @@ _SPANS = {
         r"\b(?:a|1|one) month (?:earlier|ago)|\b(?:1|one).month\b|\bm\W(?:t\W)?1\b|"
         r"\b(?:rch m|v m|м/м)\b|vormonat|sur (?:un|1) mois|\bno mes\b|mezimesic|medzimesac|"
         r"maandmutatie|manadsforandring|manedsendring|kuukausimuutos|monats(?:teuerung|verander)|"
-        r"前月|上月|전월",
+        r"(?:change|%) on (?:the )?month|maneden for|前月|上月|전월",
     ),
     "quarter": _any(
         _previous(_QUARTER),
@@ -111,6 +111,7 @@ _PERCENT = _any(
 _SAYS_CHANGE = re.compile(rf"\b{_CHANGE}")
 _MONTHLY_RATE = re.compile(r"(?:monthly|quarterly) (?:rate|%|percent)")
 _PLAIN_RATES = re.compile(r"at (?:monthly|quarterly) rates")
+_EXCLUSIONS = re.compile(r"\b(?:excluding|excl\.|net of) (?:the )?(?:effects? of )?changes?\b")
 _AND = re.compile(r" (?:and|und|et|y|e|i|ve|и|och|og|en|es) ")
 _PRICE_INDEX = re.compile(r"price ?index|preisindex|indice (?:\w+ ){1,2}(?:prix|prec|prezz)")
 """The name of the statistic, which says nothing about the units."""
@@ -118,6 +119,7 @@ _SAYS_RATE = re.compile(rf"\b{_RATE}")
 _RATE_OF_INFLATION = re.compile(rf"infla\w+.?rate|\b{_RATE} (?:of |d\w*.)infla")
 _INDEX = re.compile(r"\bind(?:ex|ice|eks)|index\b|endeks|wskaznik|индекс|індекс|δεικτ|指数|지수")
 _PRICES = re.compile(r"cpi|hicp|\bipc|pce|vpi|kpi|price|deflator")
+_PERCENT_OF = re.compile(r"(?:%|процентах|відсотків|percent) (?:к|до|of) ")
 _HUNDRED = re.compile(r"= ?100(?![0-9])")
 _FIXED_BASE = re.compile(r"(?:19|20)[0-9]{2}[^=;]{0,12}= ?100|base\W+(?:100\W+)?(?:19|20)[0-9]{2}")
 _AVERAGE = re.compile(
@@ -215,6 +217,9 @@ class Wording:
         fixed = _FIXED_BASE.search(text) and not _PERCENT.search(text) and not adjectives
         if fixed or (is_list and _INDEX.search(_PRICE_INDEX.sub("", text))):
             return [Claim(named | {"index"}, LIKELY)]
+        if "change" in named and self._per_year == 4 and "preceding period" in text:
+            # The words of the US national accounts, whose quarterly changes are annualised.
+            return [Claim(named | {"rate"}, weight)]
         if spans:
             return [Claim(named, weight)]
         if "year" in adjectives:  # An 'annual rate' may be an annualised one.
@@ -239,7 +244,8 @@ def _on_base(text: str, weight: float) -> list[Claim]:
         return [Claim(_MOVING_BASES, min(weight, LIKELY))]
     if _SAYS_CHANGE.search(text) or _SAYS_RATE.search(text) or "yoy" in text:
         return [Claim(frozenset(MEANINGS) - _MOVING_BASES, 1.5 * HINT)]
-    return [Claim(_MOVING_BASES | {"index"}, HINT)] if _INDEX.search(text) else []
+    is_ratio = _INDEX.search(text) or _PERCENT_OF.search(text)
+    return [Claim(_MOVING_BASES | {"index"}, HINT)] if is_ratio else []
 
 
 def _on_kind(text: str, weight: float) -> list[Claim]:
@@ -263,7 +269,7 @@ def _on_kind(text: str, weight: float) -> list[Claim]:
 
 def _plain(text: str) -> str:
     """Codes such as cpi_yoy become words."""
-    return " ".join(fold(text[:400]).replace("_", " ").split())
+    return _EXCLUSIONS.sub("", " ".join(fold(text[:400]).replace("_", " ").split()))
 
 
 def _spans(text: str) -> set[str]:

@@ -76,6 +76,15 @@ def test_quarters(heading, units):
     assert table.series().rate_span == MEANINGS[units].span
 
 
+def test_quarterly_changes_from_the_preceding_period_may_be_annualised():
+    rates = pd.Series(
+        [2.9, 2.4, 1.5, 2.6, 3.4, 2.1], pd.period_range("2024Q1", periods=6, freq="Q")
+    )
+    with pytest.raises(UnitsInDoubt) as raised:
+        headed("Percent change from preceding period", rates).series()
+    assert set(raised.value.choices) == {"change", "rate"}
+
+
 def test_doubt_is_put_with_the_inflation_of_each_reading():
     changes = published(HIGH, "change")
     with pytest.raises(UnitsInDoubt) as raised:
@@ -140,4 +149,5 @@ def test_the_plain_units_also_serve_for_a_base_of_100(units, base):
 
 def test_numbers_alone_are_seldom_misread_and_mostly_suffice():
     counts = Counter(outcome for *_, outcome in trials(seed=0, draws=2))
-    assert counts["wrong"] < 0.03 * counts.total() < 0.5 * counts.total() < counts["right"]
+    assert counts["wrong"] + counts["warns"] < 0.03 * counts.total()
+    assert counts["right"] > 0.5 * counts.total()
