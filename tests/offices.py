@@ -242,6 +242,34 @@ def imf():
     return delimited(rows)
 
 
+@office({"Index": "index", "Annual rate": "change-on-year", "Monthly rate of change": "change"})
+def eurostat_long():
+    name = "HICP - ECOICOP ver.2 - indices and rates of change, monthly data"
+    rows = [["STRUCTURE_NAME", "freq", "unit", "geo", "TIME_PERIOD", "OBS_VALUE"]]
+    for unit, units in (
+        ("Index, 2025=100", "index"),
+        ("Annual rate of change", "change-on-year"),
+        ("Monthly rate of change", "change"),
+    ):
+        rows += [[name, "Monthly", unit, "Türkiye", *pair] for pair in down(MONTHS, figures(units))]
+    return delimited(rows)
+
+
+@office({"Mensual": "change", "Anual": "change-on-year", "Acumulada": "year-to-date"})
+def merged_headings():
+    rows = [["", "", "Variación porcentual"], ["Año", "Mes", "Mensual", "Acumulada", "Anual"]]
+    values = map(figures, ("change", "year-to-date", "change-on-year"))
+    return workbook(a=rows + down(MONTHS.year.tolist(), dates("MMMM", "es"), *values))
+
+
+@office({"v1": "index", "C2": "change-on-year"})
+def legend_above():
+    rows = [["SERIES"], ["id", "label"], ["V1", "Total CPI"]]
+    rows += [["C2", "Core, percentage change over 1 year ago"], ["C3", "Monthly change"], []]
+    rows += [["OBSERVATIONS"], ["date", "v1", "C2"], ["", "-", "-"]]
+    return delimited(rows + down(MONTHS, figures("index"), figures("change-on-year")))
+
+
 @office({None: "rate"})
 def bea():
     rows = [["Table 2.3.7. Percent Change From Preceding Period in Prices"]]

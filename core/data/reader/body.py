@@ -54,6 +54,14 @@ def check_undated(
         return []
     shapes = {_shape(written(i)) for i in spread(places, 50)}
     inside = [i for i in undated if first < i < last]
+    gaps = sorted(b - a for a, b in pairwise(places))
+    in_years = all(stamp.kind == "year" for stamp in stamps if stamp)
+    if in_years and gaps and gaps[len(gaps) // 2] in (4, 12) and len(inside) > 2 * len(gaps):
+        raise InputError(
+            f"The {noun}s under each year seem to be its months or quarters, but none is named in "
+            "a way that can be read; write dates as 2024-01 or 2024Q1.",
+            "file",
+        )
     for i in undated:
         text = written(i)
         mistyped = _shape(text) in shapes and (first - 1 <= i <= last + 1) and not text.isalpha()

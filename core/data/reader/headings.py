@@ -1,6 +1,7 @@
 """The text that describes a table's series: titles, headings, sections and a legend."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from core.data.reader.numbers import is_number
@@ -37,19 +38,24 @@ def context(rows: Sequence[Line], taken: Collection[int]) -> list[str]:
 
 def legend(sheet: Sheet, top: int) -> tuple[Sheet, dict[str, list[str]]]:
     """A list above the table that explains the codes in its headings; and the sheet without it."""
-    codes = set(sheet.rows[top - 1][1:]) - {""}
-    above = range(max(0, top - _LONGEST_LEGEND), top - 1)
-    listed = [i for i in above if sheet.rows[i][0] in codes and any(sheet.rows[i][1:])]
-    entries = {
-        text_of(sheet.rows[i][0]): [text_of(cell) for cell in sheet.rows[i][1:] if cell != ""]
-        for i in listed
-    }
+    rows = list(sheet.rows)
+    # The headings run back to the last empty row, or are the last row.
+    start = next((i + 1 for i in range(top - 1, max(0, top - 6), -1) if not any(rows[i])), top - 1)
+    codes = {text_of(cell).lower() for row in rows[start:top] for cell in row[1:]} - {""}
+    entries: dict[str, list[str]] = {}
+    listed = []
+    for i in range(max(0, start - _LONGEST_LEGEND), start):
+        code, *texts = map(text_of, rows[i])
+        if code.lower() in codes and any(texts):
+            entries[code.lower()] = list(filter(None, texts))
+            listed.append(i)
     if not listed:
         return sheet, {}
-    rows = list(sheet.rows)
-    for i in range(max(0, listed[0] - 1), listed[-1] + 1):
-        rows[i] = [""] * len(rows[i])
-    return Sheet(sheet.name, rows, sheet.separator, sheet.notes), entries
+    # The list has headings of its own, and may explain series that the table lacks.
+    first = next((i for i in range(listed[0], 0, -1) if not any(rows[i])), 0)
+    last = next((i for i in range(listed[-1], start) if not any(rows[i])), start)
+    rows[first:last] = [[""] * len(rows[0])] * (last - first)
+    return replace(sheet, rows=rows), entries
 
 
 def merged(headings: Headings) -> dict[int, tuple[str, ...]]:
@@ -72,8 +78,9 @@ def sections_of_rows(
     run: list[str] = []
     for at in (at for at in headings if at > first):
         texts = [text_of(cell) for cell in (*headings[at], *cells[at]) if cell != ""]
-        if len(texts) == 1 and not is_number(texts[0]) and not parse_stamp(texts[0]):
-            run += texts
+        words = [text for text in texts if not is_number(text) and not parse_stamp(text)]
+        if words and (len(texts) == 1 or not any(cell != "" for cell in cells[at])):
+            run.append(" ".join(words))
         elif texts:
             levels, run = levels[: max(0, len(levels) - len(run))] + run, []
             sections[at] = ", ".join(levels[-3:])

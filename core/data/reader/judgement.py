@@ -72,10 +72,10 @@ class Judgement:
         return "change-on-year" if self.chances.get("change-on-year", 0) > 0.9 else "rate"
 
 
-def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> Judgement:
-    """`columns` are all the series of the file, if they may be consulted."""
+def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judgement:
+    """`columns` are the series of the file, this one among them."""
     per_year = _per_year(values)
-    claims = Wording(column, per_year, len(columns) == 1).claims()
+    claims = Wording(column, per_year, columns).claims()
     usual = _without_strays(values)
     numbers = usual.to_numpy()
     denies_index = any(claim.weight == PLAIN and "index" not in claim.units for claim in claims)
@@ -98,12 +98,10 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column] = ()) -> 
     weights = {units: math.exp(scores[units] - scores[best]) for units in ranked}
     chances = {units: weight / sum(weights.values()) for units, weight in weights.items()}
 
-    # The title of a table with several series may describe another of them.
-    firm = [claim for claim in claims if claim.weight >= (LIKELY if len(columns) == 1 else PLAIN)]
-    overruled = [claim.units for claim in firm if best not in claim.units]
+    overruled = [c.units for c in claims if c.weight >= LIKELY and best not in c.units]
     rival = next((units for units in ranked if any(units in each for each in overruled)), None)
     stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
-    level = _is_plainly_index(numbers, per_year) or (_is_smooth(numbers) and not stated)
+    level = _is_plainly_index(numbers, per_year) or _is_smooth(numbers)
     unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
     is_percentage = best != "index" and not MEANINGS[best].unchanged
     if is_percentage and "index" in scores and (unspoken or (level and by_numbers == "index")):
@@ -122,7 +120,7 @@ def in_units(
     """The values as an index or as rates in percent a year, and what was assumed or done."""
     if units == "index":
         return converted(column.label, values, units)
-    wording = Wording(column, _per_year(values), len(columns) == 1)
+    wording = Wording(column, _per_year(values), columns)
     notes = []
     if units is None:
         judgement = judge(column, values, columns)
@@ -190,7 +188,7 @@ def _account(
 def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> FileUnits:
     """Under 'previous month = 100', a user who says 'change' means the change plus 100."""
     span = MEANINGS[units].span or "year"
-    if units == "rate" and judge(column, values).units == "december-100":
+    if units == "rate" and judge(column, values, [column]).units == "december-100":
         span = "december"
     return next(name for name, its in MEANINGS.items() if its.unchanged and its.span == span)
 
@@ -236,7 +234,9 @@ def _is_plainly_index(numbers: np.ndarray, per_year: int) -> bool:
 
 def _is_smooth(numbers: np.ndarray) -> bool:
     """High inflation can rise as steadily as a price level, but hardly as smoothly."""
-    return bool(len(numbers) >= 12 and numbers.min() > _LOW and _roughness(numbers) < 0.008)
+    if len(numbers) < 12 or numbers.min() <= _LOW:
+        return False
+    return bool(_roughness(numbers) < 0.008 and np.median(np.abs(np.diff(np.log(numbers)))) < 0.03)
 
 
 def _roughness(positive: np.ndarray) -> float:

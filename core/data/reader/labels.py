@@ -159,6 +159,6 @@ def main_series(columns: Sequence[Column]) -> Column | None:
 def _only_index(columns: Sequence[Column]) -> Column | None:
     if len(columns) > _FEW:
         return None
-    chances = {column: judge(column, column.values).chances.get("index", 0) for column in columns}
+    chances = {c: judge(c, c.values, columns).chances.get("index", 0) for c in columns}
     possible = [column for column in columns if chances[column] > 0.1]
     return possible[0] if len(possible) == 1 and chances[possible[0]] > 0.9 else None

@@ -48,7 +48,7 @@ class Block:
     context: list[str] = field(default_factory=list)
     """The text above the table that no single series has as its heading."""
     legend: dict[str, list[str]] = field(default_factory=dict)
-    """What a list above the table says of each code that heads a series."""
+    """What a list above the table says of each code, in lower case, that heads a series."""
 
 
 def read_blocks(sheet: Sheet, order: DateOrder | None) -> list[Block]:

@@ -146,7 +146,7 @@ def _read_sheet(
                 not label or vocabulary.VALUE_HEADING.fullmatch(vocabulary.fold(label))
             ):
                 label = next(iter(block.titles), "")[:200] or PurePath(name).stem or label
-            parts += tuple(text for part in parts for text in block.legend.get(part, ()))
+            parts += tuple(text for part in parts for text in block.legend.get(part.lower(), ()))
             titles, context = tuple(block.titles), (*block.context, raw.section)
             column = Column(label or "Series", parts or (label,), titles, raw, decimal, context)
             if _has_values(raw, decimal):

@@ -1,9 +1,11 @@
 """What the headings and titles of a series say about its units. All patterns match folded text."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.data.reader.column import Column
+from core.data.reader.sheet import spread
 from core.data.reader.units import MEANINGS, FileUnits
 from core.data.reader.vocabulary import fold
 
@@ -58,7 +60,8 @@ _SPANS = {
     "december": _any(
         rf"\b{_DECEMBER}\W+(?:\w+\W+){{0,2}}(?:{_previous(_YEAR)}|vorjahr\w*)",
         rf"\b{_PREVIOUS} (?:{_YEAR}\W+(?:s )?)?{_DECEMBER}|\b{_DECEMBER} {_PREVIOUS}",
-        rf"\b(?:since|on|desde|depuis|seit|sobre|respecto a) (?:last )?{_DECEMBER}(?!\W*(?:de )?\d)",
+        rf"\b(?:since|on|desde|depuis|seit|sobre|respecto a) (?:last )?{_DECEMBER}"
+        r"(?!\W*(?:de )?\d)",
         r"year.to.date|\bytd\b|(?:start|beginning) of (?:the )?year|lo que va del? ano|"
         r"ano corrido|acum\w*\.? (?:no|en el|del|en) ano|acumulada anual|\bno ano\b|jahresbeginn|"
         r"debut de l.annee|inizio (?:dell.)?anno|начала года|початку року|poczatku roku|"
@@ -69,7 +72,8 @@ _SPANS = {
         r"\b(?:4|four).quarter|year.(?:on|over|to).year|years? (?:ago|earlier|before)|"
         r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-o-|-to-)y\b|yoy\b|\b12 ?m\b|"
         r"\b[mt]\W?(?:t\W)?12\b|\b(?:r/r|a/a|г/г|v i a|pc1|anr|rch a|gy)\b|vorjahr|"
-        r"(?:change|%) on (?:the )?year|year.ended|point.to.point|aret for|inter.?an+ual|sur (?:un|1) an\b|"
+        r"(?:change|%) on (?:the )?year|year.ended|point.to.point|aret for|"
+        r"inter.?an+ual|sur (?:un|1) an\b|"
         r"tendenzial|homolog|mezirocn|medzirocn|jaarmutatie|jahres(?:teuerung|verander|rate)|"
         r"arsforandring|arstakt|vuosimuutos|前年|上年同|同比|전년",
         rf"\b(?:same|corresponding|mism|mesm|meme|stess|analogiczn|stejn|соответству|аналогичн|"
@@ -95,15 +99,12 @@ _SPANS = {
     ),
 }
 # Weaker: 'monthly inflation' may be 12-month rates that come out monthly.
-_ADJECTIVES = {
-    "year": _any(
-        _measured(r"\b(?:annual|yearly|annuel|anual|annu[ao]|jahrlich|yillik|roczn|годов|ετησι)")
-    ),
-    "month": _any(
-        _measured(r"\b(?:monthly|mensuel|mensu?al|mensil|monatlich|aylik|miesieczn|месячн|lunar)")
-    ),
-    "quarter": _any(_measured(r"\b(?:quarterly|trimestr(?:iel|al))")),
+_OF_SPAN = {
+    "year": r"\b(?:annual|yearly|annuel|anual|annu[ao]|jahrlich|yillik|roczn|годов|ετησι)",
+    "month": r"\b(?:monthly|mensuel|mensu?al|mensil|monatlich|aylik|miesieczn|месячн|lunar|μηνιαι)",
+    "quarter": r"\b(?:quarterly|trimestr(?:iel|al))",
 }
+_ADJECTIVES = {span: re.compile(_measured(adjective)) for span, adjective in _OF_SPAN.items()}
 _PERCENT = _any(
     r"(?<![0-9])%|per ?cent|\bpct\b|pro[sz]ent|procent|pourcent|porcent|процент|відсот|yuzde|"
     rf"\b{_CHANGE}|\brch|前[年月]\w*比|率"
@@ -111,7 +112,10 @@ _PERCENT = _any(
 _SAYS_CHANGE = re.compile(rf"\b{_CHANGE}")
 _MONTHLY_RATE = re.compile(r"(?:monthly|quarterly) (?:rate|%|percent)")
 _PLAIN_RATES = re.compile(r"at (?:monthly|quarterly) rates")
-_EXCLUSIONS = re.compile(r"\b(?:excluding|excl\.|net of) (?:the )?(?:effects? of )?changes?\b")
+_BESIDE_THE_POINT = _any(
+    r"\b(?:excluding|excl\.|net of) (?:the )?(?:effects? of )?changes?\b",
+    r"(?:monthly|quarterly|annual) (?:data|series)|(?:datos|donnees|dados|dati) \w+",
+)
 _AND = re.compile(r" (?:and|und|et|y|e|i|ve|и|och|og|en|es) ")
 _PRICE_INDEX = re.compile(r"price ?index|preisindex|indice (?:\w+ ){1,2}(?:prix|prec|prezz)")
 """The name of the statistic, which says nothing about the units."""
@@ -144,13 +148,15 @@ class Claim(NamedTuple):
 class Wording:
     """The text around a series. Its own headings count for more than the table's titles."""
 
-    def __init__(self, column: Column, per_year: int, alone: bool) -> None:
-        above = column.context
-        # A title may lie over the first series without being about it.
-        shared = set(above) - {column.raw.section, *column.raw.parts[-1:]}
+    def __init__(self, column: Column, per_year: int, columns: Sequence[Column]) -> None:
+        self._per_year, self._alone = per_year, len(columns) < 2
+        # What all the series share is a title too, and a title may lie over the first series.
+        others = [] if self._alone else spread(columns, 50)
+        common = [p for p in column.parts if others and all(p in other.parts for other in others)]
+        above = [*column.context, *common]
+        shared = set(column.context) - {column.raw.section, *column.raw.parts[-1:]} | set(common)
         self._own = " ; ".join(_plain(part) for part in column.parts if part not in shared)
         self._above = list(dict.fromkeys(map(_plain, above)))
-        self._per_year, self._alone = per_year, alone
         if any("%" in str(cell) for cell in column.raw.cells[-12:]):
             self._own += " ; %"
 
@@ -185,16 +191,36 @@ class Wording:
     def claims(self) -> list[Claim]:
         if own := self._on_span(self._own, PLAIN):
             return own + _on_base(self._own, PLAIN)
-        own = _on_kind(self._own, PLAIN)
-        # A title may list all that a publication holds; a line that names one thing says more.
+        own = _on_kind(self._own, PLAIN) + self._on_bare_adjective()
+        says_index = any("index" in claim.units and claim.weight >= HINT for claim in own)
+        if says_index and not self._alone:
+            # The titles may be about the other series.
+            return own + [Claim(units, weight / 3) for units, weight in self._claims_above()]
+        return own + self._claims_above()
+
+    def _claims_above(self) -> list[Claim]:
         lines = [(claims, text) for text in self._above if (claims := self._on_span(text, LIKELY))]
-        if lines:
-            _, text = min(lines[::-1], key=lambda line: (-line[0][0].weight, len(line[0][0].units)))
-            above = self._on_span(text, LIKELY)
-            rivals = [c[0].units for c, _ in lines if c[0].weight == LIKELY and len(c[0].units) < 3]
-            above[0] = Claim(above[0].units.union(*rivals), above[0].weight)
-            return own + above + _on_base(f"{self._own} ; {text}", LIKELY)
-        return own + _on_kind(" ; ".join(self._above), LIKELY)
+        if not lines:
+            return _on_kind(" ; ".join(self._above), LIKELY)
+        # A title may list all that a publication holds; a line that names one thing says more.
+        (first, *rest), text = min(
+            lines[::-1], key=lambda line: (-line[0][0].weight, len(line[0][0].units))
+        )
+        rivals = [c[0].units for c, _ in lines if c[0].weight == LIKELY and len(c[0].units) < 3]
+        on_base = _on_base(f"{self._own} ; {text}", LIKELY)
+        return [Claim(first.units.union(*rivals), first.weight), *rest, *on_base]
+
+    def _on_bare_adjective(self) -> list[Claim]:
+        """'Monthly' and 'Annual' side by side, as under a heading 'Change'."""
+        spans = {
+            span
+            for span, adjective in _OF_SPAN.items()
+            if any(re.fullmatch(rf"{adjective}\w*\W*", part) for part in self._own.split(" ; "))
+        }
+        named = self._units_over(spans) - _MOVING_BASES
+        return (
+            [Claim(named, 1.5 * HINT)] if named and self._per_year > 1 and not self._alone else []
+        )
 
     def _spans_above(self) -> set[str]:
         return next((spans for text in self._above[::-1] if len(spans := _spans(text)) == 1), set())
@@ -269,7 +295,7 @@ def _on_kind(text: str, weight: float) -> list[Claim]:
 
 def _plain(text: str) -> str:
     """Codes such as cpi_yoy become words."""
-    return _EXCLUSIONS.sub("", " ".join(fold(text[:400]).replace("_", " ").split()))
+    return _BESIDE_THE_POINT.sub("", " ".join(fold(text[:400]).replace("_", " ").split()))
 
 
 def _spans(text: str) -> set[str]:

@@ -37,7 +37,7 @@ MEANINGS: dict[FileUnits, Meaning] = {
     "index": Meaning("a price index", floor=0),
     "rate": Meaning("rates in percent a year", floor=-np.inf),
     "change": Meaning("percent changes on the previous period", "period"),
-    "change-on-year": Meaning("percent changes on a year earlier", "year"),
+    "change-on-year": Meaning("rates of change on a year earlier, in percent", "year"),
     "year-to-date": Meaning("percent changes since the last December", "december"),
     "previous-period-100": Meaning("prices with the previous period as 100", "period", 100, 0),
     "previous-year-100": Meaning("prices with a year earlier as 100", "year", 100, 0),

@@ -83,6 +83,12 @@ def test_the_months_of_a_fiscal_year_pass_into_the_next(layout):
         read_table(delimited(fiscal_rows(layout, str)))
 
 
+def test_months_in_an_unknown_language_do_not_leave_an_annual_series():
+    rows = [[p.year if p.month == 1 else "", "zq" + "z" * p.month, v] for p, v in PRICES.items()]
+    with pytest.raises(InputError, match="seem to be its months"):
+        read_table(delimited(rows))
+
+
 def test_numbered_halves_are_not_taken_for_quarters():
     rows = [[2000 + i // 2, 1 + i % 2, v] for i, v in enumerate(PRICES)]
     with pytest.raises(InputError, match="No series"):

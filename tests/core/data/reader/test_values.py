@@ -83,7 +83,7 @@ RUNAWAY = 0.001 * np.exp(np.random.default_rng(0).uniform(0.02, 0.5, 60).cumsum(
 def test_index_or_rate(values, heading, units):
     series = table(list(values), heading).series()
     assert series.units == units
-    assert any("was read as" in note for note in series.notes) == (units == "rate")
+    assert any("read as rates" in note for note in series.notes) == (units == "rate")
 
 
 def test_index_or_rate_is_asked_when_nothing_tells():
