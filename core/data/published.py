@@ -22,9 +22,16 @@ def published_changes(
     values = average_complete_periods(series.values, frequency)
     table = pd.DataFrame(np.nan, values.index, ["change_on_period", "change_on_year"])
     table["unadjusted"] = False
-    if series.units != "index":
-        return table
     per_year = periods.PER_YEAR[frequency]
+    if series.units != "index":
+        span = series.rate_span if frequency == series.frequency else None
+        if span == "period":
+            table["change_on_period"] = 100 * np.expm1(values / (100 * per_year))
+            table["change_on_year"] = 100 * np.expm1(values.rolling(per_year).mean() / 100)
+        elif span == "year":
+            table["change_on_year"] = values
+            table["change_on_period"] = values if per_year == 1 else np.nan
+        return table
     table["change_on_period"], table["change_on_year"] = (
         _change(values, 1),
         _change(values, per_year),

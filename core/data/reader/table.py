@@ -59,7 +59,7 @@ class Table:
         values, kind, span, assumed = in_units(chosen, reading.values, units, self.columns)
         notes += assumed
         if frequency not in (None, own):
-            values = _averaged(chosen, values, frequency)
+            values, span = _averaged(chosen, values, frequency), None
             notes.append(f"The {own} values were averaged over each {periods.UNIT[frequency]}.")
         source = f"File {self.name}" if self.name else "Pasted cells"
         label = chosen.label

@@ -1,6 +1,7 @@
 """Publishers' files through the command line, against the readings in the reference folder."""
 
 import csv
+import math
 import os
 from pathlib import Path
 from typing import get_args
@@ -54,12 +55,26 @@ def test_a_file_in_its_own_units(shared, row):
     overlap = any("12-month rates" in note for note in facts["notes"])
     assert overlap == (row["kind"] in ("change_on_year", "previous_year_100"))
     published = float(row["last_published"].replace(",", "."))
-    if overlap or row["kind"] == "index":
-        base = 100 * (row["kind"] == "previous_year_100")
-        assert facts["last_value"] == pytest.approx(published - base)
-    if not overlap:
+    published -= 100 * row["kind"].endswith("_100")
+    latest = facts["latest"]
+    if row["kind"] != "year_to_date":
+        figure = latest["change_on_year" if overlap else "change_on_period"]
+        assert (facts["last_value"] if row["kind"] == "index" else figure) == pytest.approx(
+            published
+        )
+    if overlap:
+        assert latest["change_on_period"] is None
+    else:
         rates = core.prepare(core.DataRequest(file=path, column=column)).y
         assert rates.iloc[-1] == pytest.approx(float(row["last_rate"]), abs=5e-5)
+
+
+def test_chained_changes_give_the_change_on_the_year(tmp_path):
+    changes = [0.4, -0.1, 0.3, 0.9] * 3
+    rows = ([f"2023-{n:02}", change] for n, change in enumerate(changes, 1))
+    (tmp_path / "x.csv").write_bytes(delimited([["", "m/m"], *rows]))
+    on_year = 100 * (math.prod(1 + change / 100 for change in changes) - 1)
+    assert shown(tmp_path / "x.csv", None)["latest"]["change_on_year"] == pytest.approx(on_year)
 
 
 @pytest.fixture
