@@ -14,7 +14,7 @@ from core.errors import InputError
 
 
 def simulated(months: int, series: int) -> pd.DataFrame:
-    rates = np.random.default_rng(0).normal(0.0002, 0.003, (months, series))
+    rates = np.random.default_rng(0).normal(0.002, 0.003, (months, series))
     dates = pd.period_range(end="2025-12", periods=months, freq="M").strftime("%Y-%m-01")
     names = [f"item {i}" for i in range(series)]
     return pd.DataFrame(100 * np.exp(rates.cumsum(0)), dates, names).round(3)

@@ -79,7 +79,7 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
     usual = _without_strays(values)
     numbers = usual.to_numpy()
     denies_index = any(claim.weight == PLAIN and "index" not in claim.units for claim in claims)
-    if _is_plainly_index(numbers, per_year) and not denies_index:
+    if _is_plainly_index(usual) and not denies_index:
         return Judgement({"index": 1})
     choices = [
         units
@@ -101,7 +101,7 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
     overruled = [c.units for c in claims if c.weight >= LIKELY and best not in c.units]
     rival = next((units for units in ranked if any(units in each for each in overruled)), None)
     stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
-    level = _is_plainly_index(numbers, per_year) or _is_smooth(numbers)
+    level = _is_plainly_index(usual) or _is_smooth(numbers)
     unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
     is_percentage = best != "index" and not MEANINGS[best].unchanged
     if is_percentage and "index" in scores and (unspoken or (level and by_numbers == "index")):
@@ -140,7 +140,11 @@ def in_units(
 
 def _settled(label: str, values: pd.Series, judgement: Judgement, wording: Wording) -> FileUnits:
     units = judgement.units
-    if wording.names_logarithm and 0 < values.min() <= values.max() < 15 and _rises(values):
+    if (
+        wording.names_logarithm
+        and 0 < values.min() <= values.max() < 15
+        and not _often_falls(values)
+    ):
         raise InputError(
             f"{quoted(label)} seems to be the logarithm of an index; use the index "
             "itself, or set the units if it is not.",
@@ -174,7 +178,7 @@ def _account(
     read = f"The series was read as {MEANINGS[units].words}, from {judgement.grounds}"
     alike = _ALIKE if units in _ALIKE else {units}
     rival = next((other for other in judgement.chances if other not in alike), None)
-    least = _WORTH_NAMING if units == "index" else _WORTH_OFFERING
+    least = _WORTH_NAMING if units == "index" and not _often_falls(values) else _WORTH_OFFERING
     if rival and judgement.chances[rival] > least:
         return [
             f"{read}, which gives inflation of {latest_inflation(values, units)}. If it holds "
@@ -196,10 +200,9 @@ def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> File
 def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
     """With what experience of files adds to the model of inflation."""
     prior, numbers, year = _PRIOR[units], values.to_numpy(), _per_year(values)
-    # Prices are seldom lower than a year earlier, but rates often are.
-    falls = len(numbers) > year and np.mean(numbers[year:] < numbers[:-year]) > 0.15
+    falls = _often_falls(values)
     if units == "index":
-        return prior + 2 * (numbers[0] == 100) - 4 * (falls and np.median(numbers) < _LOW)
+        return prior + 2 * (numbers[0] == 100) - 8 * (falls and np.median(numbers) < _LOW)
     if MEANINGS[units].unchanged:
         if len(numbers) <= max(11, year):
             # A few values near 100 look like anything, and are nearly always an index.
@@ -210,6 +213,12 @@ def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
     if units == "rate":
         return prior + (2 if computed else -1)
     return prior - 2.5 * (computed and units == "change")
+
+
+def _often_falls(values: pd.Series) -> bool:
+    """Prices are seldom lower than a year earlier, but rates often are."""
+    numbers, year = values.to_numpy(), _per_year(values)
+    return bool(len(numbers) > year and np.mean(numbers[year:] < numbers[:-year]) > 0.15)
 
 
 def _per_year(values: pd.Series) -> int:
@@ -225,11 +234,13 @@ def _without_strays(values: pd.Series) -> pd.Series:
     return positive if strays <= max(1, len(values) // 50) else values
 
 
-def _is_plainly_index(numbers: np.ndarray, per_year: int) -> bool:
+def _is_plainly_index(values: pd.Series) -> bool:
     """No rate rises smoothly for eight years. This spares most files the slower weighing."""
-    if len(numbers) < max(32, 8 * per_year) or numbers.min() <= 0:
+    numbers = values.to_numpy()
+    if len(numbers) < max(32, 8 * _per_year(values)) or numbers.min() <= 0:
         return False
-    return bool(_roughness(numbers) < 0.015 and _rises(numbers) and numbers[-1] > 1.15 * numbers[0])
+    rises = numbers[-1] > 1.15 * numbers[0] and not _often_falls(values)
+    return bool(rises and _roughness(numbers) < 0.015)
 
 
 def _is_smooth(numbers: np.ndarray) -> bool:
@@ -242,8 +253,3 @@ def _is_smooth(numbers: np.ndarray) -> bool:
 def _roughness(positive: np.ndarray) -> float:
     """How much the growth rate typically changes."""
     return float(np.median(np.abs(np.diff(np.log(positive), 2))))
-
-
-def _rises(numbers: np.ndarray | pd.Series) -> bool:
-    steps = np.diff(numbers)
-    return bool((steps > 0).sum() > 3 * (steps < 0).sum())

@@ -56,10 +56,10 @@ def _stretch(
     ends = times - times[0] // per_year * per_year + per_year
     if units == "rate":
         sums, starts, slopes = numbers / per_year, ends - 1, np.full(len(ends), 1 / per_year)
-        either = [
-            _sums(sums, starts, ends, step * slopes, per_year, smooth=s) for s in (False, True)
-        ]
-        return float(np.logaddexp(*either) - np.log(2) + np.log(slopes).sum())
+        # Smooth and high would describe any index.
+        kinds = (False, True) if np.median(numbers) < 30 else (False,)
+        either = [_sums(sums, starts, ends, step * slopes, per_year, smooth=s) for s in kinds]
+        return float(np.logaddexp.reduce(either) - np.log(2) + np.log(slopes).sum())
     if units == "index":
         logs, slopes = np.log(numbers), 100 / numbers[1:]
         first = np.logaddexp(_student(logs[0], 4.68, 0.25) - 0.3, _student(logs[0], 4.6, 2) - 1.4)

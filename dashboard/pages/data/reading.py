@@ -14,7 +14,6 @@ from core import periods
 from core.cautions import cautions_on, is_seasonal
 from core.data.finder import read_file, series_in
 from core.data.library import Library
-from core.data.reader.units import MEANINGS, FileUnits
 from core.data.request import DataRequest
 from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, available_indexes, read_survey_table, survey_table
@@ -28,6 +27,12 @@ from dashboard.inputs.surveys import INDEXES
 
 _MOST_FILES = 8
 _MOST_OPTIONS = 5000
+_UNITS = {
+    "index": "a price index",
+    "rate": "rates in percent a year",
+    "period": "changes on the previous period, as annual rates",
+    "year": "percent changes on a year earlier",
+}
 
 
 @dataclass
@@ -87,12 +92,14 @@ def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[s
     labels = [column.label for column in table.columns]
     reading.columns = {label: label for label in labels[:_MOST_OPTIONS]}
     reading.chosen = choices["column"] if choices["column"] in labels else None
+    if len(labels) == 1:
+        reading.chosen = labels[0]
     series = series_in(table, replace(request, column=reading.chosen))
     reading.chosen = series.id
     # An index that cannot give inflation is refused here, where it can be corrected.
     y = series.inflation()
-    units: FileUnits = "change-on-year" if series.rate_span == "year" else series.units
-    reading.facts = f"{series.title}: {MEANINGS[units].words}, {_extent(series.values)}"
+    units = _UNITS[series.rate_span or series.units]
+    reading.facts = f"{series.title}: {units}, {_extent(series.values)}"
     reading.notes, reading.cautions = series.notes, cautions_on(y, y.attrs)
     reading.seasonal = is_seasonal(y)
     reading.chart, reading.data = _series_chart(series), series

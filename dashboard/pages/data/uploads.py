@@ -43,7 +43,7 @@ def _radio(id: str, options: dict[str, str]) -> Component:
 
 def _dropdown(id: str, options: dict[str, str]) -> Component:
     choices: list[Any] = [{"label": label, "value": value} for value, label in options.items()]
-    return dcc.Dropdown(choices, "", id=id, clearable=False, searchable=False)
+    return dcc.Dropdown(choices, "", id=id, clearable=False, searchable=False, maxHeight=360)
 
 
 def cards() -> list[Component]:
