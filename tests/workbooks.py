@@ -93,6 +93,7 @@ READ = {
     "xlsx, last cell only formatted": lambda: xlsx([LAST_OF_XLSX], value=None),
     "xlsx, far cell within the limits": lambda: xlsx([(499_999, 9)]),
     "xlsx, last cell of 200 sheets": lambda: xlsx([LAST_OF_XLSX], 200),
+    "xlsx, a stray cell in 49 sheets": lambda: xlsx([(999, 99)], 49),
     "xlsx, false size": lambda: edited(xlsx(), rb'ref="A1:\w+"', b'ref="A1:XFD1048576"'),
     "xlsx, false count of texts": lambda: edited(
         xlsx(), rb'ount="\d+"', b'ount="4000000000"', "xl/sharedStrings.xml"

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from core.data.reader import limits
 from core.data.reader.sheet import Cell
 
-SMALL = 100_000
-"""A rectangle of up to this many cells is taken as it is."""
+_SMALL = 100_000
+"""A file of up to this many cells is taken as it is."""
 _LONGEST_GAP = 3
 
 
-def is_sparse(rows: int, columns: int, filled: int) -> bool:
-    return rows * columns > SMALL and rows * columns > 10 * filled
+def is_sparse(rows: int, columns: int, filled: int, cells_before: int = 0) -> bool:
+    return cells_before + rows * columns > _SMALL and rows * columns > 10 * filled
 
 
 def closed_up(used: Iterable[int]) -> dict[int, int]:
@@ -33,8 +33,8 @@ def require_compact(rows: int, columns: int, filled: int) -> None:
 def rectangle(rows: Sequence[Sequence[Cell]], cells_before: int = 0) -> list[list[Cell]]:
     """Rows of any lengths as rows of one length."""
     width = max(map(len, rows), default=0)
-    filled = sum(len(row) - row.count("") for row in rows) if len(rows) * width > SMALL else 0
-    if is_sparse(len(rows), width, filled):
+    filled = sum(len(row) - row.count("") for row in rows)
+    if is_sparse(len(rows), width, filled, cells_before):
         cells = {
             (i, at): cell
             for i, row in enumerate(rows)

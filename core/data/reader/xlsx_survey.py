@@ -52,7 +52,7 @@ def modest_workbook(data: bytes) -> bytes:
             rewritten[name] = _with_addresses(archive.read(name))
             extent = _extent(iter([rewritten[name]])) or _Extent()
         rows, columns = extent.shape
-        if sparse.is_sparse(rows, columns, extent.filled):
+        if sparse.is_sparse(rows, columns, extent.filled, cells):
             down, across = sparse.closed_up(extent.rows), sparse.closed_up(extent.columns)
             rows, columns = max(down.values()), max(across.values())
             limits.require_shape(rows, columns, cells)
