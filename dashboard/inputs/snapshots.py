@@ -111,8 +111,9 @@ def decode(raw: object) -> Data:
     index = pd.period_range(first, periods=lengths.pop())
     if saved.values is not None:
         values = pd.Series(saved.values, index, dtype=float)
-        about: Any = saved.units, saved.source, tuple(saved.notes), saved.read_with
-        return PriceSeries(saved.id, saved.title, values, *about, saved.rate_span)
+        notes = tuple(saved.notes)
+        about: Any = saved.units, saved.source, notes, saved.read_with, saved.rate_span
+        return PriceSeries(saved.id, saved.title, values, *about)
     table = pd.DataFrame(saved.columns, index, dtype=float)
     table.attrs = {"title": saved.title, "source": saved.source, "notes": tuple(saved.notes)}
     return table

@@ -11,7 +11,7 @@ from core import periods
 from core.data.reader.column import Column
 from core.data.reader.unit_neighbours import confirmed
 from core.data.reader.unit_numbers import log_likelihoods, rounding_step
-from core.data.reader.unit_words import LIKELY, PLAIN, Claim, Wording
+from core.data.reader.unit_words import HINT, LIKELY, PLAIN, Claim, Wording
 from core.data.reader.units import MEANINGS, Converted, FileUnits, converted, latest_inflation
 from core.errors import InputError, quoted
 
@@ -77,22 +77,14 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
     per_year = _per_year(values)
     claims = Wording(column, per_year, columns).claims()
     usual = _without_strays(values)
-    numbers = usual.to_numpy()
     denies_index = any(claim.weight == PLAIN and "index" not in claim.units for claim in claims)
     if _is_plainly_index(usual) and not denies_index:
         return Judgement({"index": 1})
-    choices = [
-        units
-        for units in (_ANNUAL_UNITS if per_year == 1 else MEANINGS)
-        if (usual if units == "index" else values).min() > MEANINGS[units].floor
-    ]
-    scores = log_likelihoods(usual, choices)
-    if np.ptp(numbers) == 0:
-        scores = {units: LIKELY * (units == "index") for units in scores}
-    scores = {units: score + _prior(units, usual, claims) for units, score in scores.items()}
-    by_numbers = max(scores, key=scores.__getitem__)
-    for units in scores:
-        scores[units] += sum(claim.weight for claim in claims if units in claim.units)
+    by_numbers = _scores(values, usual, claims)
+    scores = {
+        units: score + sum(claim.weight for claim in claims if units in claim.units)
+        for units, score in by_numbers.items()
+    }
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     best = ranked[0]
     weights = {units: math.exp(scores[units] - scores[best]) for units in ranked}
@@ -101,17 +93,35 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
     overruled = [c.units for c in claims if c.weight >= LIKELY and best not in c.units]
     rival = next((units for units in ranked if any(units in each for each in overruled)), None)
     stated = any(c.weight >= LIKELY and len(c.units) < 4 and best in c.units for c in claims)
-    level = _is_plainly_index(usual) or _is_smooth(numbers)
-    unspoken = all("index" in claim.units for claim in claims) and np.median(numbers) > _HIGH
     is_percentage = best != "index" and not MEANINGS[best].unchanged
-    if is_percentage and "index" in scores and (unspoken or (level and by_numbers == "index")):
-        rival = "index"
+    if "index" in ranked[1:]:
+        unspoken = all("index" in claim.units for claim in claims) and usual.median() > _HIGH
+        like_index = by_numbers["index"] > max(by_numbers.values()) - HINT and (
+            _is_plainly_index(usual) or _is_smooth(usual.to_numpy())
+        )
+        vaguely_denied = denies_index and not stated
+        if (is_percentage and unspoken) or (like_index and (is_percentage or vaguely_denied)):
+            rival = "index"
+
     judgement = Judgement(chances, "its description" if stated else "its numbers", rival)
     settled = stated and judgement.units
     if not settled and len(columns) > 1 and (found := confirmed(column, values, columns, ranked)):
         units = "change-on-year" if per_year == 1 and found[0] == "rate" else found[0]
         return Judgement({units: 1}, f"its agreement with {quoted(found[1].label)}")
     return judgement
+
+
+def _scores(values: pd.Series, usual: pd.Series, claims: list[Claim]) -> dict[FileUnits, float]:
+    """The log odds of each of the units that the values can be in, before the words are added."""
+    choices = [
+        units
+        for units in (_ANNUAL_UNITS if _per_year(values) == 1 else MEANINGS)
+        if (usual if units == "index" else values).min() > MEANINGS[units].floor
+    ]
+    scores = log_likelihoods(usual, choices)
+    if usual.min() == usual.max():
+        scores = {units: LIKELY * (units == "index") for units in scores}
+    return {units: score + _prior(units, usual, claims) for units, score in scores.items()}
 
 
 def in_units(
