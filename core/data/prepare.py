@@ -188,7 +188,7 @@ def _from_vintages(request: DataRequest, vintages: Iterable[PriceSeries]) -> Pre
 
 def _real_rate(finder: Finder, request: DataRequest) -> PreparedData:
     series = finder.published(request)
-    if series.units == "rate" and series.read_with.get("units", request.units) != "change":
+    if series.units == "rate" and series.rate_span != "period":
         request = replace(request, bills=None)
         found = request.holding(series=series)
         return finder.remembered(_from_ready_rate, request, found, _stale(series, request))

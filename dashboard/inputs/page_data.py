@@ -105,8 +105,6 @@ def described(
     else:
         name = name or (f"{entry.name} inflation" if entry else "inflation")
         series = prepared.series
-        in_logs = (
-            series is None or series.units == "index" or series.read_with.get("units") == "change"
-        )
+        in_logs = series is None or series.units == "index" or series.rate_span == "period"
         facts = name, source, american, entry.target if entry else None, "inflation", in_logs
     return PageData(prepared, y, yearly, *facts)
