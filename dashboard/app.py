@@ -14,7 +14,7 @@ from dashboard.export import routes as export_routes
 from dashboard.framework.backend import Backend
 from dashboard.framework.requests import MALFORMED
 from dashboard.framework.static_files import ASSETS
-from dashboard.hosting import routes, warm_up
+from dashboard.hosting import routes, updates, warm_up
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
 from dashboard.pages import PAGES, shell
@@ -53,13 +53,14 @@ def create_app(
     app.server.register_blueprint(
         routes.blueprint(backend, queue or AnswerQueue()), url_prefix=prefix
     )
+    app.server.register_blueprint(updates.blueprint(backend), url_prefix=prefix)
     app.server.register_blueprint(export_routes.blueprint(backend), url_prefix=f"{prefix}/export")
     app.server.register_blueprint(deck_routes.blueprint(backend), url_prefix=f"{prefix}/deck")
     _connect(app, backend)
     for page in PAGES.values():
         if page.callbacks:
             page.callbacks(app, backend)
-    hosting.install(app, settings, health or Health(lambda: warm_up.opening_page(backend.jobs)))
+    hosting.install(app, settings, health or Health(lambda: warm_up.opening_page(backend)))
     return app
 
 

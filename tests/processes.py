@@ -84,8 +84,12 @@ class Served:
 
 
 @contextlib.contextmanager
-def dashboard(*arguments, command=(sys.executable, "-m", "dashboard"), cwd=ROOT, **variables):
-    usual = ["--offline", "--no-browser", "--host", "127.0.0.1", "--port", "0"]
+def dashboard(
+    *arguments, command=(sys.executable, "-m", "dashboard"), cwd=ROOT, stand_in=None, **variables
+):
+    """Offline, unless it is given a `stand_in` for the publishers."""
+    usual = ["--no-browser", "--host", "127.0.0.1", "--port", "0", *["--offline"] * (not stand_in)]
+    variables |= stand_in.environment() if stand_in else {}
     options = {"cwd": cwd, "variables": variables, "stdout": subprocess.PIPE, "text": True}
     with running(*command, *usual, *arguments, **options) as process:
         yield Served(process)

@@ -11,6 +11,7 @@ dash_clientside.lab = {
 (() => {
   const BUTTONS = {
     "[data-change]": (button) => lab.view.change(JSON.parse(button.dataset.change)),
+    "[data-update]": (button) => lab.updates.run(button.dataset.update),
     "a[data-page]": (link) => lab.view.go(link.href),
     "#cancel": () => lab.panels.cancel(),
     "#resume": () => lab.panels.refresh(),

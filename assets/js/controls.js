@@ -82,9 +82,18 @@ lab.controls = (() => {
   function seriesOptions(control, chosen) {
     const own = Object.entries(lab.store.uploads()).filter(([, data]) => Boolean(data?.columns) === control.tables);
     const uploads = own.map(([value, data]) => ({ value, label: `${data?.title} (your file)` }));
-    const options = [...uploads, ...(control.options ?? lab.view.wiring.series)];
+    const known = lab.view.wiring.series.map(({ absent, ...option }) => ({ ...option, label: option.label + absent }));
+    const options = [...uploads, ...(control.options ?? known)];
     const label = chosen.startsWith("file:") ? "An uploaded file" : chosen;
     return options.some(({ value }) => value === chosen) ? options : [{ value: chosen, label }, ...options];
+  }
+
+  // Takes "(download)" off the names of series that have arrived.
+  function markAtHand(ids) {
+    const arrived = lab.view.wiring.series.filter(({ value, absent }) => absent && ids.includes(value));
+    for (const option of arrived) option.absent = "";
+    if (!arrived.length || !box("series")) return;
+    setProps("series", { options: seriesOptions(lab.view.wiring.controls.series, lab.view.settings.series) });
   }
 
   // The handle in the user's hand is followed directly: Dash's callback would come frames later.
@@ -142,5 +151,5 @@ lab.controls = (() => {
     }
   }
 
-  return { open, sync, moved, hint, showProblems };
+  return { open, sync, moved, hint, showProblems, markAtHand };
 })();

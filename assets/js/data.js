@@ -41,6 +41,10 @@
     dash_clientside.set_props("fred-key", { value: lab.store.key() ?? "" });
   });
 
+  document.addEventListener("lab:data", () => {
+    if (lab.view.wiring.page === "data") dash_clientside.set_props("data-changed", { data: Date.now() });
+  });
+
   dash_clientside.data = {
     // Clearing the contents lets the same file be chosen again after it was edited.
     collect(contents, _, names, cells) {
@@ -63,8 +67,10 @@
       lab.view.go(addressOf(offer.id, offer.snapshot, offer.seasonal && adjust.length ? { adjust: "1" } : {}));
     },
     keepKey: (key) => void lab.store.setKey(key?.trim()),
-    openFred(_, __, id, asOf) {
-      const series = id?.trim().toUpperCase() || "PCEPI";
+    openSeries(_, __, name, asOf) {
+      const typed = name?.trim().toUpperCase() || "PCEPI";
+      const countries = [...document.getElementById("countries").options].map(({ value }) => value);
+      const series = countries.find((country) => country.toUpperCase() === typed) ?? typed;
       lab.view.go(addressOf(series, null, asOf?.trim() ? { as_of: asOf.trim() } : {}));
     },
   };

@@ -29,7 +29,7 @@ lab.panels = (() => {
   function open(wiring) {
     close();
     const needed = wiring.panels.filter(isNeeded);
-    panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [] }));
+    panels = needed.map((panel) => ({ ...panel, watcher: `${wiring.visit}/${panel.name}`, pending: [], wanted: [] }));
     for (const panel of panels) visibility.observe(section(panel));
     refresh();
   }
@@ -56,6 +56,12 @@ lab.panels = (() => {
       askIn(panel, panel.live ? 0 : canWait ? OUT_OF_SIGHT : DEBOUNCE);
     }
     showStatus();
+  }
+
+  // For when the server's data has changed under the same settings.
+  function refreshAll() {
+    for (const panel of panels) panel.answered = null;
+    refresh();
   }
 
   // Asks at once for the panels that were waiting because they were out of sight.
@@ -96,14 +102,17 @@ lab.panels = (() => {
     if (!panel.pending.length) panel.since = performance.now();
     Object.assign(panel, { inFlight: true, due: false });
     const question = { ...request(), panel: panel.name, watcher: panel.watcher };
-    const answer = { blocks: {}, hints: {}, pending: [], ...(await postForJson("answer", question, { problem: OFFLINE })) };
+    const reply = await postForJson("answer", question, { problem: OFFLINE });
+    const answer = { blocks: {}, hints: {}, pending: [], wanted: [], ...reply };
     panel.inFlight = false;
     // Asking before drawing lets the server work while the browser paints.
     askIfFree(panel);
     if (panel.closed) return;
     if (panel.cancelled) return leave(panel);
     if (version !== panel.version && !panel.live) return;
-    Object.assign(panel, { pending: answer.pending, problem: answer.problem, answered: { settings, depends: answer.depends } });
+    const { pending, problem, wanted, depends } = answer;
+    Object.assign(panel, { pending, problem, wanted, answered: { settings, depends } });
+    if (depends?.includes("series")) lab.controls.markAtHand([settings.series]);
     await show(panel, answer, version);
     if (panel.closed || panel.cancelled) return;
     if (version === panel.version) {
@@ -161,17 +170,24 @@ lab.panels = (() => {
       section(panel).classList.toggle("late", Boolean(late));
     }
     const problems = panels.map((panel) => panel.problem).filter(Boolean);
-    lab.controls.showProblems(problems);
     const slow = panels.filter((panel) => panel.busy && performance.now() - panel.since > SLOW);
+    // A quick download gets no notice, which would only make the page jump.
+    const noticed = panels.filter((panel) => !panel.busy || slow.includes(panel) || panel.wanted.some(({ failure }) => failure));
+    const wanted = noticed.flatMap((panel) => panel.wanted.map((series) => ({ ...series, cancelled: panel.cancelled })));
+    const failures = wanted.filter(({ failure }) => failure).map(({ field, failure }) => ({ field, message: failure }));
+    lab.controls.showProblems([...problems, ...failures]);
+    lab.updates.showWanted(wanted);
+    // A failed download has its own notice, with a button, which a slide does not show.
+    const isNoticed = ({ message }) => !lab.presenting.active() && failures.some((other) => other.message === message);
     const stages = slow.filter((panel) => panel.problem !== OFFLINE).flatMap((panel) => panel.pending);
     if (!stages.length && slow.some((panel) => panel.inFlight && !panel.problem)) stages.push({ stage: "Working" });
     const cancelled = panels.some((panel) => panel.cancelled);
-    lab.status.show(problems[0]?.message, stages, cancelled);
+    lab.status.show(problems.find((problem) => !isNoticed(problem))?.message, stages, cancelled);
   }
 
   setInterval(() => panels.some((panel) => panel.busy) && showStatus(), 250);
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
   // Pages opened from now on compute only the panels that pass this test.
   const computeOnly = (test = () => true) => (isNeeded = test);
-  return { open, close, computeOnly, refresh, endWait, cancel, post, leave, request };
+  return { open, close, computeOnly, refresh, refreshAll, endWait, cancel, post, leave, request };
 })();

@@ -29,6 +29,7 @@ BLS = "U.S. Bureau of Labor Statistics"
 BOARD = "Federal Reserve Board"
 EIA = "U.S. Energy Information Administration"
 CLEVELAND = "Federal Reserve Bank of Cleveland"
+PHILADELPHIA = "Federal Reserve Bank of Philadelphia"
 ECB = "European Central Bank and Eurostat"
 EUROSTAT = "Eurostat"
 NATIONAL_OFFICE = "The national statistics office"
@@ -164,6 +165,10 @@ ENTRIES = {
 }
 
 USUAL_IDS = ("PCEPI", "PCEPILFE", "CPIAUCSL", "CPILFESL", "GDPDEF", "TB3MS")
+
+
+def title_of(id: str) -> str:
+    return ENTRIES[id].title if id in ENTRIES else id
 
 
 def countries() -> dict[str, str]:

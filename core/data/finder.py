@@ -32,7 +32,7 @@ _NAMED_AS_VINTAGES = re.compile(
 
 @dataclass
 class Finder:
-    """The dashboard overrides the first three methods, for uploads, decks and its cache."""
+    """The dashboard overrides the first four methods, for uploads, decks, its cache and jobs."""
 
     library: Library
     api_key: str | None = field(default=None, repr=False)
@@ -46,12 +46,13 @@ class Finder:
     def remembered(self, function: Callable[..., Value], *arguments: Any) -> Value:
         return function(*arguments)
 
+    def from_library(self, id: str, as_of: str | None, units: FileUnits | None) -> PriceSeries:
+        return self.library.load(id, api_key=self.api_key, as_of=as_of, units=units)
+
     def series(
         self, id: str, as_of: str | None = None, units: FileUnits | None = None
     ) -> PriceSeries:
-        load = functools.partial(
-            self.library.load, id, api_key=self.api_key, as_of=as_of, units=units
-        )
+        load = functools.partial(self.from_library, id, as_of, units)
         return self.supplied_or(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
 
     def published(self, request: DataRequest) -> PriceSeries:

@@ -16,7 +16,7 @@ from core.data import catalogue, folder, saving
 from core.data.catalogue import ENTRIES
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
-from core.data.series_key import SeriesKey
+from core.data.series_key import NotLocal, SeriesKey
 from core.data.sources import philadelphia
 from core.data.sources.bundle import bundled_series, from_fred_md, noting_newer_bundle
 from core.data.sources.fred import Fred
@@ -32,7 +32,7 @@ Kind = Literal["price", "rate", "expectation", "sector", "other"]
 PREFERRED_ID = "PCEPI"
 FALLBACK_ID = "CPIAUCSL"
 SECONDS_FRESH = 12 * 3600
-MOST_CACHED = 64
+MOST_CACHED = 256
 _GO_ONLINE = "start again without --offline or INFLATION_LAB_OFFLINE."
 
 _GROUPS: dict[Kind, tuple[catalogue.Entry, ...]] = {
@@ -80,7 +80,7 @@ class Library:
     ) -> None:
         self.offline = offline
         self.patient = True
-        """Whether a caller waits for local data to be refreshed. A server's never do."""
+        """Whether `load` waits for the network. A server's raises `NotLocal` instead."""
         self.opening_problem: str | None = None
         """What `default_id` last found wrong with the data folder or its PCE prices."""
         self._folder = folder.Folder(data_dir)
@@ -129,11 +129,17 @@ class Library:
             if self.offline or not download:
                 problem = self._folder.problem
                 raise InputError(problem, "series") if problem else key.not_local()
+            if not self.patient:
+                raise NotLocal(key)
             copy = self._download(key, api_key)
         elif download and self._is_kept_current(key, copy):
             copy = self._refreshed(key, copy)
         problem = self._folder.problem
         return _noting(copy.series, problem) if problem and copy.stamp is None else copy.series
+
+    def download(self, key: SeriesKey, api_key: str | None = None) -> None:
+        """Fetch what `load` found `NotLocal`. It always waits, so a server makes it a job."""
+        self._download(key, api_key)
 
     def update(
         self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
@@ -171,8 +177,9 @@ class Library:
         self._folder.path_of(f"{PREFERRED_ID}.csv")
 
     def updatable(self) -> list[str]:
-        """The ids in the folder that a publisher has. The user's own series are not among them."""
-        return sorted({*self._folder.pulled(), *(self._folder.files().keys() & ENTRIES.keys())})
+        """The ids at hand, bundled ones aside, that a publisher has: not the user's own series."""
+        catalogued = self._folder.files().keys() & ENTRIES.keys()
+        return sorted({*self._folder.pulled(), *catalogued, *self._only_in_memory()})
 
     def last_pull(self) -> float:
         """When PCE prices, which every full update begins with, were saved; 0 if they were not."""
@@ -192,16 +199,9 @@ class Library:
 
         Sectors, and most countries, are listed only once they are at hand.
         """
-        with self._lock:
-            fetched = {key.id for key, copy in self._copies.items() if copy.where == "downloaded"}
-        at_hand = self._folder.files().keys() | (fetched & ENTRIES.keys())
+        at_hand = self._folder.files().keys() | (self._only_in_memory() & ENTRIES.keys())
         return [
-            Listed(
-                id,
-                ENTRIES[id].title if id in ENTRIES else id,
-                self._where(SeriesKey(id)),
-                _KINDS.get(id, "other"),
-            )
+            Listed(id, catalogue.title_of(id), self._where(SeriesKey(id)), _KINDS.get(id, "other"))
             for id in [*_ALWAYS_LISTED, *sorted(at_hand.difference(_ALWAYS_LISTED))]
         ]
 
@@ -231,6 +231,11 @@ class Library:
         if copy and self.has_key:
             self._refreshed(key, copy)
         return PREFERRED_ID
+
+    def _only_in_memory(self) -> set[str]:
+        with self._lock:
+            ids = {key.id for key, copy in self._copies.items() if not (copy.stamp or key.as_of)}
+        return ids - self._folder.files().keys()
 
     def _is_kept_current(self, key: SeriesKey, copy: _Copy) -> bool:
         if copy.where == "bundled" and key.id in from_fred_md():

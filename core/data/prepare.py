@@ -17,7 +17,7 @@ from core.data.published import published_changes
 from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
 from core.data.request import FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
-from core.data.staleness import staleness
+from core.data.staleness import staleness, survey_staleness
 from core.data.surveys import read_survey_table
 from core.data.vintages import read_vintages
 from core.errors import InputError, quoted
@@ -247,4 +247,14 @@ def _surveys(finder: Finder, request: DataRequest) -> PreparedData:
         request = replace(request, survey=request.survey or (*finder.survey_indexes(), "gdp")[0])
         table = finder.survey(request.survey)
     found = request.holding(survey=table, adjust=False)
+    stale = survey_staleness(table)
+    if stale and request.end is not None:
+        last = periods.parse_period(request.end, "quarterly", "end")
+        stale = stale if last > table.index.max() else None
+    return finder.remembered(_from_table, request, found, (stale,) if stale else ())
+
+
+def _from_table(request: DataRequest, found: Any, stale: tuple[str, ...]) -> PreparedData:
+    table = found.survey.copy()
+    table.attrs |= {"stale": stale, "stale_at": None}
     return PreparedData(request, found, table, table.attrs.get("source", ""))

@@ -9,6 +9,14 @@ from core.data.sources.fred import checked_vintage, is_fred_id
 from core.errors import InputError, quoted
 
 
+class NotLocal(InputError):
+    """A series must be downloaded first, and this library's callers do not wait for that."""
+
+    def __init__(self, key: "SeriesKey") -> None:
+        super().__init__(f"{quoted(key.id)} has not been downloaded yet.", "series")
+        self.key = key
+
+
 class SeriesKey(NamedTuple):
     id: str
     as_of: str | None = None

@@ -21,6 +21,9 @@ _PUBLISHERS_LAG = {
 _OTHERS_LAG: dict[Frequency, int] = {"monthly": 45, "quarterly": 60, "annual": 200}
 _DAYS_OF_GRACE = 14
 _OVERDUE_UNTIL_ENDED = timedelta(days=548)
+# The Survey of Professional Forecasters comes out in the middle of its own quarter.
+_SURVEY_DAY_OF_QUARTER = 46
+_QUARTERS = pd.PeriodDtype("Q")
 
 
 def staleness(series: Any, today: date | None = None) -> str | None:
@@ -47,3 +50,20 @@ def staleness(series: Any, today: date | None = None) -> str | None:
             "this one has ended."
         )
     return f"{ends}, although figures to {in_words(expected)} are usually out by now; {cure}."
+
+
+def survey_staleness(table: pd.DataFrame, today: date | None = None) -> str | None:
+    """Likewise for a table of forecasts, whose row of one quarter holds the next one's survey."""
+    source = str(table.attrs.get("source", ""))
+    surveyed = table.filter(like="spf_").dropna(how="all").index
+    if source.startswith("Simulated") or surveyed.empty or surveyed.dtype != _QUARTERS:
+        return None
+    cutoff = (today or date.today()) - timedelta(days=_SURVEY_DAY_OF_QUARTER + _DAYS_OF_GRACE)
+    last, expected = surveyed.max() + 1, pd.Period(cutoff, "Q")
+    if last >= expected:
+        return None
+    cure = "update the data" if source.startswith(catalogue.PHILADELPHIA) else "get a newer copy"
+    return (
+        f"The forecasts end with the survey of {in_words(last)}, although that of "
+        f"{in_words(expected)} is usually out by now; {cure}."
+    )

@@ -12,7 +12,7 @@ import orjson
 from markupsafe import Markup
 
 from dashboard.export.run import Run, made_by
-from dashboard.framework.blocks import Block, Chart, Headline, render
+from dashboard.framework.blocks import Block, Chart, Headline, Staleness, render
 from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
 from dashboard.framework.static_files import ASSETS, PLOTLY
 
@@ -52,7 +52,8 @@ def card_of(block: Block, zoom: dict[str, Any] | None = None) -> dict[str, Any]:
     if getattr(block, "actions", ()):
         block = dataclasses.replace(block, actions=())  # type: ignore[type-var]
     if isinstance(block, Headline):
-        block = dataclasses.replace(block, units_switch=None)
+        sentence_alone = Staleness(block.staleness.sentence)
+        block = dataclasses.replace(block, units_switch=None, staleness=sentence_alone)
     payload = block.payload()
     figure = ""
     if isinstance(block, Chart):

@@ -8,8 +8,8 @@ from typing import Any
 from core.errors import InputError
 from dashboard.framework.ask import Ask, Progress, progress_of
 from dashboard.framework.backend import Backend
-from dashboard.framework.blocks import Block
-from dashboard.framework.page import Page, Panel
+from dashboard.framework.blocks import Block, Headline
+from dashboard.framework.page import Answer, Page, Panel
 from dashboard.framework.views import View, noting_reads
 
 _LOG = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
     try:
         view = page.view.parse(settings)
         with ask.unless_waiting(), noting_reads() as read:
-            for name, item in panel.answer(view, ask):
+            for name, item in _items(panel, view, ask):
                 reply["blocks" if isinstance(item, Block) else "hints"][name] = item.payload()
             reply["depends"] = sorted(read & view.controls().keys())
     except InputError as error:
@@ -32,7 +32,20 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
         reply["problem"] = {"field": None, "message": message}
     finally:
         ask.close()
-    return reply | {"pending": [dataclasses.asdict(progress) for progress in ask.pending]}
+    return reply | {
+        "pending": [dataclasses.asdict(progress) for progress in ask.pending],
+        "wanted": [dataclasses.asdict(series) for series in ask.wanted],
+    }
+
+
+def _items(panel: Panel, view: View, ask: Ask) -> Answer:
+    """Every page's own headline warns of stale data, without the page having to see to it."""
+    for name, item in panel.answer(view, ask):
+        stale = ask.staleness and ask.staleness.sentence
+        if stale and isinstance(item, Headline) and (name == "headline" or stale in item.notes):
+            yield name, dataclasses.replace(item, staleness=ask.staleness)
+        else:
+            yield name, item
 
 
 def still_pending(
@@ -41,7 +54,7 @@ def still_pending(
     """Fresh progress, at no cost; None once there is news that calls for a new answer."""
     pending = []
     for last in seen:
-        job = backend.jobs.look(last.job, watcher)
+        job = backend.jobs.look(last.job, watcher) or backend.downloads.look(last.job)
         if job is None or job.done.is_set() or job.latest_partial[0] != last.partials:
             return None
         pending.append(progress_of(backend, last.job, job, last.partials))
@@ -50,5 +63,5 @@ def still_pending(
 
 def panel_blocks(panel: Panel, view: View, ask: Ask) -> dict[str, Block]:
     """In reading order."""
-    items = {name: item for name, item in panel.answer(view, ask) if isinstance(item, Block)}
+    items = {name: item for name, item in _items(panel, view, ask) if isinstance(item, Block)}
     return {slot: items[slot] for slot in panel.slots if slot in items}

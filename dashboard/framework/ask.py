@@ -8,10 +8,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
+from core.data.catalogue import title_of
+from core.data.series_key import SeriesKey
+from core.errors import InputError
 from core.runtime.jobs import Job, QueueFull
 from core.runtime.work import Cancelled
 from dashboard.framework.backend import Backend
+from dashboard.framework.blocks import Staleness
 from dashboard.framework.cache_keys import key_of
+from dashboard.framework.downloads import Wanted
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -19,6 +24,7 @@ Value = TypeVar("Value")
 # Work that ends within this many seconds arrives with the request that started it.
 _GRACE = 0.25
 _BUSY = "Waiting for other users' work to finish"
+DOWNLOADS_BUSY = "Waiting for other downloads to finish"
 _COMPILING = "Compiling the numerical kernels; this happens once"
 
 
@@ -60,6 +66,9 @@ class Ask:
     used: dict[str, Any] = field(default_factory=dict, init=False)
     """The data behind the answer, under the names by which `supplied` would replace it."""
     pending: list[Progress] = field(default_factory=list, init=False)
+    wanted: list[Wanted] = field(default_factory=list, init=False)
+    staleness: Staleness | None = field(default=None, init=False)
+    """Of the first sample that the answer prepared, which is the one that its headline is about."""
     _keys: dict[int, str] = field(default_factory=dict, init=False)
     _alive: list[object] = field(default_factory=list, init=False)
     _watching: set[str] = field(default_factory=set, init=False)
@@ -117,9 +126,20 @@ class Ask:
             return None
         return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
 
-    def own_in_background(self, name: str, work: Callable[[], Value]) -> Value | None:
-        """For work that belongs to this watcher alone, so that its failure reaches nobody else."""
-        return self._from_job(f"{name} for {self.watcher}", work, 0.0)
+    def download(self, series: SeriesKey, control: str | None = None) -> None:
+        """Have a series fetched for a later answer. A failure is raised, and put by `control`."""
+        title = title_of(series.id) + (f" as known on {series.as_of}" if series.as_of else "")
+        try:
+            key, job = self.backend.downloads.series(series, self.api_key)
+            self.pending.append(Progress(job.stage, job.fraction, key))
+        except QueueFull:
+            self.pending.append(Progress(DOWNLOADS_BUSY, 0.0))
+        except InputError as error:
+            # A question about its units is no failure to download it.
+            if error.field != "units":
+                self.wanted.append(Wanted(title, control or error.field, str(error)))
+            raise
+        self.wanted.append(Wanted(title, control))
 
     @contextlib.contextmanager
     def unless_waiting(self) -> Iterator[None]:

@@ -8,6 +8,7 @@ from cachetools import LRUCache, cached
 
 from core.data.library import Library
 from core.runtime.jobs import JobQueue, size_of
+from dashboard.framework.downloads import Downloads
 
 Value = TypeVar("Value")
 
@@ -18,6 +19,7 @@ class Backend:
     def __init__(self, library: Library, jobs: JobQueue | None = None) -> None:
         self.library = library
         self.jobs = jobs or JobQueue()
+        self.downloads = Downloads(library)
         self.is_compiling: Callable[[], bool] = lambda: False
         self._results: LRUCache[str, Any] = LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of)
         # With a condition, panels that want the same thing at once wait for one computation.

@@ -36,6 +36,8 @@ class Action:
     pressed: bool | None = None
     page: str = ""
     """Makes it a link to this page, with `change` as its settings."""
+    download: str = ""
+    """Makes it fetch and save this instead: an id, a country, "survey" or "sectors"."""
 
     @property
     def address(self) -> str:
@@ -67,6 +69,13 @@ class Tile:
 
 
 @dataclass(frozen=True)
+class Staleness:
+    sentence: str
+    """Empty while the data is current."""
+    updatable: bool = False
+
+
+@dataclass(frozen=True)
 class Headline(Block):
     template = "headline.html"
 
@@ -79,6 +88,8 @@ class Headline(Block):
     """A sentence on the units of its numbers."""
     units_switch: Action | None = None
     warns: bool = False
+    staleness: Staleness = Staleness("")
+    """Set for the page when its answer is delivered."""
 
 
 @dataclass(frozen=True)

@@ -258,8 +258,8 @@ class SeriesPicker(Control):
         return super().wiring() | {"tables": self.tables, "options": options}
 
     def parse(self, text: str) -> str:
-        if not re.fullmatch(r"[\w:.\- ]{1,80}", text):
-            raise self.refuse(text, "an id such as CPIAUCSL")
+        if not re.fullmatch(r"[\w:.,'’&\- ]{1,80}", text):
+            raise self.refuse(text, "a country, or an id such as CPIAUCSL")
         return text
 
     def component(self, name: str, value: str) -> Component:

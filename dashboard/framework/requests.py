@@ -21,15 +21,21 @@ class Watcher(BaseModel):
     watcher: str = Field(min_length=1, max_length=100)
 
 
-class ViewRequest(Watcher):
+class Keyed(Watcher):
+    key: SecretStr | None = None
+
+    @property
+    def api_key(self) -> str | None:
+        return self.key.get_secret_value() if self.key else None
+
+
+class ViewRequest(Keyed):
     page: str
     settings: dict[str, str] = Field({}, max_length=100)
     data: dict[str, Any] = Field({}, max_length=100)
-    key: SecretStr | None = None
 
     def ask(self, backend: Backend) -> Ask:
-        key = self.key.get_secret_value() if self.key else None
-        return Ask(backend, self.watcher, self.data, key)
+        return Ask(backend, self.watcher, self.data, self.api_key)
 
     def page_among(self, pages: Mapping[str, Page]) -> Page:
         if self.page not in pages:

@@ -2,7 +2,7 @@
 
 from dash import Dash
 
-from dashboard.hosting import callbacks, compression, prefix, security
+from dashboard.hosting import callbacks, compression, content_types, prefix, security
 from dashboard.hosting.health import Health
 from dashboard.settings import Settings
 
@@ -13,6 +13,8 @@ LARGEST_REQUEST = 30 * 2**20
 def install(app: Dash, settings: Settings, health: Health) -> None:
     """Call this last: the policy lists the inline scripts that Dash knows by then."""
     compression.install(app.server)
+    # Flask runs the later hook first, and what is compressed depends on the type.
+    content_types.install(app.server)
     callbacks.refuse_malformed(app)
     # From the inside out.
     wsgi = app.server.wsgi_app

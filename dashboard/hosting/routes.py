@@ -50,7 +50,9 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
 
     @routes.post("/leave")
     def leave() -> flask.Response:
-        backend.jobs.leave(read_body(Watcher).watcher)
+        watcher = read_body(Watcher).watcher
+        backend.jobs.leave(watcher)
+        backend.downloads.leave(watcher)
         return json_response({})
 
     @routes.get("/plotly-<version>.js")

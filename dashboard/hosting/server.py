@@ -48,7 +48,7 @@ def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     backend = Backend(settings.library(), jobs)
     watch = CompilationWatch(lambda: _LOG.info(compilation_notice())).install()
     backend.is_compiling = lambda: watch.compiling
-    health = Health(lambda: warm_up.opening_page(jobs))
+    health = Health(lambda: warm_up.opening_page(backend))
     requests = logs.RequestLog(create_app(settings, backend, health, queue).server)
     server = waitress.create_server(
         requests,

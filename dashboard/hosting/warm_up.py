@@ -1,20 +1,21 @@
 """Running things once, so that their kernels are compiled, or loaded, before anyone waits."""
 
+import contextlib
 from typing import Any
 
 import pandas as pd
 
 from core.data.library import Library
+from core.errors import InputError
 from core.evaluation.forecasters import paths_after
 from core.models.als import AdaptiveLeastSquares
 from core.models.registry import MODELS
 from core.models.sticky import StickyResult, simulated_economy
 from core.periods import Frequency
-from core.runtime.jobs import JobQueue
 from dashboard.export.run import run_page
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
-from dashboard.pages import PAGES
+from dashboard.pages.shell import OPENING_PAGE
 
 _SERIES = "CPIAUCSL"
 _SMALL = {"particles": 500, "runs": 2}
@@ -27,15 +28,16 @@ def first_charts() -> None:
     fit.simulate(1, draws=1)
 
 
-def opening_page(jobs: JobQueue) -> None:
+def opening_page(backend: Backend) -> None:
+    """On the server's own data, so that the first visitor finds its results as well."""
     first_charts()
-    page = next(iter(PAGES.values()))
-    ask = Ask(Backend(Library(offline=True), jobs), "warm-up", patient=True)
-    run_page(page, {"series": _SERIES}, ask)
+    # Data that the page refuses is explained there; the server is ready all the same.
+    with contextlib.suppress(InputError):
+        run_page(OPENING_PAGE, {}, Ask(backend, "warm-up", patient=True))
 
 
 def everything() -> None:
-    opening_page(JobQueue())
+    opening_page(Backend(Library(offline=True)))
     for name in MODELS:
         exercise(name)
 

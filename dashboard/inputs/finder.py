@@ -1,15 +1,21 @@
 """Where a page's data comes from: its browser's uploads, its slide, or else the library."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from core.data.catalogue import ENTRIES
 from core.data.finder import Finder, Value, find_vintages
+from core.data.prepare import PreparedData
+from core.data.reader import FileUnits
 from core.data.series import PriceSeries
+from core.data.series_key import NotLocal
 from core.errors import InputError
 from core.runtime import work
-from dashboard.framework.ask import Ask
+from dashboard.framework.ask import Ask, NotYet
+from dashboard.framework.blocks import Staleness
 from dashboard.inputs import snapshots
 from dashboard.inputs.vintages import Releases
 
@@ -17,9 +23,10 @@ UPLOAD_PREFIX = "file:"
 
 
 class PageFinder(Finder):
-    def __init__(self, ask: Ask) -> None:
+    def __init__(self, ask: Ask, control: str | None = None) -> None:
+        """A failed download is shown beside `control`, if not beside the choice of series."""
         super().__init__(ask.backend.library, ask.api_key)
-        self._ask = ask
+        self._ask, self._control = ask, control
 
     def is_supplied(self, name: str) -> bool:
         return name in self._ask.supplied
@@ -47,7 +54,18 @@ class PageFinder(Finder):
     def remembered(self, function: Callable[..., Value], *arguments: Any) -> Value:
         if any(isinstance(argument, Releases) for argument in arguments):
             return self._ask.long(_on_this_machine, function, *arguments)
-        return self._ask.quick(function, *arguments)
+        result = self._ask.quick(function, *arguments)
+        if isinstance(result, PreparedData) and self._ask.staleness is None:
+            self._ask.staleness = self._staleness_of(result)
+        return result
+
+    def from_library(self, id: str, as_of: str | None, units: FileUnits | None) -> PriceSeries:
+        try:
+            return super().from_library(id, as_of, units)
+        except NotLocal as absence:
+            key = absence.key
+        self._ask.download(key, self._control)
+        raise NotYet
 
     def vintages(self, id: str) -> Releases:
         def from_folder() -> Releases:
@@ -57,12 +75,21 @@ class PageFinder(Finder):
         return self.supplied_or(f"vintages:{id}", Releases, from_folder)
 
     def series_in_background(self, id: str) -> PriceSeries | None:
-        """For an extra: None while it downloads, so that a slow network holds nothing up."""
-        if not (self.is_supplied(id) or self.library.offline or self.library.is_local(id)):
-            download = functools.partial(self.library.load, id, api_key=self.api_key)
-            if self._ask.own_in_background(f"download {id}", download) is None:
-                return None
-        return self.series(id)
+        """For an extra: None while it downloads, so that the rest of the answer goes ahead."""
+        with contextlib.suppress(NotYet):
+            return self.series(id)
+        return None
+
+    def _staleness_of(self, data: PreparedData) -> Staleness:
+        sentence = " ".join(data.y.attrs.get("stale", ()))
+        # An update does nothing for an upload or a slide, which bring their own numbers.
+        if not sentence or any(map(self.is_supplied, self._ask.used)):
+            return Staleness(sentence)
+        if data.series is None:
+            return Staleness(sentence, updatable=True)
+        if entry := ENTRIES.get(data.series.id):
+            return Staleness(sentence, entry.successor is None)
+        return Staleness(sentence, data.series.id in self.library.updatable())
 
 
 def _on_this_machine(read: Callable[..., Value], *arguments: object) -> Value:

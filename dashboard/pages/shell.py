@@ -4,17 +4,22 @@ import json
 import uuid
 from collections.abc import Callable, Mapping
 from importlib import resources
+from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from core.data.catalogue import ENTRIES
+from core.data.catalogue import ENTRIES, NATIONAL_PRICES, countries
+from core.data.countries import COUNTRIES, folded
+from core.data.library import Library
 from dashboard.framework.backend import Backend
 from dashboard.framework.forms import attributes
 from dashboard.framework.layout import section, side_panel
 from dashboard.framework.page import Page
 from dashboard.inputs.series_view import TRAVELLING
 from dashboard.pages import PAGES
+
+OPENING_PAGE = PAGES["explore"]
 
 
 def frame(link: Callable[[str], str]) -> Component:
@@ -24,6 +29,7 @@ def frame(link: Callable[[str], str]) -> Component:
     ]
     tools = [
         html.Button("Reset zoom", id="reset-zoom", type="button"),
+        html.Button("Update data", type="button", **attributes(data_update="")),
         html.Button("Export", id="export", type="button", **attributes(aria_haspopup="menu")),
         html.Button("Copy link", id="copy-link", type="button"),
         html.Button("◐", id="theme", type="button", **attributes(aria_label="Light or dark")),
@@ -48,7 +54,7 @@ def frame(link: Callable[[str], str]) -> Component:
 
 def open_page(name: str, settings: Mapping[str, str], backend: Backend) -> Component:
     """The page's layout, with what the browser needs to drive it. A bad link still opens."""
-    page = PAGES.get(name or "explore", PAGES["explore"])
+    page = PAGES.get(name, OPENING_PAGE)
     known = page.view.controls()
     settings = {
         key: text for key, text in settings.items() if key in known or key not in TRAVELLING
@@ -62,6 +68,10 @@ def open_page(name: str, settings: Mapping[str, str], backend: Backend) -> Compo
     if "series" in known and not view.settings()["series"]:
         view, _ = page.view.read(view.settings() | {"series": backend.library.default_id()})
         notices += filter(None, [backend.library.opening_problem])
+    # A link can name a catalogued series by its country, or in lower case.
+    chosen = view.settings().get("series", "")
+    id = backend.library.id_of(chosen)
+    aliases = {id: chosen} if id in ENTRIES else {}
     visit = uuid.uuid4().hex
     wiring = {
         "visit": visit,
@@ -72,13 +82,14 @@ def open_page(name: str, settings: Mapping[str, str], backend: Backend) -> Compo
         "travelling": TRAVELLING,
         "controls": {key: control.wiring() for key, control in known.items()},
         "panels": [{"name": p.name, "slots": list(p.slots), "live": p.live} for p in page.panels],
-        "series": _series_options(backend),
-        "catalogued": list(ENTRIES),
+        "series": _series_options(backend.library, aliases),
+        "catalogued": [*ENTRIES, *aliases.values()],
     }
     side = side_panel(view)
     content = [
         html.H1(page.title, className="unseen"),
         html.P(" ".join(notices), className="notice", role="alert") if notices else None,
+        html.Div(id="wanted", role="status"),
         page.body(backend) if page.body else None,
         *map(section, page.panels),
         _method_box(page),
@@ -115,12 +126,22 @@ def _floating() -> Component:
     )
 
 
-def _series_options(backend: Backend) -> list[dict[str, str]]:
-    absent = " (not on this computer)" if backend.library.offline else " (download)"
+def _series_options(library: Library, aliases: Mapping[str, str]) -> list[dict[str, Any]]:
+    """The catalogue and what is at hand, then the other countries."""
+    absent = " (not on this computer)" if library.offline else " (download)"
+    listed = {item.id: item for item in library.listing() if item.kind in ("price", "other")}
+    titles = {id: item.title for id, item in listed.items()}
+    titles |= {entry.id: entry.title for entry in NATIONAL_PRICES}
+    names = {id: name for name, id in countries().items()}
+    names |= {c.id: " ".join([folded(c.name), *c.other_names]) for c in COUNTRIES}
     return [
-        {"value": item.id, "label": item.title + absent * (item.where == "not local")}
-        for item in backend.library.listing()
-        if item.kind in ("price", "other")
+        {
+            "value": aliases.get(id, id),
+            "label": title,
+            "search": f"{title} {id} {names.get(id, '')}",
+            "absent": absent * (id not in listed or listed[id].where == "not local"),
+        }
+        for id, title in titles.items()
     ]
 
 

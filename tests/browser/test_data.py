@@ -86,7 +86,6 @@ def test_downloads_with_and_without_a_key(new_tab, serve, fred, tmp_path, caplog
     caplog.set_level(logging.DEBUG)
     fred.add("PCEPI", monthly_index(200))
     fred.add("PCEPILFE", monthly_index(200))
-    fred.add("CPILFESL", monthly_index(100))
     urls = {"fred_api_url": fred.api_url, "fred_csv_url": fred.csv_url}
     tab = new_tab(serve(data_dir=tmp_path, **urls)).open("/explore?particles=200")
     assert fred.requests == []
@@ -95,20 +94,29 @@ def test_downloads_with_and_without_a_key(new_tab, serve, fred, tmp_path, caplog
     assert "FRED" in tab.slot("long_run").inner_text()
     tab.tick("compare", "Michigan")
     assert "is left out" in tab.slot("long_run").inner_text()
+    assert "unknown to FRED" in tab.control("compare").inner_text()
+
+    assert list(tmp_path.iterdir()) == []
 
     tab.open("/data")
     assert "not endorsed or certified" in tab.page.locator("main").inner_text()
     fred.fail("404", times=1)
-    tab.page.get_by_role("button", name="Update CPILFESL").click()
-    tab.page.get_by_text("last good data stays").wait_for()
+    tab.page.get_by_role("button", name="Update PCEPILFE").click()
+    tab.page.get_by_role("dialog").get_by_text("stays as it was").wait_for()
+    tab.page.get_by_role("button", name="Close").click()
+    row = tab.page.get_by_role("row", name="PCEPILFE")
+    row.get_by_text("The last download failed").wait_for()
+    fred.add("PCEPILFE", monthly_index(201), released="2020-02-01")
     tab.page.locator("#fred-key").fill(KEY)
-    tab.page.get_by_role("button", name="Update CPILFESL").click()
-    tab.page.get_by_text("now runs to April 2008").wait_for()
+    tab.page.get_by_role("button", name="Update PCEPILFE").click()
+    row.get_by_text("September 2016").wait_for()
+    assert "failed" not in row.inner_text()
     assert KEY in str(fred.requests[-1])
     tab.page.locator("#fred-id").fill("pcepi")
     tab.page.locator("#fred-as-of").fill("2021-01-01")
     with tab.changing():
         tab.page.get_by_role("button", name="Open the series").click()
     assert tab.settings == {"series": "PCEPI", "as_of": "2021-01-01"}
-    assert KEY not in caplog.text + tab.page.url + tab.page.content()
-    assert list(tmp_path.iterdir()) == []
+    assert "August 2016" in tab.slot("headline").inner_text()
+    saved = "".join(path.read_text() for path in tmp_path.iterdir())
+    assert KEY not in caplog.text + tab.page.url + tab.page.content() + saved

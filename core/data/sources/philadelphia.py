@@ -7,13 +7,14 @@ import re
 
 import pandas as pd
 
+from core.data.catalogue import PHILADELPHIA
 from core.data.reader.sheet import Sheet, text_of
 from core.data.sources.history import Difference
 from core.data.sources.service import Connection, workbook_sheets
 from core.data.sources.transport import DownloadError, Reply, Unusable
 from core.periods import listed
 
-PUBLISHER = "Federal Reserve Bank of Philadelphia"
+PUBLISHER = PHILADELPHIA
 REAL_TIME = "PQvQd.xlsx"
 _VARIABLES = {
     f"Mean_{variable}_Level.xlsx": variable

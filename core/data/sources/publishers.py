@@ -19,6 +19,7 @@ from core.data.sources.fred_file import FredFile, Provenance, csv_of, now
 from core.data.sources.routes import FRED, Route
 from core.data.sources.shared_calls import SharedCalls
 from core.data.sources.transport import DownloadError, Limits, Outage, Transport, Value
+from core.errors import InputError
 
 SECONDS_REMEMBERED = 600
 
@@ -99,7 +100,7 @@ class Publishers:
                 else:
                     file = self._from_publisher(id, route)
                 return replace(file, passed_over=tuple(problems))
-            except DownloadError as error:
+            except InputError as error:
                 if error.field == "api_key":
                     raise
                 problems.append(str(error))

@@ -1,119 +1,170 @@
-"""FRED, and the series that are at hand."""
+"""Asking for a series by name, and the series that are at hand."""
 
 from urllib.parse import urlencode
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 from pydantic import validate_call
 
 from core import periods
-from core.data.catalogue import FRED_KEY_URL, FRED_NOTICE, FRED_TERMS_URL, MCCULLOCH
+from core.data.catalogue import ENTRIES, MCCULLOCH, PHILADELPHIA, countries
 from core.data.library import Library, Listed
+from core.data.series_key import SeriesKey
+from core.data.sources.philadelphia import WORKBOOKS
+from core.data.staleness import staleness, survey_staleness
+from core.data.update import SURVEY
 from core.errors import InputError
+from dashboard.framework.ask import Ask
+from dashboard.framework.backend import Backend
 from dashboard.framework.forms import attributes, card, field
+from dashboard.inputs.finder import PageFinder
+from dashboard.pages.data.publishers import terms_card
+
+_NOT_YET = "Not downloaded yet"
 
 
-def _explore_link(label: str, **settings: str) -> Component:
-    address = f"explore?{urlencode(settings)}"
-    return html.A(label, href=address, className="button", **attributes(data_page="explore"))
+def cards(backend: Backend) -> list[Component]:
+    return [_asking_card(backend.library), _at_hand_card(backend), terms_card()]
 
 
-def cards(library: Library) -> list[Component]:
+def _link(label: str, page: str = "explore", **settings: str | None) -> Component:
+    address = f"{page}?{urlencode(settings)}"
+    return html.A(label, href=address, className="button", **attributes(data_page=page))
+
+
+def _asking_card(library: Library) -> Component:
     key_help = "Optional, and needed for past dates. This tab keeps it; the server never does."
     if library.has_key:
         key_help = "The server has a key. One typed here is used instead, and is never stored."
-    preset = {"series": MCCULLOCH.id, "as_of": MCCULLOCH.as_of}
-    outside = attributes(target="_blank", rel="noopener noreferrer")
-    offline = "This server runs offline, so nothing is downloaded."
-    return [
-        card(
-            "FRED",
-            *[html.P(offline, className="notice")] * library.offline,
-            html.Div(
-                [
-                    field("Series id", dcc.Input(id="fred-id", placeholder="PCEPI", maxLength=60)),
-                    field(
-                        "As known on",
-                        dcc.Input(
-                            id="fred-as-of", placeholder="today, or 2023-12-22", maxLength=10
-                        ),
-                    ),
-                    field(
-                        "Your API key",
-                        dcc.Input(id="fred-key", type="password", autoComplete="off", maxLength=64),
-                        key_help,
-                    ),
-                ],
-                className="row",
-            ),
-            html.Div(
-                [
-                    html.Button(
-                        "Open the series", id="fred-open", type="button", className="primary"
-                    ),
-                    _explore_link(
-                        f"Reproduce {MCCULLOCH.title}",
-                        **preset,
-                        start=MCCULLOCH.start,
-                        end=MCCULLOCH.end,
-                    ),
-                ],
-                className="actions",
-            ),
-            html.P(
-                [
-                    f"{FRED_NOTICE} ",
-                    html.A("Terms of use", href=FRED_TERMS_URL, **outside),
-                    " · ",
-                    html.A("Get a key", href=FRED_KEY_URL, **outside),
-                ],
-                className="help",
-            ),
-        ),
-        card(
-            "The catalogue and the data folder",
-            html.P(id="update-result", role="status"),
-            html.Div(_table(library), id="catalogue", className="scroller", tabIndex=0),
-        ),
+    name = dcc.Input(id="fred-id", placeholder="Brazil, or PCEPI", maxLength=60, list="countries")
+    day = dcc.Input(id="fred-as-of", placeholder="today, or 2023-12-22", maxLength=10)
+    key = dcc.Input(id="fred-key", type="password", autoComplete="off", maxLength=64)
+    fields = [
+        field("Country or series id", name, "Any FRED id works too. No key is needed."),
+        field("As known on", day),
+        field("Your FRED API key", key, key_help),
     ]
-
-
-def _table(library: Library) -> Component:
-    header = html.Tr([html.Th(label) for label in ("Series", "Id", "Latest", "Source", "Actions")])
-    return html.Table(
-        [html.Thead(header), html.Tbody([_row(library, item) for item in library.listing()])]
+    paper = _link(
+        f"Reproduce {MCCULLOCH.title}",
+        series=MCCULLOCH.id,
+        as_of=MCCULLOCH.as_of,
+        start=MCCULLOCH.start,
+        end=MCCULLOCH.end,
+    )
+    opener = html.Button("Open the series", id="fred-open", type="button", className="primary")
+    offline = "This server runs offline, so nothing is downloaded."
+    return card(
+        "From a publisher",
+        *[html.P(offline, className="notice")] * library.offline,
+        html.Div(fields, className="row"),
+        html.Datalist([html.Option(value=country) for country in countries()], id="countries"),
+        html.Div([opener, paper], className="actions"),
     )
 
 
-def _row(library: Library, item: Listed) -> Component:
+def _at_hand_card(backend: Backend) -> Component:
+    explanation = (
+        "An update downloads the main US series, the survey and whatever you have downloaded "
+        "before, saves them in the data folder, and says what is new and what was revised."
+    )
+    update = html.Button(
+        "Update data", type="button", className="primary", **attributes(data_update="")
+    )
+    return card(
+        "The catalogue and the data folder",
+        html.Div([html.P(explanation, className="prose"), update], className="lead-in"),
+        html.Div(_table(backend, None), id="catalogue", className="scroller", tabIndex=0),
+        dcc.Store(id="data-changed"),
+    )
+
+
+def _table(backend: Backend, api_key: str | None) -> list[Component]:
+    library = backend.library
+    updatable = {*ENTRIES, *library.updatable()}
+
+    def failure(*ids: str) -> str:
+        errors = (backend.downloads.failure(SeriesKey(id), api_key) for id in ids)
+        return next((f"The last download failed. {error}" for error in errors if error), "")
+
+    rows = [
+        _series_row(library, item, item.id in updatable, failure(item.id))
+        for item in library.listing()
+    ]
+    rows.append(_survey_row(backend, failure(*WORKBOOKS)))
+    header = html.Tr([html.Th(label) for label in ("Series", "Id", "Latest", "Source", "Actions")])
+    table = html.Table([html.Thead(header), html.Tbody(rows)])
+    problem = library.folder_problem()
+    return [html.P(problem, className="notice", role="alert"), table] if problem else [table]
+
+
+def _series_row(library: Library, item: Listed, updatable: bool, failure: str) -> Component:
     local = item.where != "not local"
-    latest, source = "–", "Not downloaded yet"
+    latest, stale, source = "–", None, _NOT_YET
     try:
         if local:
             series = library.load(item.id, download=False)
-            latest, source = periods.in_words(series.values.index[-1]), series.source
+            latest, stale = periods.in_words(series.values.index[-1]), staleness(series)
+            source = series.source
     except InputError as error:
-        source = str(error)
-    actions: list[Component] = []
+        source, failure = "–", str(error)
+    actions = []
     if item.kind in ("price", "other") and (local or not library.offline):
-        actions.append(_explore_link("Open", series=item.id))
-    if not library.offline:
-        label = "Update" if local else "Download"
-        named = attributes(aria_label=f"{label} {item.id}")
-        actions.append(
-            html.Button(label, id={"type": "update", "id": item.id}, type="button", **named)
-        )
-    cells = [html.Td(item.id), html.Td(latest), html.Td(source, className="source")]
-    return html.Tr([html.Th(item.title, scope="row"), *cells, html.Td(actions)])
+        actions.append(_link("Open", series=item.id))
+    if updatable and not library.offline:
+        actions.append(_download_button(item.id, local))
+    return _row(item.title, item.id, latest, stale, source, failure, actions)
 
 
-def connect(app: Dash, library: Library) -> None:
+def _survey_row(backend: Backend, failure: str) -> Component:
+    finder = PageFinder(Ask(backend))
+    latest, stale, source = "–", None, _NOT_YET
+    indexes = finder.survey_indexes()
+    try:
+        if tables := [finder.survey(index) for index in indexes]:
+            oldest = min(tables, key=lambda table: table.index[-1])
+            latest, stale = periods.in_words(oldest.index[-1] + 1), survey_staleness(oldest)
+            source = f"{PHILADELPHIA}, workbooks in the data folder"
+    except InputError as error:
+        source, failure = "–", str(error)
+    actions = [_link("Open", "surveys", table=index) for index in indexes[:1]]
+    if not backend.library.offline:
+        actions.append(_download_button(SURVEY, bool(indexes)))
+    title = "Survey of Professional Forecasters"
+    return _row(title, SURVEY, latest, stale, source, failure, actions)
+
+
+def _download_button(name: str, local: bool) -> Component:
+    label = "Update" if local else "Download"
+    named = attributes(aria_label=f"{label} {name}", data_update=name)
+    return html.Button(label, type="button", **named)
+
+
+def _row(
+    title: str,
+    id: str,
+    latest: str,
+    stale: str | None,
+    source: str,
+    failure: str,
+    actions: list[Component],
+) -> Component:
+    return html.Tr(
+        [
+            html.Th([title, html.Strong(failure) if failure else None], scope="row"),
+            html.Td(id),
+            html.Td([latest, html.Strong("Out of date", title=stale) if stale else None]),
+            html.Td(source, className="source"),
+            html.Td(actions),
+        ]
+    )
+
+
+def connect(app: Dash, backend: Backend) -> None:
     app.clientside_callback(
         ClientsideFunction("data", "keepKey"), Input("fred-key", "value"), prevent_initial_call=True
     )
     app.clientside_callback(
-        ClientsideFunction("data", "openFred"),
+        ClientsideFunction("data", "openSeries"),
         Input("fred-open", "n_clicks"),
         Input("fred-id", "n_submit"),
         State("fred-id", "value"),
@@ -123,20 +174,10 @@ def connect(app: Dash, library: Library) -> None:
 
     @app.callback(
         Output("catalogue", "children"),
-        Output("update-result", "children"),
-        Output("update-result", "className"),
-        Input({"type": "update", "id": ALL}, "n_clicks"),
+        Input("data-changed", "data"),
         State("fred-key", "value"),
-        running=[(Output("catalogue", "aria-busy"), "true", "false")],
         prevent_initial_call=True,
     )
     @validate_call
-    def update(clicks: list[int | None], key: str | None) -> tuple[Component, str, str]:
-        if not any(clicks):
-            raise PreventUpdate
-        try:
-            series = library.update(ctx.triggered_id["id"], api_key=key)
-        except InputError as error:
-            return _table(library), str(error), "notice"
-        latest = periods.in_words(series.values.index[-1])
-        return _table(library), f"{series.title} now runs to {latest}.", "facts"
+    def list_again(_: float, key: str | None) -> list[Component]:
+        return _table(backend, key)

@@ -107,7 +107,7 @@ def draw_others(
     for id in view.compare:
         title = ENTRIES[id].title
         try:
-            series = PageFinder(ask).series_in_background(id)
+            series = PageFinder(ask, "compare").series_in_background(id)
             if series is not None:
                 values = ask.quick(series.inflation, data.frequency).reindex(index)
                 plot.line(title, data.drawn_as_given(values), _COLOURS[id], width=1.4)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from core import periods
+from core.data.series_key import SeriesKey
+from core.data.sources.philadelphia import WORKBOOKS
+from core.data.update import SURVEY
 from core.errors import InputError, blaming
 from core.models.sticky import StickyInformation, StickyResult
 from core.source_code import arguments, expression
@@ -31,13 +34,17 @@ _VARIANTS = {
     "m3": "M3: persistence alone",
     "m1": "M1: neither",
 }
-_WHERE = (
-    "Get the mean forecasts of the Survey of Professional Forecasters from the Philadelphia Fed "
+_BY_DOWNLOAD = (
+    "The Philadelphia Fed publishes them in its Survey of Professional Forecasters, for "
+    "information, education and research. The download saves its workbooks in the data folder."
+)
+_BY_HAND = (
+    "You can get the survey's mean forecasts by hand from the Philadelphia Fed "
     "(philadelphiafed.org/surveys-and-data): mean_PGDP_level.xlsx, mean_CPI_level.xlsx or "
     "mean_PCE_level.xlsx, and for the GDP price index also the real-time file PQvQd.xlsx. Put them "
-    "in the data folder, or upload them on the Data page.",
-    "Your own table works too: a column of quarters, then inflation and spf_1 to spf_5.",
+    "in the data folder, or upload them on the Data page."
 )
+_OWN_TABLE = "Your own table works too: a column of quarters, then inflation and spf_1 to spf_5."
 
 
 @dataclass(frozen=True)
@@ -147,14 +154,23 @@ def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
     return min(max(chosen, first), last)
 
 
+def _offer(view: SurveysView, ask: Ask) -> Text:
+    title = f"This page needs the professional forecasts of the {surveys.INDEXES[view.table]}"  # type: ignore[index]
+    offers = [
+        Action(_TABLES[index], {"table": index}) for index in PageFinder(ask).survey_indexes()
+    ]
+    offers.append(Action("Explore a simulated economy", {"table": surveys.SIMULATED}))
+    if ask.backend.library.offline:
+        return Text(title, [f"This server is offline. {_BY_HAND}", _OWN_TABLE], offers)
+    failures = [ask.backend.downloads.failure(SeriesKey(name), ask.api_key) for name in WORKBOOKS]
+    failed = [f"The last download failed. {error} {_BY_HAND}" for error in failures if error]
+    download = Action("Download the survey", {}, download=SURVEY)
+    return Text(title, [_BY_DOWNLOAD, _OWN_TABLE, *failed[:1]], [download, *offers])
+
+
 def _overview(view: SurveysView, ask: Ask) -> Answer:
     if not _has_data(view, ask):
-        offers = [
-            Action(_TABLES[index], {"table": index}) for index in PageFinder(ask).survey_indexes()
-        ]
-        offers.append(Action("Explore a simulated economy", {"table": surveys.SIMULATED}))
-        title = f"This page needs the professional forecasts of the {surveys.INDEXES[view.table]}"  # type: ignore[index]
-        yield "needs", Text(title, _WHERE, offers)
+        yield "needs", _offer(view, ask)
         return
     fit, data = _fitted(view, ask)
     date = _date(view, fit)

@@ -9,6 +9,7 @@ import pytest
 import core
 from core.data import catalogue
 from core.data.library import Library
+from core.data.series_key import NotLocal
 from core.data.sources import bls, philadelphia
 from core.data.sources.fred import Fred
 from core.data.sources.service import ADDRESSES, Connection
@@ -232,6 +233,9 @@ def test_a_stall_holds_up_no_local_data_and_no_other_service(publishers, fred, t
     while not fred.requests:
         time.sleep(0.01)
     assert "bundled" in library.load("PCEPI").source
+    with pytest.raises(NotLocal) as absence:
+        library.load("Brazil")
+    library.download(absence.value.key)
     assert library.load("Brazil").id in [item.id for item in library.listing()]
     assert stalled.is_alive()
     fred.gate.set()
