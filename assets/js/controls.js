@@ -144,6 +144,12 @@ lab.controls = (() => {
     sync();
   }
 
+  // An open list has its focus on the chosen option, yet users expect to type at once.
+  document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
+    if (!/^\S$/u.test(key) || ctrlKey || metaKey) return;
+    target.closest?.(".dash-dropdown-content")?.querySelector("[type=search]")?.focus();
+  });
+
   function showProblems(problems) {
     for (const [name] of visible()) {
       const message = problems.find((problem) => problem.field === name)?.message;

@@ -34,7 +34,7 @@ lab.updates = (() => {
 
   function showDialog(title, summary, groups) {
     const sections = groups.map(({ status, heading, rows }) => {
-      const items = rows.map(({ titles, news }) => make("li", {}, make("strong", {}, news), titles.join(" · ")));
+      const items = rows.map(({ titles, news }) => make("li", {}, make("strong", {}, titles.join(" · ")), news));
       const open = status !== "unchanged" || groups.length === 1;
       return make("details", { className: status, open }, make("summary", {}, heading), make("ul", {}, ...items));
     });

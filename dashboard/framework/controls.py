@@ -264,8 +264,9 @@ class SeriesPicker(Control):
 
     def component(self, name: str, value: str) -> Component:
         options = _options({value: value})
+        labels: Any = {} if self.options else {"search": "Type a series or a country"}
         return dcc.Dropdown(
-            id=control_id(name), options=options, value=value, clearable=False, maxHeight=420
+            options, value, id=control_id(name), clearable=False, maxHeight=420, labels=labels
         )
 
 

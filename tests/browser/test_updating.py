@@ -65,6 +65,7 @@ def test_a_country_is_typed_in_the_picker_or_on_the_data_page(online, publishers
     publishers.gate.clear()
     publishers.fail("403", times=2)
     online.control("series").locator(".dash-dropdown").click()
+    page.locator(".dash-dropdown-content :focus").wait_for()
     page.keyboard.type("Brazil")
     page.get_by_role("option", name="Brazil").click()
     notice.get_by_text("Downloading Brazil").wait_for()

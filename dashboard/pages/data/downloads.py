@@ -120,9 +120,9 @@ def _survey_row(backend: Backend, failure: str) -> Component:
     latest, stale, source = "–", None, _NOT_YET
     indexes = finder.survey_indexes()
     try:
-        if tables := [finder.survey(index) for index in indexes]:
-            oldest = min(tables, key=lambda table: table.index[-1])
-            latest, stale = periods.in_words(oldest.index[-1] + 1), survey_staleness(oldest)
+        if indexes:
+            table = finder.survey(indexes[0])
+            latest, stale = periods.in_words(table.index[-1] + 1), survey_staleness(table)
             source = f"{PHILADELPHIA}, workbooks in the data folder"
     except InputError as error:
         source, failure = "–", str(error)
