@@ -41,9 +41,13 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
 def _items(panel: Panel, view: View, ask: Ask) -> Answer:
     """Every page's own headline warns of stale data, without the page having to see to it."""
     for name, item in panel.answer(view, ask):
-        stale = ask.staleness and ask.staleness.sentence
-        if stale and isinstance(item, Headline) and (name == "headline" or stale in item.notes):
-            yield name, dataclasses.replace(item, staleness=ask.staleness)
+        stale = ask.staleness
+        if (
+            stale
+            and isinstance(item, Headline)
+            and (name == "headline" or stale.sentence in item.notes)
+        ):
+            yield name, dataclasses.replace(item, staleness=stale)
         else:
             yield name, item
 

@@ -81,7 +81,7 @@ def test_a_country_is_typed_in_the_picker_or_on_the_data_page(online, publishers
     assert not online.control("units").is_visible()
 
     online.open("/data").page.locator("#fred-id").fill("côte d'ivoire")
-    page.evaluate("lab.panels.computeOnly(({ name }) => name === 'overview')")
+    page.evaluate("void lab.panels.computeOnly(({ name }) => name === 'overview')")
     online.click("Open the series")
     assert "Côte d'Ivoire CPI inflation" in online.slot("headline").inner_text()
     assert "Côte d'Ivoire: CPI" in online.control("series").inner_text()
