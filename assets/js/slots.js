@@ -26,6 +26,8 @@ lab.slots = (() => {
       const steady = slot.classList.contains("headline") && shown.has(slot);
       if (steady) slot.style.minHeight = `${heights.get(slot) ?? 0}px`;
       else if (slot.classList.contains("headline")) sizes.observe(slot);
+      // The warning of stale data leaves no gap once the data is current.
+      if (slot.querySelector(".data-alert") && !fresh.content.querySelector(".data-alert")) slot.style.minHeight = "";
       slot.replaceChildren(fresh.content);
     }
     if (focused >= 0) slot.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
