@@ -141,20 +141,6 @@ class Library:
         """Fetch what `load` found `NotLocal`. It always waits, so a server makes it a job."""
         self._download(key, api_key)
 
-    def update(
-        self, id: str, *, api_key: str | None = None, units: FileUnits | None = None
-    ) -> PriceSeries:
-        """Fetch now, for `load` to give from here on. A failure raises and changes nothing."""
-        key = SeriesKey.checked(self.id_of(id), None, units)
-        self.publishers.forget()
-        try:
-            return self._download(key, api_key).series
-        except InputError as error:
-            if self._where(key) == "not local":
-                raise
-            message, field = f"{error} The last good data stays in use.", error.field
-        raise DownloadError(message, field)
-
     def pull(
         self, id: str, *, api_key: str | None = None, as_of: str | date | None = None
     ) -> saving.Saved:

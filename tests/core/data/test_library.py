@@ -14,6 +14,7 @@ from core.data.library import Library
 from core.data.recessions import RECESSIONS
 from core.errors import InputError
 from tests.fred_server import KEY, UNREGISTERED_KEY, as_csv, monthly_index
+from tests.pulling import pulled
 
 OLD, NEW = monthly_index(40), monthly_index(43, seed=1)
 
@@ -132,11 +133,11 @@ def test_it_opens_on_the_bundled_pce_when_the_key_is_refused(make, fred):
 
 def test_update_replaces_the_bundle_unless_it_fails(make, fred):
     library = make()
-    updated = library.update("CPIAUCSL")
+    updated = pulled(library, "CPIAUCSL")
     assert holds(updated, NEW)
     fred.fail("html")
-    with pytest.raises(InputError, match=r"web page.*last good data stays"):
-        library.update("CPIAUCSL")
+    with pytest.raises(InputError, match="web page"):
+        pulled(library, "CPIAUCSL")
     assert library.load("CPIAUCSL") is updated
 
 
@@ -146,7 +147,7 @@ def test_a_typed_key_serves_one_call_and_is_kept_nowhere(make, fred, tmp_path):
         library.load("PCEPILFE", api_key=UNREGISTERED_KEY)
     series = library.load("PCEPILFE", api_key=f" {KEY}\n")
     library.pull("PCEPI", api_key=KEY)
-    library.update("PCEPI")
+    pulled(library, "PCEPI")
     assert "api_key" not in fred.requests[-1][1]
     saved = "".join(path.read_text() for path in tmp_path.iterdir())
     assert KEY not in repr(vars(library)) + repr(vars(library.publishers)) + repr(series) + saved
@@ -170,7 +171,7 @@ def test_the_memory_cache_is_bounded(make, fred, monkeypatch):
     monkeypatch.setattr(module, "MOST_CACHED", 1)
     library = make()
     library.load("PCEPILFE")
-    library.update("CPIAUCSL")
+    pulled(library, "CPIAUCSL")
     assert not library.is_local("PCEPILFE")
 
 
@@ -212,7 +213,7 @@ def test_vintages_are_kept_apart_and_can_be_saved(make, fred):
     fred.add("PCEPI", OLD, released="2010-01-01")
     library = make(api_key=KEY)
     assert holds(library.load("PCEPI", as_of="2012-03-04"), OLD)
-    assert holds(library.update("PCEPI"), NEW)
+    assert holds(pulled(library, "PCEPI"), NEW)
     library.pull("PCEPI", as_of="2012-03-04")
     saved = make(offline=True).load("PCEPI", as_of="2012-03-04")
     assert holds(saved, OLD)

@@ -18,6 +18,7 @@ from core.errors import InputError
 from dashboard.settings import Settings
 from tests.fred_server import KEY, QUICK, as_csv, monthly_index
 from tests.publisher_server import workbook
+from tests.pulling import pulled
 
 # For each service, something that it is asked for, and what must fail before that.
 SERVED = {
@@ -106,12 +107,12 @@ def test_a_failure_is_named_and_the_last_good_data_stays(make, publishers, servi
 )
 def test_real_replies(make, publishers, shared, id, part, file, period, value):
     publishers.replies[part] = (200, (shared / "replies" / file).read_bytes())
-    assert make().update(id).values[period] == value
+    assert pulled(make(), id).values[period] == value
     assert len(publishers.requests) == 1
 
 
 def test_a_short_reply_does_not_hide_the_bundled_history(make):
-    series = make().update("PCEPI")
+    series = pulled(make(), "PCEPI")
     early = series.inflation()[:"2016-01"]
     np.testing.assert_allclose(early, core.load("PCEPI").inflation()[:"2016-01"], atol=1e-7)
     assert "before January 2016 come from an earlier copy, scaled" in series.notes[0]

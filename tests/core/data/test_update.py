@@ -16,6 +16,7 @@ from core.errors import InputError
 from core.runtime import work
 from dashboard.hosting.schedule import update_regularly
 from tests.fred_server import as_csv, monthly_index
+from tests.pulling import pulled
 
 PRICES = monthly_index(130, "2016-01")
 
@@ -86,7 +87,7 @@ def test_a_shorter_rebased_download_keeps_the_history(pull, library):
         np.testing.assert_allclose(series.values, PRICES * 0.8, rtol=1e-11)
         assert outcome.saved.change.revised == ()
         assert "before January 2024 come from an earlier copy" in series.notes[0]
-    assert len(library.update("Brazil").values) == len(PRICES)
+    assert len(pulled(library, "Brazil").values) == len(PRICES)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -135,9 +135,9 @@ def test_a_reports_settings_have_their_units():
 def test_code_runs_with_an_awkward_title_and_commands_survive_the_shell():
     code = post("export/code", settings=VIEW["settings"] | {"pinned": "a' $(b) &"}).json
     variables = {}
-    exec(code["python"].partition("profile =")[0], variables)
+    exec(code["python"], variables)
     assert variables["series"].title == AWKWARD
-    np.testing.assert_array_equal(variables["long_run"], LONG_RUN)
+    np.testing.assert_array_equal(variables["long_run"][0], LONG_RUN)
     link = "/explore?series=file:mine&order=2&particles=200&pinned=a%27+%24%28b%29+%26"
     words = ["inflation-lab", "report", "--link", link, "--file", "YOUR_FILE"]
     assert shlex.split(code["commands"].splitlines()[-1]) == words
