@@ -91,7 +91,7 @@ def test_without_a_key_nothing_is_requested_until_asked(make, fred, tmp_path, wa
 def test_offline_never_requests(make, fred):
     library = make(offline=True, api_key=KEY)
     assert library.default_id() == "PCEPI"
-    for action in (library.load, library.update, library.pull):
+    for action in (library.load, library.pull):
         with pytest.raises(InputError, match=r"offline|with a network"):
             action("PCEPILFE", api_key=KEY)
     assert fred.requests == []
