@@ -67,6 +67,14 @@ def advance(
             thin(cloud, clouds[t])
 
 
+@kernel
+def follow(values: np.ndarray, cloud: np.ndarray, begin: int, steps: np.ndarray) -> None:
+    """Weigh the periods from `begin` with no resampling, as log σ² and log q take `steps`."""
+    as_given = np.array([1.0, 0.0, 1.0])
+    for s in range(len(steps)):
+        _step(cloud, values[begin + s], as_given, steps[s, 0], steps[s, 1])
+
+
 @vector_kernel
 def _step(
     cloud: np.ndarray, value: float, loadings: np.ndarray, first: np.ndarray, second: np.ndarray

@@ -82,37 +82,90 @@ def advance(
     particles with their forecasts of the next period's level, and `means` and `covariances` the
     moments of the coefficients over them; `kept` may be 0. The likelihood starts after `first`.
     """
-    count, k, size = cloud.shape[1], rows.shape[1] - 1, clouds.shape[2]
+    count, k = cloud.shape[1], rows.shape[1] - 1
     rho, theta, nu = parameters[0], parameters[1], parameters[2]
     shocks, tails = np.empty(count, np.float32), np.empty(count, np.float32)
     ancestors = np.empty(count, np.uint32)
-    work = np.empty((k + WORK_ROWS, max(_BLOCK, size)), np.float32)
-    kept = np.empty((len(cloud), size), np.float32)
-    own_means, own_covariances = np.empty((k, size)), np.empty((k, k, size))
+    work = np.empty((k + WORK_ROWS, _BLOCK), np.float32)
     for t in range(begin, end):
         scored = t > first and is_complete(rows[t])
         fill_normals(subkey(key, 2 * t), shocks, tails)
-        for low in range(0, count, _BLOCK):
-            lanes = min(_BLOCK, count - low)
-            predict(cloud, rows[t], rho, low, lanes, work)
-            _weigh(cloud, theta if t else 0.0, nu, scored, shocks, tails, low, lanes, work)
-            absorb(cloud, rows[t], low, lanes, work)
+        _step(cloud, rows[t], rho, theta if t else 0.0, nu, scored, shocks, tails, work)
         if scored:
             offset = uniform(subkey(key, 2 * t + 1), 0)
             term, effective[t] = weigh_and_resample(cloud, shocks, ancestors, np.float64(offset))
             logpdf[t] = term + parameters[3]
-        if size:
-            thin(cloud, kept)
-            if t >= first:
-                solve(kept, own_means, own_covariances)
-                pool(own_means, own_covariances, kept[LOG_WEIGHT], means[t], covariances[t])
-            following = rows[min(t + 1, len(rows) - 1)]
-            predict(kept, following, rho, _FIRST, size, work)
-            for j in range(size):
-                clouds[t, MEAN, j] = following[k] - work[ERROR, j]
-                clouds[t, VARIANCE, j] = work[SPREAD, j]
-                for row in range(LOG_VARIANCE, 0):
-                    clouds[t, row, j] = kept[row, j]
+        if clouds.shape[2]:
+            record(cloud, rows, first, rho, t, clouds, means, covariances)
+
+
+@kernel
+def follow(
+    rows: np.ndarray,
+    first: int,
+    parameters: np.ndarray,
+    cloud: np.ndarray,
+    begin: int,
+    steps: np.ndarray,
+) -> None:
+    """Weigh the periods from `begin` with no resampling. `steps` (periods, 2, particles) holds
+    the steps of log σ², and the standard normals from which s is drawn.
+    """
+    rho, nu = parameters[0], parameters[2]
+    work = np.empty((rows.shape[1] - 1 + WORK_ROWS, _BLOCK), np.float32)
+    for s in range(len(steps)):
+        row = rows[begin + s]
+        scored = begin + s > first and is_complete(row)
+        _step(cloud, row, rho, 1.0, nu, scored, steps[s, 0], steps[s, 1], work)
+
+
+@kernel
+def _step(
+    cloud: np.ndarray,
+    row: np.ndarray,
+    rho: float,
+    theta: float,
+    nu: float,
+    scored: bool,
+    shocks: np.ndarray,
+    tails: np.ndarray,
+    work: np.ndarray,
+) -> None:
+    count = cloud.shape[1]
+    for low in range(0, count, _BLOCK):
+        lanes = min(_BLOCK, count - low)
+        predict(cloud, row, rho, low, lanes, work)
+        _weigh(cloud, theta, nu, scored, shocks, tails, low, lanes, work)
+        absorb(cloud, row, low, lanes, work)
+
+
+@kernel
+def record(
+    cloud: np.ndarray,
+    rows: np.ndarray,
+    first: int,
+    rho: float,
+    t: int,
+    clouds: np.ndarray,
+    means: np.ndarray,
+    covariances: np.ndarray,
+) -> None:
+    """Fill row `t` of the last three arrays, as `advance` describes them."""
+    k, size = rows.shape[1] - 1, clouds.shape[2]
+    kept = np.empty((len(cloud), size), np.float32)
+    work = np.empty((k + WORK_ROWS, size), np.float32)
+    thin(cloud, kept)
+    if t >= first:
+        own_means, own_covariances = np.empty((k, size)), np.empty((k, k, size))
+        solve(kept, own_means, own_covariances)
+        pool(own_means, own_covariances, kept[LOG_WEIGHT], means[t], covariances[t])
+    following = rows[min(t + 1, len(rows) - 1)]
+    predict(kept, following, rho, _FIRST, size, work)
+    for j in range(size):
+        clouds[t, MEAN, j] = following[k] - work[ERROR, j]
+        clouds[t, VARIANCE, j] = work[SPREAD, j]
+        for row in range(LOG_VARIANCE, 0):
+            clouds[t, row, j] = kept[row, j]
 
 
 @kernel

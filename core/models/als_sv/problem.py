@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from core.filters.particles import regression
 from core.filters.particles.coefficients import factors
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_VARIANCE
+from core.filters.particles.steering import Motion
 from core.models.shared import autoregression
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
@@ -57,12 +58,25 @@ class RegressionProblem(Problem):
         if not run.moments:
             periods, k = len(self.rows) if run.clouds.size else 0, len(self.names)
             run.moments = np.full((periods, k), np.nan), np.full((periods, k, k), np.nan)
-        nu, (means, covariances) = values["nu"], run.moments
-        parameters = [values["nsr"] ** -2.0, values["theta_sigma"], nu, regression.log_constant(nu)]
-        model = (self.rows, self.first, np.array(parameters))
+        means, covariances = run.moments
         output = (run.logpdf, run.effective, run.clouds, means, covariances)
-        regression.advance(run.cloud, *model, run.key, run.done, end, *output)
+        regression.advance(run.cloud, *self._model(values), run.key, run.done, end, *output)
         run.done = end
+
+    def motion(self, values: Values) -> Motion:
+        follow = partial(regression.follow, *self._model(values))
+        loadings = np.diag([values["theta_sigma"], 1.0])
+        return Motion(follow, loadings, 1, regression.log_constant(values["nu"]))
+
+    def record(self, run: Run, values: Values) -> None:
+        (means, covariances), rho = run.moments, values["nsr"] ** -2.0
+        output = (run.clouds, means, covariances)
+        regression.record(run.cloud, self.rows, self.first, rho, run.done - 1, *output)
+
+    def _model(self, values: Values) -> tuple[np.ndarray, int, np.ndarray]:
+        nu = values["nu"]
+        parameters = [values["nsr"] ** -2.0, values["theta_sigma"], nu, regression.log_constant(nu)]
+        return self.rows, self.first, np.array(parameters)
 
     def next_regressors(self, run: Run) -> np.ndarray:
         """For each period filtered, those of the next, with forecasts in place of missing lags."""

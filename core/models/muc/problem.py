@@ -1,12 +1,16 @@
 """The local level with changing volatilities, bound to a sample."""
 
+import functools
 import math
 
 import numpy as np
 
 from core.filters.particles import level
 from core.filters.particles.draws import root_key, standard_normals
+from core.filters.particles.elementary import LOG_ROOT_TWO_PI
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANCE
+from core.filters.particles.steering import Motion
+from core.filters.particles.weights import thin
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
 
@@ -39,6 +43,13 @@ class LevelProblem(Problem):
         output = (run.logpdf, run.effective, run.clouds)
         level.advance(run.cloud, self.standard, loadings(values), run.key, run.done, end, *output)
         run.done = end
+
+    def motion(self, values: Values) -> Motion:
+        (a, b, c), follow = loadings(values), functools.partial(level.follow, self.standard)
+        return Motion(follow, np.array([[a, 0], [b, c]]), 2, -LOG_ROOT_TWO_PI)
+
+    def record(self, run: Run, values: Values) -> None:
+        thin(run.cloud, run.clouds[run.done - 1])
 
     def futures(
         self, run: Run, values: Values, horizon: int, draws: int, key: np.uint64, noise: bool = True

@@ -12,19 +12,24 @@ import pandas as pd
 from core.errors import InputError
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_LIMIT, LOG_WEIGHT, RECORDED_ROWS
+from core.filters.particles.steering import Motion, steer
 from core.filters.particles.weights import DEAD, systematic, thin
 from core.models.shared.particle.parameters import Parameter, Values
 from core.runtime import work
 from core.sample import Sample
 
 # Each use of the user's seed has its own stream.
-FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES = range(7)
+FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES, STEERING = range(8)
 
 # σ₁² is this many squared mean absolute changes times χ²₁: Shephard's (48) on his own sample.
 _FIRST_VARIANCE = 1.85
 # One wild value must not set the scale of the prior.
 _LARGEST_CHANGE_IN_MEDIANS = 25
 _STEPS_PER_STRETCH = 50_000_000
+# A period that leaves less than this share of the particles effective is filtered again, from the
+# oldest of the clouds that are saved at this interval: 48 to 71 periods before.
+_SURPRISE = 0.1
+_SAVE_EVERY, _SAVED = 24, 3
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class Run:
     """(periods, rows, kept): a thinned cloud for each period."""
     moments: tuple[np.ndarray, ...] = field(default=())
     done: int = 0
+    saved: dict[int, np.ndarray] = field(default_factory=dict)
+    """A few earlier clouds, by the number of periods that they had seen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +94,14 @@ class Problem(ABC):
 
     @abstractmethod
     def advance(self, run: Run, values: Values, end: int) -> None:
-        """Filter from `run.done` up to, but not including, period `end`."""
+        """The plain filter, from `run.done` up to, but not including, period `end`."""
+
+    @abstractmethod
+    def motion(self, values: Values) -> Motion: ...
+
+    @abstractmethod
+    def record(self, run: Run, values: Values) -> None:
+        """Record `run.cloud` as that of the last period that `run` has seen."""
 
     @abstractmethod
     def futures(
@@ -130,6 +144,30 @@ class Problem(ABC):
         self.advance(run, values, len(self.standard))
         return self.total(run)
 
+    def advance_with_care(self, run: Run, values: Values, end: int) -> None:
+        """As `advance`, but a period that few particles explain gets a second, steered pass.
+
+        Only that period's results are replaced, so none depends on later data or on `end`.
+        """
+        fewest = _SURPRISE * run.cloud.shape[1]
+        while (begin := run.done) < end:
+            self.advance(run, values, min(begin + 1 + -begin % _SAVE_EVERY, end))
+            if (surprises := np.flatnonzero(run.effective[begin : run.done] < fewest)).size:
+                run.done = begin + int(surprises[0]) + 1
+                self._steer(run, values)
+            if run.done % _SAVE_EVERY == 1:
+                run.saved[run.done] = run.cloud.copy()
+                run.saved.pop(run.done - _SAVED * _SAVE_EVERY, None)
+
+    def _steer(self, run: Run, values: Values) -> None:
+        begin, t, motion = min(run.saved), run.done - 1, self.motion(values)
+        key = root_key(int(run.key), STEERING, t)
+        run.cloud, loglik, run.effective[t] = steer(motion, run.saved[begin], begin, t + 1, key)
+        earlier = np.nansum(run.logpdf[begin:t] - motion.log_constant)
+        run.logpdf[t] = loglik - earlier + motion.log_constant
+        if run.clouds.size:
+            self.record(run, values)
+
     def total(self, run: Run) -> float:
         terms = run.logpdf[~np.isnan(run.logpdf)]
         return float(terms.sum() - len(terms) * math.log(self.scale.unit))
@@ -154,10 +192,10 @@ class Problem(ABC):
             )
         last = np.empty((len(run.cloud), run.clouds.shape[2]), np.float32)
         thin(run.cloud, last)
-        return replace(run, cloud=last)
+        return replace(run, cloud=last, saved={})
 
     def _advanced(self, run: Run, values: Values, end: int) -> Run:
-        self.advance(run, values, end)
+        self.advance_with_care(run, values, end)
         return run
 
     def continued(self, y: pd.Series, last: pd.Period) -> Self:

@@ -1,0 +1,202 @@
+"""A second pass over the last few years, steered towards a period that surprised the filter.
+
+An extreme value says that volatility had been rising unseen for months, along paths so unlikely
+beforehand that the cloud holds none of them. No proposal for that one period can mend this. So the
+likeliest path is found, given the data up to the surprise, and the filter runs again from an
+earlier cloud with its shocks centred on that path. It resamples with an eye to the data to come,
+as a twisted filter does (Guarniero, Johansen and Lee 2017), and the weights undo both changes.
+
+A surprise may be noise or a move of the trend, and these are separate peaks. The range of their
+ratio is therefore cut into strata, and each has its own path and its own particles.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from core.filters.particles.draws import fill_normals, subkey, u64, uniform
+from core.filters.particles.elementary import HALF, f32, use_widest_vectors
+from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT
+from core.filters.particles.weights import normalise, systematic, weigh_and_resample
+from core.runtime.compiled import ordered_kernel
+
+# Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.
+_EDGES = np.array([-3.0, -1.0, 1.0])
+_EDGE_WIDTH = 0.3
+# A stratum whose peak is this far below the highest, in log density, gets no particles.
+_HOPELESS = 12.0
+_PERIODS_PER_RESAMPLING = 6
+_DIFFERENCE = 0.03
+_FEWEST_PARTICLES = 8192
+
+
+@dataclass(frozen=True)
+class Motion:
+    """How a model's particles move when their shocks are given."""
+
+    follow: Callable[[np.ndarray, int, np.ndarray], None]
+    """Takes a cloud through the periods from a given one, by `steps` (periods, 2, particles)."""
+    loadings: np.ndarray
+    """(2, 2), lower triangular: turns a period's two standard normals into its steps."""
+    walks: int
+    """2 if log σ² and the log ratio both wander; 1 if the second step is a fresh draw."""
+    log_constant: float
+    """What the log weights leave out of each period's log density."""
+
+
+class Steered(NamedTuple):
+    cloud: np.ndarray
+    loglik: float
+    """Of all the periods passed, without `log_constant`."""
+    effective: float
+
+
+class _Route(NamedTuple):
+    """A stratum's likeliest path. The arrays have shape (periods, 2)."""
+
+    stratum: int
+    height: float
+    shocks: np.ndarray
+    states: np.ndarray
+    """log σ² and the log ratio before each period's step."""
+    slopes: np.ndarray
+    """Of the log likelihood of that period and the later ones, with respect to `states`."""
+
+
+def steer(motion: Motion, cloud: np.ndarray, begin: int, end: int, key: np.uint64) -> Steered:
+    """Filter periods `begin` to `end` - 1 from `cloud`, which is left as it is."""
+    count = cloud.shape[1]
+    routes = _likeliest_routes(motion, cloud, begin, end - begin)
+    highest = max(route.height for route in routes)
+    routes = [route for route in routes if not route.height < highest - _HOPELESS]
+    # Flatter than the heights, which say only roughly how much each stratum holds.
+    shares = special.softmax([route.height / 3 for route in routes])
+    sizes = 64 * np.ceil(shares * max(2 * count, _FEWEST_PARTICLES) / 64).astype(int)
+    passes = [
+        _follow_route(motion, route, cloud, begin, size, u64(subkey(key, route.stratum)))
+        for route, size in zip(routes, sizes, strict=True)
+    ]
+    joined = np.hstack([part.cloud for part in passes])
+    logliks = np.array([part.loglik for part in passes])
+    loglik = float(special.logsumexp(logliks))
+    joined[LOG_WEIGHT] += np.repeat(logliks - loglik - np.log(sizes), sizes)
+    effective = 1 / sum(np.exp(2 * (part.loglik - loglik)) / part.effective for part in passes)
+    return Steered(_resampled(joined, count, u64(subkey(key, -1)))[0], loglik, effective)
+
+
+def _log_share(motion: Motion, stratum: int, log_ratio: np.ndarray) -> np.ndarray:
+    """How much of each particle belongs to the stratum. The shares add up to 1."""
+    if motion.walks == 1:
+        return np.zeros_like(log_ratio)
+    scores = (log_ratio - _EDGES[:, None]) / _EDGE_WIDTH
+    above = special.log_expit(scores[:stratum]).sum(axis=0)
+    return above + special.log_expit(-scores[stratum : stratum + 1]).sum(axis=0)
+
+
+def _likeliest_routes(motion: Motion, cloud: np.ndarray, begin: int, periods: int) -> list[_Route]:
+    """Each starts from the cloud's mean particle, moved by a shock with the cloud's covariance."""
+    walks = motion.walks
+    weights = special.softmax(cloud[LOG_WEIGHT].astype(float))
+    mean = np.einsum("ri,i->r", cloud, weights)
+    apart = (cloud[LOG_VARIANCE:LOG_WEIGHT] - mean[LOG_VARIANCE:LOG_WEIGHT, None])[:walks]
+    spread = np.linalg.cholesky(
+        np.einsum("ai,bi,i->ab", apart, apart, weights) + 1e-8 * np.eye(walks)
+    )
+    loadings = motion.loadings[:walks, :walks]
+    # Slopes come from central differences: one particle for each nudge, and one without.
+    size = periods * walks
+    nudges = np.zeros((periods, 2, 2 * size + 1), np.float32)
+    unit = _DIFFERENCE * np.eye(size).reshape(periods, walks, size)
+    nudges[:, :walks, :-1] = np.concatenate([unit, -unit], axis=2)
+
+    def measure(flat: np.ndarray, stratum: int) -> tuple[_Route, np.ndarray]:
+        """The route of these shocks, and the gradient of its height."""
+        first, shocks = flat[:walks], flat[walks:].reshape(periods, walks)
+        start, steps = mean.astype(np.float32), np.zeros((periods, 2), np.float32)
+        start[LOG_VARIANCE:LOG_WEIGHT][:walks] += spread @ first
+        start[LOG_WEIGHT], steps[:, :walks] = 0, shocks @ loadings.T
+        trial = start[:, None].repeat(2 * size + 1, axis=1)
+        motion.follow(trial, begin, nudges + steps[:, :, None])
+        logs = trial[LOG_WEIGHT].astype(float) + _log_share(motion, stratum, trial[LOG_RATIO])
+        pushes, slopes = np.zeros((2, periods, 2))
+        pushes[:, :walks] = shocks
+        slopes[:, :walks] = (logs[:size] - logs[size:-1]).reshape(-1, walks) / (2 * _DIFFERENCE)
+        states = start[LOG_VARIANCE:LOG_WEIGHT] + steps.cumsum(axis=0) - steps
+        gradient = np.append(slopes[0, :walks] @ spread, slopes[:, :walks] @ loadings) - flat
+        return _Route(stratum, logs[-1] - flat @ flat / 2, pushes, states, slopes), gradient
+
+    def depth(flat: np.ndarray, stratum: int) -> tuple[float, np.ndarray]:
+        route, gradient = measure(flat, stratum)
+        return -route.height, -gradient
+
+    routes, flat = [], np.zeros(walks + size)
+    for stratum in range(1 if walks == 1 else len(_EDGES) + 1):
+        options = {"gtol": 0.05, "ftol": 1e-5, "maxfun": 150}
+        flat = optimize.minimize(depth, flat, (stratum,), "L-BFGS-B", True, options=options).x
+        routes.append(measure(flat, stratum)[0])
+    return routes
+
+
+def _follow_route(
+    motion: Motion, route: _Route, start: np.ndarray, begin: int, count: int, key: np.uint64
+) -> Steered:
+    """The stratum's part of the likelihood, and the fewest effective particles on the way."""
+    periods = len(route.shocks)
+
+    def promise(cloud: np.ndarray, period: int) -> np.ndarray:
+        """How much better than the route each particle should explain the data from `period`."""
+        (h, r), (by_h, by_r) = f32(route.states[period]), f32(route.slopes[period])
+        return by_h * (cloud[LOG_VARIANCE] - h) + by_r * (cloud[LOG_RATIO] - r)
+
+    cloud = start.copy()
+    cloud[LOG_WEIGHT] += promise(cloud, 0)
+    cloud, loglik, fewest = _resampled(cloud, count, u64(subkey(key, -1)))
+    weights, ancestors = np.empty(count, np.float32), np.empty(count, np.uint32)
+    # Counted from the end, so that the last stretch is whole: `promise` is poorest there.
+    stops = range(periods, 0, -_PERIODS_PER_RESAMPLING)[::-1]
+    for low, high in zip([0, *stops], stops, strict=False):
+        steps = np.empty((high - low, 2, count), np.float32)
+        cloud[LOG_WEIGHT] -= promise(cloud, low)
+        shocks = route.shocks[low:high]
+        _draw(u64(subkey(key, low)), shocks, motion.loadings, steps, cloud[LOG_WEIGHT])
+        motion.follow(cloud, begin + low, steps)
+        if high < periods:
+            cloud[LOG_WEIGHT] += promise(cloud, high)
+        else:
+            cloud[LOG_WEIGHT] += _log_share(motion, route.stratum, cloud[LOG_RATIO])
+        term, effective = weigh_and_resample(cloud, weights, ancestors, float(uniform(key, low)))
+        loglik, fewest = loglik + term, min(fewest, effective)
+    return Steered(cloud, loglik, fewest)
+
+
+@ordered_kernel
+def _draw(
+    key: np.uint64,
+    centres: np.ndarray,
+    loadings: np.ndarray,
+    steps: np.ndarray,
+    log_weight: np.ndarray,
+) -> None:
+    """Fill `steps` from normals around `centres`, and correct the weights for that."""
+    use_widest_vectors()
+    a, b, c = f32(loadings[0, 0]), f32(loadings[1, 0]), f32(loadings[1, 1])
+    for t in range(len(steps)):
+        first, second, u, v = steps[t, 0], steps[t, 1], f32(centres[t, 0]), f32(centres[t, 1])
+        fill_normals(subkey(key, t), first, second)
+        for i in range(len(first)):
+            x, y = first[i], second[i]
+            log_weight[i] -= u * (x + HALF * u) + v * (y + HALF * v)
+            first[i], second[i] = a * (x + u), b * (x + u) + c * (y + v)
+
+
+def _resampled(cloud: np.ndarray, count: int, key: np.uint64) -> Steered:
+    """`count` equally likely particles, with the log of the mean weight that they had."""
+    weights, ancestors = np.empty(cloud.shape[1], np.float32), np.empty(count, np.uint32)
+    peak, total, effective = normalise(cloud[LOG_WEIGHT], weights)
+    systematic(weights, float(uniform(key, 0)), ancestors)
+    chosen = cloud.take(ancestors, axis=1)
+    chosen[LOG_WEIGHT] = 0
+    return Steered(chosen, peak + np.log(total / len(weights)), effective)
