@@ -24,8 +24,11 @@ from core.filters.particles.layout import (
     MEAN,
     VARIANCE,
 )
-from core.filters.particles.weights import thin, weigh_and_resample
+from core.filters.particles.weights import inherit, reserve_for_high_ratios, systematic, thin, weigh
 from core.runtime.compiled import kernel, vector_kernel
+
+# The share of effective particles. It is half of the 0.9 that resampling with a reserve leaves.
+_RESAMPLE_BELOW = 0.45
 
 
 def start(first_value: float, log_variance: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
@@ -60,9 +63,12 @@ def advance(
             fill_normals(subkey(key, 2 * t), first, second)
             _step(cloud, values[t], loadings, first, second)
         if t > 0 and not np.isnan(values[t]):
-            offset = uniform(subkey(key, 2 * t + 1), 0)
-            term, effective[t] = weigh_and_resample(cloud, first, ancestors, np.float64(offset))
+            term, effective[t] = weigh(cloud[LOG_WEIGHT], first)
             logpdf[t] = term - LOG_ROOT_TWO_PI
+            if effective[t] < _RESAMPLE_BELOW * count:
+                reserve_for_high_ratios(cloud, first, second)
+                systematic(first, np.float64(uniform(subkey(key, 2 * t + 1), 0)), ancestors)
+                inherit(cloud, ancestors, first)
         if clouds.shape[2]:
             thin(cloud, clouds[t])
 

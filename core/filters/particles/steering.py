@@ -10,6 +10,8 @@ A surprise may be noise or a move of the trend, and these are separate peaks. Th
 ratio is therefore cut into strata, and each has its own path and its own particles.
 """
 
+import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,17 +22,20 @@ from scipy import optimize, special
 from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import HALF, f32, use_widest_vectors
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT
-from core.filters.particles.weights import normalise, systematic, weigh_and_resample
+from core.filters.particles.weights import normalise, reserve_for_high_ratios, systematic
 from core.runtime.compiled import ordered_kernel
 
 # Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.
 _EDGES = np.array([-3.0, -1.0, 1.0])
 _EDGE_WIDTH = 0.3
+_RARE = 0.15
 # A stratum whose peak is this far below the highest, in log density, gets no particles.
-_HOPELESS = 12.0
+_HOPELESS = 15.0
 _PERIODS_PER_RESAMPLING = 6
+_CAPPED_FROM = 0.98
 _DIFFERENCE = 0.03
 _FEWEST_PARTICLES = 8192
+_MULT = 2
 
 
 @dataclass(frozen=True)
@@ -52,39 +57,58 @@ class Steered(NamedTuple):
     loglik: float
     """Of all the periods passed, without `log_constant`."""
     effective: float
+    """Counting as one all that descend from the same particle of the earlier cloud."""
 
 
 class _Route(NamedTuple):
     """A stratum's likeliest path. The arrays have shape (periods, 2)."""
 
+    members: np.ndarray
+    """The columns of the earlier cloud that set out on it."""
     stratum: int
     height: float
     shocks: np.ndarray
-    states: np.ndarray
-    """log σ² and the log ratio before each period's step."""
     slopes: np.ndarray
-    """Of the log likelihood of that period and the later ones, with respect to `states`."""
+    """Of the log likelihood, with respect to the period's steps of log σ² and the log ratio."""
 
 
 def steer(motion: Motion, cloud: np.ndarray, begin: int, end: int, key: np.uint64) -> Steered:
     """Filter periods `begin` to `end` - 1 from `cloud`, which is left as it is."""
     count = cloud.shape[1]
-    routes = _likeliest_routes(motion, cloud, begin, end - begin)
+    routes = [
+        route
+        for members in _groups(motion, cloud)
+        for route in _likeliest_routes(motion, cloud, members, begin, end - begin)
+    ]
     highest = max(route.height for route in routes)
     routes = [route for route in routes if not route.height < highest - _HOPELESS]
-    # Flatter than the heights, which say only roughly how much each stratum holds.
-    shares = special.softmax([route.height / 3 for route in routes])
-    sizes = 64 * np.ceil(shares * max(2 * count, _FEWEST_PARTICLES) / 64).astype(int)
+    # Flatter than the heights, which say only roughly how much each route holds.
+    shares = special.softmax([route.height / 2 for route in routes])
+    sizes = 64 * np.ceil(shares * max(_MULT * count, _FEWEST_PARTICLES) / 64).astype(int)
     passes = [
-        _follow_route(motion, route, cloud, begin, size, u64(subkey(key, route.stratum)))
-        for route, size in zip(routes, sizes, strict=True)
+        _follow_route(motion, route, cloud, begin, size, u64(subkey(key, number)))
+        for number, (route, size) in enumerate(zip(routes, sizes, strict=True))
     ]
-    joined = np.hstack([part.cloud for part in passes])
-    logliks = np.array([part.loglik for part in passes])
-    loglik = float(special.logsumexp(logliks))
-    joined[LOG_WEIGHT] += np.repeat(logliks - loglik - np.log(sizes), sizes)
-    effective = 1 / sum(np.exp(2 * (part.loglik - loglik)) / part.effective for part in passes)
-    return Steered(_resampled(joined, count, u64(subkey(key, -1)))[0], loglik, effective)
+    joined, families = map(np.hstack, zip(*passes, strict=True))
+    weights = np.empty(len(families), np.float32)
+    peak, total, _ = normalise(joined[LOG_WEIGHT], weights)
+    by_family = np.bincount(families, weights)
+    if motion.walks == 2:
+        reserve_for_high_ratios(joined, weights, np.empty_like(weights))
+    else:
+        joined[LOG_WEIGHT] = 0
+    ancestors = np.empty(count, np.uint32)
+    systematic(weights, float(uniform(key, -1)), ancestors)
+    chosen = joined.take(ancestors, axis=1)
+    return Steered(chosen, peak + math.log(total), by_family.sum() ** 2 / (by_family**2).sum())
+
+
+def _groups(motion: Motion, cloud: np.ndarray) -> list[np.ndarray]:
+    """The columns of `cloud`. A rare few with a high q are too unlike the rest to share a route."""
+    high = cloud[LOG_RATIO] > _EDGES[0]
+    if motion.walks == 2 and 0 < special.softmax(cloud[LOG_WEIGHT])[high].sum() < _RARE:
+        return [np.flatnonzero(~high), np.flatnonzero(high)]
+    return [np.arange(len(high))]
 
 
 def _log_share(motion: Motion, stratum: int, log_ratio: np.ndarray) -> np.ndarray:
@@ -96,9 +120,12 @@ def _log_share(motion: Motion, stratum: int, log_ratio: np.ndarray) -> np.ndarra
     return above + special.log_expit(-scores[stratum : stratum + 1]).sum(axis=0)
 
 
-def _likeliest_routes(motion: Motion, cloud: np.ndarray, begin: int, periods: int) -> list[_Route]:
-    """Each starts from the cloud's mean particle, moved by a shock with the cloud's covariance."""
-    walks = motion.walks
+def _likeliest_routes(
+    motion: Motion, whole: np.ndarray, members: np.ndarray, begin: int, periods: int
+) -> list[_Route]:
+    """Each starts from the members' mean particle, moved by a shock with their covariance."""
+    walks, cloud = motion.walks, whole.take(members, axis=1)
+    log_mass = np.logaddexp.reduce(cloud[LOG_WEIGHT], dtype=float)
     weights = special.softmax(cloud[LOG_WEIGHT].astype(float))
     mean = np.einsum("ri,i->r", cloud, weights)
     apart = (cloud[LOG_VARIANCE:LOG_WEIGHT] - mean[LOG_VARIANCE:LOG_WEIGHT, None])[:walks]
@@ -124,9 +151,9 @@ def _likeliest_routes(motion: Motion, cloud: np.ndarray, begin: int, periods: in
         pushes, slopes = np.zeros((2, periods, 2))
         pushes[:, :walks] = shocks
         slopes[:, :walks] = (logs[:size] - logs[size:-1]).reshape(-1, walks) / (2 * _DIFFERENCE)
-        states = start[LOG_VARIANCE:LOG_WEIGHT] + steps.cumsum(axis=0) - steps
         gradient = np.append(slopes[0, :walks] @ spread, slopes[:, :walks] @ loadings) - flat
-        return _Route(stratum, logs[-1] - flat @ flat / 2, pushes, states, slopes), gradient
+        height = logs[-1] - flat @ flat / 2
+        return _Route(members, stratum, height, pushes, slopes), gradient
 
     def depth(flat: np.ndarray, stratum: int) -> tuple[float, np.ndarray]:
         route, gradient = measure(flat, stratum)
@@ -136,40 +163,46 @@ def _likeliest_routes(motion: Motion, cloud: np.ndarray, begin: int, periods: in
     for stratum in range(1 if walks == 1 else len(_EDGES) + 1):
         options = {"gtol": 0.05, "ftol": 1e-5, "maxfun": 150}
         flat = optimize.minimize(depth, flat, (stratum,), "L-BFGS-B", True, options=options).x
-        routes.append(measure(flat, stratum)[0])
+        route = measure(flat, stratum)[0]
+        routes.append(route._replace(height=route.height + log_mass))
     return routes
 
 
 def _follow_route(
     motion: Motion, route: _Route, start: np.ndarray, begin: int, count: int, key: np.uint64
-) -> Steered:
-    """The stratum's part of the likelihood, and the fewest effective particles on the way."""
-    periods = len(route.shocks)
-
-    def promise(cloud: np.ndarray, period: int) -> np.ndarray:
-        """How much better than the route each particle should explain the data from `period`."""
-        (h, r), (by_h, by_r) = f32(route.states[period]), f32(route.slopes[period])
-        return by_h * (cloud[LOG_VARIANCE] - h) + by_r * (cloud[LOG_RATIO] - r)
-
-    cloud = start.copy()
-    cloud[LOG_WEIGHT] += promise(cloud, 0)
-    cloud, loglik, fewest = _resampled(cloud, count, u64(subkey(key, -1)))
-    weights, ancestors = np.empty(count, np.float32), np.empty(count, np.uint32)
-    # Counted from the end, so that the last stretch is whole: `promise` is poorest there.
-    stops = range(periods, 0, -_PERIODS_PER_RESAMPLING)[::-1]
-    for low, high in zip([0, *stops], stops, strict=False):
-        steps = np.empty((high - low, 2, count), np.float32)
-        cloud[LOG_WEIGHT] -= promise(cloud, low)
+) -> tuple[np.ndarray, np.ndarray]:
+    """A cloud whose weights add up to the stratum's part of the likelihood, and for each of its
+    particles the column of `start` from which it descends.
+    """
+    cloud, families = start.take(route.members, axis=1), route.members
+    cloud[LOG_WEIGHT] += math.log(len(families) / start.shape[1])
+    # Counted from the end, so that the last stretch is whole: the slopes foretell least there.
+    stops = range(len(route.shocks), 0, -_PERIODS_PER_RESAMPLING)[::-1]
+    for low, high in itertools.pairwise([0, *stops]):
+        by_variance, by_ratio = f32(route.slopes[low])
+        promise = cloud[LOG_WEIGHT] + by_variance * cloud[LOG_VARIANCE] + by_ratio * cloud[LOG_RATIO]
+        # Slopes overrate what is far from the route, and a few such particles must not take over.
+        rank = int(_CAPPED_FROM * len(promise))
+        promise = np.minimum(promise, np.partition(promise, rank)[rank])
+        cloud, ancestors = _resampled(cloud, promise, count, float(uniform(key, low)))
+        families, steps = families[ancestors], np.empty((high - low, 2, count), np.float32)
         shocks = route.shocks[low:high]
         _draw(u64(subkey(key, low)), shocks, motion.loadings, steps, cloud[LOG_WEIGHT])
         motion.follow(cloud, begin + low, steps)
-        if high < periods:
-            cloud[LOG_WEIGHT] += promise(cloud, high)
-        else:
-            cloud[LOG_WEIGHT] += _log_share(motion, route.stratum, cloud[LOG_RATIO])
-        term, effective = weigh_and_resample(cloud, weights, ancestors, float(uniform(key, low)))
-        loglik, fewest = loglik + term, min(fewest, effective)
-    return Steered(cloud, loglik, fewest)
+    cloud[LOG_WEIGHT] += _log_share(motion, route.stratum, cloud[LOG_RATIO]) - math.log(count)
+    return cloud, families
+
+
+def _resampled(
+    cloud: np.ndarray, log_chances: np.ndarray, count: int, offset: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """`count` particles with the same expected mean weight, and their ancestors."""
+    weights, ancestors = np.empty_like(log_chances), np.empty(count, np.uint32)
+    peak, total, _ = normalise(log_chances.copy(), weights)
+    systematic(weights, offset, ancestors)
+    chosen = cloud.take(ancestors, axis=1)
+    chosen[LOG_WEIGHT] += peak + math.log(total / len(weights)) - log_chances.take(ancestors)
+    return chosen, ancestors
 
 
 @ordered_kernel
@@ -190,13 +223,3 @@ def _draw(
             x, y = first[i], second[i]
             log_weight[i] -= u * (x + HALF * u) + v * (y + HALF * v)
             first[i], second[i] = a * (x + u), b * (x + u) + c * (y + v)
-
-
-def _resampled(cloud: np.ndarray, count: int, key: np.uint64) -> Steered:
-    """`count` equally likely particles, with the log of the mean weight that they had."""
-    weights, ancestors = np.empty(cloud.shape[1], np.float32), np.empty(count, np.uint32)
-    peak, total, effective = normalise(cloud[LOG_WEIGHT], weights)
-    systematic(weights, float(uniform(key, 0)), ancestors)
-    chosen = cloud.take(ancestors, axis=1)
-    chosen[LOG_WEIGHT] = 0
-    return Steered(chosen, peak + np.log(total / len(weights)), effective)

@@ -4,22 +4,28 @@ import numpy as np
 
 from core.filters.particles.elementary import (
     HALF,
+    ONE,
     ZERO,
     clamp,
+    exp,
     exp_within_range,
     f32,
     from_bits,
     i32,
+    log,
     to_bits,
     use_widest_vectors,
 )
-from core.runtime.compiled import inlined, kernel, vector_kernel
+from core.filters.particles.layout import LOG_RATIO, LOG_WEIGHT
+from core.runtime.compiled import inlined, kernel, ordered_kernel, vector_kernel
 
 # The log weight of a particle that has failed, by NaN or by overflow.
 DEAD = f32(-1e30)
 # Smaller weights count as zero: their squares would be subnormal numbers, which are slow.
 _NEGLIGIBLE = f32(-40)
 _UNIT = f32(2**30)
+# This share of the particles is drawn with its chances times q to this power, up to q = e.
+_RESERVED, _RESERVE_SLOPE = 0.15, f32(1.5)
 
 
 @inlined
@@ -90,27 +96,54 @@ def inherit(cloud: np.ndarray, ancestors: np.ndarray, spare: np.ndarray) -> None
 
 
 @kernel
+def weigh(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+    """Close a period: its log likelihood and the effective sample size. Fills `weights`.
+
+    The exponentials of `log_weights` averaged 1 before the period's log densities were added, and
+    they do so again afterwards.
+    """
+    peak, total, effective = normalise(log_weights, weights)
+    log_mean = np.log(total / len(weights))
+    for i in range(len(weights)):
+        log_weights[i] -= f32(log_mean)
+    return peak + log_mean, effective
+
+
+@kernel
 def weigh_and_resample(
     cloud: np.ndarray, weights: np.ndarray, ancestors: np.ndarray, offset: float
 ) -> tuple[float, float]:
-    """Close a period: its log likelihood, and the effective sample size before any resampling.
+    """`weigh` the last row of `cloud`, and resample if under half of the particles are effective.
 
-    The last row of `cloud` holds log weights whose exponentials averaged 1 before the period's
-    log densities were added; they do so again afterwards. The cloud is resampled if the effective
-    sample size is under half of it. `weights` and `ancestors` (uint32) are work space.
+    `weights` and `ancestors` (uint32) are work space.
     """
-    log_weights, count = cloud[-1], len(weights)
-    peak, total, effective = normalise(log_weights, weights)
-    log_mean = np.log(total / count)
-    if effective < count / 2:
+    term, effective = weigh(cloud[-1], weights)
+    if effective < len(weights) / 2:
         systematic(weights, offset, ancestors)
         inherit(cloud[:-1], ancestors, weights)
-        for i in range(count):
-            log_weights[i] = ZERO
-    else:
-        for i in range(count):
-            log_weights[i] -= f32(log_mean)
-    return peak + log_mean, effective
+        cloud[-1] = ZERO
+    return term, effective
+
+
+@ordered_kernel
+def reserve_for_high_ratios(cloud: np.ndarray, weights: np.ndarray, spare: np.ndarray) -> None:
+    """Before resampling: shift a share of `weights` to the particles with the highest q, and
+    leave in `cloud` the log weights with which their children make up for that.
+
+    That the trend moves as much as the noise can have a chance of one in a thousand for years,
+    and then of one in two. A handful of particles would have to carry it meanwhile.
+    """
+    use_widest_vectors()
+    log_ratio, log_weight = cloud[LOG_RATIO], cloud[LOG_WEIGHT]
+    total = normalise(log_weight, weights)[1]
+    for i in range(len(weights)):
+        log_weight[i] += _RESERVE_SLOPE * min(log_ratio[i], ONE)
+    peak, favoured_total, _ = normalise(log_weight, spare)
+    level = f32(np.log(_RESERVED * total / favoured_total) - peak)
+    for i in range(len(weights)):
+        factor = f32(1 - _RESERVED) + exp(_RESERVE_SLOPE * min(log_ratio[i], ONE) + level)
+        weights[i] *= factor
+        log_weight[i] = -log(factor)
 
 
 @kernel

@@ -29,6 +29,7 @@ _STEPS_PER_STRETCH = 50_000_000
 # A period that leaves less than this share of the particles effective is filtered again, from the
 # oldest of the clouds that are saved at this interval: 48 to 71 periods before.
 _SURPRISE = 0.1
+_AFTERSHOCK, _AFTERMATH = 0.3, 6
 _SAVE_EVERY, _SAVED = 24, 3
 
 
@@ -66,6 +67,8 @@ class Run:
     """(periods, rows, kept): a thinned cloud for each period."""
     moments: tuple[np.ndarray, ...] = field(default=())
     done: int = 0
+    steered: float = -math.inf
+    """The last period that had a second pass."""
     saved: dict[int, np.ndarray] = field(default_factory=dict)
     """A few earlier clouds, by the number of periods that they had seen."""
 
@@ -149,9 +152,10 @@ class Problem(ABC):
 
         Only that period's results are replaced, so none depends on later data or on `end`.
         """
-        fewest = _SURPRISE * run.cloud.shape[1]
         while (begin := run.done) < end:
             self.advance(run, values, min(begin + 1 + -begin % _SAVE_EVERY, end))
+            shaken = np.arange(begin, run.done) <= run.steered + _AFTERMATH
+            fewest = np.where(shaken, _AFTERSHOCK, _SURPRISE) * run.cloud.shape[1]
             if (surprises := np.flatnonzero(run.effective[begin : run.done] < fewest)).size:
                 run.done = begin + int(surprises[0]) + 1
                 self._steer(run, values)
@@ -163,6 +167,7 @@ class Problem(ABC):
         begin, t, motion = min(run.saved), run.done - 1, self.motion(values)
         key = root_key(int(run.key), STEERING, t)
         run.cloud, loglik, run.effective[t] = steer(motion, run.saved[begin], begin, t + 1, key)
+        run.steered = t
         earlier = np.nansum(run.logpdf[begin:t] - motion.log_constant)
         run.logpdf[t] = loglik - earlier + motion.log_constant
         if run.clouds.size:
