@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from core import periods
 from core.diagnostics import Diagnostics, diagnose
 from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer, require_number
@@ -16,6 +17,9 @@ from core.forecasts import LONGEST_HORIZON, NEXT_YEAR_DRAWS, Futures, NextYear, 
 from core.sample import Sample
 
 LEVEL = 0.9
+HEADLINES = ("loglik", "long_run", "year_average")
+# Seeds disagree if a headline errs by more than this share of the data's usual change.
+_TOLERABLE_ERROR = 0.1
 
 # Making an index of text costs as much as a small fit. A view keeps each frame's name its own.
 _BAND_COLUMNS = pd.Index(["estimate", "lower", "upper"])
@@ -88,6 +92,32 @@ class Result(ABC):
         futures = self.simulate(self.sample.per_year, draws=NEXT_YEAR_DRAWS, seed=seed)
         return NextYear.of(futures.paths)
 
+    @property
+    def mc_error(self) -> dict[str, float] | None:
+        """Standard errors, from simulation, of `loglik`, `long_run` and next year's average
+        (`year_average`). None for an exact model. The first call can cost several fits.
+        """
+        return None
+
+    @property
+    def mc_notes(self) -> tuple[str, ...]:
+        """That seeds disagree, if `mc_error` shows it. Unlike `notes`, this is not cheap."""
+        if (errors := self.mc_error) is None:
+            return ()
+        changes = np.abs(np.diff(self.sample.values[np.isfinite(self.sample.values)]))
+        tolerable = _TOLERABLE_ERROR * np.median(changes[changes > 1e-9 * changes.mean()])
+        labels = {"long_run": "the long run", "year_average": "next year's average"}
+        large = [
+            f"{_error_in_words(errors[name])} for {label}"
+            for name, label in labels.items()
+            if errors[name] > tolerable
+        ]
+        note = (
+            f"Seeds disagree at {periods.in_words(self.sample.index[-1])}: the Monte Carlo error "
+            f"is {' and '.join(large)}. Raise the number of particles."
+        )
+        return (note,) if large else ()
+
     def forecast(self, horizon: int) -> pd.DataFrame:
         """Expected inflation in each future period (`marginal`) and up to it (`average`)."""
         require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
@@ -116,29 +146,38 @@ class Result(ABC):
                 "long_run": self.long_run,
                 "long_run_90": [lower, upper],
                 "forecast": self._coming_year(),
+                "mc_error": self.mc_error,
                 **self._details(),
-                "notes": self.notes,
+                "notes": (*self.notes, *self.mc_notes),
             }
         )
 
     def summary(self) -> str:
         sample, year = self.sample, self._coming_year()
         estimate, lower, upper = self.long_run_path().iloc[-1]
-        long_run = percent(estimate)
+        errors = self._errors
+        long_run = with_error(estimate, errors.get("long_run"), "%")
         if math.isfinite(estimate):
-            long_run += f"  (90% range {range_in_words(lower, upper, 2)})"
+            digits = digits_within(errors.get("long_run"), 2)
+            long_run += f"  (90% range {range_in_words(lower, upper, digits)})"
+        labels = {
+            "next": "next period",
+            "year_average": "average of next year",
+            "year_ahead": "a year ahead",
+        }
         rows = [
             ("Sample", f"{sample.index[0]} to {sample.index[-1]}, {self.nobs} observations"),
             *self._summary_rows(),
             (f"Long-run {self.quantity}", long_run),
-            ("Forecast, next period", percent(year["next"])),
-            ("Forecast, average of next year", percent(year["year_average"])),
-            ("Forecast, a year ahead", percent(year["year_ahead"])),
+            *(
+                (f"Forecast, {label}", with_error(year[name], errors.get(name), "%"))
+                for name, label in labels.items()
+            ),
         ]
         width = max(len(label) for label, _ in rows)
         lines = [f"{self.title}: {sample.name}, {sample.frequency}", ""]
         lines += [f"  {label:<{width}}  {value}" for label, value in rows]
-        notes = list(map(printed_note, self.notes))
+        notes = list(map(printed_note, (*self.notes, *self.mc_notes)))
         return "\n".join(lines + ([""] if notes else []) + notes)
 
     def __repr__(self) -> str:
@@ -157,6 +196,11 @@ class Result(ABC):
         What a filter learns as it goes does not count, since each forecast precedes its outcome.
         """
         return 0
+
+    @property
+    def _errors(self) -> dict[str, float]:
+        """`mc_error`, and those of any other figures in `summary`."""
+        return self.mc_error or {}
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         return np.full(horizon, self.long_run)
@@ -225,6 +269,29 @@ def printed_note(note: str) -> str:
 
 def percent(value: float, digits: int = 2) -> str:
     return f"{value:z,.{digits}f}%" if math.isfinite(value) else "undefined"
+
+
+def digits_within(error: float | None, most: int) -> int:
+    """The decimals to show of a figure with this standard error: as far as the error's first
+    digit, and at most `most`. An error of 0.03 allows two, and one of 1 or more none.
+    """
+    if error is None or not error > 0:
+        return most
+    return 0 if error >= 1 else min(-math.floor(math.log10(error)), most)
+
+
+def with_error(value: float, error: float | None, unit: str = "") -> str:
+    """With the digits that its Monte Carlo error allows, and that error if it is known."""
+    if not math.isfinite(value):
+        return "undefined"
+    shown = f"{value:z,.{digits_within(error, 2)}f}{unit}"
+    if error is None or math.isnan(error):
+        return shown
+    return f"{shown}  (Monte Carlo error {_error_in_words(error)})"
+
+
+def _error_in_words(error: float) -> str:
+    return f"{error:,.{digits_within(error, 4)}f}" if math.isfinite(error) else "unbounded"
 
 
 def range_in_words(lower: float, upper: float, digits: int = 1) -> str:

@@ -4,7 +4,7 @@ An extreme value says that volatility had been rising unseen for months, along p
 beforehand that the cloud holds none of them. No proposal for that one period can mend this. So the
 likeliest path is found, given the data up to the surprise, and the filter runs again from an
 earlier cloud with its shocks centred on that path. It resamples with an eye to the data to come,
-as a twisted filter does (Guarniero, Johansen and Lee 2017), and the weights undo both changes.
+as a twisted particle filter does, and the weights undo both changes.
 
 A surprise may be noise or a move of the trend, and these are separate peaks. The range of their
 ratio is therefore cut into strata, and each has its own path and its own particles.
@@ -26,16 +26,17 @@ from core.filters.particles.weights import normalise, reserve_for_high_ratios, s
 from core.runtime.compiled import ordered_kernel
 
 # Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.
-_EDGES = np.array([-3.0, -1.0, 1.0])
+_EDGES = np.array([-2.5, 0.0])
 _EDGE_WIDTH = 0.3
+# Particles above the first edge are a group of their own if they have less than this weight.
 _RARE = 0.15
-# A stratum whose peak is this far below the highest, in log density, gets no particles.
+# A route whose peak is this far below the highest, in log density, gets no particles.
 _HOPELESS = 15.0
 _PERIODS_PER_RESAMPLING = 6
+# The quantile at which the particles' chances of being resampled are capped.
 _CAPPED_FROM = 0.98
+# The nudge of a log variance from which a slope is measured.
 _DIFFERENCE = 0.03
-_FEWEST_PARTICLES = 8192
-_MULT = 2
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,19 @@ class _Route(NamedTuple):
     """Of the log likelihood, with respect to the period's steps of log σ² and the log ratio."""
 
 
-def steer(motion: Motion, cloud: np.ndarray, begin: int, end: int, key: np.uint64) -> Steered:
-    """Filter periods `begin` to `end` - 1 from `cloud`, which is left as it is."""
-    count = cloud.shape[1]
+def steer(
+    motion: Motion,
+    cloud: np.ndarray,
+    begin: int,
+    end: int,
+    particles: int,
+    count: int,
+    key: np.uint64,
+) -> Steered:
+    """Filter periods `begin` to `end` - 1 with about `particles` particles, and return `count`.
+
+    `cloud` has seen the periods before `begin`, and is left as it is.
+    """
     routes = [
         route
         for members in _groups(motion, cloud)
@@ -84,7 +95,7 @@ def steer(motion: Motion, cloud: np.ndarray, begin: int, end: int, key: np.uint6
     routes = [route for route in routes if not route.height < highest - _HOPELESS]
     # Flatter than the heights, which say only roughly how much each route holds.
     shares = special.softmax([route.height / 2 for route in routes])
-    sizes = 64 * np.ceil(shares * max(_MULT * count, _FEWEST_PARTICLES) / 64).astype(int)
+    sizes = 64 * np.ceil(shares * particles / 64).astype(int)
     passes = [
         _follow_route(motion, route, cloud, begin, size, u64(subkey(key, number)))
         for number, (route, size) in enumerate(zip(routes, sizes, strict=True))
@@ -115,9 +126,10 @@ def _log_share(motion: Motion, stratum: int, log_ratio: np.ndarray) -> np.ndarra
     """How much of each particle belongs to the stratum. The shares add up to 1."""
     if motion.walks == 1:
         return np.zeros_like(log_ratio)
-    scores = (log_ratio - _EDGES[:, None]) / _EDGE_WIDTH
-    above = special.log_expit(scores[:stratum]).sum(axis=0)
-    return above + special.log_expit(-scores[stratum : stratum + 1]).sum(axis=0)
+    # Above each of the edges before it, and below its own.
+    sides = np.array([1.0] * stratum + [-1.0])[: len(_EDGES), None]
+    scores = sides * (log_ratio - _EDGES[: len(sides), None]) / _EDGE_WIDTH
+    return special.log_expit(scores).sum(axis=0)
 
 
 def _likeliest_routes(

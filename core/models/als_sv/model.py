@@ -25,7 +25,7 @@ from core.models.shared.particle.parameters import (
     noise_step,
     noise_to_signal,
 )
-from core.models.shared.particle.problem import SEARCH, Problem, Scale
+from core.models.shared.particle.problem import SEARCH, SEARCH_SEED, Problem, Scale
 from core.models.shared.regression import lay_out_from_first_change
 from core.models.shared.specification import option
 from core.periods import PeriodLike
@@ -86,20 +86,20 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
     def _values(self, problem: Problem) -> Values:
         values = super()._values(problem)
         if self.nsr is None:
-            values["nsr"] = _most_likely_nsr(problem, values, self.seed)
+            values["nsr"] = _most_likely_nsr(problem, values)
         return values
 
 
-def _most_likely_nsr(problem: Problem, values: Values, seed: int) -> float:
+def _most_likely_nsr(problem: Problem, values: Values) -> float:
     """A coarse grid finds the hill, and a curve through noisy runs across it finds the top.
 
-    The search has its own number of particles, so the estimate does not move with the user's.
+    The search has its own particles and seed, so the estimate does not move with the user's.
     """
     particles = problem.affordable(_SEARCH_STEPS, 256, 2048)
     lowest, highest = math.log(LOWEST_NSR), math.log(100 * len(problem.standard))
 
     def at(logs: np.ndarray, streams: np.ndarray) -> np.ndarray:
-        keys = [root_key(seed, SEARCH, stream) for stream in streams]
+        keys = [root_key(SEARCH_SEED, SEARCH, stream) for stream in streams]
         trials = [(values | {"nsr": math.exp(x)}, key) for x, key in zip(logs, keys, strict=True)]
         return logliks(problem, trials, particles, "Estimating the NSR")
 

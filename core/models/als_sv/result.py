@@ -38,6 +38,7 @@ class AlsSvResult(ParticleResult):
     title = "Adaptive Least Squares with changing volatility and fat tails"
 
     _problem: RegressionProblem
+    _OTHER_CURE = "or allow for outliers with a lower nu"
 
     @property
     def order(self) -> int:
@@ -200,12 +201,15 @@ class AlsSvResult(ParticleResult):
             autoregression.expected_path(regressors, self.order, self._run.moments[0][-1])
         )
 
+    def _figures(self) -> dict[str, float]:
+        return super()._figures() | self.coefficients().iloc[-1].to_dict()
+
     def _details(self) -> dict[str, Any]:
         return super()._details() | {"coefficients": self.coefficients().iloc[-1].to_dict()}
 
     def _summary_rows(self) -> list[tuple[str, str]]:
         latest = self.coefficients().iloc[-1].items()
-        rows = [(f"Latest {name}", f"{value:.3f}") for name, value in latest]
+        rows = [(f"Latest {name}", self._in_digits(name, value)) for name, value in latest]
         return [("AR order", str(self.order)), *super()._summary_rows(), *rows]
 
 

@@ -24,6 +24,7 @@ class MucResult(ParticleResult):
     title = "Martingale unobserved components"
 
     _problem: LevelProblem
+    _OTHER_CURE = "or use als-sv, whose fat tails allow for outliers"
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         clouds = self._run.clouds

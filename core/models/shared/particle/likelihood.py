@@ -24,23 +24,30 @@ def logliks(
     particles: int,
     stage: str,
     so_far: Callable[[np.ndarray], None] | None = None,
+    *,
+    careful: bool = False,
 ) -> np.ndarray:
-    """One run for each trial. `so_far` receives the leading results as they arrive."""
+    """One run for each trial. `so_far` receives the leading results as they arrive.
+
+    Only `careful` runs pass again over a surprise, which would cost small runs many times more.
+    """
     size = max(min(_STEPS_PER_CHUNK // (particles * problem.cost), len(trials) // 16), 1)
     chunks = [trials[begin : begin + size] for begin in range(0, len(trials), size)]
     report = None if so_far is None else lambda parts: so_far(np.concatenate(parts))
-    run = functools.partial(_run_trials, problem, particles)
+    run = functools.partial(_run_trials, problem.careful_loglik if careful else problem.loglik, particles)
     return np.concatenate(work.run_chunks(run, chunks, stage, report))
 
 
-def _run_trials(problem: Problem, particles: int, trials: Sequence[Trial]) -> np.ndarray:
-    return np.array([problem.loglik(values, particles, key) for values, key in trials])
+def _run_trials(
+    loglik: Callable[[Values, int, np.uint64], float], particles: int, trials: Sequence[Trial]
+) -> np.ndarray:
+    return np.array([loglik(values, particles, key) for values, key in trials])
 
 
 def standard_error(
-    problem: Problem, values: Values, particles: int, seed: int, replications: int = 8
+    problem: Problem, values: Values, particles: int, seed: int, replications: int
 ) -> float:
-    """The standard deviation of one run's log likelihood."""
+    """The standard deviation of one plain run's log likelihood."""
     trials = [(values, root_key(seed, REPLICATES, r)) for r in range(replications)]
     return float(logliks(problem, trials, particles, "Measuring Monte Carlo error").std(ddof=1))
 
@@ -73,4 +80,5 @@ def profile(
             published = len(found) // len(grid)
             work.publish(summarise(found))
 
-    return summarise(logliks(problem, trials, particles, "Profiling the likelihood", publish))
+    stage = "Profiling the likelihood"
+    return summarise(logliks(problem, trials, particles, stage, publish, careful=True))

@@ -11,7 +11,7 @@ from core.filters.particles.draws import root_key
 from core.forecasts import LARGEST_SEED
 from core.models.shared.particle.parameters import Parameter, Values
 from core.models.shared.particle.posterior import sample_posterior
-from core.models.shared.particle.problem import FILTER, FUTURES, Problem
+from core.models.shared.particle.problem import FILTER, FUTURES, SEARCH_SEED, Problem
 from core.models.shared.particle.result import ParticleResult
 from core.models.shared.particle.search import Target, quick_estimate
 from core.periods import PeriodLike
@@ -64,7 +64,7 @@ class ParticleModel(ABC, Generic[Fitted]):
         if self.posterior:
             return self.fit(y, start=start, end=end).loglik
         problem = self._problem(y, start, end)
-        return problem.loglik(self._values(problem), self.particles, root_key(self.seed, FILTER))
+        return problem.careful_loglik(self._values(problem), self.particles, self._key)
 
     def fit(
         self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
@@ -80,10 +80,14 @@ class ParticleModel(ABC, Generic[Fitted]):
                 notes.append(f"Posterior medians replace the given {' and '.join(replaced)}.")
         else:
             values = self._values(problem)
-        run = problem.filter(values, self.particles, self.seed)
+        run = problem.filter(values, self.particles, self._key)
         return self._result(
             problem, values, run, self.particles, self.seed, posterior, tuple(notes)
         )
+
+    @property
+    def _key(self) -> np.uint64:
+        return root_key(self.seed, FILTER)
 
     @property
     def _given(self) -> dict[str, float | None]:
@@ -99,14 +103,15 @@ class ParticleModel(ABC, Generic[Fitted]):
         known = self._problem(y, None, origins.min())
         names = [name for name, value in self._given.items() if value is None]
         searching = known.affordable(_RECORD_SEARCH_STEPS, 128, 1024)
-        values = quick_estimate(Target(known, known.values(self._given), names), searching, seed)
+        target = Target(known, known.values(self._given), names)
+        values = quick_estimate(target, searching, SEARCH_SEED)
         problem = known.continued(y, origins.max())
         particles = min(self.particles, _RECORD_PARTICLES)
         run = problem.begin(particles, root_key(seed, FILTER), _RECORD_KEPT)
         paths = np.empty((len(origins), horizon, draws))
         for row in origins.argsort():
             origin = origins[row]
-            problem.advance(run, values, problem.sample.index.get_loc(origin) + 1)
+            problem.advance_with_care(run, values, problem.sample.index.get_loc(origin) + 1)
             key = root_key(seed, FUTURES, origin.year, origin.month)
             paths[row] = problem.futures(run, values, horizon, draws, key)
         return paths

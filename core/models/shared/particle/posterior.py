@@ -88,6 +88,13 @@ class Posterior:
             "the estimates are rough. Use more particles or more draws.",
         )
 
+    def _medians_redrawn(self, rng: np.random.Generator) -> Values:
+        """As other chains might have found them: the share below a median errs by ½ / √ess."""
+        errors = 0.5 / np.sqrt(np.fmax(self._table["ess"].to_numpy(), 1))
+        shares = np.clip(rng.normal(0.5, errors), 0, 1)
+        found = zip(self.names, self._chains, shares, strict=True)
+        return {name: float(np.quantile(draws, share)) for name, draws, share in found}
+
     def to_dict(self) -> dict[str, Any]:
         return self._table.to_dict("index")
 

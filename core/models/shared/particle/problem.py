@@ -26,11 +26,17 @@ _FIRST_VARIANCE = 1.85
 # One wild value must not set the scale of the prior.
 _LARGEST_CHANGE_IN_MEDIANS = 25
 _STEPS_PER_STRETCH = 50_000_000
-# A period that leaves less than this share of the particles effective is filtered again, from the
-# oldest of the clouds that are saved at this interval: 48 to 71 periods before.
-_SURPRISE = 0.1
-_AFTERSHOCK, _AFTERMATH = 0.3, 6
-_SAVE_EVERY, _SAVED = 24, 3
+# Searches for parameters ignore the user's seed, which would otherwise choose the model.
+SEARCH_SEED = 0
+
+# A period that leaves less than this share of the particles effective gets a second pass. So do
+# those just after it at a higher share, since they settle what the surprise was.
+_SURPRISE, _AFTERSHOCK, _AFTERMATH = 0.1, 0.3, 6
+# Clouds are saved for that at this interval. The pass starts from the third latest, 48 to 71
+# periods back; if under 2% of that cloud stays effective, it is tried from the fifth too.
+_SAVE_EVERY, _NEAR, _FAR, _POOR_PASS = 24, 3, 5, 0.02
+_FEWEST_STEERED = 4096
+_MOST_SAVED_BYTES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -142,9 +148,14 @@ class Problem(ABC):
         return Run(cloud, key, np.full(periods, np.nan), np.full(periods, np.nan), clouds)
 
     def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
-        """Its exponential is an unbiased estimate of the likelihood."""
+        """From the plain filter, so its exponential is an unbiased estimate of the likelihood."""
         run = self.begin(particles, key)
         self.advance(run, values, len(self.standard))
+        return self.total(run)
+
+    def careful_loglik(self, values: Values, particles: int, key: np.uint64) -> float:
+        run = self.begin(particles, key)
+        self.advance_with_care(run, values, len(self.standard))
         return self.total(run)
 
     def advance_with_care(self, run: Run, values: Values, end: int) -> None:
@@ -160,13 +171,22 @@ class Problem(ABC):
                 run.done = begin + int(surprises[0]) + 1
                 self._steer(run, values)
             if run.done % _SAVE_EVERY == 1:
-                run.saved[run.done] = run.cloud.copy()
-                run.saved.pop(run.done - _SAVED * _SAVE_EVERY, None)
+                rows, count = run.cloud.shape
+                size = min(count, _MOST_SAVED_BYTES // (4 * rows))
+                run.saved[run.done] = _thinned(run.cloud, size)
+                run.saved.pop(run.done - _FAR * _SAVE_EVERY, None)
 
     def _steer(self, run: Run, values: Values) -> None:
-        begin, t, motion = min(run.saved), run.done - 1, self.motion(values)
-        key = root_key(int(run.key), STEERING, t)
-        run.cloud, loglik, run.effective[t] = steer(motion, run.saved[begin], begin, t + 1, key)
+        t, motion, count = run.done - 1, self.motion(values), run.cloud.shape[1]
+        passes = {}
+        for begin in dict.fromkeys([min(sorted(run.saved)[-_NEAR:]), min(run.saved)]):
+            cloud, key = run.saved[begin], root_key(int(run.key), STEERING, t, begin)
+            particles = max(2 * cloud.shape[1], _FEWEST_STEERED)
+            passes[begin] = steer(motion, cloud, begin, t + 1, particles, count, key)
+            if passes[begin].effective > _POOR_PASS * cloud.shape[1]:
+                break
+        begin = max(passes, key=lambda begin: passes[begin].effective)
+        run.cloud, loglik, run.effective[t] = passes[begin]
         run.steered = t
         earlier = np.nansum(run.logpdf[begin:t] - motion.log_constant)
         run.logpdf[t] = loglik - earlier + motion.log_constant
@@ -177,9 +197,9 @@ class Problem(ABC):
         terms = run.logpdf[~np.isnan(run.logpdf)]
         return float(terms.sum() - len(terms) * math.log(self.scale.unit))
 
-    def filter(self, values: Values, particles: int, seed: int) -> Run:
+    def filter(self, values: Values, particles: int, key: np.uint64) -> Run:
         """A recorded run, which keeps only a thinned copy of its last cloud."""
-        run = self.begin(particles, root_key(seed, FILTER), self.kept(particles))
+        run = self.begin(particles, key, self.kept(particles))
         periods = len(self.standard)
         stride = max(_STEPS_PER_STRETCH * periods // (particles * self.cost), 1)
         # In stretches, so that a long run can be cancelled and lets other work in.
@@ -195,9 +215,7 @@ class Problem(ABC):
                 "choose less extreme parameters.",
                 "series",
             )
-        last = np.empty((len(run.cloud), run.clouds.shape[2]), np.float32)
-        thin(run.cloud, last)
-        return replace(run, cloud=last, saved={})
+        return replace(run, cloud=_thinned(run.cloud, run.clouds.shape[2]), saved={})
 
     def _advanced(self, run: Run, values: Values, end: int) -> Run:
         self.advance_with_care(run, values, end)
@@ -206,6 +224,12 @@ class Problem(ABC):
     def continued(self, y: pd.Series, last: pd.Period) -> Self:
         """The same priors and scale, on a sample that goes on to `last`."""
         return replace(self, sample=self.sample.continued(y, last))
+
+
+def _thinned(cloud: np.ndarray, count: int) -> np.ndarray:
+    kept = np.empty((len(cloud), count), np.float32)
+    thin(cloud, kept)
+    return kept
 
 
 def weights_of(clouds: np.ndarray) -> np.ndarray:

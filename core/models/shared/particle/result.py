@@ -6,13 +6,12 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from core import periods
 from core.errors import InputError, quoted, require_integer
 from core.filters.particles.backward import Dynamics, simulate_backward
 from core.filters.particles.draws import root_key
@@ -20,20 +19,23 @@ from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANC
 from core.filters.particles.quantiles import weighted_quantiles
 from core.models.shared.nsr_likelihood import gaussian_estimates, gaussian_predictive
 from core.models.shared.particle import likelihood
+from core.models.shared.particle.collapse import FEWEST_EFFECTIVE, collapse_note
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.posterior import Posterior, sample_posterior
-from core.models.shared.particle.problem import PREDICTIVE, SMOOTHER, Problem, Run, weights_of
+from core.models.shared.particle.problem import PREDICTIVE, REPLICATES, SMOOTHER, Problem, Run, weights_of
 from core.models.shared.particle.search import Target
 from core.models.shared.regression import lay_out
-from core.result import LEVEL, Result, band, tail_probability
+from core.result import HEADLINES, LEVEL, Result, band, digits_within, tail_probability, with_error
 from core.runtime import work
 from core.sample import Sample
 
 SMOOTHER_CHUNKS, PATHS_PER_CHUNK = 8, 32
 _SMOOTHER_CANDIDATES = 1024
 _PROFILE_POINTS, _MOST_PROFILE_POINTS = 15, 1000
-_FEWEST_EFFECTIVE = 20
 _FEWEST_PER_PERIOD = 2
+_REPLICATES = 8
+# After a collapse, two runs have this many times the particles; past the limit, as many times fewer.
+_CHECK_FACTOR, _MOST_CHECKING = 8, 400_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +48,8 @@ class ParticleResult(Result):
     posterior: Posterior | None
     """When the parameters were estimated by particle MCMC; they are then its medians."""
     _notes: tuple[str, ...]
+
+    _OTHER_CURE: ClassVar[str]
 
     @property
     def sample(self) -> Sample:  # type: ignore[override]
@@ -61,19 +65,19 @@ class ParticleResult(Result):
 
     @property
     def loglik_se(self) -> float:
-        """The Monte Carlo standard deviation of `loglik`, from eight more runs, made once."""
-        return self._once(
-            "_loglik_se",
-            likelihood.standard_error,
-            self._problem,
-            self._values,
-            self.particles,
-            self.seed,
-        )
+        """`mc_error["loglik"]`."""
+        return self._errors["loglik"]
+
+    @property
+    def mc_error(self) -> dict[str, float]:
+        """From eight more runs, and two much larger ones if any has collapsed. They run once."""
+        return {name: self._errors[name] for name in HEADLINES}
 
     @property
     def effective_particles(self) -> pd.Series:
-        """The effective sample size of each period's weights."""
+        """The effective sample size of each period's weights. Where a period had a second pass,
+        particles with the same ancestor at the start of that pass count as one.
+        """
         return pd.Series(self._run.effective, self.sample.index, name="effective_particles")
 
     def volatility(
@@ -148,18 +152,14 @@ class ParticleResult(Result):
     @property
     def _fit_notes(self) -> tuple[str, ...]:
         notes = [*self.sample.notes, *self._notes]
-        effective = self.effective_particles
         if self.particles < _FEWEST_PER_PERIOD * self.nobs:
             notes.append(
                 f"Too few particles: {self.particles:,} for {self.nobs:,} observations leave the "
                 "likelihood and the bands rough. Raise the number of particles."
             )
-        elif effective.min() < _FEWEST_EFFECTIVE:
-            notes.append(
-                f"Too few particles for {periods.in_words(effective.idxmin())}: in effect only "
-                f"{effective.min():.0f} of {self.particles:,} explain it, so the likelihood and "
-                "the estimates near it are rough. Raise the number of particles."
-            )
+        if self._collapsed:
+            cure = f"Raise the number of particles, {self._OTHER_CURE}."
+            notes.append(collapse_note(self.effective_particles, self.particles, cure))
         return (*notes, *(self.posterior.notes if self.posterior else ()))
 
     @property
@@ -183,6 +183,49 @@ class ParticleResult(Result):
         if name not in self.__dict__:
             self.__dict__[name] = function(*arguments)
         return self.__dict__[name]
+
+    @property
+    def _collapsed(self) -> bool:
+        return bool((self._run.effective < FEWEST_EFFECTIVE).any())
+
+    @property
+    def _errors(self) -> dict[str, float]:
+        return self._once("_measured_errors", self._measure_errors)
+
+    def _measure_errors(self) -> dict[str, float]:
+        """The standard error of each of `_figures`."""
+        own = pd.Series(self._figures())
+        others, collapsed = self._replicates(self.particles, range(_REPLICATES))
+        # A run that lies far from the others has erred by more than they show.
+        errors = np.fmax(others.std(), (own - others.mean()).abs() / 2)
+        if collapsed or self._collapsed:
+            # Runs of one size can all miss the same tail, and agree. Another size shows the drift.
+            size = _CHECK_FACTOR * self.particles
+            size = size if size <= _MOST_CHECKING else self.particles // _CHECK_FACTOR
+            checks, _ = self._replicates(size, range(_REPLICATES, _REPLICATES + 2))
+            errors = np.hypot(errors, (others.mean() - checks.mean()).fillna(0))
+        # A figure that only some runs define, such as a long run near a unit root, has no bound.
+        errors[others.isna().any()] = math.inf
+        return errors.where(own.notna()).to_dict()
+
+    def _replicates(self, particles: int, numbers: range) -> tuple[pd.DataFrame, bool]:
+        """A row of `_figures` for each further run, and whether any collapsed."""
+        trials = []
+        for number in numbers:
+            key = root_key(self.seed, REPLICATES, number)
+            rng = np.random.default_rng(key)
+            estimated = self.posterior._medians_redrawn(rng) if self.posterior else {}
+            trials.append((self._values | estimated, key))
+        run = functools.partial(_replicate, type(self), self._problem, particles)
+        figures, collapsed = zip(
+            *work.run_chunks(run, trials, "Measuring Monte Carlo error"), strict=True
+        )
+        return pd.DataFrame(list(figures)), any(collapsed)
+
+    def _figures(self) -> dict[str, float]:
+        """What `summary` shows that depends on the seed."""
+        headline = {"loglik": self.loglik, "long_run": self.long_run}
+        return headline | self._coming_year() | self._latest_volatilities()
 
     @property
     def _paths(self) -> np.ndarray:
@@ -257,8 +300,16 @@ class ParticleResult(Result):
         return details | ({"posterior": self.posterior.to_dict()} if self.posterior else {})
 
     def _latest_volatilities(self) -> dict[str, float]:
-        kinds = ("permanent", "transitory")
-        return {kind: self.volatility(kind)["estimate"].iloc[-1] for kind in kinds}
+        last = self._run.clouds[-1:]
+        noise = np.exp(last[:, LOG_VARIANCE] / 2)
+        step = noise * self._root_signal_to_noise(last[:, LOG_RATIO])
+        return {
+            kind: weighted_quantiles(sd, weights_of(last), [0.5]).item() * self._problem.scale.unit
+            for kind, sd in (("permanent", step), ("transitory", noise))
+        }
+
+    def _in_digits(self, name: str, value: float) -> str:
+        return f"{value:z.{digits_within(self._errors[name], 3)}f}"
 
     def _summary_rows(self) -> list[tuple[str, str]]:
         estimated = self.posterior.to_dict() if self.posterior else {}
@@ -273,9 +324,17 @@ class ParticleResult(Result):
         return [
             *rows,
             ("Particles", f"{self.particles:,}  (seed {self.seed})"),
-            ("Log likelihood", f"{self.loglik:.2f}  (Monte Carlo error {self.loglik_se:.2f})"),
-            *((f"Latest {kind} volatility", f"{value:.3f}") for kind, value in latest),
+            ("Log likelihood", with_error(self.loglik, self.loglik_se)),
+            *((f"Latest {kind} volatility", self._in_digits(kind, value)) for kind, value in latest),
         ]
+
+
+def _replicate(
+    kind: type[ParticleResult], problem: Problem, particles: int, trial: likelihood.Trial
+) -> tuple[dict[str, float], bool]:
+    values, key = trial
+    fit = kind(problem, values, problem.filter(values, particles, key), particles, 0, None, ())
+    return fit._figures(), fit._collapsed
 
 
 def strata(count: int, rng: np.random.Generator) -> np.ndarray:
