@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from core.forecasts import row_quantiles
 from core.result import tail_probability
@@ -16,6 +16,9 @@ from core.result import tail_probability
 # Quantiles are kept at these normal scores, and read between them.
 _SCORES = np.linspace(-3.2, 3.2, 65)
 _MIDDLE = len(_SCORES) // 2
+# The bias of collapsed runs, in standard deviations of one run. On the paper's data the trends from
+# 10,000 and 100,000 particles differ by 0.25 of these at the median date, and by 1.2 at most.
+_BIAS_IN_RUNS = 0.5
 
 Draws = dict[str, np.ndarray]
 """For each quantity, equally likely values of shape (periods, points)."""
@@ -79,3 +82,18 @@ def standard_error(values: np.ndarray) -> np.ndarray:
     if len(values) == 1:
         return np.full(values.shape[1:], np.nan)
     return values.std(axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def likelihood_bias(log_mdds: np.ndarray) -> float:
+    """How far the mean of the logs lies below the log of the mean, as equal runs' would not."""
+    return float(logsumexp(log_mdds) - np.log(len(log_mdds)) - log_mdds.mean())
+
+
+def bias_allowance(log_mdds: np.ndarray) -> float:
+    """The factor that widens a standard error for the bias which all runs share.
+
+    Sound runs agree on the likelihood, and the factor is 1. It grows as one run outweighs the rest.
+    """
+    weights = softmax(log_mdds)
+    outweighed = len(weights) - 1 / (weights @ weights)
+    return float(np.sqrt(1 + outweighed * _BIAS_IN_RUNS**2))

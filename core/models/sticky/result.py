@@ -12,14 +12,22 @@ from core import periods
 from core.errors import InputError, quoted, require_integer
 from core.filters.sticky.cloud import HORIZONS, VARIANTS
 from core.forecasts import Futures, check_simulation
+from core.models.shared.particle.collapse import collapse_notes
 from core.models.sticky import clouds
 from core.models.sticky.clouds import PATHS
 from core.models.sticky.comparison import DESCRIPTIONS
 from core.models.sticky.panel import COLUMNS, Panel
-from core.models.sticky.pooling import Draws, Pooled, pool, standard_error
+from core.models.sticky.pooling import (
+    Draws,
+    Pooled,
+    bias_allowance,
+    likelihood_bias,
+    pool,
+    standard_error,
+)
 from core.models.sticky.runs import Run, Task, run_and_pool
 from core.periods import PeriodLike
-from core.result import LEVEL, Result, band
+from core.result import HEADLINES, LEVEL, Result, band, with_error
 from core.sample import Sample
 
 FEWEST_PARTICLES = 100
@@ -72,6 +80,14 @@ class StickyResult(Result):
     @property
     def loglik_se(self) -> float:
         return float(standard_error(self._log_mdds))
+
+    @property
+    def mc_error(self) -> dict[str, float]:
+        """Unlike `loglik_se` and `monte_carlo_error`, which measure the spread between runs, these
+        allow also for the bias of too few particles. NaN for one run.
+        """
+        errors = self._errors
+        return {name: errors[name] for name in HEADLINES}
 
     def cumulative_loglik(self) -> pd.DataFrame:
         """The log marginal data density up to each period, with a column for each run."""
@@ -179,22 +195,36 @@ class StickyResult(Result):
 
     @property
     def _fit_notes(self) -> tuple[str, ...]:
+        typical = np.median([run.effective for run in self._runs], axis=0)
+        cure = "Raise the number of particles; more runs do not remove the bias."
+        collapses = collapse_notes(pd.Series(typical, self.sample.index), self.particles, cure)
         if self.runs >= _FEW_RUNS:
-            return self.sample.notes
+            return (*self.sample.notes, *collapses)
         error = "unknown" if self.runs == 1 else "itself uncertain"
         few = (
             f"With {self._runs_in_words} the bands are too narrow and the Monte Carlo error is "
             f"{error}; pool at least {_FEW_RUNS} runs."
         )
-        return (*self.sample.notes, few)
+        return (*self.sample.notes, few, *collapses)
+
+    @property
+    def _errors(self) -> dict[str, float]:
+        spreads = {name: float(self._filtered[name].error[-1]) for name in PATHS}
+        spreads |= {"long_run": spreads["trend"], **self._forecast_spreads()}
+        allowance = bias_allowance(self._log_mdds)
+        errors = {name: allowance * spread for name, spread in spreads.items()}
+        return errors | {"loglik": math.hypot(self.loglik_se, likelihood_bias(self._log_mdds))}
+
+    def _forecast_spreads(self) -> dict[str, float]:
+        year = self._forecasts_by_run(self.sample.per_year)
+        errors = standard_error(np.column_stack([year[:, 0], year.mean(axis=1), year[:, -1]]))
+        return dict(zip(self._coming_year(), errors.tolist(), strict=True))
 
     def _marginal_forecasts(self, horizon: int) -> np.ndarray:
         return self._forecasts_by_run(horizon).mean(axis=0)
 
     def _details(self) -> dict[str, Any]:
         latest, parameters = self.latest(), self.parameters()
-        year = self._forecasts_by_run(self.sample.per_year)
-        errors = standard_error(np.column_stack([year[:, 0], year.mean(axis=1), year[:, -1]]))
         return {
             "loglik_se": self.loglik_se,
             "variant": self.variant,
@@ -203,10 +233,10 @@ class StickyResult(Result):
             "seed": self._task.seed,
             "scale": self._task.scale,
             "latest": latest["estimate"].to_dict(),
-            "fewest_effective_particles": min(run.fewest_effective for run in self._runs),
+            "fewest_effective_particles": min(run.effective.min() for run in self._runs),
             "monte_carlo_error": {
                 "long_run": latest.loc["trend", "mc_error"],
-                "forecast": dict(zip(self._coming_year(), errors, strict=True)),
+                "forecast": self._forecast_spreads(),
                 "params": parameters["mc_error"].to_dict(),
                 "latest": latest["mc_error"].to_dict(),
             },
@@ -221,12 +251,13 @@ class StickyResult(Result):
             "time_between_updates": f"{unit.capitalize()}s between updates",
             "persistence": "Gap persistence",
         }
-        figures = [("Log marginal data density", self.loglik, self.loglik_se)]
-        figures += [(labels[k], latest["estimate"][k], latest["mc_error"][k]) for k in labels]
+        errors = self._errors
+        figures = [("Log marginal data density", self.loglik, errors["loglik"])]
+        figures += [(labels[k], latest["estimate"][k], errors[k]) for k in labels]
         return [
             ("Variant", f"{self.variant.upper()}: {DESCRIPTIONS[self.variant]}"),
             ("Filter", f"{self._runs_in_words} of {self.particles:,} particles"),
-            *((label, _with_error(value, error)) for label, value, error in figures),
+            *((label, with_error(value, error)) for label, value, error in figures),
         ]
 
     @property
@@ -285,9 +316,3 @@ def pool_runs(panel: Panel, task: Task, runs: list[Run]) -> StickyResult:
 def _require_name(name: str, known: tuple[str, ...]) -> None:
     if name not in known:
         raise InputError(f"There is no path {quoted(name)}; choose {', '.join(known)}.", "name")
-
-
-def _with_error(value: float, error: float) -> str:
-    if math.isnan(error):
-        return f"{value:z,.2f}"
-    return f"{value:z,.2f}  (Monte Carlo error {error:,.{2 if error >= 0.1 else 3}f})"

@@ -27,7 +27,8 @@ _FILTER, _SMOOTHER = range(2)
 class Run:
     increments: np.ndarray
     """Of the log marginal data density."""
-    fewest_effective: float
+    effective: np.ndarray
+    """The effective particles of each period."""
     draws: Draws
     medians: np.ndarray
     """Shape (paths, periods)."""
@@ -58,7 +59,7 @@ class Task:
         points = int(np.clip(_POOLED_POINTS // self.runs, 8, 128))
         return Run(
             filtered.increments,
-            float(filtered.effective_size.min()),
+            filtered.effective_size,
             thinned(draws, points, rng),
             np.stack([np.median(draws[name], axis=1) for name in clouds.PATHS], dtype=np.float32),
             clouds.predict_inflation(filtered.record[:-1], self.values[:, 0] / scale, rng),

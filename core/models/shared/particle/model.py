@@ -24,7 +24,7 @@ POSTERIOR_HELP = "Estimate every parameter that is not switched off, by particle
 
 # A track record estimates once for each of hundreds of origins, so each estimate must be cheap.
 _RECORD_SEARCH_STEPS = 200_000
-_RECORD_PARTICLES = 2048
+_RECORD_PARTICLES = 4096
 _RECORD_KEPT = 64
 
 Fitted = TypeVar("Fitted", bound=ParticleResult)

@@ -19,7 +19,7 @@ from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANC
 from core.filters.particles.quantiles import weighted_quantiles
 from core.models.shared.nsr_likelihood import gaussian_estimates, gaussian_predictive
 from core.models.shared.particle import likelihood
-from core.models.shared.particle.collapse import FEWEST_EFFECTIVE, collapse_note
+from core.models.shared.particle.collapse import FEWEST_EFFECTIVE, collapse_notes
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.posterior import Posterior, sample_posterior
 from core.models.shared.particle.problem import PREDICTIVE, REPLICATES, SMOOTHER, Problem, Run, weights_of
@@ -34,7 +34,7 @@ _SMOOTHER_CANDIDATES = 1024
 _PROFILE_POINTS, _MOST_PROFILE_POINTS = 15, 1000
 _FEWEST_PER_PERIOD = 2
 _REPLICATES = 8
-# After a collapse, two runs have this many times the particles; past the limit, as many times fewer.
+# After a collapse, two runs have this many times the particles, or past the limit fewer.
 _CHECK_FACTOR, _MOST_CHECKING = 8, 400_000
 
 
@@ -157,9 +157,8 @@ class ParticleResult(Result):
                 f"Too few particles: {self.particles:,} for {self.nobs:,} observations leave the "
                 "likelihood and the bands rough. Raise the number of particles."
             )
-        if self._collapsed:
-            cure = f"Raise the number of particles, {self._OTHER_CURE}."
-            notes.append(collapse_note(self.effective_particles, self.particles, cure))
+        cure = f"Raise the number of particles, {self._OTHER_CURE}."
+        notes += collapse_notes(self.effective_particles, self.particles, cure)
         return (*notes, *(self.posterior.notes if self.posterior else ()))
 
     @property
