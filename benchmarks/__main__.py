@@ -7,6 +7,7 @@ import sys
 NAMES = (
     "als",
     "particles",
+    "monte_carlo",
     "real_rate",
     "regimes",
     "sticky",

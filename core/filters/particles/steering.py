@@ -33,8 +33,9 @@ _RARE = 0.15
 # A route whose peak is this far below the highest, in log density, gets no particles.
 _HOPELESS = 15.0
 _PERIODS_PER_RESAMPLING = 6
-# The quantile at which the particles' chances of being resampled are capped.
-_CAPPED_FROM = 0.98
+# A particle's log chance of being resampled gains at most this from lying ahead of the route, and
+# is then capped at this quantile.
+_MOST_AHEAD, _CAPPED_FROM = 1.0, 0.98
 # The nudge of a log variance from which a slope is measured.
 _DIFFERENCE = 0.03
 
@@ -69,6 +70,8 @@ class _Route(NamedTuple):
     stratum: int
     height: float
     shocks: np.ndarray
+    states: np.ndarray
+    """log σ² and the log ratio before the period's steps."""
     slopes: np.ndarray
     """Of the log likelihood, with respect to the period's steps of log σ² and the log ratio."""
 
@@ -135,15 +138,16 @@ def _log_share(motion: Motion, stratum: int, log_ratio: np.ndarray) -> np.ndarra
 def _likeliest_routes(
     motion: Motion, whole: np.ndarray, members: np.ndarray, begin: int, periods: int
 ) -> list[_Route]:
-    """Each starts from the members' mean particle, moved by a shock with their covariance."""
+    """Each starts from the most central member, moved by a shock with their covariance."""
     walks, cloud = motion.walks, whole.take(members, axis=1)
     log_mass = np.logaddexp.reduce(cloud[LOG_WEIGHT], dtype=float)
     weights = special.softmax(cloud[LOG_WEIGHT].astype(float))
-    mean = np.einsum("ri,i->r", cloud, weights)
-    apart = (cloud[LOG_VARIANCE:LOG_WEIGHT] - mean[LOG_VARIANCE:LOG_WEIGHT, None])[:walks]
-    spread = np.linalg.cholesky(
-        np.einsum("ai,bi,i->ab", apart, apart, weights) + 1e-8 * np.eye(walks)
-    )
+    wandering = slice(LOG_VARIANCE, LOG_VARIANCE + walks)
+    centre = np.einsum("ai,i->a", cloud[wandering], weights)
+    apart = cloud[wandering] - centre[:, None]
+    covariance = np.einsum("ai,bi,i->ab", apart, apart, weights)
+    spread = np.linalg.cholesky(covariance + 1e-8 * np.eye(walks))
+    central = cloud[:, (apart**2).sum(axis=0).argmin()]
     loadings = motion.loadings[:walks, :walks]
     # Slopes come from central differences: one particle for each nudge, and one without.
     size = periods * walks
@@ -154,8 +158,8 @@ def _likeliest_routes(
     def measure(flat: np.ndarray, stratum: int) -> tuple[_Route, np.ndarray]:
         """The route of these shocks, and the gradient of its height."""
         first, shocks = flat[:walks], flat[walks:].reshape(periods, walks)
-        start, steps = mean.astype(np.float32), np.zeros((periods, 2), np.float32)
-        start[LOG_VARIANCE:LOG_WEIGHT][:walks] += spread @ first
+        start, steps = central.copy(), np.zeros((periods, 2), np.float32)
+        start[wandering] = centre + spread @ first
         start[LOG_WEIGHT], steps[:, :walks] = 0, shocks @ loadings.T
         trial = start[:, None].repeat(2 * size + 1, axis=1)
         motion.follow(trial, begin, nudges + steps[:, :, None])
@@ -164,8 +168,9 @@ def _likeliest_routes(
         pushes[:, :walks] = shocks
         slopes[:, :walks] = (logs[:size] - logs[size:-1]).reshape(-1, walks) / (2 * _DIFFERENCE)
         gradient = np.append(slopes[0, :walks] @ spread, slopes[:, :walks] @ loadings) - flat
+        states = start[LOG_VARIANCE:LOG_WEIGHT] + steps.cumsum(axis=0) - steps
         height = logs[-1] - flat @ flat / 2
-        return _Route(members, stratum, height, pushes, slopes), gradient
+        return _Route(members, stratum, height, pushes, states, slopes), gradient
 
     def depth(flat: np.ndarray, stratum: int) -> tuple[float, np.ndarray]:
         route, gradient = measure(flat, stratum)
@@ -191,9 +196,10 @@ def _follow_route(
     # Counted from the end, so that the last stretch is whole: the slopes foretell least there.
     stops = range(len(route.shocks), 0, -_PERIODS_PER_RESAMPLING)[::-1]
     for low, high in itertools.pairwise([0, *stops]):
-        by_variance, by_ratio = f32(route.slopes[low])
-        promise = cloud[LOG_WEIGHT] + by_variance * cloud[LOG_VARIANCE] + by_ratio * cloud[LOG_RATIO]
-        # Slopes overrate what is far from the route, and a few such particles must not take over.
+        (h, r), (by_h, by_r) = f32(route.states[low]), f32(route.slopes[low])
+        ahead = by_h * (cloud[LOG_VARIANCE] - h) + by_r * (cloud[LOG_RATIO] - r)
+        # Slopes overrate what lies far beyond the route, and a few particles must not take over.
+        promise = cloud[LOG_WEIGHT] + np.minimum(ahead, _MOST_AHEAD)
         rank = int(_CAPPED_FROM * len(promise))
         promise = np.minimum(promise, np.partition(promise, rank)[rank])
         cloud, ancestors = _resampled(cloud, promise, count, float(uniform(key, low)))
