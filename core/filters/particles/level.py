@@ -27,7 +27,7 @@ from core.filters.particles.layout import (
 from core.filters.particles.weights import inherit, reserve_for_high_ratios, systematic, thin, weigh
 from core.runtime.compiled import kernel, vector_kernel
 
-# The share of effective particles. It is half of the 0.9 that resampling with a reserve leaves.
+# The share of effective particles. It is about half of what resampling with a reserve leaves.
 _RESAMPLE_BELOW = 0.45
 
 

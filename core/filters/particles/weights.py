@@ -25,7 +25,7 @@ DEAD = f32(-1e30)
 _NEGLIGIBLE = f32(-40)
 _UNIT = f32(2**30)
 # This share of the particles is drawn with its chances times q to this power, up to q = e.
-_RESERVED, _RESERVE_SLOPE = 0.15, f32(1.5)
+_RESERVED, _RESERVE_SLOPE = 0.2, f32(1.2)
 
 
 @inlined

@@ -34,7 +34,9 @@ def logliks(
     size = max(min(_STEPS_PER_CHUNK // (particles * problem.cost), len(trials) // 16), 1)
     chunks = [trials[begin : begin + size] for begin in range(0, len(trials), size)]
     report = None if so_far is None else lambda parts: so_far(np.concatenate(parts))
-    run = functools.partial(_run_trials, problem.careful_loglik if careful else problem.loglik, particles)
+    run = functools.partial(
+        _run_trials, problem.careful_loglik if careful else problem.loglik, particles
+    )
     return np.concatenate(work.run_chunks(run, chunks, stage, report))
 
 

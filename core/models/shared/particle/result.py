@@ -22,7 +22,14 @@ from core.models.shared.particle import likelihood
 from core.models.shared.particle.collapse import FEWEST_EFFECTIVE, collapse_notes
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.posterior import Posterior, sample_posterior
-from core.models.shared.particle.problem import PREDICTIVE, REPLICATES, SMOOTHER, Problem, Run, weights_of
+from core.models.shared.particle.problem import (
+    PREDICTIVE,
+    REPLICATES,
+    SMOOTHER,
+    Problem,
+    Run,
+    weights_of,
+)
 from core.models.shared.particle.search import Target
 from core.models.shared.regression import lay_out
 from core.result import HEADLINES, LEVEL, Result, band, digits_within, tail_probability, with_error
@@ -324,7 +331,10 @@ class ParticleResult(Result):
             *rows,
             ("Particles", f"{self.particles:,}  (seed {self.seed})"),
             ("Log likelihood", with_error(self.loglik, self.loglik_se)),
-            *((f"Latest {kind} volatility", self._in_digits(kind, value)) for kind, value in latest),
+            *(
+                (f"Latest {kind} volatility", self._in_digits(kind, value))
+                for kind, value in latest
+            ),
         ]
 
 
