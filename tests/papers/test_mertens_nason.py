@@ -29,6 +29,18 @@ def fit(table):
     return StickyInformation(runs=6).fit(table)
 
 
+@pytest.fixture(scope="module")
+def large_fit(table):
+    """With the reference runs' number of particles."""
+    return StickyInformation(particles=100_000, runs=4).fit(table)
+
+
+def posterior_mean(fit, name):
+    """The references are means, and our estimates medians: in 1985Q1 the trend's differ by 0.2."""
+    bands = [fit.path(name, level) for level in (np.arange(50) + 0.5) / 50]
+    return pd.concat([band[["lower", "upper"]] for band in bands], axis=1).mean(axis=1)
+
+
 def test_kalman_likelihood_and_last_state(table):
     model = ConstantStickiness(0.75, 0.3, 0.04, 0.5, (0.5, 0.11, 0.04, 0.04, 0.05, 0.06))
     assert model.loglik(table) == pytest.approx(KALMAN_LOGLIK, abs=1e-6)
@@ -67,7 +79,11 @@ def test_whole_sample_log_marginal_data_density(fit):
     assert not any("priors" in note for note in fit.notes)
 
 
-def test_stickiness_rose_after_the_disinflation(fit):
+def test_stickiness_rose_after_the_disinflation(fit, large_fit):
+    # The range of the 18 reference runs.
+    mean = posterior_mean(large_fit, "stickiness")
+    assert 0.20 < mean["1975":"1985"].mean() < 0.27
+    assert 0.57 < mean["1995":"2007"].mean() < 0.63
     # Averages of the paper's figure, which is one run; reference runs lie within 0.035 of theirs.
     stickiness = fit.path("stickiness")["estimate"]
     assert stickiness["1975":"1985"].mean() == pytest.approx(0.23, abs=0.035)
@@ -83,12 +99,23 @@ def test_stickiness_follows_the_published_figures(fit, shared):
     assert published["m2_lambda_smoothed"].corr(smoothed) > 0.9
 
 
-def test_trend(fit):
+def test_trend(large_fit):
     """Against the mean and standard deviation of 18 reference runs of 100,000 particles.
 
-    The references for 1985Q1 and 2009Q1 need that many: 10,000 overstate the drift in θ.
+    10,000 particles would not do: in 2009Q1, 48 such runs average 1.69, because they put the gap's
+    persistence at 0.45 where 100,000 put it at 0.71.
     """
-    dates = ["1974Q4", "1980Q1", "1990Q1", "1995Q1", "2005Q1", "2018Q1"]
-    means, sds = [3.87, 6.94, 4.15, 3.00, 2.22, 2.09], [0.12, 0.04, 0.03, 0.02, 0.02, 0.02]
-    errors = np.hypot(sds, fit.monte_carlo_error("trend")[dates])
-    assert ((fit.filtered()["estimate"][dates] - means).abs() < 3 * errors).all()
+    dates = ["1974Q4", "1980Q1", "1985Q1", "1990Q1", "1995Q1", "2005Q1", "2009Q1", "2018Q1"]
+    means = [3.87, 6.94, 4.62, 4.15, 3.00, 2.22, 1.81, 2.09]
+    sds = np.array([0.12, 0.04, 0.18, 0.03, 0.02, 0.02, 0.04, 0.02])
+    errors = sds * np.sqrt(1 / large_fit.runs + 1 / 18)
+    # The references are rounded to two decimals.
+    assert ((posterior_mean(large_fit, "trend")[dates] - means).abs() < 0.005 + 3 * errors).all()
+
+
+def test_the_stated_errors_cover_the_bias_of_too_few_particles(table, fit, large_fit):
+    assert abs(fit.loglik - -520.613) < 3 * fit.mc_error["loglik"]
+    assert any("Too few particles for 197" in note for note in fit.notes)
+    short = StickyInformation(runs=8).fit(table, end="2009Q1")
+    miss = short.long_run - large_fit.filtered()["estimate"]["2009Q1"]
+    assert abs(miss) < 3 * short.mc_error["long_run"]

@@ -43,11 +43,14 @@ def test_table_1():
 def test_table_3():
     table = compare_volatility_models(CPI, estimate=False)
     assert table["loglik"].iloc[-1] + TO_PAPER == pytest.approx(36.9, abs=0.05)
-    # As printed. Revisions to the data add about half a point.
-    moving = table.iloc[[0, 1, 3, 6, 7]]
-    assert moving["loglik"].to_numpy() + TO_PAPER == pytest.approx(
-        [81.6, 80.7, 80.6, 81.8, 81.4], abs=1.2
-    )
+    # The independent implementation is 0.5 to 0.6 above the printed figures on the revised data.
+    # Over eight seeds, our runs have a standard deviation of at most 0.15 in these rows.
+    logliks, moving = table["loglik"].to_numpy() + TO_PAPER, table.iloc[[0, 1, 3, 6, 7]]
+    printed = np.array([81.6, 80.7, 80.6, 81.8, 81.4])
+    assert logliks[[0, 1, 3, 6, 7]] == pytest.approx(printed + 0.6, abs=0.05 + 3 * 0.15)
+    # Here one variance is fixed, its particles never renew, and the deviation is 0.5. The third and
+    # sixth rows are one model, printed as 76.1 and 75.9; the independent implementation gives 77.9.
+    assert logliks[[2, 4, 5]] == pytest.approx([77.9, 72.4 + 0.6, 77.9], abs=3 * 0.5)
     # The paper's verdict: volatility clustering is gone (5% value 31.4), autocorrelation is not.
     assert (moving[["bp_absolute", "bp_reflected"]] < 31.4).all(axis=None)
     assert (table.iloc[-1][["bp_absolute", "bp_reflected"]] > 31.4).all()

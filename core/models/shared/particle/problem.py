@@ -75,6 +75,8 @@ class Run:
     done: int = 0
     steered: float = -math.inf
     """The last period that had a second pass."""
+    superseded: set[int] = field(default_factory=set)
+    """Periods of which nothing survives, since a later pass went over them."""
     saved: dict[int, np.ndarray] = field(default_factory=dict)
     """A few earlier clouds, by the number of periods that they had seen."""
 
@@ -188,6 +190,7 @@ class Problem(ABC):
         begin = max(passes, key=lambda begin: passes[begin].effective)
         run.cloud, loglik, run.effective[t] = passes[begin]
         run.steered = t
+        run.superseded.update(range(max(run.saved), t))
         earlier = np.nansum(run.logpdf[begin:t] - motion.log_constant)
         run.logpdf[t] = loglik - earlier + motion.log_constant
         if run.clouds.size:

@@ -165,7 +165,7 @@ class ParticleResult(Result):
                 "likelihood and the bands rough. Raise the number of particles."
             )
         cure = f"Raise the number of particles, {self._OTHER_CURE}."
-        notes += collapse_notes(self.effective_particles, self.particles, cure)
+        notes += collapse_notes(self._lasting_effective, self.particles, cure)
         return (*notes, *(self.posterior.notes if self.posterior else ()))
 
     @property
@@ -191,8 +191,13 @@ class ParticleResult(Result):
         return self.__dict__[name]
 
     @property
+    def _lasting_effective(self) -> pd.Series:
+        """Of the periods on which the likelihood and the latest estimates rest."""
+        return self.effective_particles.drop(self.sample.index[sorted(self._run.superseded)])
+
+    @property
     def _collapsed(self) -> bool:
-        return bool((self._run.effective < FEWEST_EFFECTIVE).any())
+        return bool((self._lasting_effective < FEWEST_EFFECTIVE).any())
 
     @property
     def _errors(self) -> dict[str, float]:

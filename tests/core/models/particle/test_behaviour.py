@@ -61,10 +61,10 @@ def test_awkward_data_gives_finite_and_sensible_results(model, case):
         assert (band["lower"] <= band["upper"]).all()
     assert np.isfinite(fit.simulate(8, draws=200).quantiles().to_numpy()).all()
     json.dumps(fit.to_dict(), allow_nan=False)
-    if case != "typing error":
-        # By the end, it is back to forecasting about as well as the last observation does.
-        errors = (y - fit.predictive()["mean"]).iloc[-12:]
-        assert errors.abs().mean() < 2 * y.diff().iloc[-12:].abs().mean()
+    # By the end, it is back to forecasting about as well as the last observation does. The cases'
+    # scales differ, so no fixed bound suits them all; the ratios measured are 0.6 to 1.3.
+    errors = (y - fit.predictive()["mean"]).iloc[-12:]
+    assert errors.abs().mean() < 1.5 * y.diff().iloc[-12:].abs().mean()
 
 
 def test_fat_tails_flag_an_outlier_and_set_it_aside():
@@ -151,7 +151,8 @@ def test_too_few_particles_are_named():
         return any("Too few" in note for note in MartingaleUC(particles=particles).fit(y).notes)
 
     assert warned(CPI, 100)
-    assert warned(with_outlier(50), 5000)
+    assert warned(AWKWARD["frozen prices"], 5000)
+    assert not warned(with_outlier(50), 5000)
     assert not warned(CPI, 5000)
 
 

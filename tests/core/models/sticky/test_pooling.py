@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from core.models.sticky.comparison import compare
-from core.models.sticky.pooling import pool, thinned
+from core.models.sticky.pooling import bias_allowance, likelihood_bias, pool, thinned
 
 
 @pytest.mark.parametrize("points", [8, 128])
@@ -40,3 +40,10 @@ def test_verdicts():
     assert "cannot rank the variants" in close.verdict
     assert close.table["worse"].to_list() == [False, False, True, True]
     assert comparison([0, -80, -80, -80], 1).verdict.startswith("One run cannot rank")
+
+
+def test_the_allowance_for_bias_grows_as_the_runs_likelihoods_part():
+    agreeing, parted = np.full(17, -500.0), -500 - 50.0 * np.arange(17)
+    assert (bias_allowance(agreeing), likelihood_bias(agreeing)) == pytest.approx((1, 0), abs=1e-9)
+    assert bias_allowance(parted) == pytest.approx(np.sqrt(1 + 16 / 4))
+    assert likelihood_bias(parted) == pytest.approx(400 - np.log(17))
