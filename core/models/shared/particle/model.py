@@ -26,6 +26,7 @@ POSTERIOR_HELP = "Estimate every parameter that is not switched off, by particle
 _RECORD_SEARCH_STEPS = 200_000
 _RECORD_PARTICLES = 4096
 _RECORD_KEPT = 64
+_RECORD_WARY_PERIODS = 12
 
 Fitted = TypeVar("Fitted", bound=ParticleResult)
 
@@ -108,6 +109,8 @@ class ParticleModel(ABC, Generic[Fitted]):
         problem = known.continued(y, origins.max())
         particles = min(self.particles, _RECORD_PARTICLES)
         run = problem.begin(particles, root_key(seed, FILTER), _RECORD_KEPT)
+        # A band's ends can hang on a few of the particles, and no error is stated for them.
+        run.wary_from = len(known.standard) - _RECORD_WARY_PERIODS
         paths = np.empty((len(origins), horizon, draws))
         for row in origins.argsort():
             origin = origins[row]

@@ -31,7 +31,7 @@ SEARCH_SEED = 0
 
 # A period that leaves less than this share of the particles effective gets a second pass. So do
 # those just after it at a higher share, since they settle what the surprise was.
-_SURPRISE, _AFTERSHOCK, _AFTERMATH = 0.1, 0.3, 6
+_SURPRISE, _MILD_SURPRISE, _AFTERMATH = 0.1, 0.3, 6
 # Clouds are saved for that at this interval. The pass starts from the third latest, 48 to 71
 # periods back; if under 2% of that cloud stays effective, it is tried from the fifth too.
 _SAVE_EVERY, _NEAR, _FAR, _POOR_PASS = 24, 3, 5, 0.02
@@ -75,6 +75,8 @@ class Run:
     done: int = 0
     steered: float = -math.inf
     """The last period that had a second pass."""
+    wary_from: float = math.inf
+    """From this period on, a milder surprise is enough for a second pass."""
     superseded: set[int] = field(default_factory=set)
     """Periods of which nothing survives, since a later pass went over them."""
     saved: dict[int, np.ndarray] = field(default_factory=dict)
@@ -167,8 +169,9 @@ class Problem(ABC):
         """
         while (begin := run.done) < end:
             self.advance(run, values, min(begin + 1 + -begin % _SAVE_EVERY, end))
-            shaken = np.arange(begin, run.done) <= run.steered + _AFTERMATH
-            fewest = np.where(shaken, _AFTERSHOCK, _SURPRISE) * run.cloud.shape[1]
+            passed = np.arange(begin, run.done)
+            wary = (passed <= run.steered + _AFTERMATH) | (passed >= run.wary_from)
+            fewest = np.where(wary, _MILD_SURPRISE, _SURPRISE) * run.cloud.shape[1]
             if (surprises := np.flatnonzero(run.effective[begin : run.done] < fewest)).size:
                 run.done = begin + int(surprises[0]) + 1
                 self._steer(run, values)

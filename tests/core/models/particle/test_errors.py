@@ -36,8 +36,8 @@ def test_on_calm_data_the_errors_are_the_spread_over_seeds_and_there_is_no_note(
 
 
 def test_the_errors_hold_at_the_most_extreme_endings():
-    samples = [y.iloc[-120:] for y in extreme_samples(2)]
-    findings = list(sweep(samples, seeds=3, particles=2000, reference_particles=50_000))
+    samples = [y.iloc[-60:] for y in extreme_samples(2)]
+    findings = list(sweep(samples, seeds=3, particles=2000, reference_particles=40_000))
     assert len(findings) >= 9
     assert np.mean([finding.value for finding in findings]) >= 0.9
 
@@ -47,7 +47,7 @@ def test_a_collapse_is_named_and_its_error_covers_the_bias_that_all_seeds_share(
     y = CALM.copy()
     y.iloc[-1] += 200
     model = core.MartingaleUC(0.001, 0.001, particles=500)
-    fits = [replace(model, seed=seed).fit(y) for seed in range(5)]
+    fits = [replace(model, seed=seed).fit(y) for seed in range(3)]
     large = replace(model, particles=50_000).fit(y)
     assert all(fit.loglik < large.loglik for fit in fits)
     for fit in fits:

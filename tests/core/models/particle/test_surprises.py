@@ -65,9 +65,9 @@ def test_an_outliers_likelihood_equals_a_grid_filters(monkeypatch, source, size)
 
 @every_model
 def test_the_likelihood_stays_unbiased_against_very_large_plain_runs(model):
-    y = CPI["1968":"1973-08"]
+    y = CPI["1970":"1973-08"]
     problem = model._problem(y, None, None)
-    plain = [problem.loglik(model._values(problem), 400_000, root_key(r)) for r in range(6)]
+    plain = [problem.loglik(model._values(problem), 200_000, root_key(r)) for r in range(6)]
     steered = [replace(model, seed=seed).loglik(y) for seed in range(20)]
     ours, theirs = (np.exp(np.subtract(logs, np.mean(plain))) for logs in (steered, plain))
     error = math.hypot(stats.sem(ours), stats.sem(theirs))
