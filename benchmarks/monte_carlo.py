@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Finding, report
-from core.data.catalogue import PRICES
+from core.data.catalogue import PRICES, UNADJUSTED_PARTS
 from core.data.sources.bundle import bundled_series
 from core.models.registry import MODELS
 from core.models.shared.particle.model import ParticleModel
@@ -28,7 +28,8 @@ def extreme_samples(count: int) -> list[pd.Series]:
     the mean of the five years before it, in standard deviations of those years.
     """
     bundled, scored = bundled_series(), []
-    for y in (bundled[entry.id].inflation() for entry in PRICES if entry.id in bundled):
+    ids = [entry.id for entry in PRICES + UNADJUSTED_PARTS if entry.id in bundled]
+    for y in (bundled[id].inflation() for id in ids):
         past = y.shift().rolling(5 * int((y.index.year == 2008).sum()))
         distance = ((y - past.mean()) / past.std()).abs()[y.index.year.isin(YEARS)].dropna()
         scored += [(score, y[:end]) for end, score in distance.nlargest(count).items()]
