@@ -1,6 +1,6 @@
 """Whether the stated Monte Carlo errors hold where data is most extreme.
 
-`python -m benchmarks.monte_carlo` takes about a quarter of an hour of one core.
+`python -m benchmarks.monte_carlo` takes some minutes.
 """
 
 import sys
@@ -21,18 +21,20 @@ from core.result import HEADLINES, Result
 YEARS = (1973, 1974, 2008, 2009, 2020, 2021, 2022)
 SIMULATED = {name: e.model for name, e in MODELS.items() if issubclass(e.model, ParticleModel)}
 _REFERENCE_SEED = 1000
+_SAMPLE_MONTHS = 240
 
 
 def extreme_samples(count: int) -> list[pd.Series]:
-    """The samples of bundled price indexes, ending in `YEARS`, whose last rate lies furthest from
-    the mean of the five years before it, in standard deviations of those years.
+    """Twenty-year samples of bundled price indexes, ending in `YEARS`, whose last rate lies
+    furthest from the mean of the five years before it, in standard deviations of those years.
     """
     bundled, scored = bundled_series(), []
-    ids = [entry.id for entry in PRICES + UNADJUSTED_PARTS if entry.id in bundled]
-    for y in (bundled[id].inflation() for id in ids):
-        past = y.shift().rolling(5 * int((y.index.year == 2008).sum()))
+    # Oil is one posted price and no index: until 1974 it stood still in 94% of the months.
+    ids = sorted({entry.id for entry in PRICES + UNADJUSTED_PARTS} & bundled.keys() - {"OILPRICEX"})
+    for y in (bundled[id].inflation("monthly") for id in ids):
+        past = y.shift().rolling(60)
         distance = ((y - past.mean()) / past.std()).abs()[y.index.year.isin(YEARS)].dropna()
-        scored += [(score, y[:end]) for end, score in distance.nlargest(count).items()]
+        scored += [(score, y[end - _SAMPLE_MONTHS + 1 : end]) for end, score in distance.nlargest(count).items()]
     return [y for _, y in sorted(scored, key=lambda pair: -pair[0])[:count]]
 
 
