@@ -19,7 +19,9 @@ from core.models.shared.particle.model import ParticleModel
 from core.result import HEADLINES, Result
 
 YEARS = (1973, 1974, 2008, 2009, 2020, 2021, 2022)
-SIMULATED = {name: e.model for name, e in MODELS.items() if issubclass(e.model, ParticleModel)}
+SIMULATED: dict[str, type] = {
+    name: e.model for name, e in MODELS.items() if issubclass(e.model, ParticleModel)
+}
 _REFERENCE_SEED = 1000
 _SAMPLE_MONTHS = 240
 
@@ -34,7 +36,10 @@ def extreme_samples(count: int) -> list[pd.Series]:
     for y in (bundled[id].inflation("monthly") for id in ids):
         past = y.shift().rolling(60)
         distance = ((y - past.mean()) / past.std()).abs()[y.index.year.isin(YEARS)].dropna()
-        scored += [(score, y[end - _SAMPLE_MONTHS + 1 : end]) for end, score in distance.nlargest(count).items()]
+        scored += [
+            (score, y[end - _SAMPLE_MONTHS + 1 : end])
+            for end, score in distance.nlargest(count).items()
+        ]
     return [y for _, y in sorted(scored, key=lambda pair: -pair[0])[:count]]
 
 

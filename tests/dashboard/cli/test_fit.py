@@ -4,6 +4,7 @@ import pytest
 import core
 from core.data.real_rate import ex_post_real_rate
 from core.models.registry import MODELS
+from core.result import digits_within
 from tests.command_line import answer, output, refusal
 from tests.fred_server import as_csv, monthly_index
 from tests.tables import delimited, prices
@@ -36,7 +37,8 @@ def test_every_model_answers_the_same_questions(name):
     assert facts["forecast"].keys() >= {"next", "year_average", "year_ahead"}
     assert facts["params"].keys() >= PARAMS.get(name, set())
     assert (facts["model"], facts["start"], facts["end"]) == (name, "1985Q1", "2004Q4")
-    assert f"{facts['long_run']:.2f}%" in output("fit", name, SHORT, few, "--seed 3")
+    digits = digits_within((facts["mc_error"] or {}).get("long_run"), 2)
+    assert f"{facts['long_run']:.{digits}f}%" in output("fit", name, SHORT, few, "--seed 3")
 
 
 @pytest.mark.parametrize("name", MODELS)
