@@ -17,7 +17,7 @@ from core.models.shared import autoregression
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
 
-_KEPT = 1024
+_FEWEST_KEPT, _MOST_KEPT = 1024, 4096
 # Futures start from this many particles, each with its own factor of the covariance.
 _STARTS = 250
 
@@ -49,7 +49,7 @@ class RegressionProblem(Problem):
         return np.ascontiguousarray(np.column_stack([self.regressors[:-1], self.standard]))
 
     def kept(self, particles: int) -> int:
-        return min(particles, _KEPT)
+        return min(particles, int(np.clip(particles // 10, _FEWEST_KEPT, _MOST_KEPT)))
 
     def first_cloud(self, log_variance: np.ndarray, log_chi_square: np.ndarray) -> np.ndarray:
         return regression.start(len(self.names), log_variance)
