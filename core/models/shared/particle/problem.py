@@ -233,6 +233,8 @@ class Problem(ABC):
 
 
 def _thinned(cloud: np.ndarray, count: int) -> np.ndarray:
+    if count == cloud.shape[1]:
+        return cloud.copy()
     kept = np.empty((len(cloud), count), np.float32)
     thin(cloud, kept)
     return kept
