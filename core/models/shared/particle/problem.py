@@ -12,19 +12,31 @@ import pandas as pd
 from core.errors import InputError
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_LIMIT, LOG_WEIGHT, RECORDED_ROWS
+from core.filters.particles.steering import Motion, steer
 from core.filters.particles.weights import DEAD, systematic, thin
 from core.models.shared.particle.parameters import Parameter, Values
 from core.runtime import work
 from core.sample import Sample
 
 # Each use of the user's seed has its own stream.
-FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES = range(7)
+FILTER, REPLICATES, SMOOTHER, PREDICTIVE, SEARCH, CHAINS, FUTURES, STEERING = range(8)
 
 # σ₁² is this many squared mean absolute changes times χ²₁: Shephard's (48) on his own sample.
 _FIRST_VARIANCE = 1.85
 # One wild value must not set the scale of the prior.
 _LARGEST_CHANGE_IN_MEDIANS = 25
 _STEPS_PER_STRETCH = 50_000_000
+# Searches for parameters ignore the user's seed, which would otherwise choose the model.
+SEARCH_SEED = 0
+
+# A period that leaves less than this share of the particles effective gets a second pass. So do
+# those just after it at a higher share, since they settle what the surprise was.
+_SURPRISE, _MILD_SURPRISE, _AFTERMATH = 0.1, 0.3, 6
+# Clouds are saved for that at this interval. The pass starts from the third latest, 48 to 71
+# periods back; if under 2% of that cloud stays effective, it is tried from the fifth too.
+_SAVE_EVERY, _NEAR, _FAR, _POOR_PASS = 24, 3, 5, 0.02
+_FEWEST_STEERED = 4096
+_MOST_SAVED_BYTES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,14 @@ class Run:
     """(periods, rows, kept): a thinned cloud for each period."""
     moments: tuple[np.ndarray, ...] = field(default=())
     done: int = 0
+    steered: float = -math.inf
+    """The last period that had a second pass."""
+    wary_from: float = math.inf
+    """From this period on, a milder surprise is enough for a second pass."""
+    superseded: set[int] = field(default_factory=set)
+    """Periods of which nothing survives, since a later pass went over them."""
+    saved: dict[int, np.ndarray] = field(default_factory=dict)
+    """A few earlier clouds, by the number of periods that they had seen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +107,14 @@ class Problem(ABC):
 
     @abstractmethod
     def advance(self, run: Run, values: Values, end: int) -> None:
-        """Filter from `run.done` up to, but not including, period `end`."""
+        """The plain filter, from `run.done` up to, but not including, period `end`."""
+
+    @abstractmethod
+    def motion(self, values: Values) -> Motion: ...
+
+    @abstractmethod
+    def record(self, run: Run, values: Values) -> None:
+        """Record `run.cloud` as that of the last period that `run` has seen."""
 
     @abstractmethod
     def futures(
@@ -125,18 +152,60 @@ class Problem(ABC):
         return Run(cloud, key, np.full(periods, np.nan), np.full(periods, np.nan), clouds)
 
     def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
-        """Its exponential is an unbiased estimate of the likelihood."""
+        """From the plain filter, so its exponential is an unbiased estimate of the likelihood."""
         run = self.begin(particles, key)
         self.advance(run, values, len(self.standard))
         return self.total(run)
+
+    def careful_loglik(self, values: Values, particles: int, key: np.uint64) -> float:
+        run = self.begin(particles, key)
+        self.advance_with_care(run, values, len(self.standard))
+        return self.total(run)
+
+    def advance_with_care(self, run: Run, values: Values, end: int) -> None:
+        """As `advance`, but a period that few particles explain gets a second, steered pass.
+
+        Only that period's results are replaced, so none depends on later data or on `end`.
+        """
+        while (begin := run.done) < end:
+            self.advance(run, values, min(begin + 1 + -begin % _SAVE_EVERY, end))
+            passed = np.arange(begin, run.done)
+            wary = (passed <= run.steered + _AFTERMATH) | (passed >= run.wary_from)
+            fewest = np.where(wary, _MILD_SURPRISE, _SURPRISE) * run.cloud.shape[1]
+            if (surprises := np.flatnonzero(run.effective[begin : run.done] < fewest)).size:
+                run.done = begin + int(surprises[0]) + 1
+                self._steer(run, values)
+            if run.done % _SAVE_EVERY == 1:
+                rows, count = run.cloud.shape
+                size = min(count, _MOST_SAVED_BYTES // (4 * rows))
+                run.saved[run.done] = _thinned(run.cloud, size)
+                run.saved.pop(run.done - _FAR * _SAVE_EVERY, None)
+
+    def _steer(self, run: Run, values: Values) -> None:
+        t, motion, count = run.done - 1, self.motion(values), run.cloud.shape[1]
+        passes = {}
+        for begin in dict.fromkeys([min(sorted(run.saved)[-_NEAR:]), min(run.saved)]):
+            cloud, key = run.saved[begin], root_key(int(run.key), STEERING, t, begin)
+            particles = max(2 * cloud.shape[1], _FEWEST_STEERED)
+            passes[begin] = steer(motion, cloud, begin, t + 1, particles, count, key)
+            if passes[begin].effective > _POOR_PASS * cloud.shape[1]:
+                break
+        begin = max(passes, key=lambda begin: passes[begin].effective)
+        run.cloud, loglik, run.effective[t] = passes[begin]
+        run.steered = t
+        run.superseded.update(range(max(run.saved), t))
+        earlier = np.nansum(run.logpdf[begin:t] - motion.log_constant)
+        run.logpdf[t] = loglik - earlier + motion.log_constant
+        if run.clouds.size:
+            self.record(run, values)
 
     def total(self, run: Run) -> float:
         terms = run.logpdf[~np.isnan(run.logpdf)]
         return float(terms.sum() - len(terms) * math.log(self.scale.unit))
 
-    def filter(self, values: Values, particles: int, seed: int) -> Run:
+    def filter(self, values: Values, particles: int, key: np.uint64) -> Run:
         """A recorded run, which keeps only a thinned copy of its last cloud."""
-        run = self.begin(particles, root_key(seed, FILTER), self.kept(particles))
+        run = self.begin(particles, key, self.kept(particles))
         periods = len(self.standard)
         stride = max(_STEPS_PER_STRETCH * periods // (particles * self.cost), 1)
         # In stretches, so that a long run can be cancelled and lets other work in.
@@ -152,17 +221,23 @@ class Problem(ABC):
                 "choose less extreme parameters.",
                 "series",
             )
-        last = np.empty((len(run.cloud), run.clouds.shape[2]), np.float32)
-        thin(run.cloud, last)
-        return replace(run, cloud=last)
+        return replace(run, cloud=_thinned(run.cloud, run.clouds.shape[2]), saved={})
 
     def _advanced(self, run: Run, values: Values, end: int) -> Run:
-        self.advance(run, values, end)
+        self.advance_with_care(run, values, end)
         return run
 
     def continued(self, y: pd.Series, last: pd.Period) -> Self:
         """The same priors and scale, on a sample that goes on to `last`."""
         return replace(self, sample=self.sample.continued(y, last))
+
+
+def _thinned(cloud: np.ndarray, count: int) -> np.ndarray:
+    if count == cloud.shape[1]:
+        return cloud.copy()
+    kept = np.empty((len(cloud), count), np.float32)
+    thin(cloud, kept)
+    return kept
 
 
 def weights_of(clouds: np.ndarray) -> np.ndarray:
