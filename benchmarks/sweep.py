@@ -1,4 +1,4 @@
-"""Every model's headline, on every bundled price series, ending in each month of three storms.
+"""Every model's headline, on every bundled series, ending in each month of three storms.
 
 A headline must lie within the range of the past five years' rates, or carry a caution.
 """
@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 import core
-from core.data.catalogue import PRICES
 from core.data.sources.bundle import bundled_series
 from core.doubts import RECENT_YEARS
 from core.models.registry import MODELS
@@ -21,10 +20,6 @@ from core.runtime import work
 STORMS = (("1973-01", "1974-12"), ("2008-01", "2009-12"), ("2020-01", "2022-12"))
 ENDINGS = [end for first, last in STORMS for end in pd.period_range(first, last, freq="M")]
 VERDICTS = ("within", "unusual", "not trusted", "refused", "silently outside")
-
-
-def price_ids() -> list[str]:
-    return [entry.id for entry in PRICES if entry.id in bundled_series()]
 
 
 def verdict(fit: Result) -> str:
@@ -69,7 +64,8 @@ def main() -> None:
     print(f"{'':14}", *(f"{label:>17}" for label in VERDICTS), flush=True)
     for name in swept_models():
         counts = sum(
-            work.run_chunks(functools.partial(_verdicts, name), price_ids(), name), Counter()
+            work.run_chunks(functools.partial(_verdicts, name), list(bundled_series()), name),
+            Counter(),
         )
         print(f"{name:14}", *(f"{counts[label]:17,}" for label in VERDICTS), flush=True)
 

@@ -106,7 +106,7 @@ class Result(ABC):
             return ()
         changes = np.abs(np.diff(self.sample.values[np.isfinite(self.sample.values)]))
         tolerable = _TOLERABLE_ERROR * np.median(changes[changes > 1e-9 * changes.mean()])
-        labels = {"long_run": "the long run", "year_average": "next year's average"}
+        labels = {"long_run": "the long run", "year_average": "the coming year"}
         large = [
             f"{_error_in_words(errors[name])} for {label}"
             for name, label in labels.items()
@@ -162,15 +162,16 @@ class Result(ABC):
             long_run += f"  (90% range {range_in_words(lower, upper, digits)})"
         labels = {
             "next": "next period",
-            "year_average": "average of next year",
+            "year_average": "mean over a year",
             "year_ahead": "a year ahead",
         }
         rows = [
             ("Sample", f"{sample.index[0]} to {sample.index[-1]}, {self.nobs} observations"),
             *self._summary_rows(),
             (f"Long-run {self.quantity}", long_run),
+            *self._next_year_rows(),
             *(
-                (f"Forecast, {label}", with_error(year[name], errors.get(name), "%"))
+                (f"Expected path, {label}", with_error(year[name], errors.get(name), "%"))
                 for name, label in labels.items()
             ),
         ]
@@ -211,6 +212,14 @@ class Result(ABC):
 
     @abstractmethod
     def _summary_rows(self) -> list[tuple[str, str]]: ...
+
+    def _next_year_rows(self) -> list[tuple[str, str]]:
+        try:
+            year = self.next_year(seed=getattr(self, "seed", 0))
+        except InputError:  # The regressors do not reach that far.
+            return []
+        error = math.hypot(year.mc_error, self._errors.get("year_average", 0.0))
+        return [("Next year, median", with_error(year.median, error, "%"))]
 
     def _coming_year(self) -> dict[str, float]:
         marginal = self._marginal_forecasts(self.sample.per_year)

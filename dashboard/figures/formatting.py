@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from core import periods
-from core.result import range_in_words
+from core.result import digits_within, range_in_words
 
 UNRELIABLE = "Unreliable"
 """In place of a number that is not to be trusted."""
@@ -32,6 +32,17 @@ def rate(value: float, digits: int = 1) -> str:
     return f"{number(value, digits)}%" if math.isfinite(value) else "–"
 
 
+def error_size(error: float | None) -> str:
+    """To its first digit. None is an error that is still being measured."""
+    if error is None or not math.isfinite(error):
+        return "…" if error is None else "unknown"
+    return number(error, digits_within(error, 4))
+
+
+def error_words(error: float | None) -> str:
+    return f"Monte Carlo error {error_size(error)}"
+
+
 def span(lower: float, upper: float, digits: int = 1) -> str:
     return range_in_words(lower, upper, digits).replace("-", "−")
 
@@ -40,19 +51,20 @@ def p_value(p: float | None) -> str:
     return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
 
 
-def latest_sentence(subject: str, path: pd.DataFrame) -> str:
+def latest_sentence(subject: str, path: pd.DataFrame, digits: int = 1) -> str:
     """'Long-run CPI inflation is 3.3% in August 2026, 90% range …, up 0.2 from a year ago.'"""
     rows, last = path.to_numpy(), path.index[-1]
     estimate, lower, upper = rows[-1]
     when = periods.in_words(last)
     if math.isnan(estimate):
         return f"{subject} is undefined in {when}, because the model's forecasts do not settle."
-    sentence = f"{subject} is {rate(estimate)} in {when}, 90% range {span(lower, upper)}"
+    sentence = f"{subject} is {rate(estimate, digits)} in {when}, 90% range "
+    sentence += span(lower, upper, digits)
     per_year = periods.PER_YEAR[periods.frequency_of(last)]
     change = estimate - rows[-1 - per_year, 0] if len(rows) > per_year else math.nan
     if math.isnan(change):
         return f"{sentence}."
-    if round(change, 1) == 0:
+    if round(change, digits) == 0:
         return f"{sentence}, unchanged from a year ago."
     direction = "up" if change > 0 else "down"
-    return f"{sentence}, {direction} {number(abs(change), 1)} from a year ago."
+    return f"{sentence}, {direction} {number(abs(change), digits)} from a year ago."

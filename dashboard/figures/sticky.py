@@ -1,6 +1,5 @@
 """Charts of the sticky-information model."""
 
-import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -8,7 +7,7 @@ import pandas as pd
 from core import periods
 from core.models.sticky import StickyResult, VariantComparison
 from dashboard.figures import axes, paths, theme
-from dashboard.figures.formatting import number, span
+from dashboard.figures.formatting import error_words, number, span
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Action, Chart, Table
 from dashboard.inputs.page_data import PageData
@@ -32,10 +31,6 @@ PARAMETERS = {
     "var_inflation": "Noise variance, inflation",
     **{f"var_spf_{h}": f"Noise variance, forecast {h}" for h in range(1, 6)},
 }
-
-
-def error_words(error: float, digits: int = 2) -> str:
-    return f"Monte Carlo error {'unknown' if math.isnan(error) else number(error, digits)}"
 
 
 def trends_chart(data: PageData, fit: StickyResult, truth: pd.DataFrame | None) -> Chart:
@@ -65,7 +60,7 @@ def path_chart(
         plot.frame(0, 2 * filtered["estimate"].max())
     else:
         paths.frame_on_paths(plot, filtered, floor=floor)
-    error = error_words(fit.monte_carlo_error(name).median(), 3)
+    error = error_words(fit.monte_carlo_error(name).median())
     return Chart(title, paths.PAIR_SUBTITLE, plot, data.source, footnote=f"Typical {error}.")
 
 

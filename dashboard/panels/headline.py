@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from core import periods
 from core.forecasts import percent_change
-from core.result import Result, doubts_of
-from dashboard.figures.formatting import UNRELIABLE, number, rate
+from core.result import Result, digits_within, doubts_of
+from dashboard.figures.formatting import UNRELIABLE, error_words, rate
 from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.views import View
 from dashboard.inputs.page_data import PageData
 from dashboard.inputs.series_view import TRAVELLING
+from dashboard.panels.monte_carlo import shown_error
 
 _OFFER = "Show a trend that ignores outliers"
 _UNITS = {
@@ -67,10 +68,8 @@ def _model_that_copes(view: View, data: PageData) -> list[Action]:
 
 
 def newest_period_tile(data: PageData) -> Tile:
-    when, change = (
-        periods.in_words(data.y.index[-1]),
-        data.prepared.changes["change_on_period"].iloc[-1],
-    )
+    when = periods.in_words(data.y.index[-1])
+    change = data.prepared.changes["change_on_period"].iloc[-1]
     if math.isnan(change):
         return Tile(when, rate(data.y.iloc[-1]), "annualised" if data.in_logs else "as given")
     return Tile(when, rate(change), f"percent change on the {data.unit}")
@@ -88,11 +87,12 @@ def past_year_tile(data: PageData) -> Tile:
     return Tile("Past year", rate(average), "average of the rates")
 
 
-def next_year_tile(data: PageData, fit: Result, seed: int) -> Tile:
+def next_year_tile(data: PageData, fit: Result, seed: int, filters_error: float | None = 0) -> Tile:
+    """`filters_error` is that of a simulated fit, and None while it is being measured."""
     if doubts_of(fit).forecast:
         return Tile("Next year", UNRELIABLE, "no number is given")
     year = fit.next_year(seed=seed)
-    error = data.shown(year.median + year.mc_error) - data.shown(year.median)
-    return Tile(
-        "Next year", rate(data.shown(year.median)), f"median; Monte Carlo error {number(error)}"
-    )
+    error = None if filters_error is None else math.hypot(year.mc_error, filters_error)
+    error = shown_error(data, year.median, error)
+    median = rate(data.shown(year.median), digits_within(error, 1))
+    return Tile("Next year", median, f"median; {error_words(error)}")

@@ -18,6 +18,7 @@ from dashboard.framework.page import Answer, Width, beside, halves
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
 from dashboard.panels.headline import model_headline
+from dashboard.panels.monte_carlo import MonteCarlo, monte_carlo_so_far
 
 LevelModel = MartingaleUC | StockWatsonUC
 
@@ -46,10 +47,6 @@ def smoothed_paths(fit: MucResult) -> dict[str, pd.DataFrame]:
     }
 
 
-def _monte_carlo_error(fit: MucResult) -> float:
-    return fit.loglik_se
-
-
 def trend_answer(
     view: Any,
     model: LevelModel,
@@ -63,14 +60,10 @@ def trend_answer(
     trend = ask.long(filtered_trend, model, data.y, view.start)
     fit = trend.fit
     smoothed = ask.in_background(smoothed_paths, fit) or {}
-    error = ask.in_background(_monte_carlo_error, fit) if smoothed else None
+    errors = monte_carlo_so_far(fit, ask) if smoothed else MonteCarlo()
     steps = [name for name in fit.params if name.startswith("theta")]
     tiles = [
-        Tile(
-            "Log likelihood",
-            number(fit.loglik, 1),
-            f"Monte Carlo error {'…' if error is None else number(error)}",
-        ),
+        *errors.tiles(data, fit),
         Tile("Particles", f"{model.particles:,}", f"seed {model.seed}"),
         Tile(
             ", ".join(SYMBOLS[name] for name in steps),
@@ -78,8 +71,10 @@ def trend_answer(
             f"steps each {data.unit}",
         ),
     ]
-    sentence = latest_sentence(f"Trend {data.name}", data.shown(trend.path))
-    yield "trend_headline", model_headline(view, data, fit, sentence, tiles, actions, leads=leads)
+    digits = errors.long_run_digits(data, fit)
+    sentence = latest_sentence(f"Trend {data.name}", data.shown(trend.path), digits)
+    top = model_headline(view, data, fit, sentence, tiles, actions, notes=errors.notes, leads=leads)
+    yield "trend_headline", top
     title = "Particle trend: filter against smoother"
     yield "trend", filter_and_smoother(title, data, trend.path, smoothed.get("trend"))
     futures = fit.simulate(view.horizon * data.per_year, draws=DRAWS, seed=view.seed)

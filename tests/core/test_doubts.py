@@ -6,6 +6,7 @@ import pytest
 
 import core
 from benchmarks import sweep
+from core.data.sources.bundle import bundled_series
 from core.forecasts import percent_change
 from tests.command_line import answer, output
 from tests.simulated import drifting
@@ -61,7 +62,7 @@ def test_an_old_hyperinflation_does_not_make_every_forecast_believable():
 def test_a_small_sweep_finds_no_silent_headline(name):
     rng = np.random.default_rng(0)
     cases = [("CPILFESL", "2020-06"), ("CPIENGSL", "2008-12"), ("CPIUFDSL", "1973-09")]
-    cases += zip(rng.choice(sweep.price_ids(), 3), rng.choice(sweep.ENDINGS, 3), strict=True)
+    cases += zip(rng.choice(list(bundled_series()), 3), rng.choice(sweep.ENDINGS, 3), strict=True)
     for id, end in cases:
         for fit in sweep.fits_of(name, str(id), [pd.Period(end)], particles=2000, starts=5):
             assert sweep.verdict(fit) != "silently outside", (id, end)

@@ -106,10 +106,9 @@ def assert_same_cautions(headline, replies, variables):
         notes, shared = variables["outlook"].notes, set(variables["outlook"].sample.notes)
         assert all(shared <= set(reply["notes"]) for reply in replies if "model" in reply)
     else:
-        notes = variables["record" if "record" in variables else "fit"].notes
-        # A command also measures whether seeds disagree, which `notes` does not wait for.
-    for reply in replies[:1]:
-        assert [n for n in reply["notes"] if not n.startswith("Seeds disagree")] == list(notes)
+        result = variables["record" if "record" in variables else "fit"]
+        notes = (*result.notes, *getattr(result, "mc_notes", ()))
+        assert all(reply["notes"] == list(notes) for reply in replies[:1])
     # The page may add remarks on its own controls, or on its pool.
     own = [n for n in headline.notes if "slider" in n or n.startswith("The models count alike")]
     assert [note for note in headline.notes if note not in own] == list(notes)

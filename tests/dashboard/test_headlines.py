@@ -90,3 +90,27 @@ def test_rates_of_an_unknown_kind_are_not_converted():
     )
     assert plain == switched
     assert plain.units == ""
+
+
+@pytest.mark.parametrize(
+    ("page", "slot", "settings"),
+    [
+        ("volatility", "trend_headline", {}),
+        ("explore", "headline", {"errors": "changing", "nsr": "20"}),
+        ("surveys", "headline", {"table": "simulated", "runs": "4", "last": "1985"}),
+    ],
+)
+def test_a_simulated_headline_carries_its_error(page, slot, settings):
+    sample = {} if page == "surveys" else {"start": 2010, "end": 2019}
+    block = blocks_of(page, only=slot, **FEW, **sample, **settings)[slot]
+    assert 0 < float(tiles(block)["Monte Carlo error"]) < 1
+
+
+def test_no_digit_beyond_the_error_is_shown():
+    y = 500 + 100 * drifting(150)
+    ask = asking(own=upload(y.to_numpy(), "rate"))
+    block = blocks_of("volatility", ask, "trend", series="file:own", particles=100)[
+        "trend_headline"
+    ]
+    assert float(tiles(block)["Monte Carlo error"]) >= 1
+    assert "." not in block.sentence[:-1]

@@ -20,6 +20,7 @@ from dashboard.pages.explore.robust import robust_trend
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels.controls import PATHS
 from dashboard.panels.headline import model_headline, next_year_tile, past_year_tile
+from dashboard.panels.monte_carlo import MonteCarlo, monte_carlo_so_far
 
 
 def _overview(view: ExploreView, ask: Ask) -> Answer:
@@ -65,7 +66,8 @@ def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult
 def _headline(
     view: ExploreView, data: PageData, fit: fits.Fit, long_run: pd.DataFrame, ask: Ask
 ) -> Headline:
-    tiles = [past_year_tile(data), next_year_tile(data, fit, view.seed)]
+    errors = MonteCarlo(0, 0, 0) if view.gaussian else monte_carlo_so_far(fit, ask)
+    tiles = [past_year_tile(data), next_year_tile(data, fit, view.seed, errors.year_average)]
     if isinstance(fit, AlsResult):
         lower, upper = map(nsr.ratio, fit.nsr_ci)
         size = fit.effective_size.to_numpy()[-1]
@@ -76,16 +78,14 @@ def _headline(
         ]
     else:
         how = "estimated" if view.nsr is None else "held at this value"
-        tiles += [
-            Tile("NSR", nsr.ratio(fit.nsr), how),
-            Tile("Log likelihood", number(fit.loglik, 1), f"{fit.particles:,} particles"),
-        ]
+        tiles += [Tile("NSR", nsr.ratio(fit.nsr), how), *errors.tiles(data, fit)]
     if view.robust and doubts_of(fit).forecast:
         trend = ask.attribute_in_background("filtered", robust_trend, data.y, view.start)
         value = "…" if trend is None else rate(data.shown(trend["estimate"].iloc[-1]))
         tiles.insert(2, Tile("Outlier-proof trend", value, "a model that copes"))
-    sentence = latest_sentence(f"Long-run {data.name}", data.shown(long_run))
-    return model_headline(view, data, fit, sentence, tiles)
+    digits = 1 if view.gaussian else errors.long_run_digits(data, fit)
+    sentence = latest_sentence(f"Long-run {data.name}", data.shown(long_run), digits)
+    return model_headline(view, data, fit, sentence, tiles, notes=errors.notes)
 
 
 def _long_run_chart(

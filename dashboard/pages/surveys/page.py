@@ -1,6 +1,6 @@
 """Mertens and Nason: what professional forecasters expect, and how slowly they update."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,10 +10,11 @@ from core.data.sources.philadelphia import WORKBOOKS
 from core.data.update import SURVEY
 from core.errors import InputError, blaming
 from core.models.sticky import StickyInformation, StickyResult
+from core.result import digits_within
 from core.source_code import arguments, expression
 from dashboard.figures import sticky
 from dashboard.figures.fan import DRAWS, fan_chart
-from dashboard.figures.formatting import number, rate, span
+from dashboard.figures.formatting import error_words, number, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Headline, PeriodSpan, Text, Tile
 from dashboard.framework.controls import Choice, Period, PeriodSlider, SeriesPicker, Slider, Switch
@@ -26,6 +27,7 @@ from dashboard.inputs.series_view import RATES
 from dashboard.panels import diagnostics, recipes
 from dashboard.panels.controls import FAN, HORIZON, PARTICLES, SEED
 from dashboard.panels.headline import model_headline
+from dashboard.panels.monte_carlo import measured
 
 _TABLES = {str(index): f"Survey: {title}" for index, title in surveys.INDEXES.items()}
 _VARIANTS = {
@@ -126,26 +128,28 @@ def _headline(view: SurveysView, fit: StickyResult, data: PageData) -> Headline:
     rates = ["trend", "forecasters_trend"], ["estimate", "lower", "upper"]
     latest.loc[rates] = data.shown(latest.loc[rates])
     trend, theirs = latest.loc["trend"], latest.loc["forecasters_trend"]
+    errors = measured(fit)
+    digits = errors.long_run_digits(data, fit)
     sentence = (
         f"{'In this simulated economy, trend' if simulated else 'Trend'} inflation is "
-        f"{rate(trend.estimate)} in {periods.in_words(fit.sample.index[-1])}, 90% range "
-        f"{span(trend.lower, trend.upper)}; the forecasters believe {rate(theirs.estimate)}."
+        f"{rate(trend.estimate, digits)} in {periods.in_words(fit.sample.index[-1])}, 90% range "
+        f"{span(trend.lower, trend.upper, digits)}; the forecasters believe "
+        f"{rate(theirs.estimate, digits)}."
     )
 
-    def tile(label: str, name: str, unit: str = "") -> Tile:
+    def tile(label: str, name: str) -> Tile:
         value, error = latest.loc[name, ["estimate", "mc_error"]]
-        return Tile(label, number(value) + unit, sticky.error_words(error, 3))
+        return Tile(label, number(value, digits_within(error, 2)), error_words(error))
 
+    trend_error, loglik = errors.tiles(data, fit)
     tiles = [
-        tile("Trend", "trend", "%"),
+        trend_error,
         tile("Stickiness", "stickiness"),
         tile("Quarters between updates", "time_between_updates"),
-        Tile(
-            "Log marginal data density", number(fit.loglik, 1), sticky.error_words(fit.loglik_se, 1)
-        ),
+        replace(loglik, label="Log marginal data density"),
         Tile("Runs pooled", f"{fit.runs} of {view.runs}", f"{fit.particles:,} particles each"),
     ]
-    return model_headline(view, data, fit, sentence, tiles)
+    return model_headline(view, data, fit, sentence, tiles, notes=errors.notes)
 
 
 def _date(view: SurveysView, fit: StickyResult) -> pd.Period:
