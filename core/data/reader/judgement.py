@@ -34,6 +34,7 @@ _LOW, _HIGH = 20, 40
 """A lower index is unusual. Higher values are percentages only if some word supports it."""
 _ALIKE: set[FileUnits] = {"rate", "change-on-year"}
 """Both are used as they are, so the choice between them is not worth a question."""
+_NUMBERS, _DESCRIPTION = "its numbers", "its description"
 _ANNUAL_UNITS: list[FileUnits] = ["index", "rate", "change-on-year", "previous-year-100"]
 
 
@@ -56,7 +57,7 @@ class UnitsInDoubt(InputError):
 class Judgement:
     chances: dict[FileUnits, float]
     """Likeliest first."""
-    grounds: str = "its numbers"
+    grounds: str = _NUMBERS
     rival: FileUnits | None = None
     """Where the words and the numbers conflict: what the losing side says."""
 
@@ -75,12 +76,14 @@ class Judgement:
 def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judgement:
     """`columns` are the series of the file, this one among them."""
     per_year = _per_year(values)
-    claims = Wording(column, per_year, columns).claims()
+    wording = Wording(column, per_year, columns)
+    claims = wording.claims()
     usual = _without_strays(values)
     denies_index = any(claim.weight == PLAIN and "index" not in claim.units for claim in claims)
     if _is_plainly_index(usual) and not denies_index:
-        return Judgement({"index": 1})
-    by_numbers = _scores(values, usual, claims)
+        is_named = any("index" in claim.units for claim in claims)
+        return Judgement({"index": 1}, _DESCRIPTION if is_named else _NUMBERS)
+    by_numbers = _scores(values, usual, claims, wording)
     scores = {
         units: score + sum(claim.weight for claim in claims if units in claim.units)
         for units, score in by_numbers.items()
@@ -103,7 +106,8 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
         if (is_percentage and unspoken) or (like_index and (is_percentage or vaguely_denied)):
             rival = "index"
 
-    judgement = Judgement(chances, "its description" if stated else "its numbers", rival)
+    has_base_year = best == "index" and Claim(frozenset({"index"}), 2 * HINT) in claims
+    judgement = Judgement(chances, _DESCRIPTION if stated or has_base_year else _NUMBERS, rival)
     settled = stated and judgement.units
     if not settled and len(columns) > 1 and (found := confirmed(column, values, columns, ranked)):
         units = "change-on-year" if per_year == 1 and found[0] == "rate" else found[0]
@@ -111,7 +115,9 @@ def judge(column: Column, values: pd.Series, columns: Sequence[Column]) -> Judge
     return judgement
 
 
-def _scores(values: pd.Series, usual: pd.Series, claims: list[Claim]) -> dict[FileUnits, float]:
+def _scores(
+    values: pd.Series, usual: pd.Series, claims: list[Claim], wording: Wording
+) -> dict[FileUnits, float]:
     """The log odds of each of the units that the values can be in, before the words are added."""
     choices = [
         units
@@ -121,7 +127,7 @@ def _scores(values: pd.Series, usual: pd.Series, claims: list[Claim]) -> dict[Fi
     scores = log_likelihoods(usual, choices)
     if usual.min() == usual.max():
         scores = {units: LIKELY * (units == "index") for units in scores}
-    return {units: score + _prior(units, usual, claims) for units, score in scores.items()}
+    return {units: score + _prior(units, usual, claims, wording) for units, score in scores.items()}
 
 
 def in_units(
@@ -143,8 +149,10 @@ def in_units(
     if result.rate_span == "year" and wording.names_average:
         notes.append("These seem to be averages of changes on the year, which lag behind them.")
         result = result._replace(rate_span=None)
-    if result.units == "rate" and result.values.abs().max() < 0.3:
-        notes.append("All rates are below 0.3; if they are fractions, multiply them by 100.")
+    if result.units == "rate" and (
+        result.values.abs().max() < 0.3 or _like_fractions(values, units)
+    ):
+        notes.append("The values are very small; if they are fractions, multiply them by 100.")
     return result._replace(notes=notes)
 
 
@@ -166,7 +174,15 @@ def _settled(label: str, values: pd.Series, judgement: Judgement, wording: Wordi
             "year; use the index or another column, or set the units if it does not.",
             "units",
         )
-    if units is not None:
+    if wording.names_points and units != "index":
+        raise InputError(
+            f"{quoted(label)} seems to hold changes in index points, not in percent; use the "
+            "index itself, or set the units if it does not.",
+            "units",
+        )
+    likeliest = next(iter(judgement.chances))
+    in_fractions = _like_fractions(values, likeliest)
+    if units is not None and not in_fractions:
         return units
     offered = [
         units
@@ -178,24 +194,33 @@ def _settled(label: str, values: pd.Series, judgement: Judgement, wording: Wordi
         if judgement.rival and wording.claims()
         else f"Neither the description nor the numbers of {quoted(label)} settle its units."
     )
+    if in_fractions:
+        cause = (
+            f"{quoted(label)} seems to hold fractions, such as 0.025 for 2.5%. If so, inflation "
+            f"may be {latest_inflation(100 * values, likeliest)}: multiply the values by 100 in "
+            "the file, since the units take them as they stand."
+        )
     raise UnitsInDoubt(cause, {units: latest_inflation(values, units) for units in offered})
 
 
 def _account(
     values: pd.Series, units: FileUnits, judgement: Judgement, wording: Wording
 ) -> list[str]:
-    """Only an evident index goes without a note."""
-    read = f"The series was read as {MEANINGS[units].words}, from {judgement.grounds}"
+    """Only an index that more than its own numbers vouch for goes without a note."""
+    read = (
+        f"The series was read as {MEANINGS[units].words}, from {judgement.grounds}, "
+        f"which gives inflation of {latest_inflation(values, units)}"
+    )
     alike = _ALIKE if units in _ALIKE else {units}
     rival = next((other for other in judgement.chances if other not in alike), None)
     least = _WORTH_NAMING if units == "index" and not _often_falls(values) else _WORTH_OFFERING
     if rival and judgement.chances[rival] > least:
         return [
-            f"{read}, which gives inflation of {latest_inflation(values, units)}. If it holds "
-            f"{MEANINGS[rival].words}, inflation is {latest_inflation(values, rival)}: set the "
-            f"units to '{rival}'."
+            f"{read}. If it holds {MEANINGS[rival].words}, inflation is "
+            f"{latest_inflation(values, rival)}: set the units to '{rival}'."
         ]
-    evident = units == "index" and not (rival and (wording.names_rate or values.median() < _LOW))
+    odd = rival and (wording.names_rate or values.median() < _LOW)
+    evident = units == "index" and judgement.grounds != _NUMBERS and not odd
     return [] if evident else [f"{read}; set the units if that is wrong."]
 
 
@@ -207,11 +232,13 @@ def _on_base_of_100(column: Column, values: pd.Series, units: FileUnits) -> File
     return next(name for name, its in MEANINGS.items() if its.unchanged and its.span == span)
 
 
-def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
+def _prior(units: FileUnits, values: pd.Series, claims: list[Claim], wording: Wording) -> float:
     """With what experience of files adds to the model of inflation."""
     prior, numbers, year = _PRIOR[units], values.to_numpy(), _per_year(values)
     falls = _often_falls(values)
     if units == "index":
+        if _is_low_and_steady(numbers) and all("index" in claim.units for claim in claims):
+            return prior + LIKELY
         return prior + 2 * (numbers[0] == 100) - 8 * (falls and np.median(numbers) < _LOW)
     if MEANINGS[units].unchanged:
         if len(numbers) <= max(11, year):
@@ -219,10 +246,36 @@ def _prior(units: FileUnits, values: pd.Series, claims: list[Claim]) -> float:
             return prior - 5 * all("index" in c.units for c in claims if units in c.units)
         return prior + 2.5 * falls
     # Offices publish changes with a decimal or two; annualised rates come from a program.
-    computed = rounding_step(numbers) < 0.005 and 1 < np.median(numbers) < _HIGH
+    computed = 1 < np.median(numbers) < _HIGH and (
+        rounding_step(numbers) < 0.005 or (wording.is_just_inflation and _swings(numbers, year))
+    )
     if units == "rate":
         return prior + (2 if computed else -1)
     return prior - 2.5 * (computed and units == "change")
+
+
+def _swings(numbers: np.ndarray, per_year: int) -> bool:
+    """As annualised rates do. Prices that rise by over 1% a month hardly ever fall."""
+    if len(numbers) < 2 or (per_year == 12 and numbers.min() > 0):
+        return False
+    return bool(np.abs(np.diff(numbers)).mean() > 0.3 * per_year**0.5)
+
+
+def _is_low_and_steady(numbers: np.ndarray) -> bool:
+    """An index long before its base year. A rate moves by a larger share of itself."""
+    if len(numbers) < 12 or numbers.min() < 1.5 or np.median(numbers) > _HIGH:
+        return False
+    steps = np.abs(np.diff(np.log(numbers)))
+    return bool(np.mean(steps > 0) > 0.4 and np.median(steps) < 0.01 and steps.max() < 0.1)
+
+
+def _like_fractions(values: pd.Series, units: FileUnits) -> bool:
+    """Too small for percentages, and with the decimals to make up for it."""
+    sizes = values.abs().to_numpy()
+    small = np.median(sizes) < (0.04 if units == "change" else 0.25) and sizes.max() < 1
+    if units == "rate" and np.median(sizes) > 0.04:  # These may be monthly changes in percent.
+        small = small and sizes.max() < 0.3
+    return bool(units != "index" and small and rounding_step(sizes) < 0.005)
 
 
 def _often_falls(values: pd.Series) -> bool:

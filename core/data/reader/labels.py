@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from core import periods
 from core.data.reader import vocabulary
 from core.data.reader.column import Column
 from core.data.reader.judgement import judge
 from core.data.reader.numbers import is_number
 from core.data.reader.stamps import parse_stamp
+from core.data.reader.unit_neighbours import confirmed
+from core.data.reader.unit_words import Wording
 from core.errors import InputError, quoted
 
 _LONGEST = 200
@@ -126,6 +129,8 @@ def main_series(columns: Sequence[Column]) -> Column | None:
     # An unlabelled column is someone's working, and a grid's yearly row is its summary.
     columns = [column for column in columns if any(column.raw.parts)] or columns
     if len(columns) <= _FEW:
+        # One number throughout is a weight or a target.
+        columns = [column for column in columns if column.values.nunique() > 1] or columns
         finer = [column for column in columns if column.frequency != "annual"]
         columns = finer if len(finer) == 1 else columns
     if len(columns) == 1:
@@ -161,4 +166,10 @@ def _only_index(columns: Sequence[Column]) -> Column | None:
         return None
     chances = {c: judge(c, c.values, columns).chances.get("index", 0) for c in columns}
     possible = [column for column in columns if chances[column] > 0.1]
-    return possible[0] if len(possible) == 1 and chances[possible[0]] > 0.9 else None
+    if len(possible) != 1 or chances[index := possible[0]] <= 0.9:
+        return None
+    # An exchange rate or a row's number beside inflation rises like an index too.
+    per_year = periods.PER_YEAR[index.frequency]
+    named = [column for column in columns if Wording(column, per_year, columns).names_prices]
+    stranger = named and index not in named
+    return None if stranger and not confirmed(index, index.values, columns, ["index"]) else index

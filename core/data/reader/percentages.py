@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook that show 2.5% and store 0.025. The parser reports no formats."""
+"""The cells of a workbook that show 2.5% and store 0.025. The xlsx parser reports no formats."""
 
 import posixpath
 import re
@@ -15,6 +15,10 @@ _LARGEST_INDEX = 2**23
 
 def column_number(letters: bytes) -> int:
     return sum((code - 64) * 26**place for place, code in enumerate(letters.upper()[::-1]))
+
+
+def shows_percent(number_format: str) -> bool:
+    return "%" in _LITERAL.sub("", number_format)
 
 
 def percent_cells(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
@@ -34,7 +38,7 @@ def _percent_styles(styles: ElementTree.Element) -> set[int]:
     formats = _BUILT_IN | {
         own.get("numFmtId")
         for own in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERAL.sub("", own.get("formatCode", ""))
+        if shows_percent(own.get("formatCode", ""))
     }
     used = styles.iterfind("{*}cellXfs/{*}xf")
     return {n for n, style in enumerate(used) if style.get("numFmtId") in formats}

@@ -51,6 +51,8 @@ def _parse(text: str) -> Stamp | None:
     if _NOT_IN_DATES.search(text):
         return None
     tokens = _TOKEN.findall(text)
+    if len(tokens) == 2 and tokens[0] == "m" and len(tokens[1]) == 6:  # M202001
+        del tokens[0]
     if len(tokens) == 1 and tokens[0].isdecimal() and len(tokens[0]) > 4:
         return _packed(tokens[0])
     shape, numbers = "", []

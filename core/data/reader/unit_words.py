@@ -31,9 +31,8 @@ _CHANGE = (
     r"evolution|growth|crecimiento|zmian|zmen|valtoz|degisim|promj?en|прирост|изменени|змін|"
     r"μεταβολ|perubahan)\w*"
 )
-_RATE = (
-    r"(?:rates?\b|rata\b|taux|tasa\b|tass[oi]\b|taxa\b|[ie]nfla[tczs]|teuerung|инфляц|інфляц)\w*"
-)
+_INFLATION = re.compile(r"[ie]nfla[tczs]|teuerung|инфляц|інфляц")
+_RATE = rf"(?:rates?\b|rata\b|taux|tasa\b|tass[oi]\b|taxa\b|{_INFLATION.pattern})\w*"
 _MEASURE = rf"(?:{_CHANGE}|{_RATE}|%|percent\w*|pct)"
 
 
@@ -62,7 +61,7 @@ _SPANS = {
         rf"\b{_PREVIOUS} (?:{_YEAR}\W+(?:s )?)?{_DECEMBER}|\b{_DECEMBER} {_PREVIOUS}",
         rf"\b(?:since|on|desde|depuis|seit|sobre|respecto a) (?:last )?{_DECEMBER}"
         r"(?!\W*(?:de )?\d)",
-        r"year.to.date|\bytd\b|(?:start|beginning) of (?:the )?year|lo que va del? ano|"
+        r"year.to.date|\by(?:t|-to-)d\b|(?:start|beginning) of (?:the )?year|lo que va del? ano|"
         r"ano corrido|acum\w*\.? (?:no|en el|del|en) ano|acumulada anual|\bno ano\b|jahresbeginn|"
         r"debut de l.annee|inizio (?:dell.)?anno|начала года|початку року|poczatku roku|"
         r"yilbasindan|tahun kalender|上年12月|上年末",
@@ -70,7 +69,7 @@ _SPANS = {
     "year": _any(
         rf"{_previous(_YEAR)}|\b(?:12|twelve|doce|doze|douze|dodici|zwolf|on iki)\W?{_MONTH}",
         r"\b(?:4|four).quarter|year.(?:on|over|to).year|years? (?:ago|earlier|before)|"
-        r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-o-|-to-)y\b|yoy\b|\b12 ?m\b|"
+        r"over (?:the|1|one|a) year|through.the.year|\by(?:o|/|-|-on?-|-to-)y\b|yoy\b|\b12 ?m\b|"
         r"\b[mt]\W?(?:t\W)?12\b|\b(?:r/r|a/a|г/г|v i a|pc1|anr|rch a|gy)\b|vorjahr|"
         r"(?:change|%) on (?:the )?year|year.ended|point.to.point|aret for|"
         r"inter.?an+ual|sur (?:un|1) an\b|"
@@ -86,7 +85,7 @@ _SPANS = {
         r"\b(?:a|1|one) month (?:earlier|ago)|\b(?:1|one).month\b|\bm\W(?:t\W)?1\b|"
         r"\b(?:rch m|v m|м/м)\b|vormonat|sur (?:un|1) mois|\bno mes\b|mezimesic|medzimesac|"
         r"maandmutatie|manadsforandring|manedsendring|kuukausimuutos|monats(?:teuerung|verander)|"
-        r"(?:change|%) on (?:the )?month|maneden for|前月|上月|전월",
+        r"(?:change|%) on (?:the )?month|maneden for|前月|上月|전월|% ?a\.m\.|\bao mes\b",
     ),
     "quarter": _any(
         _previous(_QUARTER),
@@ -128,8 +127,11 @@ _HUNDRED = re.compile(r"= ?100(?![0-9])")
 _FIXED_BASE = re.compile(r"(?:19|20)[0-9]{2}[^=;]{0,12}= ?100|base\W+(?:100\W+)?(?:19|20)[0-9]{2}")
 _AVERAGE = re.compile(
     r"moving.{0,12}average|average (?:rate|change)|mv12|ortalama|narastaj|klouzav|"
-    r"(?:period|период)\w* с начала года|promedio (?:anual|12)|media (?:anual|dos ultimos)"
+    r"stejnych 12|(?:period|период)\w* с начала года|promedio (?:anual|12)|media (?:anual|dos ultimos)"
 )
+_POINTS = re.compile(r"(?i:index.?points|indexpunkte|points d.indice)|^[A-Z0-9]+_CH[G1]$")
+"""Matches text as written, for the sake of FRED's codes."""
+_JOINTS = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2}|[0-9])|(?<=[0-9])(?=[A-Z][a-z])|_")
 _LOGARITHM = re.compile(r"\b(log|ln|logarithm\w*)\b|\b(log|ln|l)(cpi|pce|price)")
 
 _PERCENTAGES: frozenset[FileUnits] = frozenset(MEANINGS) - {"index"}
@@ -156,6 +158,7 @@ class Wording:
         above = [*column.context, *common]
         shared = set(column.context) - {column.raw.section, *column.raw.parts[-1:]} | set(common)
         self._own = " ; ".join(_plain(part) for part in column.parts if part not in shared)
+        self.names_points = any(_POINTS.search(part[:400]) for part in column.parts)
         self._above = list(dict.fromkeys(map(_plain, above)))
         if any("%" in str(cell) for cell in column.raw.cells[-12:]):
             self._own += " ; %"
@@ -167,6 +170,16 @@ class Wording:
     @property
     def names_rate(self) -> bool:
         return bool(_SAYS_RATE.search(self._own)) and not _INDEX.search(self._own)
+
+    @property
+    def names_prices(self) -> bool:
+        """Or an index, or inflation."""
+        return any(pattern.search(self._own) for pattern in (_PRICES, _INDEX, _INFLATION))
+
+    @property
+    def is_just_inflation(self) -> bool:
+        """The usual heading of annualised rates, as in our own tables."""
+        return self._own in ("inflation", "inflation rate", "infl", "pi")
 
     @property
     def names_average(self) -> bool:
@@ -294,8 +307,8 @@ def _on_kind(text: str, weight: float) -> list[Claim]:
 
 
 def _plain(text: str) -> str:
-    """Codes such as cpi_yoy become words."""
-    return _BESIDE_THE_POINT.sub("", " ".join(fold(text[:400]).replace("_", " ").split()))
+    """Codes such as cpi_yoy and taxa12Meses become words."""
+    return _BESIDE_THE_POINT.sub("", " ".join(fold(_JOINTS.sub(" ", text[:400])).split()))
 
 
 def _spans(text: str) -> set[str]:

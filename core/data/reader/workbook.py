@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from core.data.reader import limits, sparse
-from core.data.reader.percentages import percent_cells
+from core.data.reader.percentages import percent_cells, shows_percent
 from core.data.reader.sheet import Cell, Sheet
 from core.errors import InputError
 
 _COST_OF_A_ROW = 15
 """In cells."""
+_PERCENTAGE = 99
+"""A kind of cell of our own, beside xlrd's."""
 
 
 def read_xlsx(data: bytes) -> list[Sheet]:
@@ -47,6 +49,7 @@ def read_xls(data: bytes) -> list[Sheet]:
     options = {"on_demand": True, "ragged_rows": True, "ignore_workbook_corruption": True}
     with _as_damage(), xlrd.open_workbook(None, io.StringIO(), 0, False, data, **options) as book:
         limits.require_sheets(book.nsheets)
+        _mark_percentages(book)
         for number in range(book.nsheets):
             sheet = book.sheet_by_index(number)
             spanned = sum(map(sheet.row_len, range(sheet.nrows)))
@@ -60,6 +63,15 @@ def read_xls(data: bytes) -> list[Sheet]:
     return sheets
 
 
+def _mark_percentages(book: Any) -> None:
+    """xlrd takes a number's kind from this table of styles. Its public way to a cell's style,
+    `formatting_info`, would also give room to every formatted empty cell."""
+    for number, style in enumerate(book.xf_list):
+        known = book.format_map.get(style.format_key)
+        if known and shows_percent(known.format_str or ""):
+            book._xf_index_to_xl_type_map[number] = _PERCENTAGE
+
+
 def _xls_row(sheet: Any, i: int, datemode: int) -> list[Cell]:
     import xlrd
 
@@ -68,6 +80,8 @@ def _xls_row(sheet: Any, i: int, datemode: int) -> list[Cell]:
         if kinds[at] == xlrd.XL_CELL_DATE:
             with contextlib.suppress(OverflowError, ValueError):
                 row[at] = xlrd.xldate_as_datetime(row[at], datemode)
+        elif kinds[at] == _PERCENTAGE:
+            row[at] = _in_percent(row[at])
         elif kinds[at] == xlrd.XL_CELL_BOOLEAN:
             row[at] = bool(row[at])
         elif kinds[at] == xlrd.XL_CELL_ERROR:
@@ -92,7 +106,11 @@ def _as_damage() -> Iterator[None]:
 def _as_shown(rows: list[list[Cell]], percentages: list[tuple[int, int]]) -> None:
     for i, at in percentages:
         if i < len(rows) and at < len(rows[i]) and isinstance(share := rows[i][at], float):
-            rows[i][at] = float(f"{100 * share:.15g}")
+            rows[i][at] = _in_percent(share)
+
+
+def _in_percent(share: float) -> float:
+    return float(f"{100 * share:.15g}")
 
 
 def _cell(value: object) -> Cell:

@@ -82,8 +82,6 @@ def interpret(
             f"{saved or f'The download of {id}'} cannot be used. {error}", "series"
         ) from None
     notes = []
-    if units is None and series.units == "index":  # The reader names its other judgements itself.
-        notes.append(f"{id} was read as a price index, judging by its numbers.")
     if stated and not entry and "index" not in stated.lower():
         notes.append(f"FRED states the units of {id} as {quoted(stated)}.")
     if provenance and provenance.joined:

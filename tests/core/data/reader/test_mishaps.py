@@ -137,7 +137,7 @@ def test_ways_to_say_change_on_the_month(heading, title, monthly):
 
 
 def test_changes_that_look_like_fractions_are_named():
-    assert "fractions" in headed("Monthly change", CHANGES / 100).series().notes[-1]
+    assert "fractions" in headed("x", CHANGES / 100).series(units="change").notes[-1]
 
 
 @pytest.mark.parametrize("heading", ["Inflation rate", "cpi_yoy", "Inflación interanual"])

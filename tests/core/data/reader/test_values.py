@@ -33,7 +33,7 @@ def test_spellings_of_numbers(cell, value):
 def test_missing_values_are_gaps_and_their_markers_are_named(cell):
     series = table([100.5, cell, 101.5]).series()
     assert math.isnan(series.values.iloc[1])
-    assert series.notes == (f"Read as missing: '{cell}'.",)
+    assert series.notes[0] == f"Read as missing: '{cell}'."
 
 
 @pytest.mark.parametrize("cell", ["10O.5", "1.2.3", "1e999", "inf", "101.5-102.5", "101,5"])
@@ -151,7 +151,7 @@ def test_choosing_by_label(wanted, label):
     labels = ("Food", "All items less energy", "All items", "Sweden", "Sweden, DE", "Housing")
     series = several(*labels, "Café", "Food").series(wanted)
     assert series.title == label
-    assert bool(series.notes) == (wanted is None)
+    assert any("main one" in note for note in series.notes) == (wanted is None)
 
 
 @pytest.mark.parametrize("wanted", [None, "CPI", "PCE"])
