@@ -15,8 +15,9 @@ ECONOMIES = {"calm": (0, 3), "moderate": (3, 12), "high": (12, 80), "hyperinflat
 """The range of average inflation, in log percent a year."""
 MONTHS = (24, 60, 240)
 DRAWS = 25
-OUTCOMES = ("right", "asks", "warns", "wrong")
-"""'warns' is a misreading with a note that gives the right reading."""
+OUTCOMES = ("right", "asks", "warns", "wrong", "silent")
+"""The last three are misreadings: with a note that gives the right reading, with one that gives
+only the inflation of the wrong one, and with neither."""
 
 
 def simulated_prices(rng: np.random.Generator, economy: str, months: int) -> pd.Series:
@@ -63,7 +64,8 @@ def outcome(values: pd.Series, units: FileUnits) -> str:
     right = converted("x", table.columns[0].values, units)
     same = series.units == right.units and series.values.equals(right.values)
     warned = any(f"set the units to '{units}'" in note for note in series.notes)
-    return "right" if same else "warns" if warned else "wrong"
+    noted = any("which gives inflation of" in note for note in series.notes)
+    return "right" if same else "warns" if warned else "wrong" if noted else "silent"
 
 
 def trials(seed: int, draws: int) -> Iterator[tuple[FileUnits, str, int, str]]:
@@ -83,9 +85,12 @@ def main(seed: int = 1, draws: int = DRAWS) -> int:
             counts = Counter(result[3] for result in results if result[position] == group)
             shares = (f"{k} {counts[k] / counts.total():6.1%}" for k in OUTCOMES)
             print(f"{group:<20}", *shares, sep="  ")
-    wrong = sum(result[3] == "wrong" for result in results) / len(results)
+    totals, count = Counter(result[3] for result in results), len(results)
     return report(
-        Finding(f"Share of {len(results):,} series misread with no warning", wrong, at_most=0.01)
+        Finding(
+            f"Share of {count:,} series that are 'wrong'", totals["wrong"] / count, at_most=0.01
+        ),
+        Finding("Series misread with no note", totals["silent"], at_most=0),
     )
 
 

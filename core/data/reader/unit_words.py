@@ -126,8 +126,8 @@ _PERCENT_OF = re.compile(r"(?:%|процентах|відсотків|percent) (
 _HUNDRED = re.compile(r"= ?100(?![0-9])")
 _FIXED_BASE = re.compile(r"(?:19|20)[0-9]{2}[^=;]{0,12}= ?100|base\W+(?:100\W+)?(?:19|20)[0-9]{2}")
 _AVERAGE = re.compile(
-    r"moving.{0,12}average|average (?:rate|change)|mv12|ortalama|narastaj|klouzav|"
-    r"stejnych 12|(?:period|период)\w* с начала года|promedio (?:anual|12)|media (?:anual|dos ultimos)"
+    r"moving.{0,12}average|average (?:rate|change)|mv12|ortalama|narastaj|klouzav|stejnych 12|"
+    r"(?:period|период)\w* с начала года|promedio (?:anual|12)|media (?:anual|dos ultimos)"
 )
 _POINTS = re.compile(r"(?i:index.?points|indexpunkte|points d.indice)|^[A-Z0-9]+_CH[G1]$")
 """Matches text as written, for the sake of FRED's codes."""

@@ -87,7 +87,8 @@ YEAR_WORDS = _unit_words(
 DAY_WORDS = _set("day tag jour día giorno dag")
 FILLERS = _set(
     "d de del of to st nd rd th e er re eme o º p r prov provisional provisoire prel preliminary "
-    "revised est г года р року 年 日 期 份 년 monday tuesday wednesday thursday friday saturday sunday"
+    "revised est г года р року 年 日 期 份 년 "
+    "monday tuesday wednesday thursday friday saturday sunday"
 )
 
 VALUE_HEADING = re.compile(
