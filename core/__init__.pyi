@@ -27,3 +27,5 @@ from .models.state_space import grid_filter as grid_filter
 from .models.sticky import ConstantStickiness as ConstantStickiness
 from .models.sticky import StickyInformation as StickyInformation
 from .models.sticky import simulated_economy as simulated_economy
+from .models.trend_gap import CoreTrend as CoreTrend
+from .models.trend_gap import TrendGap as TrendGap

@@ -13,8 +13,9 @@ from core.cautions import cautions_on
 from core.errors import InputError
 from core.periods import Frequency, PeriodLike
 
-Subject = Literal["inflation", "real-rate", "surveys"]
-"""What a model can be fitted to."""
+Subject = Literal["inflation", "real-rate", "surveys", "with-core", "forecast"]
+"""What a model can be fitted to. The last two are inflation with companions: "with-core" needs its
+core, and "forecast" takes its core and the professionals' survey where they are at hand."""
 
 FEWEST_OBSERVATIONS = 10
 LARGEST_RATE = 1e12
@@ -138,6 +139,17 @@ def on_periods(y: pd.Series) -> pd.Series:
     if y.empty:
         raise InputError("The series is empty; choose another.", "series")
     return periods.complete(y)
+
+
+def published(y: pd.Series) -> np.ndarray:
+    """Where a rate came out in its own time.
+
+    A period that ends on a bridged value has a rate only once a later value is out.
+    """
+    gaps = [pd.Period(text) for text in y.attrs.get("bridged", ())]
+    code = y.index.freqstr
+    late = [gap.asfreq(code).ordinal for gap in gaps if gap.asfreq(code) != (gap + 1).asfreq(code)]
+    return y.notna().to_numpy() & ~np.isin(y.index.asi8, late)
 
 
 def _as_numbers(y: pd.Series) -> np.ndarray:

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core import periods
 from core.errors import InputError
 from core.periods import Frequency
-from core.sample import on_periods, take_sample
+from core.sample import on_periods, published, take_sample
 
 FEWEST_KNOWN: dict[Frequency, int] = {"monthly": 60, "quarterly": 24, "annual": 15}
 
@@ -40,7 +40,7 @@ class History:
         for vintage in reversed(vintages):
             if not vintage.equals(edition.iloc[: len(vintage)]):
                 edition = vintage
-            usable = _published(vintage) & (vintage.notna().cumsum().to_numpy() >= fewest)
+            usable = published(vintage) & (vintage.notna().cumsum().to_numpy() >= fewest)
             if vintage is not vintages[0]:
                 usable[:-1] = False
             known |= dict.fromkeys(vintage.index[usable], edition)
@@ -73,14 +73,6 @@ def trailing_averages(values: np.ndarray, length: int) -> np.ndarray:
     """Of the `length` values up to each one; NaN unless all are present."""
     padded = np.concatenate([np.full(length - 1, np.nan), values])
     return sliding_window_view(padded, length).mean(axis=1)
-
-
-def _published(y: pd.Series) -> np.ndarray:
-    """A period that ends on a bridged value has a rate only once a later value is out."""
-    gaps = [pd.Period(text) for text in y.attrs.get("bridged", ())]
-    code = y.index.freqstr
-    late = [gap.asfreq(code).ordinal for gap in gaps if gap.asfreq(code) != (gap + 1).asfreq(code)]
-    return y.notna().to_numpy() & ~np.isin(y.index.asi8, late)
 
 
 def _first_releases(vintages: Iterable[pd.Series]) -> list[pd.Series]:

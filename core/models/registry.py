@@ -11,6 +11,7 @@ from core.models.real_rate import RealRate
 from core.models.regimes import MarkovSwitching
 from core.models.robust_level import RobustLevel
 from core.models.sticky import StickyInformation
+from core.models.trend_gap import CoreTrend, TrendGap
 from core.sample import Subject
 
 
@@ -27,7 +28,7 @@ class Entry:
     """What it can be fitted to; the first is the default."""
     in_record: bool = True
     in_pool: bool = True
-    """If it is in the record."""
+    """In the learned pool, if it is in the record."""
     extra_test: type | None = None
     """A dataclass of further options, whose `run(result)` gives JSON keys and a line of text."""
 
@@ -47,6 +48,10 @@ MODELS = {
     ),
     "sticky": Entry(
         StickyInformation, "Sticky", "Sticky information", inputs=("surveys",), in_record=False
+    ),
+    "trend-gap": Entry(TrendGap, "Trend-gap", "Trend, gap and outliers", "brown", in_pool=False),
+    "core-trend": Entry(
+        CoreTrend, "Core trend", "Core trend and wedge", "rose", inputs=("with-core",), in_pool=False
     ),
 }
 

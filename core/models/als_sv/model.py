@@ -10,6 +10,7 @@ from core.errors import require_integer
 from core.filters.particles.draws import root_key
 from core.models.als_sv.problem import RegressionProblem
 from core.models.als_sv.result import AlsSvResult
+from core.models.als_sv.stationary import StationaryProblem
 from core.models.shared.nsr_likelihood import LOWEST_NSR, gaussian_estimates
 from core.models.shared.particle.likelihood import logliks
 from core.models.shared.particle.model import (
@@ -55,11 +56,12 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
     particles: int = option(10_000, PARTICLES_HELP)
     seed: int = option(0, SEED_HELP)
     posterior: bool = option(False, POSTERIOR_HELP)
+    stationary: bool = option(False, "Simulate with a fixed slope inside (-1, 1); order 0 or 1.")
 
     _result = AlsSvResult
 
     def __post_init__(self) -> None:
-        require_integer(self.order, "order", 0, HIGHEST_ORDER)
+        require_integer(self.order, "order", 0, 1 if self.stationary else HIGHEST_ORDER)
         super().__post_init__()
 
     def _parameters(self, per_year: int, likely_nsr: float = 20.0) -> dict[str, Parameter]:
@@ -79,7 +81,7 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
         k = self.order + 1
         parameters = self._parameters(sample.per_year, float(np.clip(gaussian, 2 * k, 15 * k)))
         estimated = self.nsr is None or (self.posterior and math.isfinite(self.nsr))
-        return RegressionProblem(
+        return (StationaryProblem if self.stationary else RegressionProblem)(
             sample, Scale.of(sample), parameters, laid_out.names, laid_out.first, estimated
         )
 
