@@ -9,6 +9,7 @@ from .data.surveys import read_survey_table as read_survey_table
 from .data.surveys import survey_table as survey_table
 from .data.vintages import read_vintages as read_vintages
 from .errors import InputError as InputError
+from .evaluation.forecast import forecast as forecast
 from .evaluation.outlook import outlook as outlook
 from .evaluation.run import evaluate as evaluate
 from .models.als import AdaptiveLeastSquares as AdaptiveLeastSquares

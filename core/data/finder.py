@@ -16,7 +16,7 @@ from core.data.reader import FileUnits, Table, read_table
 from core.data.real_rate import BUNDLED_ID, MONTHLY_BILLS, bundled_bill_rate
 from core.data.request import FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
-from core.data.surveys import PRICES_OF, SurveyIndex, available_indexes, survey_table
+from core.data.surveys import PRICES_OF, SurveyIndex, available_indexes, forecasts_in, survey_table
 from core.data.vintages import Vintages, read_vintages
 from core.errors import InputError, blaming, quoted
 
@@ -107,6 +107,10 @@ class Finder:
 
         return self.supplied_or(f"survey:{index}", pd.DataFrame, from_folder)
 
+    def survey_forecasts(self, indexes: tuple[SurveyIndex, ...]) -> tuple[Any, pd.DataFrame]:
+        """The data folder's forecasts of the first of these indexes that it has."""
+        return self.remembered(_forecasts_in, _stamped(self.library.workbooks().values()), indexes)
+
     def survey_of(self, series: PriceSeries | None) -> pd.DataFrame | None:
         """The professionals' forecasts of this very index, if they are at hand."""
         index = series and SURVEYED.get(series.id)
@@ -167,9 +171,17 @@ def _stamped(paths: Iterable[Path]) -> Files:
     return tuple((str(path), path.stat().st_mtime_ns) for path in paths if path.is_file())
 
 
+def _by_name(workbooks: Files) -> dict[str, Path]:
+    return {Path(path).name: Path(path) for path, _ in workbooks}
+
+
 def _indexes_in(workbooks: Files) -> tuple[SurveyIndex, ...]:
-    return available_indexes({Path(path).name: Path(path) for path, _ in workbooks})
+    return available_indexes(_by_name(workbooks))
 
 
 def _survey_in(workbooks: Files, index: SurveyIndex, prices: PriceSeries | None) -> pd.DataFrame:
-    return survey_table({Path(path).name: Path(path) for path, _ in workbooks}, index, prices)
+    return survey_table(_by_name(workbooks), index, prices)
+
+
+def _forecasts_in(workbooks: Files, indexes: tuple[SurveyIndex, ...]) -> tuple[Any, pd.DataFrame]:
+    return forecasts_in(_by_name(workbooks), indexes)

@@ -11,18 +11,20 @@ import pandas as pd
 
 from core import periods
 from core.cautions import cautions_on
+from core.data.companions import Absent, find_core, find_earlier, find_survey
 from core.data.finder import SURVEYED, Finder
 from core.data.library import local_library
 from core.data.published import published_changes
 from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
-from core.data.request import FILE_OPTIONS, DataRequest
+from core.data.request import CORE_OPTIONS, FILE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
 from core.data.staleness import staleness, survey_staleness
 from core.data.surveys import read_survey_table
 from core.data.vintages import read_vintages
-from core.errors import InputError, quoted
+from core.errors import InputError, blaming, quoted
 from core.sample import take_sample
 
+_NOT_INFLATION = ("real-rate", "surveys")
 _READY_RATE = "The series holds rates, so it is taken as the ex post real rate itself."
 
 
@@ -37,16 +39,19 @@ class PreparedData:
     source: str
     series: PriceSeries | None = None
     """What the rates were made from."""
-    companions: dict[str, pd.Series] = field(default_factory=dict)
-    """Beside a real rate: its `bill_rate` and its `inflation`."""
+    companions: dict[str, Any] = field(default_factory=dict)
+    """Beside a real rate: its `bill_rate` and its `inflation`. For a forecast: `core`, `survey`."""
     _vintages: tuple[pd.Series, ...] = ()
     _unadjusted: PriceSeries | None = None
+    omissions: tuple[str, ...] = ()
+    """Why a companion is missing, and how to get it."""
+    _earlier: pd.Series | None = None
 
     @functools.cached_property
     def changes(self) -> pd.DataFrame:
         """In each period, the percent `change_on_period` and `change_on_year` as published."""
         series = self._found.series if isinstance(self._found.series, PriceSeries) else self.series
-        if series is None or self.request.subject != "inflation":
+        if series is None or self.request.subject in _NOT_INFLATION:
             raise InputError("Only a price series has published changes.", "subject")
         table = published_changes(series, self._unadjusted, self.request.frequency)
         return table.loc[: self.y.index[-1]]
@@ -93,9 +98,63 @@ def prepare(request: DataRequest, data_dir: str | Path | None = None) -> Prepare
 
 
 def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
-    if request.subject != "inflation":
+    if request.subject in _NOT_INFLATION:
         request.refuse(f"to {request.subject}", "vintages")
         return (_surveys if request.subject == "surveys" else _real_rate)(finder, request)
+    data = _inflation(finder, request)
+    if request.subject == "inflation" and not any(getattr(request, name) for name in CORE_OPTIONS):
+        return data
+    found, omissions = {}, []
+    finders = {"core": find_core, "survey": find_survey, "earlier": find_earlier}
+    # Not `data.series`, which is cut and adjusted.
+    headline = data._found.series if isinstance(data._found.series, PriceSeries) else data.series
+    for name in finders if request.subject == "forecast" else ["core"]:
+        try:
+            found[name] = finders[name](finder, data.request, headline)
+        except Absent as absence:
+            if request.subject == "with-core":
+                raise InputError(str(absence), name) from None
+            found[name] = None
+            omissions.append(str(absence))
+    return finder.remembered(_with_companions, data, found, tuple(omissions))
+
+
+def _with_companions(
+    data: PreparedData, found: dict[str, Any], omissions: tuple[str, ...]
+) -> PreparedData:
+    """Core is cut, adjusted and averaged as the headline is."""
+    request, frequency = data.request, periods.frequency_of(data.y.index)
+    alike = replace(request, frequency=frequency, end=str(data.y.index[-1]))
+    companions, sources, earlier = {}, [data.source], None
+    if (core := found["core"]) is not None:
+        try:
+            with blaming("core"):
+                companions["core"] = _from_prices(alike, alike.holding(series=core)).y
+            sources += [f"core: {core.source or core.title}"] * (core.source != data.source)
+        except InputError as error:
+            if request.subject != "forecast" or any(getattr(request, n) for n in CORE_OPTIONS):
+                raise InputError(f"Core inflation cannot be used. {error}", "core") from None
+            omissions += (f"Core inflation is left out. {error}",)
+    if (survey := found.get("survey")) is not None:
+        companions["survey"] = survey
+        sources += filter(None, [survey.attrs.get("source")])
+    if (release := found.get("earlier")) is not None:
+        with blaming("earlier"):
+            earlier = _from_prices(alike, alike.holding(series=release)).y
+    held = {
+        name: False if each is None and name != "earlier" else each for name, each in found.items()
+    }
+    return replace(
+        data,
+        _found=replace(data._found, **dict.fromkeys(CORE_OPTIONS) | held),
+        source="; ".join(sources),
+        companions=companions,
+        omissions=omissions,
+        _earlier=earlier,
+    )
+
+
+def _inflation(finder: Finder, request: DataRequest) -> PreparedData:
     if vintages := _vintages(finder, request):
         return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
     series, request = finder.published(request), replace(request, vintages=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
@@ -16,14 +16,21 @@ from core.periods import Frequency, PeriodLike, parse_span
 from core.sample import Subject
 
 FILE_OPTIONS = ("date_order", "decimal", "encoding", "rows")
+CORE_OPTIONS = ("core", "core_file", "core_column")
 _FLAGS = {"bridge": "no_bridge", "survey": "index"}
+_SUBJECTS_OF = {
+    "bills": ("real-rate",),
+    "survey": ("surveys", "forecast"),
+    "earlier": ("forecast",),
+    **dict.fromkeys(CORE_OPTIONS, ("inflation", "with-core", "forecast")),
+}
 
 
 @dataclass(frozen=True)
 class DataRequest:
     """`core.prepare` turns it into a sample. The fields are the command line's flags.
 
-    `series`, `bills` and `survey` take the data itself as well as its name.
+    `series`, `bills`, `core` and `survey` take the data itself as well as its name.
     """
 
     series: str | PriceSeries | None = None
@@ -47,17 +54,26 @@ class DataRequest:
     subject: Subject = "inflation"
     bills: str | PriceSeries | None = None
     """For a real rate: a series' id, or "bundled" for the quarterly rate that ends in 2009."""
-    survey: str | pd.DataFrame | None = None
-    """For surveys: the forecasts of "gdp", "cpi" or "pce"."""
+    survey: str | pd.DataFrame | Literal[False] | None = None
+    """The forecasts of "gdp", "cpi" or "pce". For a forecast, False leaves the survey out."""
+    core: str | PriceSeries | Literal[False] | None = None
+    """By default that of a headline series in the catalogue. False leaves it out."""
+    core_file: str | Path | None = None
+    core_column: str | None = None
+    """In `core_file`, or else in `file`. Both files are read with the same options."""
+    earlier: PriceSeries | None = None
+    """For a forecast: the release before this one, to tell revisions from news."""
 
     def __post_init__(self) -> None:
         parse_span(self.start, self.end, "monthly")
         if self.series is not None and self.file is not None:
             raise InputError("Both --series and --file are given; keep one of them.")
         require_one_of(self.subject, get_args(Subject), "subject")
-        for name, subject in {"bills": "real-rate", "survey": "surveys"}.items():
-            if self.subject != subject:
+        for name, subjects in _SUBJECTS_OF.items():
+            if self.subject not in subjects:
                 self.refuse(f"to {self.subject}", name)
+        if self.core is not None:
+            self.refuse(f"with --{'no-' * (self.core is False)}core", "core_file", "core_column")
 
     def refuse(self, reason: str, *names: str) -> None:
         """An option that would have no effect is an error, since its user expects one."""
@@ -69,6 +85,13 @@ class DataRequest:
         """For `inflation-lab fit`. Data that has no name there stands as YOUR_FILE."""
         given = source_code.changed_fields(self)
         given.pop("subject", None)
+        given.pop("earlier", None)
+        for name in ("core", "survey"):
+            if given.get(name) is False:
+                given[f"no_{name}"] = not given.pop(name)
+        if isinstance(self.core, PriceSeries):
+            column = given.pop("core").read_with.get("column")
+            given |= {"core_file": "YOUR_CORE_FILE", "core_column": column}
         for name in ("series", "survey"):
             if not isinstance(given.get(name, ""), str):
                 given = {"file": "YOUR_FILE", **getattr(given.pop(name), "read_with", {}), **given}

@@ -105,6 +105,8 @@ class PriceSeries:
             # A slice that stops earlier is old on purpose.
             rates.attrs |= {"stale": (sentence,), "stale_at": str(rates.index[-1])}
         rates.attrs["adjusted"] = seasonal_adjustment.ADJUSTED in self.notes
+        if self.units == "rate" and self.rate_span != "period":
+            rates.attrs["as_given"] = True  # Not known to be log changes.
         if self.rate_span:
             rates.attrs["overlapping"] = self.rate_span == "year"
         elif self.units == "index" or _SAYS_TWELVE_MONTHS.search(self.title):

@@ -26,6 +26,7 @@ from core.errors import InputError, quoted, require_one_of
 SurveyIndex = Literal["gdp", "cpi", "pce"]
 
 FORECASTS = [f"spf_{horizon}" for horizon in range(1, 6)]
+TEN_YEARS = "spf_10_years"
 
 _VARIABLE: dict[SurveyIndex, str] = {"gdp": "PGDP", "cpi": "CPI", "pce": "PCE"}
 PRICES_OF: dict[SurveyIndex, str] = {"gdp": "GDPDEF", "cpi": "CPIAUCSL", "pce": "PCEPI"}
@@ -38,6 +39,7 @@ class _Contents:
     """What some workbooks hold, each thing with the name of its file."""
 
     surveys: list[tuple[SurveyIndex, str, pd.DataFrame]] = field(default_factory=list)
+    ten_years: list[tuple[SurveyIndex, str, pd.Series]] = field(default_factory=list)
     releases: list[tuple[str, pd.Series]] = field(default_factory=list)
     real_time: list[tuple[str, Sheet]] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
@@ -61,24 +63,8 @@ def survey_table(
     """
     require_one_of(index, get_args(SurveyIndex), "index")
     contents = _contents(workbooks)
-    surveys = [(name, frame) for own, name, frame in contents.surveys if own == index]
-    if not surveys:
-        raise InputError(
-            f"No workbook holds the survey's {_VARIABLE[index]} forecasts; get "
-            f"mean_{_VARIABLE[index]}_level.xlsx from the Survey of Professional Forecasters at "
-            f"{_SITE}. {' '.join(contents.skipped[:1])}".strip(),
-            "file",
-        )
-    # Levels give the rates to more digits than the growth workbook, which may be newer.
-    surveys.sort(key=lambda s: (s[1].attrs["rounded"], -s[1].index[-1].ordinal))
-    forecasts, files = surveys[0][1], [surveys[0][0]]
-    for name, frame in surveys[1:]:
-        if len(new := frame.index.difference(forecasts.index)):
-            forecasts = pd.concat([forecasts, frame.loc[new]]).sort_index()
-            files.append(name)
-    quarters = pd.period_range(forecasts.index[0], forecasts.index[-1]) - 1
-    table = forecasts.set_axis(forecasts.index - 1).reindex(quarters)
-
+    table, files = _forecast_table(contents, index)
+    quarters = table.index
     inflation = pd.Series(math.nan, quarters)
     notes: list[str] = []
     for name, rates, how in _inflation_sources(contents, index, prices):
@@ -98,12 +84,53 @@ def survey_table(
     if inflation.isna().any():
         notes.append(f"Inflation is missing in {periods.listed(list(quarters[inflation.isna()]))}.")
     table.insert(0, "inflation", inflation)
-    table.attrs = {
-        "notes": (*notes, *contents.skipped),
-        "source": "Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters "
-        f"({'; '.join(dict.fromkeys(files))})",
-    }
+    table.attrs = {"notes": (*notes, *contents.skipped), "source": _source(files)}
     return table
+
+
+def forecasts_in(
+    workbooks: Mapping[str, bytes | Path], indexes: tuple[SurveyIndex, ...]
+) -> tuple[SurveyIndex, pd.DataFrame]:
+    """The first of `indexes` that is there, and its `survey_table` without the inflation.
+
+    The forecast for ten years is a further column, if its workbook is there too.
+    """
+    for index in indexes:
+        require_one_of(index, get_args(SurveyIndex), "index")
+    contents = _contents(workbooks)
+    index = next((i for i in indexes for own, _, _ in contents.surveys if own == i), indexes[0])
+    table, files = _forecast_table(contents, index)
+    if found := [(name, rates) for own, name, rates in contents.ten_years if own == index]:
+        name, rates = max(found, key=lambda each: each[1].index[-1])
+        table[TEN_YEARS] = rates.set_axis(rates.index - 1)
+        files.append(name)
+    table.attrs = {"source": _source(files)}
+    return index, table
+
+
+def _forecast_table(contents: _Contents, index: SurveyIndex) -> tuple[pd.DataFrame, list[str]]:
+    surveys = [(name, frame) for own, name, frame in contents.surveys if own == index]
+    if not surveys:
+        raise InputError(
+            f"No workbook holds the survey's {_VARIABLE[index]} forecasts; get "
+            f"mean_{_VARIABLE[index]}_level.xlsx from the Survey of Professional Forecasters at "
+            f"{_SITE}. {' '.join(contents.skipped[:1])}".strip(),
+            "file",
+        )
+    # Levels give the rates to more digits than the growth workbook, which may be newer.
+    surveys.sort(key=lambda s: (s[1].attrs["rounded"], -s[1].index[-1].ordinal))
+    forecasts, files = surveys[0][1], [surveys[0][0]]
+    for name, frame in surveys[1:]:
+        if len(new := frame.index.difference(forecasts.index)):
+            forecasts = pd.concat([forecasts, frame.loc[new]]).sort_index()
+            files.append(name)
+    quarters = pd.period_range(forecasts.index[0], forecasts.index[-1]) - 1
+    return forecasts.set_axis(forecasts.index - 1).reindex(quarters), files
+
+
+def _source(files: list[str]) -> str:
+    names = "; ".join(dict.fromkeys(files))
+    return f"Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters ({names})"
 
 
 def read_survey_table(source: Source, name: str = "") -> pd.DataFrame:
@@ -154,6 +181,9 @@ def _recognise(contents: _Contents, name: str, sheet: Sheet, book: list[Sheet]) 
         for index, variable in _VARIABLE.items():
             if f"{variable}2" in headings or f"D{variable}2" in headings:
                 contents.surveys.append((index, name, _forecasts(table_of([sheet], name), index)))
+            if f"{variable}10" in headings:
+                rates = _log_rates(_column(table_of([sheet], name), f"{variable}10"))
+                contents.ten_years.append((index, name, rates))
     elif len(headings) > 1 and re.fullmatch(r"P\d\d[QM]\d\d?", headings[1]):
         contents.real_time.append((name, sheet))
     elif headings[1:4] == ["FIRST", "SECOND", "THIRD"] and _is_about_gdp_prices(name, book):

@@ -2,28 +2,35 @@
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
 from core import periods
 from core.data.surveys import FORECASTS
-from core.evaluation.history import trailing_averages
 from core.evaluation.pool import EVIDENCE_YEARS
 from core.evaluation.scores import LEVELS
 
 _NORMAL = ndtri(LEVELS)
 
 
-def past_year_forecast(known: np.ndarray, per_year: int, horizon: int) -> np.ndarray:
-    """Percentiles: Atkeson and Ohanian's forecast, with normal errors as large as its past ones."""
-    recent = known[-((EVIDENCE_YEARS + 1) * per_year + horizon - 1) :]
-    years = sliding_window_view(recent, per_year)
-    counts = np.isfinite(years).sum(axis=1)
-    forecasts = np.nansum(years, axis=1) / np.where(counts, counts, np.nan)
-    errors = trailing_averages(recent, horizon)[per_year - 1 + horizon :] - forecasts[:-horizon]
-    errors = errors[np.isfinite(errors)]
-    size = np.sqrt(np.mean(errors**2)) if len(errors) else np.nanstd(known)
-    return forecasts[-1] + size * _NORMAL
+def past_year_forecast(known: np.ndarray, per_year: int, steps: list[int]) -> np.ndarray:
+    """(steps, 99): Atkeson and Ohanian's forecast, with normal errors as large as its past ones."""
+    evidence = EVIDENCE_YEARS * per_year
+    recent = known[-(evidence + per_year + steps[-1] - 1) :]
+    missing = np.isnan(recent)
+    sums, gaps = (np.append(0, np.cumsum(each)) for each in (np.nan_to_num(recent), missing))
+    counts = per_year - (gaps[per_year:] - gaps[:-per_year])
+    forecasts = (sums[per_year:] - sums[:-per_year]) / np.where(counts, counts, np.nan)
+    # For each step, the places in `sums` of the latest origins whose outcomes are known.
+    lengths = np.array(steps)[:, None]
+    origins = len(recent) - lengths - np.arange(evidence)
+    scored = origins >= per_year
+    origins, ends = np.where(scored, origins, per_year), np.where(scored, origins + lengths, 0)
+    errors = (sums[ends] - sums[origins]) / lengths - forecasts[origins - per_year]
+    scored &= (gaps[ends] == gaps[origins]) & np.isfinite(errors)
+    sizes = np.sqrt((errors**2).sum(axis=1, where=scored) / np.maximum(scored.sum(axis=1), 1))
+    if not scored.any(axis=1).all():
+        sizes[~scored.any(axis=1)] = np.nanstd(known)
+    return forecasts[-1] + sizes[:, None] * _NORMAL
 
 
 def survey_forecasts(table: pd.DataFrame, origins: pd.PeriodIndex, horizon: int) -> pd.Series:

@@ -2,14 +2,13 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
-import pandas as pd
 
 from core import source_code
-from core.errors import InputError, quoted
-from core.evaluation.record import BENCHMARK, POOL, SURVEY
+from core.errors import InputError, quoted, require_one_of
+from core.evaluation.record import BENCHMARK, POOL, SURVEY, PoolRule
 from core.models.registry import MODELS, name_of, names_in_record
 from core.models.shared.specification import Model
 
@@ -56,8 +55,49 @@ def by_name(models: Models | None, also: Sequence[str] = (), seed: int = 0) -> d
     return found
 
 
-def pooled_by_default() -> list[str]:
-    return [name for name in names_in_record() if MODELS[name].in_pool]
+@dataclasses.dataclass(frozen=True)
+class Choice:
+    shown: tuple[str, ...]
+    models: dict[str, Any]
+    """Those to run: the ones shown, and the members of a learned pool."""
+    pool: PoolRule | None
+    learned_from: tuple[str, ...] = ()
+
+
+def choose(models: Models | None, pool: PoolRule | None, with_core: bool, seed: int = 0) -> Choice:
+    """Unless `pool` says otherwise, a pool beside two or more named models is learned from them."""
+    if pool is not None:
+        require_one_of(pool, get_args(PoolRule), "pool")
+    usual = [name for name in names_in_record() if MODELS[name].in_pool]
+    if models is None:
+        at_hand = [n for n in names_in_record() if with_core or not needs_core(n)]
+        models, pool = [POOL, *(usual if pool == "learned" else at_hand)], pool or "equal"
+    named = by_name(models, also=[POOL], seed=seed)
+    members = {name: model for name, model in named.items() if name != POOL}
+    if not with_core and (name := next(filter(needs_core, map(name_of, members.values())), None)):
+        raise InputError(
+            f"The model {name} needs core inflation, and none is at hand; give a core series, or "
+            "leave the model out.",
+            "models",
+        )
+    pooled: list[str] = []
+    if POOL in named or pool is not None:
+        pool = pool or ("learned" if len(members) > 1 else "equal")
+        named |= {POOL: None}
+    if pool == "learned":
+        pooled = list(members) if len(members) > 1 else usual
+        members = by_name(pooled, seed=seed) | members if len(members) < 2 else members
+    place = dict.fromkeys([POOL, *MODELS, *named])
+    return Choice(
+        tuple(name for name in place if name in named),
+        {name: members[name] for name in place if name in members},
+        pool,
+        tuple(name for name in place if name in pooled),
+    )
+
+
+def needs_core(name: str | None) -> bool:
+    return name in MODELS and "inflation" not in MODELS[str(name)].inputs
 
 
 def _label(model: object) -> str:
@@ -69,13 +109,13 @@ def _label(model: object) -> str:
     return (name_of(model) or type(model).__name__) + f"({settings})" * bool(settings)
 
 
-def runs_in_one_pass(model: object) -> bool:
-    """Whether it has `simulate_from_origins`, the short cut that docs/development.md describes.
+def has_short_cut(model: object, method: str) -> bool:
+    """Whether it has one of the methods that docs/development.md describes.
 
     A subclass with a `fit` of its own cannot use its parent's.
     """
-    owners = (vars(kind).keys() & {"fit", "simulate_from_origins"} for kind in type(model).__mro__)
-    return "simulate_from_origins" in next(filter(None, owners), ())
+    owners = (vars(kind).keys() & {"fit", method} for kind in type(model).__mro__)
+    return method in next(filter(None, owners), ())
 
 
 def simulated_paths(fit: Any, horizon: int, draws: int, seed: int) -> np.ndarray:
@@ -85,12 +125,3 @@ def simulated_paths(fit: Any, horizon: int, draws: int, seed: int) -> np.ndarray
     if paths.shape != (horizon, draws):
         raise TypeError(f"simulate must give (horizon, draws) paths, not the shape {paths.shape}.")
     return paths
-
-
-def paths_after(
-    model: Any, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
-) -> np.ndarray:
-    """Shape (origins, horizon, draws). No origin's paths know what came after it."""
-    if runs_in_one_pass(model):
-        return model.simulate_from_origins(y.loc[: origins[-1]], origins, horizon, draws, seed)
-    return np.array([simulated_paths(model.fit(y.loc[:t]), horizon, draws, seed) for t in origins])

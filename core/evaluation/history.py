@@ -1,5 +1,6 @@
 """What was known at each origin."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -54,6 +55,30 @@ class History:
         origins = pd.PeriodIndex(sorted(known))
         first_end = None if revised else vintages[0].index[-1]
         return cls(origins, tuple(known[origin] for origin in origins), latest, first_end)
+
+    @classmethod
+    def ending_with(cls, y: pd.Series) -> Self:
+        """The last rate is an origin, even in a series that is too short for a record."""
+        y = _as_rates(y)
+        origins = y.index[-1:]
+        if y.count() >= FEWEST_KNOWN[periods.frequency_of(y.index)] and published(y)[-1]:
+            origins = cls.of(y).origins
+        return cls(origins, (y,) * len(origins), y, None)
+
+    @property
+    def per_year(self) -> int:
+        return periods.PER_YEAR[periods.frequency_of(self.origins)]
+
+    def estimated(self, position: int, every: int) -> pd.Period:
+        """The schedule follows the calendar, so it does not move with the origins asked for."""
+        origin = self.origins[position]
+        return max(self.origins[0], origin - origin.ordinal % every)
+
+    def groups(self, positions: range, every: int) -> list[list[int]]:
+        """The positions that share an estimation and an edition of the data."""
+        ordinals = self.origins.asi8
+        same = itertools.groupby(positions, lambda i: (ordinals[i] // every, id(self.editions[i])))
+        return [list(rows) for _, rows in same]
 
     def known_at(self, position: int) -> np.ndarray:
         edition = self.editions[position]

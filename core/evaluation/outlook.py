@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,24 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import periods
 from core.doubts import doubts_about
-from core.errors import InputError, require_integer, require_number, require_one_of
-from core.evaluation import forecasters, scores
+from core.errors import InputError, require_integer, require_one_of
+from core.evaluation import forecasters, passes, scores, year_ahead
 from core.evaluation.forecasters import FAILURES, Models, cause_of
 from core.evaluation.pool import Pool
-from core.evaluation.record import POOL, Record, require_record_of
-from core.forecasts import (
-    FAN_QUANTILES,
-    LARGEST_SEED,
-    NEXT_YEAR_DRAWS,
-    row_quantiles,
-    running_average,
-)
+from core.evaluation.record import POOL, PoolRule, Record, require_record_of
+from core.evaluation.today import Today
+from core.forecasts import LARGEST_SEED
 from core.periods import PeriodLike
 from core.result import Result
 from core.runtime import work
-from core.sample import LARGEST_RATE, Sample, on_periods, take_sample
+from core.sample import Sample
 
 _COLUMNS = [
     *(f"{what}{edge}" for what in ("long_run", "next_year") for edge in ("", "_lower", "_upper")),
@@ -45,9 +38,10 @@ class _Opinion:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outlook:
-    """The coming year by every model, and by their pool if there are several.
+    """The coming year by every model and by the pool, as the record forecasts it at this origin.
 
-    Give a `record` for the pool's latest weights and spread; without one, all models count alike.
+    A learned pool takes its weights and spread from a `record` of it; without one, its models
+    count alike. The equal pool needs no record.
     """
 
     sample: Sample
@@ -55,10 +49,14 @@ class Outlook:
     failures: dict[str, str]
     """Why a model is missing."""
     _pooled: tuple[str, ...]
+    """The members of a learned pool."""
+    _equal_pool: np.ndarray | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (POOL,) * (len(self._pooled) > 1) + tuple(self._opinions)
+        return (POOL,) * (len(self._pooled) > 1 or self._equal_pool is not None) + tuple(
+            self._opinions
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -87,23 +85,12 @@ class Outlook:
 
     def fan(self, name: str = POOL, record: Record | None = None) -> pd.DataFrame:
         """Quantiles of inflation over the year up to each period, from the newest for a year on."""
-        per_year, index = self.sample.per_year, self.sample.index
-        percentiles = self._percentiles(name, record)
-        ahead = np.column_stack([scores.quantile(percentiles, level) for level in FAN_QUANTILES])
-        ahead = np.vstack([np.zeros(len(FAN_QUANTILES)), ahead]) * np.arange(per_year + 1)[:, None]
-        past = np.concatenate([np.full(per_year, np.nan), self.sample.earlier, self.sample.values])
-        known = [past[len(past) - per_year + step :].sum() for step in range(per_year + 1)]
-        rates = (np.array(known)[:, None] + ahead) / per_year
-        return pd.DataFrame(rates, pd.period_range(index[-1], periods=per_year + 1), FAN_QUANTILES)
+        return year_ahead.fan(self.sample, self._percentiles(name, record))
 
     def chances(self, levels: Sequence[float], record: Record | None = None) -> pd.DataFrame:
         """The probability that next year's inflation lies in each interval that `levels` mark."""
-        for level in levels:
-            require_number(level, "levels", -LARGEST_RATE, LARGEST_RATE)
-        edges = np.unique(np.asarray(levels, float))
-        below = [scores.chance_below(self._percentiles(n, record)[-1], edges) for n in self.names]
-        intervals = pd.IntervalIndex.from_breaks([-math.inf, *edges, math.inf])
-        return pd.DataFrame(np.diff(below, prepend=0, append=1), list(self.names), intervals)
+        years = {name: self._percentiles(name, record)[-1] for name in self.names}
+        return year_ahead.chances(years, levels)
 
     def __repr__(self) -> str:
         return f"<Outlook: {self.sample.name} from {self.sample.index[-1]}>"
@@ -114,8 +101,10 @@ class Outlook:
             require_record_of(self.sample, record)
         if name != POOL:
             return self._opinions[name].percentiles
+        if self._equal_pool is not None:
+            return self._equal_pool
         weights, spread = np.ones(len(self._pooled)), 1.0
-        if record is not None:
+        if record is not None and record.rule == "learned":
             latest = record.between(end=self.sample.index[-1]).weights().iloc[-1]
             if (earned := latest.reindex(list(self._pooled)).fillna(0)).sum() > 0:
                 weights, spread = earned.to_numpy(), latest["spread"]
@@ -132,6 +121,9 @@ def outlook(
     readings: Sequence[float] = (),
     annualised: bool = False,
     seed: int = 0,
+    pool: PoolRule | None = None,
+    core: pd.Series | None = None,
+    survey: pd.DataFrame | None = None,
 ) -> Outlook:
     """Fit each model, given as for `evaluate`. The outlook so far is published as it grows.
 
@@ -139,25 +131,32 @@ def outlook(
     give them, or with `annualised` rates like those of `y`.
     """
     require_integer(seed, "seed", 0, LARGEST_SEED)
-    chosen = forecasters.by_name(models, seed=seed)
-    names, pooled = list(chosen), forecasters.pooled_by_default() if models is None else chosen
-    y = _continued(y, readings, annualised) if len(readings) else y
-    sample = take_sample(y, start)
+    choice = forecasters.choose(models, pool, core is not None, seed)
+    if choice.pool is None and len(choice.models) > 1:
+        choice = forecasters.choose(models, "learned", core is not None, seed)
+    today = Today.of(y, start, core, survey, readings, annualised)
+    names, equal, left_out = list(choice.models), None, {}
+    if choice.pool == "equal":
+        try:
+            equal = today.mixture(today.coming_year, seed).percentiles[-1]
+        except InputError as error:
+            left_out[POOL] = str(error)
 
     def gathered(results: list[_Opinion | str]) -> Outlook:
         found = dict(zip(names, results, strict=False))
         opinions = {name: each for name, each in found.items() if isinstance(each, _Opinion)}
         failures = {name: each for name, each in found.items() if isinstance(each, str)}
-        return Outlook(sample, opinions, failures, tuple(n for n in opinions if n in pooled))
+        pooled = tuple(name for name in opinions if name in choice.learned_from)
+        return Outlook(today.sample, opinions, left_out | failures, pooled, equal)
 
     def so_far(results: list[_Opinion | str]) -> None:
-        if (partial := gathered(results)).names:
+        if (partial := gathered(results))._opinions:
             work.publish(partial)
 
-    opinion = functools.partial(_opinion, y, start, seed)
-    whole = gathered(work.run_chunks(opinion, list(chosen.values()), "Fitting the models", so_far))
+    opinion, specifications = functools.partial(_opinion, today, seed), list(choice.models.values())
+    whole = gathered(work.run_chunks(opinion, specifications, "Fitting the models", so_far))
     if not whole.names:
-        raise InputError(whole.failures[names[0]], "series")
+        raise InputError(next(iter(whole.failures.values())), "series")
     return whole
 
 
@@ -176,30 +175,23 @@ def _row(model: str, start: PeriodLike | None, seed: int, y: pd.Series) -> pd.Se
         return str(error)
 
 
-def _continued(y: pd.Series, readings: Sequence[float], annualised: bool) -> pd.Series:
-    y = on_periods(y)
-    for reading in readings:
-        require_number(reading, "readings", -1e6 if annualised else -99, 1e6)
-    rates = np.asarray(readings, float)
-    if not annualised:
-        rates = 100 * periods.PER_YEAR[periods.frequency_of(y.index)] * np.log1p(rates / 100)
-    index = pd.period_range(y.index[0], periods=len(y) + len(rates))
-    longer = pd.Series(np.concatenate([y.to_numpy(), rates]), index, name=y.name)
-    longer.attrs = y.attrs
-    return longer
-
-
-def _opinion(y: pd.Series, start: PeriodLike | None, seed: int, model: Any) -> _Opinion | str:
-    per_year = periods.PER_YEAR[periods.frequency_of(y.index)]
+def _opinion(today: Today, seed: int, model: Any) -> _Opinion | str:
+    """The forecast is the record's, with parameters from the start of the year. The facts on the
+    long run and the newest figure are from a fit to all the data.
+    """
+    history, companions = today.history, passes.taken_by(model, today.companions)
+    task = passes.pass_over(
+        history, [len(history.origins) - 1], history.per_year, model, companions
+    )
+    forecast = passes.run_pass(today.coming_year, seed, task)
+    if forecast.failures[0]:
+        return forecast.failures[0]
+    percentiles = forecast.percentiles[0]
     try:
-        if start is None or "start" not in inspect.signature(model.fit).parameters:
-            fit = model.fit(y.loc[take_sample(y, start).index[0] :])
+        if today.start is None or "start" not in inspect.signature(model.fit).parameters:
+            fit = model.fit(history.latest, **companions)
         else:
-            fit = model.fit(y, start=start)
-        averages = running_average(
-            forecasters.simulated_paths(fit, per_year, NEXT_YEAR_DRAWS, seed)
-        )
-        percentiles = row_quantiles(averages, scores.LEVELS.tolist())
+            fit = model.fit(today.y, start=today.start, **companions)
         if not isinstance(fit, Result):
             return _Opinion(percentiles, {}, ())
         path, newest = fit.long_run_path(), fit.predictive().iloc[-1]

@@ -23,6 +23,7 @@ POOL, BENCHMARK, SURVEY = "pool", "benchmark", "survey"
 BANDS = ("q05", "q25", "median", "q75", "q95")
 
 Loss = Literal["absolute", "squared", "crps"]
+PoolRule = Literal["equal", "learned"]
 
 _SCORES = {
     "scored": ("Scored", ",.0f"),
@@ -38,6 +39,7 @@ _SCORES = {
     "coverage50": ("In 50%", ".1%"),
     "coverage90": ("In 90%", ".1%"),
 }
+_BY_PERIOD = ["scored", "rmse", "relative_rmse", "coverage50", "coverage90"]
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,14 @@ class Design:
     members: tuple[str, ...]
     """The models that were run."""
     pooled: tuple[str, ...]
+    rule: PoolRule | None
+    """Of the pool, if there is one."""
 
 
 def fan_steps(horizon: int) -> list[int]:
     """The horizons at which a fan is kept. The last is the one that is scored."""
-    return sorted({1, *(math.ceil(horizon * quarter / 4) for quarter in range(1, 5))})
+    quarters = (math.ceil(horizon * quarter / 4) for quarter in range(1, 5))
+    return sorted({*range(1, min(horizon, 12) + 1), *quarters})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +83,11 @@ class Record:
     @property
     def horizon(self) -> int:
         return self._design.horizon
+
+    @property
+    def rule(self) -> PoolRule | None:
+        """How the pool was made, if the record has one."""
+        return self._design.rule
 
     @property
     def frequency(self) -> Frequency:
@@ -151,6 +161,19 @@ class Record:
             rows[SURVEY] = self._point_scores(medians.to_numpy())
         return pd.DataFrame(list(rows.values()), list(rows), list(_SCORES), dtype=float)
 
+    def by_period(self, name: str = POOL) -> pd.DataFrame:
+        """The scores of the origins in each five years of the calendar that have an outcome."""
+        years = self.origins.year[np.isfinite(self._outcomes)]
+        rows = {}
+        for block in np.unique(years // 5):
+            first, last = years[years // 5 == block][[0, -1]]
+            part, row = self.between(first, last), self._row(name)
+            found = part._point_scores(scores.quantile(part._percentiles[row], 0.5))
+            found |= {"coverage50": part._coverage(part._percentiles[row], 0.25)}
+            found |= {"coverage90": part._coverage(part._percentiles[row], 0.05)}
+            rows[f"{first}-{last}" if last > first else str(first)] = found
+        return pd.DataFrame(list(rows.values()), list(rows), _BY_PERIOD, dtype=float)
+
     def professionals(self, survey: pd.DataFrame) -> pd.Series:
         """The survey's forecast at the origins that it fits; NaN at the others."""
         return survey_forecasts(survey, self.origins, self.horizon)
@@ -175,8 +198,11 @@ class Record:
             "the newest vintage."
             if design.real_time
             else "Revised data was used, not the figures as first published.",
-            f"Parameters were estimated every {every}, from the data up to then.",
         ]
+        if design.members:
+            notes.append(f"Parameters were estimated every {every}, from the data up to then.")
+        if design.rule == "equal":
+            notes.append(self._membership())
         if len(skipped := pd.period_range(*self.origins[[0, -1]]).difference(self.origins)):
             why = "no vintage ends there" if design.real_time else "no new rate was out then"
             notes.append(f"There is no forecast from {periods.listed(list(skipped), 2)}: {why}.")
@@ -206,7 +232,10 @@ class Record:
             others[SURVEY] = entry(SURVEY, made.dropna(subset="median"))
         if POOL in models:
             latest = self.weights().iloc[-1].to_dict()
-            models[POOL] = {"spread": latest.pop("spread"), "weights": latest, **models[POOL]}
+            pool = {"rule": self._design.rule, "spread": latest.pop("spread"), "weights": latest}
+            by_period = self.by_period().astype({"scored": int}).rename_axis("period")
+            pool["by_period"] = by_period.reset_index().to_dict("records")
+            models[POOL] = pool | models[POOL]
         return strict_json(
             {
                 "series": str(self._y.name or "series"),
@@ -223,14 +252,14 @@ class Record:
         )
 
     def summary(self, survey: pd.DataFrame | None = None) -> str:
-        table = self.scores(survey)
-        for key, (_, form) in _SCORES.items():
-            table[key] = ["-" if np.isnan(x) else format(x, form) for x in table[key]]
-        unit = periods.UNIT[self.frequency]
+        tables, unit = [printed_scores(self.scores(survey))], periods.UNIT[self.frequency]
+        if POOL in self.names and len(by_period := self.by_period()) > 1:
+            tables.append(f"The pool, by the year of the origin\n{printed_scores(by_period)}")
+        learned = f"The pool combines {', '.join(self._design.pooled)}."
         notes = [
             "Ratios and Diebold-Mariano (DM) tests are against the benchmark, the past year's "
             "average, on the same origins; a negative DM favours the model.",
-            *[f"The pool combines {', '.join(self._design.pooled)}."] * (POOL in self.names),
+            *[learned] * (self._design.rule == "learned"),
             *self.notes,
         ]
         return "\n".join(
@@ -239,7 +268,7 @@ class Record:
                 f"{self.horizon} {unit}{'s' * (self.horizon > 1)}",
                 f"Origins {self.origins[0]} to {self.origins[-1]}",
                 "",
-                table.to_string(header=[label for label, _ in _SCORES.values()]),
+                "\n\n".join(tables),
                 "",
                 *map(printed_note, notes),
             ]
@@ -255,6 +284,17 @@ class Record:
     @cached_property
     def _crps(self) -> np.ndarray:
         return scores.crps(self._percentiles, self._outcomes)
+
+    def _membership(self) -> str:
+        members = []
+        for name, weights in self.weights().drop(columns="spread").items():
+            if (count := int((weights > 0).sum())) == len(weights):
+                members.append(member_in_words(str(name)))
+            elif count:
+                members.append(
+                    f"{member_in_words(str(name))} (at {count:,} of {len(weights):,} origins)"
+                )
+        return f"The pool is an equal mixture of {periods.joined(members) or 'nothing'}."
 
     def _row(self, name: str) -> int:
         require_one_of(name, self.names, "name")
@@ -304,6 +344,18 @@ def require_record_of(sample: Sample, record: Record) -> None:
             f"{quoted(sample.name)}; make one from the same data with core.evaluate.",
             "record",
         )
+
+
+def member_in_words(name: str) -> str:
+    return {"als-sv": "als-sv with stationary futures", SURVEY: "the survey"}.get(name, name)
+
+
+def printed_scores(table: pd.DataFrame) -> str:
+    cells = {
+        key: ["-" if np.isnan(x) else format(x, _SCORES[key][1]) for x in table[key]]
+        for key in table
+    }
+    return pd.DataFrame(cells, table.index).to_string(header=[_SCORES[key][0] for key in table])
 
 
 def bounds(origins: pd.PeriodIndex, start: PeriodLike | None, end: PeriodLike | None) -> slice:

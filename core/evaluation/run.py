@@ -1,31 +1,29 @@
 """Running every model from every past origin."""
 
 import functools
-import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from core import periods
 from core.errors import InputError, require_integer
-from core.evaluation import forecasters
+from core.evaluation import forecasters, mixture, passes
 from core.evaluation.benchmarks import past_year_forecast
-from core.evaluation.forecasters import FAILURES, Models, cause_of
+from core.evaluation.companions import checked_companions
+from core.evaluation.forecasters import Models
 from core.evaluation.history import History
+from core.evaluation.passes import Forecasts
 from core.evaluation.pool import EVIDENCE_YEARS, PastOutcome, Pool
-from core.evaluation.record import BENCHMARK, POOL, Design, Record, bounds, fan_steps
+from core.evaluation.record import BENCHMARK, POOL, Design, PoolRule, Record, bounds, fan_steps
 from core.evaluation.scores import LEVELS, quantile
-from core.forecasts import FAN_QUANTILES, LARGEST_SEED, row_quantiles
-from core.models.registry import MODELS
+from core.forecasts import FAN_QUANTILES, LARGEST_SEED
 from core.periods import PeriodLike
 from core.runtime import work
 
-DRAWS = 2000
 LONGEST_YEARS = 10
 MOST_ORIGINS = 2400
+_NO_MEMBER = "No model gave a forecast."
 
 
 def evaluate(
@@ -37,99 +35,46 @@ def evaluate(
     horizon: int | None = None,
     reestimate: int | None = None,
     seed: int = 0,
+    pool: PoolRule | None = None,
+    core: pd.Series | None = None,
+    survey: pd.DataFrame | None = None,
 ) -> Record:
     """Forecast average inflation over the next `horizon` periods from each origin in start..end.
 
     `y` is inflation, or its vintages, oldest first. Parameters are estimated every `reestimate`
     periods. Both default to a year. `models` are names or specifications, in a list or under
-    names of your own. The record so far is published as it grows.
+    names of your own. `core` and `survey` give the equal pool its third and fourth members. The
+    record so far is published as it grows.
     """
-    shown, members, pooled = _chosen(models)
+    choice = forecasters.choose(models, pool, core is not None)
     history = History.of(y)
-    per_year = periods.PER_YEAR[periods.frequency_of(history.origins)]
+    companions, per_year = checked_companions(history.latest, core, survey), history.per_year
     horizon = per_year if horizon is None else horizon
     reestimate = per_year if reestimate is None else reestimate
     require_integer(horizon, "horizon", 1, LONGEST_YEARS * per_year)
     require_integer(reestimate, "reestimate", 1, LONGEST_YEARS * per_year)
     require_integer(seed, "seed", 0, LARGEST_SEED)
     real_time = history.real_time_from is not None
-    ledger = _Ledger(
-        history, shown, Design(horizon, reestimate, real_time, tuple(members), pooled), start, end
+    design = Design(
+        horizon, reestimate, real_time, tuple(choice.models), choice.learned_from, choice.pool
     )
+    ledger = _Ledger(history, choice.shown, design, start, end)
+    targets = passes.averages(fan_steps(horizon))
+    if choice.pool == "equal":
+        ledger.take(mixture.mix(history, ledger.asked, targets, companions, seed))
 
-    def so_far(results: list[_Forecasts]) -> None:
-        if ledger.enter(results) and ledger.done > ledger.first_shown:
+    def so_far(results: list[Forecasts]) -> None:
+        if ledger.enter(results) and ledger.done > ledger.asked.start:
             work.publish(ledger.record())
 
-    passes = [
-        _Pass(model, history.editions[rows[0]], ledger.estimated(rows[0]), history.origins[rows])
+    tasks = [
+        passes.pass_over(history, rows, reestimate, model, companions)
         for rows in ledger.groups
-        for model in members.values()
+        for model in choice.models.values()
     ]
-    forecast = functools.partial(_forecast, horizon, seed)
-    ledger.enter(work.run_chunks(forecast, passes, "Forecasting from each past origin", so_far))
+    forecast = functools.partial(passes.run_pass, targets, seed)
+    ledger.enter(work.run_chunks(forecast, tasks, "Forecasting from each past origin", so_far))
     return ledger.record()
-
-
-def _chosen(models: Models | None) -> tuple[tuple[str, ...], dict[str, Any], tuple[str, ...]]:
-    """What to report, to run and to pool. A pool of fewer than two models is the usual one."""
-    named = forecasters.by_name(models, also=[POOL])
-    members = {name: model for name, model in named.items() if name != POOL}
-    pooled = list(members) if POOL in named else []
-    if POOL in named and (models is None or len(members) < 2):
-        pooled = forecasters.pooled_by_default()
-        members = forecasters.by_name(pooled) | members
-    place = dict.fromkeys([POOL, *MODELS, *named])
-    return (
-        tuple(name for name in place if name in named),
-        {name: members[name] for name in place if name in members},
-        tuple(name for name in place if name in pooled),
-    )
-
-
-class _Pass(NamedTuple):
-    """One estimation, and one pass of the filter."""
-
-    model: Any
-    y: pd.Series
-    estimated: pd.Period
-    origins: pd.PeriodIndex
-
-
-@dataclass(frozen=True)
-class _Forecasts:
-    percentiles: np.ndarray
-    """(origins, fan steps, 99)"""
-    failures: list[str]
-    """For each origin, why it has no forecast; empty if it has one."""
-
-
-def _forecast(horizon: int, seed: int, task: _Pass) -> _Forecasts:
-    """A failure costs only the origins at which it would have happened then."""
-    steps = fan_steps(horizon)
-
-    one_pass = forecasters.runs_in_one_pass(task.model)
-
-    def attempt(origins: pd.PeriodIndex) -> _Forecasts:
-        asked = origins.union(pd.PeriodIndex([task.estimated])) if one_pass else origins
-        try:
-            with np.errstate(all="ignore"):
-                paths = forecasters.paths_after(task.model, task.y, asked, horizon, DRAWS, seed)
-                paths = paths[-len(origins) :]
-                averages = [paths[:, :step].mean(axis=1) for step in steps]
-                percentiles = np.stack([row_quantiles(a, LEVELS.tolist()) for a in averages], 1)
-        except FAILURES as error:
-            # Each call estimates on the same data, so one that fails there fails for all.
-            if len(origins) > 1 and not (one_pass and attempt(asked[:1]).failures[0]):
-                parts = [attempt(origins[i : i + 1]) for i in range(len(origins))]
-                rows = np.concatenate([part.percentiles for part in parts])
-                return _Forecasts(rows, [part.failures[0] for part in parts])
-            nothing = np.full((len(origins), len(steps), len(LEVELS)), np.nan)
-            return _Forecasts(nothing, [cause_of(error)] * len(origins))
-        finite = np.isfinite(averages[-1]).all(axis=1)
-        return _Forecasts(percentiles, ["" if ok else "Its forecasts explode." for ok in finite])
-
-    return attempt(task.origins)
 
 
 class _Ledger:
@@ -145,25 +90,22 @@ class _Ledger:
     ) -> None:
         self._history, self._shown, self._design = history, (*shown, BENCHMARK), design
         origins = history.origins
-        self._per_year = periods.PER_YEAR[periods.frequency_of(origins)]
+        self._per_year = history.per_year
         self._reach = EVIDENCE_YEARS * self._per_year + design.horizon - 1
         offered = int(origins.searchsorted(history.real_time_from or origins[0]))
         asked = bounds(origins[offered:], start, end)
-        self.first_shown, stop = offered + asked.start, offered + asked.stop
-        if stop - self.first_shown > MOST_ORIGINS:
+        self.asked = range(offered + asked.start, stop := offered + asked.stop)
+        if len(self.asked) > MOST_ORIGINS:
             raise InputError(
-                f"The record would have {stop - self.first_shown:,} origins and the limit is "
+                f"The record would have {len(self.asked):,} origins and the limit is "
                 f"{MOST_ORIGINS:,}; choose a later start.",
                 "start",
             )
-        # The pool's first weights need the forecasts of the years before.
-        self.done = self._evidence(self.first_shown).start if POOL in shown else self.first_shown
-        self.groups = [
-            list(rows)
-            for _, rows in itertools.groupby(
-                range(self.done, stop), lambda i: (self.estimated(i), id(history.editions[i]))
-            )
-        ]
+        self.done = self.asked.start
+        if design.rule == "learned":
+            # Its first weights need the forecasts of the years before.
+            self.done = self._evidence(self.done).start
+        self.groups = history.groups(range(self.done, stop), design.reestimate)
         self._names = (*design.members, POOL, BENCHMARK)
         self._percentiles = np.empty((len(self._names), stop, len(LEVELS)))
         self._steps = fan_steps(design.horizon)
@@ -173,28 +115,31 @@ class _Ledger:
         self._pooled = np.isin(design.members, design.pooled)
         self._past_outcomes: list[PastOutcome | None] = [None] * stop
         self._groups_entered = 0
+        self._mixture: mixture.Mixture | None = None
 
-    def estimated(self, position: int) -> pd.Period:
-        """The schedule follows the calendar, so it does not move with the origins asked for."""
-        origins = self._history.origins
-        origin = origins[position]
-        return max(origins[0], origin - origin.ordinal % self._design.reestimate)
+    def take(self, equal: mixture.Mixture) -> None:
+        """The equal pool, which needs none of the models that are scored beside it."""
+        self._mixture, self._design = equal, replace(self._design, pooled=tuple(equal.members))
+        self._pools = np.full((self.asked.stop, len(equal.members) + 1), np.nan)
+        self._pools[self.asked] = np.column_stack([equal.weights, equal.spreads])
 
-    def enter(self, results: list[_Forecasts]) -> bool:
+    def enter(self, results: list[Forecasts]) -> bool:
         """Whether these leading results complete any further origin."""
         count, before = len(self._design.members), self.done
-        for number in range(self._groups_entered, len(results) // count):
+        complete = len(results) // count if count else len(self.groups)
+        for number in range(self._groups_entered, complete):
             rows = self.groups[number]
             group = results[number * count : (number + 1) * count]
             for member, result in enumerate(group):
                 self._failures[member, rows] = result.failures
             for row, position in enumerate(rows):
-                self._complete(position, np.array([result.percentiles[row] for result in group]))
+                members = np.array([result.percentiles[row] for result in group])
+                self._complete(position, members.reshape(count, len(self._steps), len(LEVELS)))
             self._groups_entered, self.done = number + 1, rows[-1] + 1
         return self.done > before
 
     def record(self) -> Record:
-        span = slice(self.first_shown, self.done)
+        span = slice(self.asked.start, self.done)
         rows = [self._names.index(name) for name in self._shown]
         return Record(
             self._history.latest,
@@ -216,12 +161,19 @@ class _Ledger:
     def _complete(self, position: int, members: np.ndarray) -> None:
         """`members` holds the models' percentiles: (models, fan steps, 99)."""
         known = self._history.known_at(position)
-        benchmark = np.array([past_year_forecast(known, self._per_year, h) for h in self._steps])
+        benchmark = past_year_forecast(known, self._per_year, self._steps)
         present = self._failures[:-2, position] == ""
         members[~present] = benchmark
-        parts, present = members[self._pooled], present[self._pooled]
-        pool = self._pool(position, parts[:, -1], present) if POOL in self._shown else None
-        pooled = benchmark if pool is None else list(map(pool.combine, parts.swapaxes(0, 1)))
+        pooled = benchmark
+        if self._mixture is not None:
+            if self._pools[position, :-1].any():
+                pooled = self._mixture.percentiles[position - self.asked.start]
+            else:
+                self._failures[-2, position] = _NO_MEMBER
+        elif self._design.rule == "learned":
+            parts, present = members[self._pooled], present[self._pooled]
+            if pool := self._pool(position, parts[:, -1], present):
+                pooled = np.array(list(map(pool.combine, parts.swapaxes(0, 1))))
         forecasts = np.array([*members, pooled, benchmark])
         self._percentiles[:, position] = forecasts[:, -1]
         self._fans[:, position] = np.stack([quantile(forecasts, q) for q in FAN_QUANTILES], -1)
@@ -233,8 +185,8 @@ class _Ledger:
             members, self._history.first_outcome(position, horizon)
         )
         if not present.any():
-            self._failures[-2, position] = "No model gave a forecast."
-        if not present.any() or position < self.first_shown:
+            self._failures[-2, position] = _NO_MEMBER
+        if not present.any() or position < self.asked.start:
             return None
         past_outcomes = list(filter(None, self._past_outcomes[self._evidence(position)]))
         pool = Pool.learned_from(past_outcomes, horizon, present)

@@ -51,7 +51,12 @@ MODELS = {
     ),
     "trend-gap": Entry(TrendGap, "Trend-gap", "Trend, gap and outliers", "brown", in_pool=False),
     "core-trend": Entry(
-        CoreTrend, "Core trend", "Core trend and wedge", "rose", inputs=("with-core",), in_pool=False
+        CoreTrend,
+        "Core trend",
+        "Core trend and wedge",
+        "rose",
+        inputs=("with-core",),
+        in_pool=False,
     ),
 }
 

@@ -13,6 +13,7 @@ from dashboard.cli import terminal
 from dashboard.cli.commands import Group, current_settings, server_options
 from dashboard.cli.data import data
 from dashboard.cli.evaluate import evaluate
+from dashboard.cli.forecast import forecast
 from dashboard.cli.report import report
 
 BAD_INPUT = 2
@@ -69,6 +70,7 @@ def fit(context: click.Context) -> None:
     fit.require_member(context)
 
 
+root.add_command(forecast)
 root.add_command(fit)
 root.add_command(data)
 root.add_command(evaluate)

@@ -1,22 +1,29 @@
 """`inflation-lab evaluate`: the forecast record of the models on one series."""
 
+import functools
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from core.errors import blaming
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
-from dashboard.cli.series import current_finder, seed_option, series_options
+from dashboard.cli.series import companion_options, current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
     from core.data.request import DataRequest
 
 
 @click.command(cls=Command)
-@series_options
+@functools.partial(series_options, subject="forecast")
+@companion_options
 @click.option("--models", metavar="A,B", help="Such as als,muc,pool.  [default: all, and the pool]")
+@click.option(
+    "--pool",
+    type=click.Choice(["equal", "learned"]),
+    help="The pool's rule.  [default: equal, or learned beside two or more named models]",
+)
 @click.option("--horizon", type=int, metavar="N", help="Periods to average.  [default: a year]")
 @click.option(
     "--reestimate", type=int, metavar="N", help="Periods between fits.  [default: a year]"
@@ -32,6 +39,7 @@ if TYPE_CHECKING:
 def evaluate(
     request: "DataRequest",
     models: str | None,
+    pool: Any,
     horizon: int | None,
     reestimate: int | None,
     data_from: str | None,
@@ -46,6 +54,7 @@ def evaluate(
     """
     from core.data.prepare import prepare_with
     from core.evaluation import run
+    from core.result import printed_note
 
     finder = current_finder()
     names = None if models is None else [name.strip().lower() for name in models.split(",")]
@@ -62,13 +71,19 @@ def evaluate(
             horizon=horizon,
             reestimate=reestimate,
             seed=seed or 0,
+            pool=pool,
+            **data.companions,
         )
-        survey = finder.survey_of(data.series)
-    source = data.source + ("" if survey is None else f"; {survey.attrs['source']}")
+        survey = None if request.survey is False else finder.survey_of(data.series)
+    source = data.source
+    if survey is not None and "survey" not in data.companions:
+        source += f"; {survey.attrs['source']}"
+    omissions = data.omissions if record.rule == "equal" else ()
     if as_json:
-        terminal.show_json({"source": source, **record.to_dict(survey)})
+        terminal.show_json({"source": source, **record.to_dict(survey), "omissions": omissions})
     else:
-        terminal.show(f"{record.summary(survey)}\n\nSource: {source}")
+        notes = "\n".join([record.summary(survey), *map(printed_note, omissions)])
+        terminal.show(f"{notes}\n\nSource: {source}")
 
 
 for _option in evaluate.params:

@@ -16,7 +16,7 @@ from core.models.registry import MODELS
 from core.result import strict_json
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
-from dashboard.cli.series import current_finder, seed_option, series_options
+from dashboard.cli.series import core_options, current_finder, seed_option, series_options
 
 # Fields of the request that only some inputs have.
 _INPUT_OPTIONS = {
@@ -60,6 +60,8 @@ def command_for(name: str) -> click.Command:
         help = f"Fit the {subject.replace('-', ' ')}, not {usual}."
         own.append(click.Option([f"--{subject}", "subject"], flag_value=subject, help=help))
     own += [_INPUT_OPTIONS[subject] for subject in entry.inputs if subject in _INPUT_OPTIONS]
+    if "with-core" in entry.inputs:
+        run = core_options(run)
     # The rest of a docstring speaks of Python's arguments.
     help = terminal.in_ascii((inspect.getdoc(model) or "").partition("\n\n")[0])
     return click.command(name, cls=Command, params=own, help=help)(run)

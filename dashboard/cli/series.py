@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.errors import InputError
 from dashboard.cli.commands import combined, current_settings
 
 if TYPE_CHECKING:
@@ -69,6 +70,18 @@ _sample_options = combined(
     click.option("--adjust", is_flag=True, help="Adjust the series for seasonality."),
 )
 
+core_options = combined(
+    click.option("--core", metavar="ID", help="The core series.  [default: the headline's own]"),
+    click.option("--core-file", metavar="PATH", help="A file with the core series."),
+    click.option("--core-column", metavar="TEXT", help="Its label, in that file or in --file."),
+)
+
+companion_options = combined(
+    core_options,
+    click.option("--no-core", is_flag=True, help="Leave core inflation out of the pool."),
+    click.option("--no-survey", is_flag=True, help="Leave the professionals' survey out of it."),
+)
+
 
 def series_options(command: Callable[..., Any], **defaults: Any) -> Callable[..., Any]:
     """Adds the options, and hands them to the command as one `DataRequest` named `request`."""
@@ -80,6 +93,11 @@ def series_options(command: Callable[..., Any], **defaults: Any) -> Callable[...
 
         names = options.keys() & {field.name for field in dataclasses.fields(DataRequest)}
         given = {name: value for name in names if (value := options.pop(name)) is not None}
+        for name in ("core", "survey"):
+            if options.pop(f"no_{name}", False):
+                if name in given:
+                    raise InputError(f"Both --{name} and --no-{name} are given; keep one of them.")
+                given[name] = False
         return command(request=DataRequest(**defaults | given), **options)
 
     return with_request

@@ -10,7 +10,12 @@ from core.runtime.compiled import ordered_kernel
 
 @ordered_kernel
 def mirrored_futures(
-    start: np.ndarray, last: float, steps: np.ndarray, tails: np.ndarray, key: np.uint64, horizon: int
+    start: np.ndarray,
+    last: float,
+    steps: np.ndarray,
+    tails: np.ndarray,
+    key: np.uint64,
+    horizon: int,
 ) -> np.ndarray:
     """Shape (horizon, 2, pairs). A pair shares its slope and volatility, and has opposite shocks.
 

@@ -29,17 +29,10 @@ _FIRST_RATES = {12: 24, 4: 8, 1: 8}
 
 @functools.cache
 def grid_for(per_year: int, with_trend: bool) -> np.ndarray:
-    """Rows (q, φ, γ). A quarter's or a year's gap has the variance and the autocorrelation of the
-    monthly gap's average, and its noise is the average of the months'.
-    """
-    months, rows = 12 // per_year, []
-    apart = np.subtract.outer(np.arange(months), np.arange(months))
-    shocks = TREND_SHOCKS if with_trend else (0.0,)
-    for q, phi, gamma in itertools.product(shocks, GAP_SLOPES, GAP_SHOCKS):
-        within, between = np.mean(phi ** np.abs(apart)), np.mean(phi ** (months + apart))
-        slope, variance = between / within, months * within * gamma / (1 - phi**2)
-        rows.append((q * months**2, slope, variance * (1 - slope**2)))
-    return np.array(rows)
+    """Rows (q, φ, γ). Over a longer period shocks add up, and the noise averages out."""
+    months = 12 // per_year
+    grid = itertools.product(TREND_SHOCKS if with_trend else (0.0,), GAP_SLOPES, GAP_SHOCKS)
+    return np.array(list(grid)) * [months**2, 1, months]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,13 @@ class TrendGapResult(Result):
 
     name = "trend-gap"
     title = "Trend, gap and outliers"
-    _holds = ("the choice of filter", "today's trend and gap", "their shocks", "future noise")
+    _has_fat_tails = True
+    _holds: ClassVar[tuple[str, ...]] = (
+        "the choice of filter",
+        "today's trend and gap",
+        "their shocks",
+        "future noise",
+    )
 
     sample: Sample
     _banks: tuple[FilterBank, ...]

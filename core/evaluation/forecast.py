@@ -1,0 +1,233 @@
+"""The forecast to quote: the equal pool at the newest origin, in the units of a release."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core import periods
+from core.data.prepare import PreparedData, prepare
+from core.data.request import DataRequest
+from core.doubts import doubts_about
+from core.errors import InputError, require_integer
+from core.evaluation import changes, passes, wording, year_ahead
+from core.evaluation.mixture import Mixture
+from core.evaluation.record import BANDS, POOL, Record
+from core.evaluation.run import LONGEST_YEARS, MOST_ORIGINS, evaluate
+from core.evaluation.scores import quantile
+from core.evaluation.today import Today
+from core.forecasts import FAN_QUANTILES, LARGEST_SEED, percent_change
+from core.result import strict_json
+from core.sample import Sample
+
+_CALENDAR_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """Every figure is a percent change, as statistics offices publish it, unless it says log."""
+
+    _today: Today
+    _mixture: Mixture
+    """Its targets: the average up to each period of a year, over 1 to 10 years, and the calendar."""
+    _medians: dict[str, float]
+    """Next year's, from the last origin's forecast to this one's: see `changes.medians`."""
+    _omissions: tuple[str, ...]
+    _seed: int
+    _kept: dict[str, Record | None] = field(default_factory=dict)
+
+    @property
+    def sample(self) -> Sample:
+        return self._today.sample
+
+    @property
+    def origin(self) -> pd.Period:
+        """The last period of the data."""
+        return self.sample.index[-1]
+
+    @property
+    def next_year(self) -> pd.Series:
+        """Five quantiles of the change in prices over the year after the origin."""
+        return self.in_percent(self.next_year_log)
+
+    @property
+    def next_year_log(self) -> pd.Series:
+        """The same in the models' units: what the record holds for this origin."""
+        return self._bands(self.sample.per_year - 1)
+
+    @property
+    def next_release(self) -> pd.Series:
+        """Of the change from the origin to the next period, not annualised."""
+        return self.in_percent(self._bands(0) / self.sample.per_year)
+
+    def fan(self) -> pd.DataFrame:
+        """Of the change on a year earlier, in each period from the origin for a year on."""
+        year = self._mixture.percentiles[-1, : self.sample.per_year]
+        return self.in_percent(year_ahead.fan(self.sample, year))
+
+    def past(self) -> pd.Series:
+        """The change on a year earlier in each period of the data, which the fan continues."""
+        y = self._today.y
+        return self.in_percent(y.rolling(self.sample.per_year).mean()).loc[: self.origin]
+
+    def calendar(self) -> pd.DataFrame:
+        """By year: the fourth quarter on the one before, or for annual data the year's own rate."""
+        years, known, _ = _calendar_targets(self._today)
+        rows = [self._bands(row - len(years)) + part for row, part in enumerate(known)]
+        return self.in_percent(pd.DataFrame(rows, pd.Index(years, name="year")))
+
+    def horizons(self) -> pd.DataFrame:
+        """By the number of years, 1 to 10: the average yearly change over them."""
+        rows = [self._bands(self.sample.per_year + row) for row in range(LONGEST_YEARS)]
+        return self.in_percent(pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="years")))
+
+    def members(self) -> pd.DataFrame:
+        """Those in the pool: next year's quantiles, and the `weight`."""
+        year, rows = self.sample.per_year - 1, {}
+        weights = self._mixture.weights[-1]
+        for (name, member), weight in zip(self._mixture.members.items(), weights, strict=True):
+            if weight:
+                rows[name] = [*self.in_percent(_five(member[-1, year])), weight]
+        return pd.DataFrame(list(rows.values()), list(rows), [*BANDS, "weight"])
+
+    def chances(self, levels: Sequence[float]) -> pd.DataFrame:
+        """The probability that next year's change lies in each interval that `levels` mark."""
+        year, present = self.sample.per_year - 1, self.members().index
+        forecasts = {POOL: self._mixture.percentiles} | {
+            n: self._mixture.members[n] for n in present
+        }
+        years = {name: self.in_percent(each[-1, year]) for name, each in forecasts.items()}
+        return year_ahead.chances(years, levels)
+
+    def change(self) -> pd.Series:
+        """Next year's median at the `previous` origin, what has moved it since, and the `total`.
+
+        The causes are `revisions`, `new_figure`, `core` and `survey`. One that cannot be measured,
+        or has no member, is NaN.
+        """
+        medians = self.in_percent(pd.Series(self._medians, dtype=float))
+        moves = medians.diff().reindex(changes.CAUSES)
+        total = self.next_year["median"] - (previous := medians.get("previous", np.nan))
+        return pd.Series({"previous": previous, **moves, "total": total})
+
+    @property
+    def previous_origin(self) -> pd.Period | None:
+        return self._today.history.origins[-2] if self._medians else None
+
+    def record(self) -> Record | None:
+        """The pool's forecasts from every origin up to this one; None if the data is too short.
+
+        It takes a few seconds the first time.
+        """
+        if "record" not in self._kept:
+            today, found = self._today, None
+            if len(today.history.origins) > 1:
+                first = str(today.history.origins[-MOST_ORIGINS:][0])
+                options = {"start": first, "seed": self._seed, **today.companions}
+                found = evaluate(today.history.latest, models=[POOL], **options)
+            self._kept["record"] = found
+        return self._kept["record"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts, the notes on the data, and why any member is missing."""
+        doubts = doubts_about(self.sample, self.next_year_log["median"])
+        failures = {name: each[-1] for name, each in self._mixture.failures.items() if each[-1]}
+        return (
+            *doubts.notes("Check the latest values, and compare the members."),
+            *self.sample.notes,
+            *wording.remarks(self._today, failures),
+            *self._omissions,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON values: None for what is undefined."""
+        record, previous = self.record(), self.previous_origin
+        return strict_json(
+            {
+                "series": self.sample.name,
+                "frequency": self.sample.frequency,
+                "origin": str(self.origin),
+                "next_year": self.next_year.to_dict(),
+                "next_year_log": self.next_year_log.to_dict(),
+                "next_release": {"period": str(self.origin + 1), **self.next_release},
+                "calendar": self.calendar().reset_index().to_dict("records"),
+                "horizons": self.horizons().reset_index().to_dict("records"),
+                "members": self.members().to_dict("index"),
+                "spread": self._mixture.spreads[-1],
+                "change": {"since": previous and str(previous), **self.change()},
+                "record": wording.track_record(record),
+                "sentence": wording.sentence(self, record),
+                "notes": self.notes,
+            }
+        )
+
+    def summary(self) -> str:
+        return wording.summary(self)
+
+    def in_percent(self, rates: Any) -> Any:
+        """From the models' units. Rates that a file gave ready-made keep their own."""
+        return rates if self._today.y.attrs.get("as_given") else percent_change(rates)
+
+    def __repr__(self) -> str:
+        return f"<Forecast: {self.sample.name} from {self.origin}>"
+
+    def _bands(self, target: int) -> pd.Series:
+        return pd.Series(_five(self._mixture.percentiles[-1, target]), BANDS)
+
+
+def forecast(
+    data: DataRequest | PreparedData | pd.Series,
+    *,
+    core: pd.Series | None = None,
+    survey: pd.DataFrame | None = None,
+    readings: Sequence[float] = (),
+    annualised: bool = False,
+    seed: int = 0,
+) -> Forecast:
+    """The equal pool's forecast from the end of the data.
+
+    A request finds the core and the survey as the command does. With plain rates, give them as
+    for `evaluate`. `readings` are supposed to follow the data, as for `outlook`.
+    """
+    require_integer(seed, "seed", 0, LARGEST_SEED)
+    if isinstance(data, DataRequest):
+        data = prepare(replace(data, subject="forecast"))
+    y, start, earlier, omissions = data, None, None, ()
+    if isinstance(data, PreparedData):
+        if data.request.subject in ("real-rate", "surveys"):
+            raise InputError("Only inflation can be forecast; leave the subject out.", "subject")
+        y, start, earlier, omissions = data.y, data.request.start, data._earlier, data.omissions
+        core = data.companions.get("core") if core is None else core
+        survey = data.companions.get("survey") if survey is None else survey
+    today = Today.of(y, start, core, survey, readings, annualised)
+    per_year = today.sample.per_year
+    years = passes.averages(range(per_year, LONGEST_YEARS * per_year + 1, per_year))
+    targets = passes.stacked(today.coming_year, years, _calendar_targets(today)[2])
+    mixture = today.mixture(targets, seed, origins=2)
+    medians = changes.medians(today, mixture, earlier, seed)
+    return Forecast(today, mixture, medians, omissions, seed)
+
+
+def _five(percentiles: np.ndarray) -> np.ndarray:
+    return np.array([quantile(percentiles, level) for level in FAN_QUANTILES])
+
+
+def _calendar_targets(today: Today) -> tuple[list[int], list[float], np.ndarray]:
+    """The years, the part of each that is known, and the weights on the periods to come.
+
+    A quarter's price is the average of its months', so a month's rate counts by the share of the
+    fourth quarter that it reaches, less the share of the one a year before.
+    """
+    origin, per_year = today.sample.index[-1], today.sample.per_year
+    years = list(range((origin + 1).year, (origin + 1).year + _CALENDAR_YEARS))
+    parts = max(per_year // 4, 1)
+    ahead = np.arange(-2 * per_year + 1, _CALENDAR_YEARS * per_year + 1)
+    ends = np.array([periods.parse_period(y, today.sample.frequency, "end").ordinal for y in years])
+    left = ends[:, None] - origin.ordinal - ahead + 1
+    weights = (np.clip(left, 0, parts) - np.clip(left - per_year, 0, parts)) / (parts * per_year)
+    past = today.y.reindex(pd.period_range(end=origin, periods=2 * per_year)).to_numpy()
+    known = [float(row[row > 0] @ past[row > 0]) for row in weights[:, ahead <= 0]]
+    return years, known, weights[:, ahead > 0]
