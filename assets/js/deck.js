@@ -21,8 +21,16 @@ lab.deck = (() => {
     }
   }
 
+  // As `in_older_slides` on the server: a slide from before the choice of pool had the learned one.
+  function upgraded(kept) {
+    for (const slide of kept?.deck.slides ?? []) {
+      if (["briefing", "record"].includes(slide.page)) slide.settings.pool ??= "learned";
+    }
+    return kept;
+  }
+
   // `filed` says that a file holds the deck as it is now.
-  const state = () => structuredClone(unstored ?? parse(localStorage.getItem(KEPT)) ?? { deck: EMPTY, filed: true });
+  const state = () => structuredClone(unstored ?? upgraded(parse(localStorage.getItem(KEPT))) ?? { deck: EMPTY, filed: true });
   const get = () => state().deck;
 
   function unreadable() {

@@ -36,6 +36,7 @@ lab.view = (() => {
     const before = JSON.stringify(view.settings);
     const newSeries = "series" in changes && changes.series !== view.settings.series;
     if (newSeries) Object.assign(view.settings, { as_of: "", units: "" });
+    if (newSeries && "core" in view.settings) view.settings.core = view.wiring.defaults.core;
     for (const [name, text] of Object.entries(changes)) view.settings[name] = text || view.wiring.defaults[name];
     if (JSON.stringify(view.settings) === before) return;
     lab.panels.refresh();

@@ -78,10 +78,7 @@ def _usual_core(finder: Finder, request: DataRequest, headline: PriceSeries) -> 
         raise Absent("Core inflation is left out, since it would come as revised later.")
     if not (needed or _at_hand(finder, request, id)):
         flags = f" --as-of {request.as_of}" if request.as_of else ""
-        raise Absent(
-            f"Core inflation is left out, as {id} is not at hand; get it with 'inflation-lab data "
-            f"pull {id}{flags}'."
-        )
+        raise Absent(f"Core inflation is left out, as {id} is not at hand; {_pull(id + flags)}")
     try:
         return finder.series(id, request.as_of)
     except InputError as error:
@@ -111,7 +108,12 @@ def find_survey(finder: Finder, request: DataRequest, headline: PriceSeries) -> 
     except InputError as error:
         if request.survey:
             raise
-        raise Absent(f"The survey is left out. {error}") from None
+        cause = (
+            f". {error}"
+            if finder.library.workbooks()
+            else f", as it is not at hand; {_pull('survey')}"
+        )
+        raise Absent(f"The survey is left out{cause}") from None
 
 
 def _dated(table: pd.DataFrame, frequency: Frequency, other: PriceSeries | None) -> pd.DataFrame:
@@ -164,6 +166,10 @@ def _release_before(headline: PriceSeries, vintages: Vintages) -> PriceSeries | 
 def _precedes(earlier: PriceSeries, headline: PriceSeries) -> bool:
     same = earlier.frequency == headline.frequency
     return same and earlier.values.index[-1] == headline.values.dropna().index[-2]
+
+
+def _pull(what: str) -> str:
+    return f"get it with 'inflation-lab data pull {what}'."
 
 
 def _named(request: DataRequest) -> str:

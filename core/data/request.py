@@ -78,7 +78,8 @@ class DataRequest:
     def refuse(self, reason: str, *names: str) -> None:
         """An option that would have no effect is an error, since its user expects one."""
         if name := next(filter(source_code.changed_fields(self).__contains__, names), None):
-            flag = _FLAGS.get(name, name).replace("_", "-")
+            left_out = name in ("core", "survey") and getattr(self, name) is False
+            flag = (f"no_{name}" if left_out else _FLAGS.get(name, name)).replace("_", "-")
             raise InputError(f"--{flag} does not apply {reason}; leave it out.", name)
 
     def as_flags(self) -> list[str]:
@@ -112,6 +113,12 @@ class DataRequest:
                 lines.append(f"{name}.attrs = {value.attrs!r}")
             given.append(f"{name}={written}")
         return "\n".join([*lines, f"data = core.prepare(core.DataRequest({', '.join(given)}))"])
+
+    def about(self, subject: Subject) -> "DataRequest":
+        """The same data for another subject, less the options that have no use there."""
+        unused: Any = {name: None for name, uses in _SUBJECTS_OF.items() if subject not in uses}
+        unused |= dict.fromkeys(CORE_OPTIONS) if subject == "inflation" else {}
+        return replace(self, subject=subject, **unused)
 
     def holding(self, **data: Any) -> "DataRequest":
         """With the data itself in place of the options that found and read it."""

@@ -31,10 +31,12 @@ class Forecast:
 
     _today: Today
     _mixture: Mixture
-    """Its targets: the average up to each period of a year, over 1 to 10 years, and the calendar."""
+    """Its targets: the averages up to each period of a year and over 1 to 10, and the calendar."""
     _medians: dict[str, float]
     """Next year's, from the last origin's forecast to this one's: see `changes.medians`."""
     _omissions: tuple[str, ...]
+    _published: pd.Series | None
+    """The publisher's own changes on the year."""
     _seed: int
     _kept: dict[str, Record | None] = field(default_factory=dict)
 
@@ -50,7 +52,7 @@ class Forecast:
     @property
     def next_year(self) -> pd.Series:
         """Five quantiles of the change in prices over the year after the origin."""
-        return self.in_percent(self.next_year_log)
+        return self._in_percent(self.next_year_log)
 
     @property
     def next_year_log(self) -> pd.Series:
@@ -60,28 +62,32 @@ class Forecast:
     @property
     def next_release(self) -> pd.Series:
         """Of the change from the origin to the next period, not annualised."""
-        return self.in_percent(self._bands(0) / self.sample.per_year)
+        return self._in_percent(self._bands(0) / self.sample.per_year)
 
     def fan(self) -> pd.DataFrame:
         """Of the change on a year earlier, in each period from the origin for a year on."""
         year = self._mixture.percentiles[-1, : self.sample.per_year]
-        return self.in_percent(year_ahead.fan(self.sample, year))
+        fan = self._in_percent(year_ahead.fan(self.sample, year))
+        fan.iloc[0] = self.past().iloc[-1]
+        return fan
 
     def past(self) -> pd.Series:
         """The change on a year earlier in each period of the data, which the fan continues."""
-        y = self._today.y
-        return self.in_percent(y.rolling(self.sample.per_year).mean()).loc[: self.origin]
+        own = self._in_percent(self._today.y.rolling(self.sample.per_year).mean()).loc[
+            : self.origin
+        ]
+        return own if self._published is None else self._published.reindex(own.index).fillna(own)
 
     def calendar(self) -> pd.DataFrame:
         """By year: the fourth quarter on the one before, or for annual data the year's own rate."""
         years, known, _ = _calendar_targets(self._today)
         rows = [self._bands(row - len(years)) + part for row, part in enumerate(known)]
-        return self.in_percent(pd.DataFrame(rows, pd.Index(years, name="year")))
+        return self._in_percent(pd.DataFrame(rows, pd.Index(years, name="year")))
 
     def horizons(self) -> pd.DataFrame:
         """By the number of years, 1 to 10: the average yearly change over them."""
         rows = [self._bands(self.sample.per_year + row) for row in range(LONGEST_YEARS)]
-        return self.in_percent(pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="years")))
+        return self._in_percent(pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="years")))
 
     def members(self) -> pd.DataFrame:
         """Those in the pool: next year's quantiles, and the `weight`."""
@@ -89,7 +95,7 @@ class Forecast:
         weights = self._mixture.weights[-1]
         for (name, member), weight in zip(self._mixture.members.items(), weights, strict=True):
             if weight:
-                rows[name] = [*self.in_percent(_five(member[-1, year])), weight]
+                rows[name] = [*self._in_percent(_five(member[-1, year])), weight]
         return pd.DataFrame(list(rows.values()), list(rows), [*BANDS, "weight"])
 
     def chances(self, levels: Sequence[float]) -> pd.DataFrame:
@@ -98,7 +104,7 @@ class Forecast:
         forecasts = {POOL: self._mixture.percentiles} | {
             n: self._mixture.members[n] for n in present
         }
-        years = {name: self.in_percent(each[-1, year]) for name, each in forecasts.items()}
+        years = {name: self._in_percent(each[-1, year]) for name, each in forecasts.items()}
         return year_ahead.chances(years, levels)
 
     def change(self) -> pd.Series:
@@ -107,7 +113,7 @@ class Forecast:
         The causes are `revisions`, `new_figure`, `core` and `survey`. One that cannot be measured,
         or has no member, is NaN.
         """
-        medians = self.in_percent(pd.Series(self._medians, dtype=float))
+        medians = self._in_percent(pd.Series(self._medians, dtype=float))
         moves = medians.diff().reindex(changes.CAUSES)
         total = self.next_year["median"] - (previous := medians.get("previous", np.nan))
         return pd.Series({"previous": previous, **moves, "total": total})
@@ -131,6 +137,11 @@ class Forecast:
         return self._kept["record"]
 
     @property
+    def doubt(self) -> str:
+        """Why the forecast is not to be trusted; as a rule, empty."""
+        return doubts_about(self.sample, self.next_year_log["median"]).forecast
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Doubts, the notes on the data, and why any member is missing."""
         doubts = doubts_about(self.sample, self.next_year_log["median"])
@@ -142,37 +153,47 @@ class Forecast:
             *self._omissions,
         )
 
+    def sentence(self, record: Record | None = None) -> str:
+        """To paste into a note. Given `record()`, it also says how such forecasts have fared."""
+        return wording.sentence(self._main_facts(record), self.doubt)
+
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values: None for what is undefined."""
-        record, previous = self.record(), self.previous_origin
-        return strict_json(
-            {
-                "series": self.sample.name,
-                "frequency": self.sample.frequency,
-                "origin": str(self.origin),
-                "next_year": self.next_year.to_dict(),
-                "next_year_log": self.next_year_log.to_dict(),
-                "next_release": {"period": str(self.origin + 1), **self.next_release},
-                "calendar": self.calendar().reset_index().to_dict("records"),
-                "horizons": self.horizons().reset_index().to_dict("records"),
-                "members": self.members().to_dict("index"),
-                "spread": self._mixture.spreads[-1],
-                "change": {"since": previous and str(previous), **self.change()},
-                "record": wording.track_record(record),
-                "sentence": wording.sentence(self, record),
-                "notes": self.notes,
-            }
-        )
+        return strict_json(self._facts())
 
     def summary(self) -> str:
-        return wording.summary(self)
+        record = self.record()
+        return wording.summary(self._facts(), None if record is None else record.by_period())
 
-    def in_percent(self, rates: Any) -> Any:
+    def _in_percent(self, rates: Any) -> Any:
         """From the models' units. Rates that a file gave ready-made keep their own."""
         return rates if self._today.y.attrs.get("as_given") else percent_change(rates)
 
     def __repr__(self) -> str:
         return f"<Forecast: {self.sample.name} from {self.origin}>"
+
+    def _main_facts(self, record: Record | None) -> dict[str, Any]:
+        since = self.previous_origin
+        return {
+            "series": self.sample.name,
+            "frequency": self.sample.frequency,
+            "origin": str(self.origin),
+            "next_year": self.next_year.to_dict(),
+            "change": {"since": None if since is None else str(since), **self.change()},
+            "record": _track_record(record),
+        }
+
+    def _facts(self) -> dict[str, Any]:
+        return self._main_facts(self.record()) | {
+            "next_year_log": self.next_year_log.to_dict(),
+            "next_release": {"period": str(self.origin + 1), **self.next_release},
+            "calendar": self.calendar().reset_index().to_dict("records"),
+            "horizons": self.horizons().reset_index().to_dict("records"),
+            "members": self.members().to_dict("index"),
+            "spread": self._mixture.spreads[-1],
+            "sentence": self.sentence(self.record()),
+            "notes": self.notes,
+        }
 
     def _bands(self, target: int) -> pd.Series:
         return pd.Series(_five(self._mixture.percentiles[-1, target]), BANDS)
@@ -195,11 +216,13 @@ def forecast(
     require_integer(seed, "seed", 0, LARGEST_SEED)
     if isinstance(data, DataRequest):
         data = prepare(replace(data, subject="forecast"))
-    y, start, earlier, omissions = data, None, None, ()
+    y, start, earlier, published = data, None, None, None
+    omissions: tuple[str, ...] = ()
     if isinstance(data, PreparedData):
         if data.request.subject in ("real-rate", "surveys"):
             raise InputError("Only inflation can be forecast; leave the subject out.", "subject")
         y, start, earlier, omissions = data.y, data.request.start, data._earlier, data.omissions
+        published = data.changes["change_on_year"]
         core = data.companions.get("core") if core is None else core
         survey = data.companions.get("survey") if survey is None else survey
     today = Today.of(y, start, core, survey, readings, annualised)
@@ -208,7 +231,17 @@ def forecast(
     targets = passes.stacked(today.coming_year, years, _calendar_targets(today)[2])
     mixture = today.mixture(targets, seed, origins=2)
     medians = changes.medians(today, mixture, earlier, seed)
-    return Forecast(today, mixture, medians, omissions, seed)
+    return Forecast(today, mixture, medians, omissions, published, seed)
+
+
+def _track_record(record: Record | None) -> dict[str, Any]:
+    """Of the origins that have an outcome."""
+    keys = ["relative_rmse", "dm_pvalue", "coverage50", "coverage90"]
+    scored = () if record is None else record.forecasts(POOL)["outcome"].dropna().index
+    if record is None or not len(scored):
+        return dict.fromkeys([*keys, "start", "end"]) | {"scored": 0}
+    span = {"start": str(scored[0]), "end": str(scored[-1]), "scored": len(scored)}
+    return record.scores().loc[POOL, keys].to_dict() | span
 
 
 def _five(percentiles: np.ndarray) -> np.ndarray:

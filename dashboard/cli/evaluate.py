@@ -80,7 +80,8 @@ def evaluate(
         source += f"; {survey.attrs['source']}"
     omissions = data.omissions if record.rule == "equal" else ()
     if as_json:
-        terminal.show_json({"source": source, **record.to_dict(survey), "omissions": omissions})
+        facts = record.to_dict(survey)
+        terminal.show_json({"source": source, **facts, "notes": [*facts["notes"], *omissions]})
     else:
         notes = "\n".join([record.summary(survey), *map(printed_note, omissions)])
         terminal.show(f"{notes}\n\nSource: {source}")

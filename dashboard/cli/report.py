@@ -11,7 +11,7 @@ import click
 from core.errors import InputError, quoted
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, current_settings, scheduler_option
-from dashboard.cli.series import current_finder, seed_option, series_options
+from dashboard.cli.series import companion_options, current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
     from core.data.request import DataRequest
@@ -25,7 +25,8 @@ DEFAULT_PAGE = "briefing"
 @click.argument("deck", required=False)
 @click.option("--page", metavar="NAME", help=f"The page to report.  [default: {DEFAULT_PAGE}]")
 @click.option("--link", metavar="ADDRESS", help="A view, as 'Copy link' gives it; never fetched.")
-@series_options
+@functools.partial(series_options, subject="forecast")
+@companion_options
 @seed_option
 @click.option("-o", "--output", metavar="PATH", help="The file to write.  [default: PAGE.html]")
 @scheduler_option
@@ -86,6 +87,7 @@ def _of_page(
     seed: int | None,
     backend: "Backend",
 ) -> str:
+    from core.data.request import CORE_OPTIONS
     from dashboard.export.report import page_report
     from dashboard.export.run import run_page
     from dashboard.framework.ask import Ask
@@ -94,6 +96,10 @@ def _of_page(
     given, supplied = _chosen_data(request)
     if settings.get("series", "").startswith(UPLOAD_PREFIX) and "series" not in given:
         raise InputError("This link shows an uploaded file; name it with --file PATH.")
+    if settings.get("core", "").startswith(UPLOAD_PREFIX) and "core" not in given:
+        raise InputError("This link shows an uploaded core series; name it with --core-file PATH.")
+    if "core" not in page.view.controls():
+        request.refuse(f"to the {page.title} page", *CORE_OPTIONS, "survey")
     given |= {} if seed is None else {"seed": str(seed)}
     with terminal.long_work():
         run = run_page(page, settings | given, Ask(backend, "report", supplied, patient=True))
@@ -127,6 +133,7 @@ def _view(name: str | None, link: str | None) -> "tuple[Page, dict[str, str]]":
 
 def _chosen_data(request: "DataRequest") -> tuple[dict[str, str], dict[str, Any]]:
     """The options as a view's settings, and a file's data as the browser would supply it."""
+    from core.data.companions import find_core
     from core.data.request import FILE_OPTIONS
     from dashboard.inputs import snapshots
     from dashboard.inputs.finder import UPLOAD_PREFIX
@@ -141,6 +148,16 @@ def _chosen_data(request: "DataRequest") -> tuple[dict[str, str], dict[str, Any]
         settings |= {"series": name, "as_of": None, "units": None}
     else:
         request.refuse("without a file", "column", *FILE_OPTIONS)
+    settings |= {"core": "none" if request.core is False else request.core}
+    settings |= {"survey": "0" * (request.survey is False)}
+    if request.core_file is not None or request.core_column is not None:
+        finder, settings["core"] = current_finder(), f"{UPLOAD_PREFIX}command-line-core"
+        named = request.series is not None or request.file is not None
+        headline = (
+            finder.published(request) if named else finder.series(finder.library.default_id())
+        )
+        core: Any = find_core(finder, request, headline)
+        supplied[settings["core"]] = snapshots.encode(core)
     return {name: text for name, text in settings.items() if text}, supplied
 
 

@@ -101,15 +101,19 @@ def read_deck(content: bytes) -> Deck:
 
 
 def complete_settings(slide: Slide, number: int) -> dict[str, str]:
-    """Settings that the page has gained since the slide was saved take their defaults."""
+    """Settings that the page has gained since the slide was saved take their defaults, unless
+    they name another value for such slides.
+    """
     page = PAGES.get(slide.page)
     if page is None or not any(slide.slot in panel.slots for panel in page.panels):
         raise InputError(
             f"Slide {number} shows {quoted(f'{slide.page}/{slide.slot}')}, which this Inflation "
             f"Lab does not have; upgrade it, or if the deck is damaged, {_CURE}."
         )
+    controls = page.view.controls().items()
+    older = {name: each.in_older_slides for name, each in controls if each.in_older_slides}
     try:
-        return page.view.parse(slide.settings).settings()
+        return page.view.parse(older | slide.settings).settings()
     except InputError as error:
         raise InputError(
             f"Slide {number} is damaged, or comes from a newer Inflation Lab. {error}"

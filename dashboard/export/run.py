@@ -141,6 +141,8 @@ def reproduction(page: Page, view: View, ask: Ask) -> dict[str, str]:
     report = ["report", "--link", link_to(page, view)]
     if view.settings().get("series", "").startswith(UPLOAD_PREFIX):
         report += ["--file", "YOUR_FILE"]
+    if view.settings().get("core", "").startswith(UPLOAD_PREFIX):
+        report += ["--core-file", "YOUR_CORE_FILE"]
     commands = [*(recipe.commands if recipe else ()), report]
     return {
         "python": recipe.script if recipe else "",

@@ -16,7 +16,7 @@ class Look(NamedTuple):
 
 
 _LOOKS = {
-    POOL: Look("Pool", "Pool of the models", theme.INK),
+    POOL: Look("Pool", "The pool", theme.INK),
     BENCHMARK: Look("Benchmark", "Benchmark: the past year", theme.DATA),
     SURVEY: Look("Survey", "Professional forecasters", theme.DATA),
 }

@@ -28,6 +28,10 @@ def number(value: float | None, digits: int = 2) -> str:
     return text.replace("-", "−")
 
 
+def signed(value: float, digits: int = 2) -> str:
+    return "+" * bool(round(value, digits) > 0) + number(value, digits)
+
+
 def rate(value: float, digits: int = 1) -> str:
     return f"{number(value, digits)}%" if math.isfinite(value) else "–"
 

@@ -12,7 +12,7 @@ from core.sample import Sample
 from dashboard.figures import theme
 from dashboard.figures.fan import draw_fan
 from dashboard.figures.forecasters import look, share
-from dashboard.figures.formatting import UNRELIABLE, number, rate, span
+from dashboard.figures.formatting import UNRELIABLE, number, rate, signed, span
 from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot
 from dashboard.figures.plot import Plot
 from dashboard.figures.record import labelled_plot
@@ -31,13 +31,12 @@ def year_fan(data: PageData, fan: pd.DataFrame) -> Plot:
 
 
 def what_if_fan(
-    data: PageData, unchanged: pd.DataFrame, readings: pd.Series, supposed: pd.DataFrame
+    data: PageData, unchanged: pd.DataFrame, path: pd.Series, supposed: pd.DataFrame
 ) -> Plot:
+    """`path` is inflation over the year up to the last period and to each supposed one."""
     plot, past = _observed(data, 2)
     plot.band("Unchanged, 90%", unchanged[0.05], unchanged[0.95], theme.FILTER, keyed=True)
     plot.line("Unchanged", unchanged[0.5], theme.FILTER)
-    yearly = pd.concat([data.y, readings]).rolling(data.per_year).mean()
-    path = yearly.iloc[-len(readings) - 1 :]
     plot.line("Supposed path", path, theme.PURPLE, dash="dot", keyed=False)
     plot.markers("Supposed readings", path.iloc[1:], theme.PURPLE, size=7, hollow=True)
     plot.band("Hypothetical, 90%", supposed[0.05], supposed[0.95], theme.PURPLE, keyed=True)
@@ -72,29 +71,35 @@ def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     return Chart(title, "Long-run and next year's inflation, with 90% bands", plot, data.source)
 
 
-def estimate_cells(row: pd.Series, sample: Sample) -> list[str]:
+def estimate_cells(row: pd.Series, sample: Sample, data: PageData) -> list[str]:
     doubts, cells = doubts_about(sample, row["next_year"], row["long_run"]), []
+    row = data.shown(row.astype(float))
     for what, doubt in {"long_run": doubts.long_run, "next_year": doubts.forecast}.items():
         band = "–" if math.isnan(row[what]) else span(row[f"{what}_lower"], row[f"{what}_upper"])
         cells += [UNRELIABLE, "–"] if doubt else [number(row[what], 1), band]
     return cells
 
 
-def model_table(outlook: Outlook, table: pd.DataFrame, weights: pd.Series, data: PageData) -> Table:
+def model_table(
+    outlook: Outlook, table: pd.DataFrame, weights: pd.Series | None, data: PageData
+) -> Table:
+    """`weights` are those of a learned pool."""
     rows = [
-        [look(name).title, *estimate_cells(row, outlook.sample), share(weights.get(name, math.nan))]
-        for name, row in table.iterrows()
+        [look(n).title, *estimate_cells(row, outlook.sample, data)] for n, row in table.iterrows()
     ]
+    if weights is not None:
+        rows = [[*row, share(weights.get(n))] for n, row in zip(table.index, rows, strict=True)]
     remarks = [
         "The long run's band is for where forecasts settle; next year's is for the outcome.",
+        "Next year is the forecast that the record scores, with parameters from the year's start.",
         *(f"{look(name).short} is left out. {why}" for name, why in outlook.failures.items()),
         *(f"{look(name).short}: {' '.join(notes)}" for name, notes in outlook.warnings.items()),
     ]
     return Table(
         "Every model's estimates",
-        ("Model", *ESTIMATE_HEADER, "Weight"),
+        ("Model", *ESTIMATE_HEADER, *["Weight"] * (weights is not None)),
         rows,
-        subtitle=f"Percent a year, from the data to {periods.in_words(outlook.sample.index[-1])}",
+        subtitle=f"{data.rate_units.replace('%', 'Percent')}, from the data to {periods.in_words(outlook.sample.index[-1])}",
         footnote=" ".join(remarks),
         source=data.source,
     )
@@ -121,9 +126,6 @@ def chances_table(chances: pd.DataFrame, data: PageData) -> Table:
 
 
 def news_table(table: pd.DataFrame, data: PageData) -> Table:
-    def signed(value: float, digits: int = 2) -> str:
-        return "+" * bool(round(value, digits) > 0) + number(value, digits)
-
     newest = data.y.iloc[-1]
     rows = [
         [
@@ -135,7 +137,7 @@ def news_table(table: pd.DataFrame, data: PageData) -> Table:
     ]
     header = ("Model", "Expected", "Surprise", "In standard deviations", "Long run moved by")
     return Table(
-        f"{periods.in_words(data.y.index[-1])} came in at {rate(newest)} annualised",
+        f"{periods.in_words(data.y.index[-1])} came in at {rate(newest)} annualised{' (log change)' * data.in_logs}",
         (*header, "One-step forecast moved by"),
         rows,
         subtitle="What each model expected of it, and how far it moved the model; in points a year",

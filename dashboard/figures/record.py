@@ -167,6 +167,8 @@ def track_chart(record: Record, name: str, data: PageData) -> Chart:
 
 def weights_chart(record: Record, data: PageData) -> Chart:
     weights = record.weights()
+    if record.rule == "equal":
+        return _spread_chart(weights["spread"], data)
     plot = Plot("% of the pool", digits=0)
     for name, values in weights.drop(columns="spread").items():
         plot.line(look(name).short, 100 * values, look(name).colour, width=1.5)
@@ -178,4 +180,16 @@ def weights_chart(record: Record, data: PageData) -> Chart:
         data.source,
         footnote=f"The newest fan is {number(weights['spread'].iloc[-1])} times as wide as the "
         "plain mixture.",
+    )
+
+
+def _spread_chart(spread: pd.Series, data: PageData) -> Chart:
+    plot = Plot("times the plain mixture")
+    plot.line("Width", periods.complete(spread), theme.INK, width=1.3, keyed=False)
+    return Chart(
+        f"{look(POOL).short}: how far its fan was widened",
+        "By its own errors over the year before each origin",
+        plot,
+        data.source,
+        footnote="The members always count alike.",
     )

@@ -32,6 +32,8 @@ class Control:
     """Shown only while each of these other settings has one of these values."""
     shown: bool = True
     """False leaves the setting to the link, and to buttons among the charts."""
+    in_older_slides: str | None = None
+    """For slides from before the setting existed, if its default would change them."""
 
     def field(self, default: Any) -> Any:
         """A field of a `View` that this control sets."""

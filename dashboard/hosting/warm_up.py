@@ -7,7 +7,8 @@ import pandas as pd
 
 from core.data.library import Library
 from core.errors import InputError
-from core.evaluation.forecasters import paths_after
+from core.evaluation import passes
+from core.evaluation.forecast import forecast
 from core.models.als import AdaptiveLeastSquares
 from core.models.registry import MODELS
 from core.models.sticky import StickyResult, simulated_economy
@@ -40,6 +41,7 @@ def everything() -> None:
     opening_page(Backend(Library(offline=True)))
     for name in MODELS:
         exercise(name)
+    forecast(_inflation("quarterly").loc["2000":"2019"])
 
 
 def exercise(name: str) -> list[Any]:
@@ -49,15 +51,18 @@ def exercise(name: str) -> list[Any]:
         **{key: value for key, value in _SMALL.items() if hasattr(entry.model, key)}
     )
     y = _inflation("quarterly").loc["2000":"2019"]
-    fit = model.fit(simulated_economy(quarters=80)[0] if "surveys" in entry.inputs else y)
+    companions = passes.taken_by(model, {"core": _inflation("quarterly", "CPILFESL")})
+    data = simulated_economy(quarters=80)[0] if "surveys" in entry.inputs else y
+    fit = model.fit(data, **companions)
     if isinstance(fit, StickyResult):
         fit = fit.smooth(draws=4, particles=500)
     answers = [fit.to_dict(), fit.filtered(), fit.smoothed(), fit.predictive()]
     answers += [fit.long_run_path(smoothed=True), fit.simulate(4, draws=100).quantiles()]
     if entry.in_record:
-        answers.append(paths_after(model, y, y.index[-2:], 4, 100, 0))
+        task = passes.Pass(model, y, companions, y.index[-2], y.index[-2:])
+        answers.append(passes.run_pass(passes.averages([4]), 0, task, draws=100).percentiles)
     return answers
 
 
-def _inflation(frequency: Frequency) -> pd.Series:
-    return Library(offline=True).load(_SERIES).inflation(frequency)
+def _inflation(frequency: Frequency, id: str = _SERIES) -> pd.Series:
+    return Library(offline=True).load(id).inflation(frequency)

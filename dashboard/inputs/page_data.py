@@ -39,7 +39,7 @@ class PageData:
         """Rates in the units that the user chose."""
         return percent_change(rates) if self.as_percent else rates
 
-    def drawn_as_given(self, percent: pd.Series) -> pd.Series:
+    def drawn_as_given(self, percent: Any) -> Any:
         """For a chart of rates, which converts whatever it is given."""
         return 100 * np.log1p(percent / 100) if self.as_percent else percent
 
@@ -104,7 +104,6 @@ def described(
         facts: Any = "the real rate", source, american, None, "real rate", False
     else:
         name = name or (f"{entry.name} inflation" if entry else "inflation")
-        series = prepared.series
-        in_logs = series is None or series.units == "index" or series.rate_span == "period"
+        in_logs = not y.attrs.get("as_given")
         facts = name, source, american, entry.target if entry else None, "inflation", in_logs
     return PageData(prepared, y, yearly, *facts)

@@ -60,6 +60,8 @@ def log_grid(grid: np.ndarray) -> str:
 
 def fit_command(model: object, data: PageData) -> list[str]:
     name, request = str(name_of(model)), data.prepared.request
+    if request.subject not in MODELS[name].inputs:
+        request = request.about(MODELS[name].inputs[0])
     subject = [f"--{request.subject}"] * (request.subject != MODELS[name].inputs[0])
     return ["fit", name, *request.as_flags(), *subject, *flags(**changed_fields(model))]
 

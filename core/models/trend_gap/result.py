@@ -1,4 +1,4 @@
-"""A fitted trend and gap. Every band and forecast is Student's t with the filters' mixed moments."""
+"""A fitted trend and gap. Bands and forecasts are Student's t with the filters' mixed moments."""
 
 import math
 from dataclasses import dataclass

@@ -13,7 +13,7 @@ from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Table
 from dashboard.framework.page import Answer, Panel
 from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.pages.briefing.view import BriefingView
+from dashboard.pages.briefing.view import BriefingView, in_own_units
 
 _CPI = {
     "CPIAUCSL": "Headline",
@@ -49,7 +49,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
     labels, (found, remarks) = family(view), members(view, ask)
     if not found:
         return
-    data = chosen_data(view, ask)
+    data = in_own_units(view, chosen_data(view, ask), ask)
     ys = [each.y for each in found.values()]
     results = ask.long(side_by_side, ys, view.model, view.start, view.seed)
     fitted, rows = {}, []
@@ -64,7 +64,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
             [
                 labels[id],
                 *observed,
-                *figures.estimate_cells(result, take_sample(each.y, view.start)),
+                *figures.estimate_cells(result, take_sample(each.y, view.start), data),
             ]
         )
         if (newest := each.y.index[-1]) != data.y.index[-1]:
@@ -78,7 +78,7 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
         "Headline, core and components",
         ("Series", f"On the {data.unit}", "On the year", *figures.ESTIMATE_HEADER),
         rows,
-        subtitle=f"Percent changes as published; then {model}, in log changes a year",
+        subtitle=f"Percent changes as published; then {model}, in {'percent' if data.as_percent else 'log changes'} a year",
         footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
         source=data.source,
     )

@@ -1,98 +1,84 @@
-"""The answer: the pool's fan, every model's estimates, the chances, and the newest figure."""
+"""The first page of a forecast round: the sentence, the fan, the years, and what lies behind."""
 
 import pandas as pd
 
 from core import periods
-from core.doubts import doubts_about
-from core.evaluation.outlook import Outlook
+from core.evaluation.forecast import Forecast
 from core.evaluation.record import POOL, Record
+from dashboard.figures import forecast as tables
 from dashboard.figures import outlook as figures
-from dashboard.figures.forecasters import look, share
-from dashboard.figures.formatting import rate, span
+from dashboard.figures.forecasters import share
+from dashboard.figures.formatting import UNRELIABLE, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Headline, Tile
-from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.pages.briefing.view import BriefingView, chosen_outlook, finished_record
-from dashboard.panels.headline import (
-    newest_period_tile,
-    past_year_tile,
-    units_note,
-)
+from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
+from dashboard.inputs.page_data import PageData
+from dashboard.pages.briefing import learned
+from dashboard.pages.briefing.view import BriefingView, briefing_data, chosen_forecast
+from dashboard.panels.headline import newest_period_tile, past_year_tile
+
+_LATEST_PERIODS = 4
 
 
 def _overview(view: BriefingView, ask: Ask) -> Answer:
-    data = chosen_data(view, ask)
-    outlook = chosen_outlook(view, data, ask)
-    record, unweighted = finished_record(view, data, ask)
-    table, lead = outlook.table(record), outlook.names[0]
-    past = None if record is None or lead != POOL else record.scores().loc[POOL]
-    past = past if past is not None and past.scored > 0 else None
-    yield "headline", _headline(data, outlook, table, past, unweighted)
+    data = briefing_data(view, ask)
+    if view.pool == "learned":
+        yield from learned.overview(view, data, ask)
+        return
+    forecast = chosen_forecast(view, data, ask)
+    # The forecast takes a moment and its record some seconds, so the record follows.
+    [record] = ask.in_background(_record_of, forecast) or [None]
+    yield "headline", _headline(forecast, record, data)
+    yield "fan", _fan(forecast, record, data)
+    yield "calendar", tables.calendar_table(forecast, data)
+    if (since := forecast.previous_origin) is not None:
+        yield "change", tables.change_table(forecast, since, data)
+    yield "members", tables.members_table(forecast, data)
+    chances = forecast.chances(view.levels).rename(tables.member_label)
+    yield "chances", figures.chances_table(chances, data)
+    if record is not None and len(scores := record.by_period()):
+        whole = record.scores().loc[[POOL]].set_axis([f"All since {record.origins[0].year}"])
+        shown = pd.concat([scores.iloc[-_LATEST_PERIODS:], whole])
+        yield "fared", tables.periods_table(shown, POOL, "year, on revised data", data)
 
-    footnote = unweighted or "No past fan can be scored yet."
-    if record is not None and past is not None:
-        footnote = (
-            f"Since {periods.in_words(record.origins[0])} the pool's 90% band for the next year "
-            f"has held {share(past.coverage90)} of {past.scored:,.0f} outcomes, and its 50% band "
-            f"{share(past.coverage50)}, on revised data."
+
+def _record_of(forecast: Forecast) -> list[Record | None]:
+    """In a list, since to `ask` None means that the work goes on."""
+    return [forecast.record()]
+
+
+def _headline(forecast: Forecast, record: Record | None, data: PageData) -> Headline:
+    tiles, doubted = [newest_period_tile(data), past_year_tile(data)], bool(forecast.doubt)
+    if data.per_year > 1:
+        release, when = forecast.next_release, periods.in_words(forecast.origin + 1)
+        detail = f"on the {data.unit}; 90%: {span(release.q05, release.q95)}"
+        value, detail = (UNRELIABLE, "") if doubted else (rate(release["median"], 2), detail)
+        tiles.append(Tile(f"Expected for {when}", value, detail))
+    return Headline(forecast.sentence(record), tiles, forecast.notes, warns=doubted)
+
+
+def _fan(forecast: Forecast, record: Record | None, data: PageData) -> Chart:
+    members = periods.joined([tables.member_label(name) for name in forecast.members().index])
+    footnote = f"An equal mixture of {members}, with their uncertainty about today and the future."
+    if record is not None and (past := record.scores().loc[POOL]).scored > 0:
+        footnote += (
+            f" Since {record.origins[0].year} its 90% band for the next year has held "
+            f"{share(past.coverage90)} of {past.scored:,.0f} outcomes, and its 50% band "
+            f"{share(past.coverage50)}."
         )
-    fan = Chart(
-        f"{look(lead).short}: where {data.name} is heading",
-        f"Inflation over the year up to each {data.unit}",
-        figures.year_fan(data, outlook.fan(lead, record)),
+    return Chart(
+        f"Where {data.name} is heading",
+        f"Change on a year earlier in each {data.unit}"
+        + "; not to be trusted" * bool(forecast.doubt),
+        figures.year_fan(data, data.drawn_as_given(forecast.fan())),
         data.source,
-        footnote=f"Uncertainty about the model, its state and future shocks. {footnote}",
+        footnote=footnote,
     )
-    yield "fan", fan
-    named = table.rename(lambda name: look(name).short)
-    yield "estimates", figures.estimates_chart("What each model says", named, data)
-    yield "models", figures.model_table(outlook, table, _weights(record), data)
-    yield "chances", figures.chances_table(outlook.chances(view.levels, record), data)
-
-
-def _weights(record: Record | None) -> pd.Series:
-    return pd.Series(dtype=float) if record is None else record.weights().iloc[-1]
-
-
-def _headline(
-    data: PageData, outlook: Outlook, table: pd.DataFrame, past: pd.Series | None, unweighted: str
-) -> Headline:
-    lead, newest = table.iloc[0], outlook.sample.index[-1]
-    subject = "The pool of models" if lead.name == POOL else look(lead.name).short
-    sentence = (
-        f"{subject} expects {data.name} of {rate(lead.next_year)} over the year to "
-        f"{periods.in_words(newest + data.per_year)}, 90% range "
-        f"{span(lead.next_year_lower, lead.next_year_upper)}."
-    )
-    long_runs = table["long_run"].dropna()
-    tiles = [newest_period_tile(data), past_year_tile(data)]
-    if len(long_runs):
-        models = f"models: {span(long_runs.min(), long_runs.max())}"
-        tiles.append(Tile("Long run, median model", rate(long_runs.median()), models))
-    if past is not None:
-        tiles.append(Tile("Past 90% bands held", share(past.coverage90), "of outcomes"))
-    if reason := doubts_about(outlook.sample, lead.next_year).forecast:
-        sentence = f"The pool's forecast of {data.name} is not to be trusted: {reason}."
-    notes = [*filter(None, [unweighted]), *outlook.notes]
-    return Headline(sentence, tiles, notes, units=units_note(data)[0], warns=bool(reason))
-
-
-def _news(view: BriefingView, ask: Ask) -> Answer:
-    data = chosen_data(view, ask)
-    yield "news", figures.news_table(chosen_outlook(view, data, ask).table(), data)
 
 
 PANEL = Panel(
     "overview",
     _overview,
-    {
-        "headline": "headline",
-        "fan": "wide",
-        "estimates": "narrow",
-        "models": "wide",
-        "chances": "narrow",
-    },
+    HEADLINE | beside("fan", "calendar") | halves("change", "members", "chances", "fared"),
     live=True,
 )
-NEWS = Panel("news", _news, {"news": "full"}, "What the newest figure changed")

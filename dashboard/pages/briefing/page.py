@@ -1,9 +1,9 @@
-"""For the morning of a release: what every model now says, and what the new figure changed."""
+"""For the morning of a release: the forecast to quote, what moved it, and a cross-check."""
 
 from dashboard.framework.page import Page
-from dashboard.pages.briefing import components, overview, what_if
+from dashboard.pages.briefing import components, cross_check, overview, what_if
 from dashboard.pages.briefing.recipe import recipe
 from dashboard.pages.briefing.view import BriefingView
 
-PANELS = (overview.PANEL, what_if.PANEL, overview.NEWS, components.PANEL)
+PANELS = (overview.PANEL, what_if.PANEL, cross_check.PANEL, cross_check.NEWS, components.PANEL)
 PAGE = Page("briefing", "Briefing", BriefingView, PANELS, recipe)

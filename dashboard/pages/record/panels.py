@@ -5,13 +5,14 @@ import pandas as pd
 from core import periods
 from core.evaluation.record import BENCHMARK, POOL, SURVEY, Record
 from dashboard.figures import record as figures
+from dashboard.figures.forecast import periods_table
 from dashboard.figures.forecasters import look, share
 from dashboard.figures.formatting import number, p_value
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
-from dashboard.framework.page import Answer, Panel
+from dashboard.framework.page import Answer, Panel, beside, full
 from dashboard.inputs.finder import PageFinder
-from dashboard.pages.record.view import Chosen, RecordView, chosen_record
+from dashboard.pages.record.view import Chosen, RecordView, chosen_record, compared_survey
 
 
 def _verdict(view: RecordView, ask: Ask) -> Answer:
@@ -22,7 +23,7 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
     yield "horizon", Estimate(chosen.data.per_year)
     record = chosen.period
     finder = PageFinder(ask)
-    scores = record.scores(finder.survey_of(chosen.data.prepared.series))
+    scores = record.scores(compared_survey(view, chosen.data, ask))
     offer = not view.vintages and finder.vintage_files()
     actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
     yield "headline", _headline(chosen, record, scores, actions)
@@ -32,7 +33,7 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
 def _headline(
     chosen: Chosen, record: Record, scores: pd.DataFrame, actions: list[Action]
 ) -> Headline:
-    notes = record.notes
+    notes = (*record.notes, *chosen.data.prepared.omissions)
     pool, since = scores.loc[POOL], periods.in_words(record.origins[0])
     if pd.isna(pool.relative_rmse):
         sentence = f"No forecast made from {since} can be scored yet."
@@ -64,17 +65,20 @@ def _then(view: RecordView, ask: Ask) -> Answer:
     chosen = chosen_record(view, ask)
     record, origin = chosen.whole, chosen.origin
     yield "origin", PeriodSpan(record.origins[0], record.origins[-1], origin)
-    yield "fan", figures.fan_then(record, view.model, origin, chosen.data)
+    yield "fan", figures.fan_then(record, chosen.model, origin, chosen.data)
     yield "fans", figures.all_fans_then(record, origin, chosen.data)
 
 
 def _through_time(view: RecordView, ask: Ask) -> Answer:
     chosen = chosen_record(view, ask)
     record, data = chosen.period, chosen.data
-    yield "cumulative", figures.cumulative_chart(record, view.loss, view.model, data)
-    yield "pit", figures.pit_chart(record, view.model, data)
-    yield "track", figures.track_chart(record, view.model, data)
+    yield "cumulative", figures.cumulative_chart(record, view.loss, chosen.model, data)
+    yield "pit", figures.pit_chart(record, chosen.model, data)
+    yield "track", figures.track_chart(record, chosen.model, data)
     yield "weights", figures.weights_chart(record, data)
+    if len(scores := record.by_period(chosen.model)):
+        ahead = figures.horizon_in_words(record)
+        yield "periods", periods_table(scores, chosen.model, ahead, data)
 
 
 PANELS = (
@@ -83,7 +87,7 @@ PANELS = (
     Panel(
         "time",
         _through_time,
-        {"cumulative": "wide", "pit": "narrow", "track": "wide", "weights": "narrow"},
+        beside("cumulative", "pit") | beside("track", "weights") | full("periods"),
         "Through time",
     ),
 )

@@ -4,19 +4,19 @@ from core import periods
 from core.source_code import arguments, expression
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
-from dashboard.inputs.finder import PageFinder
-from dashboard.inputs.page_data import chosen_data
-from dashboard.pages.record.view import RecordView
+from dashboard.pages.record.view import RecordView, compared_survey
 from dashboard.panels import recipes
+from dashboard.panels.record import pool_data
 
 
 def recipe(view: RecordView, ask: Ask) -> Recipe:
-    data = chosen_data(view, ask, vintages=view.vintages)
-    survey = PageFinder(ask).survey_of(data.prepared.series)
+    data = pool_data(view, ask, vintages=view.vintages)
+    survey = compared_survey(view, data, ask)
     settings = {
         "horizon": view.horizon,
         "reestimate": None if view.reestimate == "1" else int(view.reestimate) * data.per_year,
         "seed": view.seed,
+        "pool": view.pool,
     }
     model, origin = repr(view.model), "whole.realised().index[-1] - whole.horizon"
     if view.origin:
@@ -24,7 +24,7 @@ def recipe(view: RecordView, ask: Ask) -> Recipe:
     lines = [
         *recipes.data_lines(data),
         *([] if survey is None else [f"survey = {expression(survey)}"]),
-        f"whole = core.evaluate(data.history, {arguments(**settings)})",
+        f"whole = core.evaluate(data.history, {arguments(**settings)}, **data.companions)",
         f"record = whole.between({view.since!r}, {view.until!r})",
         f"scores = record.scores({'' if survey is None else 'survey'})",
         f"origin = whole.origins[whole.origins <= max({origin}, whole.origins[0])][-1]",
@@ -34,7 +34,8 @@ def recipe(view: RecordView, ask: Ask) -> Recipe:
         f"cumulative = record.cumulative_loss({view.loss!r})",
         f"pit = record.pit_histogram({model})",
         f"track = record.forecasts({model})",
-        "weights = 100 * record.weights().drop(columns='spread')",
+        "weights = 100 * record.weights().drop(columns='spread'), record.weights()['spread']",
+        f"periods = record.by_period({model})",
     ]
     command = recipes.evaluate_command(data, start=view.since, end=view.until, **settings)
     return Recipe(lines, [command])

@@ -6,20 +6,21 @@ import pandas as pd
 
 from core import periods
 from core.errors import InputError
+from core.evaluation.forecasters import needs_core
 from core.evaluation.record import BENCHMARK, POOL, Loss, Record
 from core.models.registry import names_in_record
 from dashboard.figures.forecasters import look
 from dashboard.figures.record import LOSSES
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.controls import Choice, PeriodSlider, Slider, Switch
-from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.inputs.series_view import SeriesView
+from dashboard.inputs.finder import PageFinder
+from dashboard.inputs.page_data import PageData
 from dashboard.panels.controls import SEED
-from dashboard.panels.record import record_so_far
+from dashboard.panels.record import PoolView, pool_data, record_so_far
 
 
 @dataclass(frozen=True)
-class RecordView(SeriesView):
+class RecordView(PoolView):
     model: str = Choice(
         "Forecaster in the charts",
         options={name: look(name).title for name in (POOL, *names_in_record(), BENCHMARK)},
@@ -73,6 +74,14 @@ class Chosen:
             raise InputError(message, "until" if error.field == "end" else "since") from None
 
     @property
+    def model(self) -> str:
+        if self.view.model not in self.whole.names:
+            cure = "the equal pool" + " and a core series" * needs_core(self.view.model)
+            message = f"This record does not hold {look(self.view.model).short}; it needs {cure}."
+            raise InputError(message, "model")
+        return self.view.model
+
+    @property
     def origin(self) -> pd.Period:
         """The last one up to the slider; until that is moved, the last with a known outcome."""
         origins, chosen = self.whole.origins, self.view.origin
@@ -88,9 +97,15 @@ def chosen_record(view: RecordView, ask: Ask) -> Chosen:
     if view.vintages and (view.as_of or view.units):
         message = "Vintages cannot be combined with a date or units of your own; switch this off."
         raise InputError(message, "vintages")
-    data = chosen_data(view, ask, vintages=view.vintages)
+    data = pool_data(view, ask, vintages=view.vintages)
     horizon, reestimate = view.horizon or data.per_year, int(view.reestimate) * data.per_year
-    record, finished = record_so_far(ask, data, horizon, reestimate, view.seed)
+    record, finished = record_so_far(ask, data, view, horizon, reestimate, view.seed)
     if record is None:
         raise NotYet
     return Chosen(data, record, finished, view)
+
+
+def compared_survey(view: RecordView, data: PageData, ask: Ask) -> pd.DataFrame | None:
+    """The professionals' forecasts of this very index, for their row among the scores."""
+    wanted = view.survey or view.pool == "learned"
+    return PageFinder(ask).survey_of(data.prepared.series) if wanted else None

@@ -1,0 +1,98 @@
+"""The tables of the forecast to quote. Their figures are percent changes already."""
+
+import math
+
+import pandas as pd
+
+from core import periods
+from core.evaluation import wording
+from core.evaluation.forecast import Forecast
+from core.evaluation.record import POOL, SURVEY
+from dashboard.figures.forecasters import look, share
+from dashboard.figures.formatting import number, signed, span
+from dashboard.framework.blocks import Table
+from dashboard.inputs.page_data import PageData
+
+_RANGES = ("Median", "50% range", "90% range")
+
+
+def member_label(name: str) -> str:
+    return {"als-sv": "ALS-SV, stationary", SURVEY: "Survey"}.get(name, look(name).short)
+
+
+def _cells(row: pd.Series) -> list[str]:
+    if math.isnan(row["median"]):
+        return ["–"] * 3
+    return [number(row["median"], 1), span(row.q25, row.q75), span(row.q05, row.q95)]
+
+
+def calendar_table(forecast: Forecast, data: PageData) -> Table:
+    rows = [[str(year), *_cells(row)] for year, row in forecast.calendar().iterrows()]
+    rows += [[f"Next {n} years", *_cells(forecast.horizons().loc[n])] for n in (5, 10)]
+    kind = "On the year before" if data.per_year == 1 else "Fourth quarter on fourth quarter"
+    return Table(
+        "By calendar year",
+        ("Year", *_RANGES),
+        rows,
+        subtitle=f"{kind}, in percent",
+        footnote="The last two rows are yearly averages. The back-test that this page quotes is "
+        "for one year ahead; ranges further out have held less often.",
+        source=data.source,
+        marked_column=1,
+    )
+
+
+def members_table(forecast: Forecast, data: PageData) -> Table:
+    members = forecast.members()
+    rows = [[member_label(n), *_cells(row), share(row.weight)] for n, row in members.iterrows()]
+    return Table(
+        "What each member says",
+        ("Member", *_RANGES, "Weight"),
+        [*rows, [look(POOL).short, *_cells(forecast.next_year), "100%"]],
+        subtitle=f"Over the year to {periods.in_words(forecast.origin + data.per_year)}, in percent",
+        footnote="The survey's range is borrowed from the others." * (SURVEY in members.index),
+        source=data.source,
+        marked_column=1,
+    )
+
+
+def change_table(forecast: Forecast, since: pd.Period, data: PageData) -> Table:
+    change, names = forecast.change(), ["revisions", "new_figure", "core", "survey"]
+    moves = [[wording.CAUSES[n].capitalize(), signed(x)] for n, x in change[names].dropna().items()]
+    return Table(
+        "What moved the forecast",
+        ("Next year's median", "Percent"),
+        [
+            [f"From the data to {periods.in_words(since)}", number(change["previous"])],
+            *moves,
+            [
+                f"From the data to {periods.in_words(forecast.origin)}",
+                number(forecast.next_year["median"]),
+            ],
+        ],
+        subtitle=f"Each cause in turn, in points; the year ahead also moves on a {data.unit}",
+        footnote=wording.NO_EARLIER_RELEASE * math.isnan(change["revisions"]),
+        source=data.source,
+    )
+
+
+def periods_table(scores: pd.DataFrame, name: str, ahead: str, data: PageData) -> Table:
+    """`scores` is `Record.by_period`, perhaps with a row for the whole."""
+    rows = [
+        [
+            str(period).replace("-", "–"),
+            *(number(row.rmse), number(row.relative_rmse)),
+            *(share(row.coverage50), share(row.coverage90), number(row.scored, 0)),
+        ]
+        for period, row in scores.iterrows()
+    ]
+    return Table(
+        f"{look(name).short}: the record by period",
+        ("Made in", "RMSE", "Relative", "In 50% band", "In 90% band", "Outcomes"),
+        rows,
+        subtitle=f"Forecasts of the next {ahead}",
+        footnote="Relative is the RMSE over that of “the same as last year”. Forecasts overlap, so "
+        "one surprise can fail a year of them.",
+        source=data.source,
+        marked_column=4,
+    )
