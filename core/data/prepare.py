@@ -130,14 +130,16 @@ def _with_companions(
         try:
             with blaming("core"):
                 companions["core"] = _from_prices(alike, alike.holding(series=core)).y
-            sources += [f"core: {core.source or core.title}"] * (core.source != data.source)
+            # A publisher that the headline has named needs no second mention.
+            same = core.source.partition(",")[0] == data.source.partition(",")[0]
+            sources.append(f"core: {core.id if same else core.source or core.title}")
         except InputError as error:
             if request.subject != "forecast" or any(getattr(request, n) for n in CORE_OPTIONS):
                 raise InputError(f"Core inflation cannot be used. {error}", "core") from None
             omissions += (f"Core inflation is left out. {error}",)
     if (survey := found.get("survey")) is not None:
         companions["survey"] = survey
-        sources += filter(None, [survey.attrs.get("source")])
+        sources += filter(None, [survey.attrs.get("source", "").partition(" (")[0]])
     if (release := found.get("earlier")) is not None:
         with blaming("earlier"):
             earlier = _from_prices(alike, alike.holding(series=release)).y

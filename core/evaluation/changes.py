@@ -6,8 +6,10 @@ import pandas as pd
 from core.errors import InputError
 from core.evaluation.mixture import Mixture, around, mixed
 from core.evaluation.record import SURVEY
-from core.evaluation.scores import quantile
+from core.evaluation.scores import LEVELS, quantile
 from core.evaluation.today import Today
+from core.models.trend_gap import CoreTrend, TrendGap
+from core.sample import FEWEST_OBSERVATIONS, published
 
 CAUSES = ("revisions", "new_figure", "core", "survey")
 _CAUSE_OF = {"core-trend": "core", SURVEY: "survey"}
@@ -34,10 +36,28 @@ def medians(
         except InputError:
             pass  # A release with little history says nothing about revisions.
     for name, each in mixture.members.items():
+        if name == "core-trend" and np.isfinite(each[:, year]).all():
+            members[name] = _without_news_on_core(today, each[1, [year]])
+            found["new_figure"] = _median(members)
         if np.isfinite(each[:, year]).any():
             members[name] = each[1, [year]]
             found[_CAUSE_OF.get(name, "new_figure")] = _median(members)
     return found
+
+
+def _without_news_on_core(today: Today, actual: np.ndarray) -> np.ndarray:
+    """The core-trend member, had core come in as expected. Its wedge answers to the headline."""
+    y, core, origins = today.history.latest, today.companions["core"], today.history.origins
+    if (
+        pd.isna(core.get(origins[-1]))
+        or core.loc[y.index[0] : origins[-2]].count() < FEWEST_OBSERVATIONS + 1
+    ):
+        return actual
+    past = TrendGap().fit(core.where(published(core)), start=y.index[0], end=origins[-2])
+    expected = past.forecast(origins[-1].ordinal - past.sample.index[-1].ordinal)["marginal"]
+    core = core.mask(core.index == origins[-1], expected.iloc[-1])
+    year = today.coming_year[-1:]
+    return CoreTrend().quantiles_from_origins(y, origins[-1:], year, LEVELS, core)[0]
 
 
 def _median(members: dict[str, np.ndarray]) -> float:

@@ -137,6 +137,11 @@ class Forecast:
         return self._kept["record"]
 
     @property
+    def spread(self) -> float:
+        """How many times as wide as the plain mixture the pool is, after its recent errors."""
+        return float(self._mixture.spreads[-1])
+
+    @property
     def doubt(self) -> str:
         """Why the forecast is not to be trusted; as a rule, empty."""
         return doubts_about(self.sample, self.next_year_log["median"]).forecast
@@ -190,7 +195,7 @@ class Forecast:
             "calendar": self.calendar().reset_index().to_dict("records"),
             "horizons": self.horizons().reset_index().to_dict("records"),
             "members": self.members().to_dict("index"),
-            "spread": self._mixture.spreads[-1],
+            "spread": self.spread,
             "sentence": self.sentence(self.record()),
             "notes": self.notes,
         }

@@ -43,14 +43,19 @@ def calendar_table(forecast: Forecast, data: PageData) -> Table:
 
 
 def members_table(forecast: Forecast, data: PageData) -> Table:
-    members = forecast.members()
+    members, end = forecast.members(), periods.in_words(forecast.origin + data.per_year)
+    remarks = [
+        "The survey's range is borrowed from the others." * (SURVEY in members.index),
+        f"The pool's ranges are {forecast.spread:.2f} times those of the plain mixture, since its "
+        "errors have been large over the past year." * (round(forecast.spread, 2) > 1),
+    ]
     rows = [[member_label(n), *_cells(row), share(row.weight)] for n, row in members.iterrows()]
     return Table(
         "What each member says",
         ("Member", *_RANGES, "Weight"),
         [*rows, [look(POOL).short, *_cells(forecast.next_year), "100%"]],
-        subtitle=f"Over the year to {periods.in_words(forecast.origin + data.per_year)}, in percent",
-        footnote="The survey's range is borrowed from the others." * (SURVEY in members.index),
+        subtitle=f"Over the year to {end}, in percent",
+        footnote=" ".join(filter(None, remarks)),
         source=data.source,
         marked_column=1,
     )

@@ -23,7 +23,7 @@ ESTIMATE_HEADER = ("Long run", "90% band", "Next year", "90% band")
 
 
 def year_fan(data: PageData, fan: pd.DataFrame) -> Plot:
-    plot, past = _observed(data, 4)
+    plot, past = _observed(data, 3)
     draw_fan(plot, fan)
     mark_target(plot, data)
     frame_on_middle(plot, [past, fan[0.25], fan[0.75]], [fan[0.05], fan[0.95]])
@@ -95,11 +95,12 @@ def model_table(
         *(f"{look(name).short} is left out. {why}" for name, why in outlook.failures.items()),
         *(f"{look(name).short}: {' '.join(notes)}" for name, notes in outlook.warnings.items()),
     ]
+    units = data.rate_units.replace("%", "Percent")
     return Table(
         "Every model's estimates",
         ("Model", *ESTIMATE_HEADER, *["Weight"] * (weights is not None)),
         rows,
-        subtitle=f"{data.rate_units.replace('%', 'Percent')}, from the data to {periods.in_words(outlook.sample.index[-1])}",
+        subtitle=f"{units}, from the data to {periods.in_words(outlook.sample.index[-1])}",
         footnote=" ".join(remarks),
         source=data.source,
     )
@@ -137,10 +138,11 @@ def news_table(table: pd.DataFrame, data: PageData) -> Table:
     ]
     header = ("Model", "Expected", "Surprise", "In standard deviations", "Long run moved by")
     return Table(
-        f"{periods.in_words(data.y.index[-1])} came in at {rate(newest)} annualised{' (log change)' * data.in_logs}",
+        f"{periods.in_words(data.y.index[-1])} came in at {rate(newest)} annualised",
         (*header, "One-step forecast moved by"),
         rows,
-        subtitle="What each model expected of it, and how far it moved the model; in points a year",
+        subtitle="What each model expected of it, and how far it moved the model; in points a year"
+        + ", log changes" * data.in_logs,
         footnote="Parameters are held at today's estimates, so the long run of the regimes stays "
         f"where it is. The last column is the forecast for next {data.unit} less that for this.",
         source=data.source,

@@ -14,6 +14,7 @@ and equation numbers, names every array's shape, checks no input and imports not
 | `grid_level`    | `grid_level`           | Hamilton (1994), section 5.1         | robust-level |
 | `muc`           | `particles.level`      | Shephard (2013), section 4           | muc, ucsv    |
 | `als_sv`        | `particles.regression` | none: see docs/models/als-sv.md      | als-sv       |
+| `trend_gap`     | `trend_gap`            | none: see docs/models/trend-gap.md   | trend-gap    |
 | `sticky`        | `sticky.forward`       | Mertens and Nason (2020), S3         | sticky       |
 | `sticky_kalman` | `sticky.recursions`    | Mertens and Nason (2020), S1, S3.1.3 | sticky       |
 | `weights`       | `particles.weights`    | Shephard (2013), (54) to (56)        | (shared)     |

@@ -73,12 +73,12 @@ def _answer(view: BriefingView, ask: Ask) -> Answer:
         if ask.pending:
             raise NotYet
         return
-    model = look(view.model).title
+    model, units = look(view.model).title, "percent" if data.as_percent else "log changes"
     table = Table(
         "Headline, core and components",
         ("Series", f"On the {data.unit}", "On the year", *figures.ESTIMATE_HEADER),
         rows,
-        subtitle=f"Percent changes as published; then {model}, in {'percent' if data.as_percent else 'log changes'} a year",
+        subtitle=f"Percent changes as published; then {model}, in {units} a year",
         footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
         source=data.source,
     )
