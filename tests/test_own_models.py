@@ -75,12 +75,14 @@ def test_one_line_puts_a_model_in_fit_evaluate_and_the_briefing(monkeypatch):
     data = "--series CPIAUCSL --frequency quarterly"
     fitted = answer("fit toy --window 8 --end 2019", data)
     assert fitted["long_run"] == pytest.approx(Y.iloc[-8:].mean())
-    scored = answer("evaluate --data-from 2000 --data-to 2019", data)["models"]
+    scored = answer("evaluate --pool learned --data-from 2000 --data-to 2019", data)["models"]
     assert list(scored) == ["pool", "als", "learning", "toy"]
     assert scored["toy"]["forecasts"][-1]["median"] == pytest.approx(Y.iloc[-4:].mean(), abs=0.05)
     assert scored["pool"]["weights"]["toy"] > 0
     ask = asking(Backend(Library(offline=True)))
-    blocks = blocks_of("briefing", ask, "models", frequency="quarterly", start=2000, end=2019)
+    blocks = blocks_of(
+        "briefing", ask, "models", frequency="quarterly", start=2000, end=2019, pool="learned"
+    )
     label, long_run, *_, weight = blocks["models"].rows[-1]
     assert (label, long_run) == ("A toy model", f"{Y.iloc[-4:].mean():.1f}")
     assert weight == f"{scored['pool']['weights']['toy']:.0%}"
@@ -88,12 +90,10 @@ def test_one_line_puts_a_model_in_fit_evaluate_and_the_briefing(monkeypatch):
 
 def test_a_model_outside_the_pool_is_scored_and_leaves_the_pool_alone(monkeypatch):
     use_forecasters(monkeypatch)
-    before = core.evaluate(Y).percentiles("pool"), core.outlook(Y).fan()
+    before = core.evaluate(Y, pool="learned").percentiles("pool")
     monkeypatch.setitem(MODELS, "toy", Entry(Toy, "Toy", "A toy model", in_pool=False))
-    record, outlook = core.evaluate(Y), core.outlook(Y)
-    assert "toy" in set(record.names) & set(outlook.names)
-    assert record.percentiles("pool").equals(before[0])
-    assert outlook.fan().equals(before[1])
+    assert "toy" in set(core.evaluate(Y).names) & set(core.outlook(Y).names)
+    assert core.evaluate(Y, pool="learned").percentiles("pool").equals(before)
 
 
 def test_specifications_are_scored_beside_names():

@@ -1,11 +1,13 @@
 """What goes with a headline series into a forecast: its core, the survey and its last release."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from core.data.finder import SURVEYED, Files, Finder, find_vintages
+from core.data.folder import FileStamp, Folder, read
 from core.data.request import CORE_OPTIONS, DataRequest
 from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
@@ -135,7 +137,8 @@ def find_earlier(finder: Finder, request: DataRequest, headline: PriceSeries) ->
         return None
 
     def kept() -> PriceSeries:
-        if found := finder.remembered(_kept_release, headline, finder.vintage_files(), id):
+        files = Folder(finder.library.data_dir).previous(id), finder.vintage_files()
+        if found := finder.remembered(_kept_release, headline, *files, id):
             return found
         raise Absent("")
 
@@ -145,13 +148,16 @@ def find_earlier(finder: Finder, request: DataRequest, headline: PriceSeries) ->
         return None
 
 
-def _kept_release(headline: PriceSeries, files: Files, id: str) -> PriceSeries | None:
-    try:
-        found = _release_before(headline, find_vintages(files, id))
-    except InputError:
-        found = None
-    bundled = bundled_series().get(id)
-    return found or (bundled if bundled and _precedes(bundled, headline) else None)
+def _kept_release(
+    headline: PriceSeries, replaced: FileStamp | None, vintages: Files, id: str
+) -> PriceSeries | None:
+    """From the data folder's last pull, a table of vintages there, or the bundle."""
+    kept = [bundled_series().get(id)]
+    with contextlib.suppress(InputError):
+        kept.insert(0, _release_before(headline, find_vintages(vintages, id)))
+    with contextlib.suppress(InputError):
+        kept.insert(0, replaced and read(replaced, id, None, headline.units)[0])
+    return next((each for each in kept if each and _precedes(each, headline)), None)
 
 
 def _release_before(headline: PriceSeries, vintages: Vintages) -> PriceSeries | None:
@@ -165,7 +171,7 @@ def _release_before(headline: PriceSeries, vintages: Vintages) -> PriceSeries | 
 
 def _precedes(earlier: PriceSeries, headline: PriceSeries) -> bool:
     same = earlier.frequency == headline.frequency
-    return same and earlier.values.index[-1] == headline.values.dropna().index[-2]
+    return same and earlier.values.index[-1] in headline.values.dropna().index[-2:-1]
 
 
 def _pull(what: str) -> str:

@@ -17,6 +17,7 @@ from core.data.sources.fred_file import FredFile, Provenance, interpret
 from core.errors import InputError, quoted
 
 SOURCE_FORMAT = 1
+PREVIOUS = ".previous"
 
 
 class FileStamp(NamedTuple):
@@ -68,6 +69,11 @@ class Folder:
             return stamp
         self._last_seen = files = self.files()
         return _stamp(files.get(stem))
+
+    def previous(self, stem: str) -> FileStamp | None:
+        """The copy that the last download with a new period replaced."""
+        stamp = self.stamp(stem)
+        return stamp and _stamp(stamp.path + PREVIOUS)
 
     def path_of(self, name: str) -> Path:
         """Where to save a file of this name: in place of one that differs only in case."""

@@ -107,10 +107,16 @@ class DataRequest:
         for name, value in source_code.changed_fields(self).items():
             written = _written(value)
             if isinstance(value, PriceSeries | pd.DataFrame):
-                lines.append(f"{name} = {written}")
-                written = name
+                # `core` is the package, and `survey` a table by quarter.
+                variable = (
+                    f"its_{name}"
+                    if self.subject != "surveys" and name in ("core", "survey")
+                    else name
+                )
+                lines.append(f"{variable} = {written}")
+                written = variable
             if isinstance(value, pd.DataFrame):
-                lines.append(f"{name}.attrs = {value.attrs!r}")
+                lines.append(f"{written}.attrs = {value.attrs!r}")
             given.append(f"{name}={written}")
         return "\n".join([*lines, f"data = core.prepare(core.DataRequest({', '.join(given)}))"])
 

@@ -7,6 +7,8 @@ import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pandas as pd
+
 from core.data import folder
 from core.data.catalogue import ENTRIES
 from core.data.reader.sources import read_sheets
@@ -60,7 +62,15 @@ def save_series(into: folder.Folder, key: SeriesKey, file: FredFile) -> Saved:
     change = history.difference(
         series.values, before.values if before else None, is_index=_is_index(key, file)
     )
+    keep_previous(into, key, series.values.index[-1])
     return Saved(into.save(key.stem, file), series.source, change, tuple(notes))
+
+
+def keep_previous(into: folder.Folder, key: SeriesKey, newest: pd.Period) -> None:
+    """Before a new period replaces a file, so that a forecast can tell revisions from news."""
+    stamp = into.stamp(key.stem)
+    if stamp and (earlier := saved(stamp, key)) and earlier.values.index[-1] != newest:
+        into.write({Path(stamp.path + folder.PREVIOUS): Path(stamp.path).read_bytes()})
 
 
 def save_workbook(

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from core.evaluation import run
+import core.evaluation.passes
 from tests.browser.driver import PATIENCE_MS
 from tests.forecasters import use_forecasters
 
@@ -12,15 +12,15 @@ from tests.forecasters import use_forecasters
 def quick_tab(new_tab, serve, monkeypatch, tmp_path):
     """A server of its own with two quick models, whose record waits from 2021 on for `release`."""
     use_forecasters(monkeypatch)
-    release, passes, forecast = threading.Event(), [], run._forecast
+    release, passes, forecast = threading.Event(), [], core.evaluation.passes.run_pass
 
-    def held(horizon, seed, task):
-        if task.estimated.year >= 2021:
+    def held(targets, seed, task, **pools_own):
+        if task.estimated.year >= 2021 and not pools_own:
             release.wait(PATIENCE_MS / 1000)
         passes.append(task.estimated)
-        return forecast(horizon, seed, task)
+        return forecast(targets, seed, task, **pools_own)
 
-    monkeypatch.setattr(run, "_forecast", held)
+    monkeypatch.setattr(core.evaluation.passes, "run_pass", held)
     tab = new_tab(serve(offline=True, data_dir=tmp_path))
     tab.release, tab.passes = release.set, passes
     yield tab
@@ -57,7 +57,7 @@ def test_the_briefing_gives_chances_and_a_what_if(quick_tab):
     tab = quick_tab
     tab.release()
     tab.open("/briefing?series=CPIAUCSL&start=2014&model=als")
-    assert "The pool of models expects CPI inflation" in tab.slot("headline").inner_text()
+    assert "CPI inflation is forecast at" in tab.slot("headline").inner_text()
     assert "90% band for the next year has held" in tab.slot("fan").inner_text()
     assert "Shelter" in tab.slot("component_table").inner_text()
     assert not tab.slot("what_if").is_visible()
@@ -73,3 +73,18 @@ def test_the_briefing_gives_chances_and_a_what_if(quick_tab):
     assert tab.contents() == before
     tab.type("readings", "soon")
     assert "Next readings must be" in tab.control("readings").inner_text()
+
+
+def test_a_slide_kept_in_the_browser_from_before_the_choice_of_pool_keeps_the_learned_one(tab):
+    tab.open("/seminar")
+    slides = [
+        {"page": page, "slot": "fan", "settings": {}, "data": {}} for page in ("record", "explore")
+    ]
+    settings = tab.page.evaluate(
+        """slides => {
+            lab.deck.put({ deck: { ...lab.deck.empty(), slides }, filed: true });
+            return lab.deck.get().slides.map((slide) => slide.settings);
+        }""",
+        slides,
+    )
+    assert settings == [{"pool": "learned"}, {}]

@@ -87,14 +87,23 @@ def assert_every_cell_is_computed(slot, table, value):
         assert (np.abs(numbers - float(cell)) <= half_a_digit).any(), f"{slot}: {cell}"
 
 
+def without_omissions(notes):
+    """A script holds its own data, so it cannot know what a data folder lacked."""
+    absent = ("Core inflation is left out", "The survey is left out")
+    return [note for note in notes if not note.startswith(absent)]
+
+
 def assert_python_gives(reply, variables):
     """A command prints every number and note of one of the script's results."""
     reply = {key: value for key, value in reply.items() if key != "source"}
-    if "models" in reply:
+    reply["notes"] = without_omissions(reply["notes"])
+    if "members" in reply:
+        assert reply == json.loads(json.dumps(variables["forecast"].to_dict()))
+    elif "models" in reply:
         assert isinstance(variables["record"], Record)
         assert reply == json.loads(json.dumps(variables["record"].to_dict(variables.get("survey"))))
     elif "outlook" in variables:
-        long_run = variables["estimates"].loc[reply["model"], "long_run"]
+        long_run = variables["outlook"].table().loc[reply["model"], "long_run"]
         assert reply["long_run"] == (None if np.isnan(long_run) else long_run)
     else:
         fits = [each for each in variables.values() if isinstance(each, Result)]
@@ -103,12 +112,14 @@ def assert_python_gives(reply, variables):
 
 def assert_same_cautions(headline, replies, variables):
     if "outlook" in variables:
-        notes, shared = variables["outlook"].notes, set(variables["outlook"].sample.notes)
+        notes = variables.get("forecast", variables["outlook"]).notes
+        shared = set(variables["outlook"].sample.notes)
+        assert headline.sentence == variables.get("sentence", headline.sentence)
         assert all(shared <= set(reply["notes"]) for reply in replies if "model" in reply)
     else:
         result = variables["record" if "record" in variables else "fit"]
         notes = (*result.notes, *getattr(result, "mc_notes", ()))
-        assert all(reply["notes"] == list(notes) for reply in replies[:1])
+        assert all(without_omissions(reply["notes"]) == list(notes) for reply in replies[:1])
     # The page may add remarks on its own controls, or on its pool.
     own = [n for n in headline.notes if "slider" in n or n.startswith("The models count alike")]
-    assert [note for note in headline.notes if note not in own] == list(notes)
+    assert [note for note in without_omissions(headline.notes) if note not in own] == list(notes)

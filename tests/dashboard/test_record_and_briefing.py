@@ -7,8 +7,8 @@ import pytest
 import core
 from core.data.library import Library
 from core.errors import InputError
-from core.evaluation import run
-from dashboard.decks.format import Deck
+from core.evaluation import passes
+from dashboard.decks.format import Deck, Slide, complete_settings
 from dashboard.export.run import run_slot
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
@@ -40,22 +40,60 @@ def problems(page, backend, **settings):
     return {reply["problem"]["field"] for reply in replies if reply["problem"]}
 
 
-def test_the_record_is_computed_once_for_all_dates_and_both_pages(backend, monkeypatch):
-    blocks = blocks_of("record", asking(backend), start=2012)
+@pytest.mark.parametrize("pool", ["equal", "learned"])
+def test_the_record_is_computed_once_for_all_dates_and_the_briefing_quotes_it(
+    backend, monkeypatch, pool
+):
+    sample = {"start": 2012, "pool": pool}
+    blocks = blocks_of("record", asking(backend), **sample)
     assert "Revised data was used" in blocks["headline"].notes[0]
-    monkeypatch.setattr(run, "_forecast", None)
+    assert blocks["periods"].rows[1][0] == "2020–2024"
+    briefing = blocks_of("briefing", asking(backend), only="fan", **sample)
+    assert f"has held {blocks['scores'].rows[0][8]} of" in briefing["fan"].footnote
+    monkeypatch.setattr(passes, "run_pass", None)
     other = blocks_of(
-        "record", asking(backend), start=2012, since=2020, origin="2021-03", model="als"
+        "record", asking(backend), since=2020, origin="2021-03", model="als", **sample
     )
     assert other["headline"].sentence.startswith("From January 2020")
     assert other["fan"].title == "ALS: the fan from March 2021"
-    briefing = blocks_of("briefing", asking(backend), only="fan", start=2012)
-    assert f"has held {blocks['scores'].rows[0][8]} of" in briefing["fan"].footnote
 
 
-def test_the_records_lines_and_command_reproduce_it(backend):
+@pytest.mark.parametrize("pool", ["equal", "learned"])
+def test_the_records_lines_and_command_reproduce_it(backend, pool):
     settings = {"start": 2008, "frequency": "quarterly", "since": "2016Q2", "reestimate": 2}
-    assert_exports_reproduce("record", asking(backend), **settings)
+    assert_exports_reproduce("record", asking(backend), pool=pool, **settings)
+
+
+def test_a_slide_from_before_the_choice_of_pool_keeps_the_learned_one():
+    old = Slide(page="briefing", slot="fan", settings={"series": "CPIAUCSL"}, data={})
+    assert complete_settings(old, 1)["pool"] == "learned"
+    old.settings["pool"] = "equal"
+    assert complete_settings(old, 1)["pool"] == "equal"
+
+
+def test_a_slide_keeps_the_members_that_it_was_saved_with(backend, shared, tmp_path):
+    settings = {"series": "CPIAUCSL", "start": "2017", "end": "2023-05"}
+
+    def members(backend, carried=None):
+        ask = Ask(backend, "test", carried or {}, patient=True)
+        made = run_slot(PAGES["briefing"], "members", settings, ask)
+        return made.blocks["members"].rows, {n: snapshots.encode(d) for n, d in made.data.items()}
+
+    without, carried_without = members(backend)
+    shutil.copy(shared / "data/surveys/mean_CPI_level.xlsx", tmp_path)
+    with_survey, carried = members(backend)
+    assert (len(without), with_survey[3][0]) == (4, "Survey")
+    assert members(backend, carried_without)[0] == without
+    assert members(Backend(Library(offline=True)), carried)[0] == with_survey
+
+
+def test_an_upload_takes_another_as_its_core(backend):
+    own = drifting(70)
+    rates = {"all": own + np.random.default_rng(0).normal(size=70), "core": own}
+    ask = asking(backend, **{name: upload(y.to_numpy(), "rate") for name, y in rates.items()})
+    settings = {"series": "file:all", "core": "file:core"}
+    assert blocks_of("briefing", ask, "members", **settings)["members"].rows[2][0] == "Core trend"
+    assert_exports_reproduce("briefing", ask, **settings)
 
 
 def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkeypatch):
@@ -87,7 +125,7 @@ def test_a_slide_carries_its_vintages_or_is_refused(backend, tmp_path, monkeypat
         return run_slot(PAGES["record"], "track", settings, ask).blocks["track"].payload()
 
     assert shown(Backend(Library(offline=True))) == made.blocks["track"].payload()
-    monkeypatch.setattr(run, "_forecast", None)  # The author's record is not computed again.
+    monkeypatch.setattr(passes, "run_pass", None)  # The author's record is not computed again.
     assert shown(backend) == made.blocks["track"].payload()
 
     carried["vintages:CPIAUCSL"]["vintages"][1]["kept"] = 999
@@ -113,9 +151,10 @@ def test_problems_land_beside_their_controls(backend):
     assert problems("briefing", backend, start="2018", model="als", readings="-100") == {"readings"}
 
 
-def test_the_briefings_lines_reproduce_it(backend):
+@pytest.mark.parametrize("pool", ["equal", "learned"])
+def test_the_briefings_lines_reproduce_it(backend, pool):
     settings = {"start": 2016, "model": "als", "readings": "0.5 0.6", "seed": 3, "end": "2025-12"}
-    assert_exports_reproduce("briefing", asking(backend), **settings)
+    assert_exports_reproduce("briefing", asking(backend), pool=pool, **settings)
 
 
 def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
@@ -132,12 +171,14 @@ def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
     assert len(plain["component_table"].rows) == 7
 
 
-def test_the_briefing_answers_before_the_record_is_ready(backend, monkeypatch):
-    blocks_of("briefing", asking(backend), "news", start=2016)
-    ask = Ask(backend)
+@pytest.mark.parametrize("pool", ["equal", "learned"])
+def test_the_briefing_answers_before_the_record_is_ready(backend, monkeypatch, pool):
+    ask = asking(backend)
     monkeypatch.setattr(ask, "in_background", lambda *_, **__: ask.pending.append("record"))
-    blocks = blocks_of("briefing", ask, "headline", start=2016)
-    assert blocks["headline"].notes[0].startswith("Provisional")
+    headline = blocks_of("briefing", ask, "headline", start=2016, pool=pool)["headline"]
+    assert "90% range" in headline.sentence
+    assert "back-test" not in headline.sentence
+    assert headline.notes[0].startswith("Provisional") == (pool == "learned")
 
 
 @pytest.mark.parametrize("page", ["record", "briefing"])
@@ -161,6 +202,6 @@ def test_awkward_series_get_clean_answers(backend, page, values, freq):
 
 def test_a_series_too_short_for_a_record_still_gets_a_briefing(backend):
     ask = asking(backend, own=upload(drifting(40).to_numpy(), "rate"))
-    headline = blocks_of("briefing", ask, series="file:own")["headline"]
+    headline = blocks_of("briefing", ask, series="file:own", pool="learned")["headline"]
     assert "too short for a forecast record" in headline.notes[0]
     assert_exports_reproduce("briefing", ask, series="file:own")

@@ -52,7 +52,10 @@ def test_every_model_and_the_pool_across_the_gap_with_seasonal_adjustment(freque
     ys = [
         each.seasonally_adjusted().inflation(frequency) for each in (series, upset(series, after))
     ]
-    records = [core.evaluate(y, horizon=2, reestimate=12) for y in ys]
+    own = recent("CPILFESL", first)
+    cores = [each.inflation(frequency) for each in (own, upset(own, after))]
+    options = {"models": ["pool", *names_in_record()], "horizon": 2, "reestimate": 12}
+    records = [core.evaluate(y, core=c, **options) for y, c in zip(ys, cores, strict=True)]
     assert records[0].names == ("pool", *names_in_record(), "benchmark")
     assert records[0].scores()["failed"].sum() == 0
     assert records[0].weights().loc[:after].iloc[-1, :-1].std() > 0
@@ -96,14 +99,16 @@ def test_each_origin_sees_what_a_download_made_then_would_have_held(missing, fre
             assert_array_equal(history.known_at(history.origins.get_loc(origin)), y)
 
 
-@pytest.mark.parametrize("reestimate", [1, 4, 7])
+@pytest.mark.parametrize(("reestimate", "pool"), [(1, "learned"), (4, "equal"), (7, "learned")])
 def test_forecasts_do_not_depend_on_the_origins_asked_for_or_the_end_of_the_data(
-    monkeypatch, reestimate
+    monkeypatch, reestimate, pool
 ):
     use_forecasters(monkeypatch, short=Normal, long=lambda: Normal(30))
     y = drifting(140, freq="Q", gaps=[70])
-    whole = core.evaluate(y, reestimate=reestimate)
-    part = core.evaluate(y.loc[:"1992Q3"], start="1990Q2", end="1992Q2", reestimate=reestimate)
+    whole = core.evaluate(y, reestimate=reestimate, pool=pool)
+    part = core.evaluate(
+        y.loc[:"1992Q3"], start="1990Q2", end="1992Q2", reestimate=reestimate, pool=pool
+    )
     assert_same_up_to("1992Q2", whole.between("1990Q2"), part)
 
 
@@ -111,7 +116,7 @@ def test_a_later_failure_leaves_the_earlier_forecasts_of_its_year(monkeypatch):
     use_forecasters(monkeypatch, fragile=Fragile, long=lambda: Normal(30))
     y = drifting(96)
     wild = y.mask(y.index == pd.Period("1967-06"), 80.0)
-    assert_same_up_to("1967-05", core.evaluate(y), core.evaluate(wild))
+    assert_same_up_to("1967-05", *(core.evaluate(each, pool="learned") for each in (y, wild)))
 
 
 def test_later_revisions_do_not_reach_the_pools_weights(monkeypatch):
@@ -119,7 +124,9 @@ def test_later_revisions_do_not_reach_the_pools_weights(monkeypatch):
     y = drifting(110)
     vintages = [y.iloc[:n] for n in range(80, 111)]
     revised = [*vintages[:20], *(2 * each + 1 for each in vintages[20:])]
-    records = [core.evaluate(each, horizon=3) for each in (vintages, revised)]
+    records = [core.evaluate(each, horizon=3, pool="learned") for each in (vintages, revised)]
     assert_same_up_to(y.index[98], *records)
-    assert_same_up_to(y.index[-1], records[0], core.evaluate(y, horizon=3, start=y.index[79]))
+    assert_same_up_to(
+        y.index[-1], records[0], core.evaluate(y, horizon=3, start=y.index[79], pool="learned")
+    )
     assert_differs_at_the_end(*records)

@@ -15,7 +15,7 @@ QUICK = ["als", "learning"]
 
 def test_every_model_reports_its_own_fit():
     y = drifting(60, freq="Q")
-    table = core.outlook(y).table()
+    table = core.outlook(y, core=y + drifting(60, 1, "Q") / 9).table()
     assert list(table.index) == ["pool", *names_in_record()]
     assert (
         table.drop("pool")
@@ -34,7 +34,8 @@ def test_every_model_reports_its_own_fit():
 
 def test_the_fan_and_the_chances_are_those_of_the_simulated_paths():
     outlook = core.outlook(Y, models=["als"])
-    paths = core.AdaptiveLeastSquares().fit(Y).simulate(12).paths
+    # As in the record, the parameters are January's.
+    paths = core.AdaptiveLeastSquares().simulate_from_origins(Y, Y.index[[-12, -1]], 12, 2000, 0)[1]
     fan = outlook.fan("als")
     assert_allclose(fan.iloc[0], Y[-12:].mean())
     assert_allclose(
@@ -45,9 +46,9 @@ def test_the_fan_and_the_chances_are_those_of_the_simulated_paths():
     assert_allclose(outlook.chances([high, low]).loc["als"], [0.234, 0.637, 0.129], atol=0.003)
 
 
-def test_the_pool_takes_the_records_newest_weights_and_spread(monkeypatch):
+def test_the_learned_pool_takes_the_records_newest_weights_and_spread(monkeypatch):
     use_forecasters(monkeypatch)
-    outlook, record = core.outlook(Y), core.evaluate(Y)
+    outlook, record = core.outlook(Y, pool="learned"), core.evaluate(Y, pool="learned")
     *weights, spread = record.weights().iloc[-1]
     median, upper = outlook.table(record).loc["pool", ["next_year", "next_year_upper"]]
     below = outlook.chances([median, median + (upper - median) / spread]).loc[QUICK].cumsum(axis=1)

@@ -49,6 +49,13 @@ def test_the_scores_are_those_of_the_forecasts():
         assert record.pit_histogram(name).sum() == pytest.approx(100)
 
 
+def test_the_scores_by_period_are_those_of_each_five_years():
+    record = core.evaluate(Y, models=["short"])
+    table = record.by_period("short")
+    assert list(table.index) == ["1964", "1965-1969", "1970-1973"]
+    assert_allclose(table.iloc[1], record.between(1965, 1969).scores().loc["short", table.columns])
+
+
 def test_the_benchmarks_band_is_as_wide_as_its_known_errors():
     errors = (Y.rolling(12).mean().diff(12).loc[:"1972-03"]).dropna()
     forecast = core.evaluate(Y, models=["short"]).forecasts("benchmark").loc["1972-03"]
@@ -71,7 +78,7 @@ def test_the_filter_passes_once_for_each_estimation(monkeypatch):
 
 
 def test_a_failing_model_is_counted_replaced_by_the_benchmark_and_left_out_of_the_pool():
-    record = core.evaluate(Y.mask(Y.index == pd.Period("1970-06"), 80.0))
+    record = core.evaluate(Y.mask(Y.index == pd.Period("1970-06"), 80.0), pool="learned")
     table, scores = record.forecasts("fragile"), record.scores()
     assert list(table.index[table["failed"]].astype(str)) == ["1970-06"]
     assert table.loc["1970-06", "median"] == record.forecasts("benchmark").loc["1970-06", "median"]

@@ -31,7 +31,10 @@ def test_the_summary_names_the_pool_and_says_that_the_data_was_revised(monkeypat
     use_forecasters(monkeypatch)
     text = output(CPI, "--frequency quarterly --data-from 2010 --data-to 2022")
     assert "Origins 2015Q4 to 2022Q4" in text
-    assert "The pool combines als, learning." in text
+    assert "equal mixture of als-sv with stationary futures, trend-gap and core-trend" in text
+    assert "2020-2021" in text
+    learned = output(CPI, "--frequency quarterly --data-from 2010 --pool learned")
+    assert "The pool combines als, learning." in learned
     assert "Revised data was used" in text
 
 
