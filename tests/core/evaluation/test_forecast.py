@@ -76,7 +76,7 @@ def test_the_forecast_the_outlook_and_the_record_agree_at_every_horizon(made):
     at = {"start": made.origin, "end": made.origin, **BOTH}
     record = core.evaluate(longer, models=["pool", "als", "trend-gap"], pool="equal", **at)
     outlook = core.outlook(Y, models=["als", "trend-gap"], pool="equal", **BOTH)
-    known = Y.iloc[-11:][::-1].cumsum()[::-1].tolist() + [0]
+    known = [Y.iloc[len(Y) - 11 + step :].sum() for step in range(12)]
     for name in outlook.names:
         ahead = record.fan(name, made.origin)[BANDS].mul(np.arange(1, 13), axis=0)
         assert_allclose(outlook.fan(name).iloc[1:], ahead.add(known, axis=0) / 12)
@@ -186,7 +186,7 @@ def test_the_causes_add_up_to_the_change_and_each_gets_its_own_news(made):
         "new_figure": core.forecast(Y + 2 * last, **BOTH),
     }
     for cause, other in news.items():
-        assert (other.change() - change)[list(news)].idxmax() == cause
+        assert (other.change() - change)[list(news)].abs().idxmax() == cause
 
 
 def test_revisions_are_told_from_news_when_the_earlier_release_is_at_hand():

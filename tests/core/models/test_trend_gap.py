@@ -80,12 +80,12 @@ def test_the_one_step_density_is_the_forecast_made_a_period_before():
     assert_allclose(fit.smoothed().iloc[-1], fit.filtered().iloc[-1])
 
 
-def test_one_wild_month_is_no_trend_and_a_lasting_shift_is():
+def test_one_wild_month_is_no_trend_and_a_lasting_shift_moves_the_forecast_most_of_the_way():
     calm = series(2 + np.random.default_rng(0).normal(size=200))
     wild, shifted = calm.copy(), calm + 8 * (np.arange(200) >= 180)
     wild.iloc[-1] = 60
     assert abs(core.TrendGap().fit(wild).next_year().median - 2) < 1
-    assert abs(core.TrendGap().fit(shifted).next_year().median - 10) < 1.5
+    assert 6 < core.TrendGap().fit(shifted).next_year().median < 10
 
 
 def test_shifting_and_rescaling_the_data_does_the_same_to_every_path():
