@@ -78,7 +78,7 @@ def _usual_core(finder: Finder, request: DataRequest, headline: PriceSeries) -> 
         return None
     if request.vintages:
         raise Absent("Core inflation is left out, since it would come as revised later.")
-    if not (needed or _at_hand(finder, request, id)):
+    if not (needed or finder.has_beside(_named(request), request.as_of, id, then=True)):
         flags = f" --as-of {request.as_of}" if request.as_of else ""
         raise Absent(f"Core inflation is left out, as {id} is not at hand; {_pull(id + flags)}")
     try:
@@ -103,7 +103,7 @@ def find_survey(finder: Finder, request: DataRequest, headline: PriceSeries) -> 
         other = None if is_own else finder.library.load(PRICES_OF[index], download=False)
         return finder.remembered(_dated, table, frequency, other)
 
-    if _is_slide(finder, request) and not finder.is_supplied(name):
+    if finder.on_a_slide(id, request.as_of) and not finder.is_supplied(name):
         return None
     try:
         return finder.supplied_or(name, pd.DataFrame, from_folder)
@@ -133,7 +133,7 @@ def find_earlier(finder: Finder, request: DataRequest, headline: PriceSeries) ->
     if request.file is not None and request.as_of is not None:
         return _release_before(headline, read_vintages(request.file, column=request.column))
     id, name = _named(request), "earlier release"
-    if not id or (_is_slide(finder, request) and not finder.is_supplied(name)):
+    if not id or (finder.on_a_slide(id, request.as_of) and not finder.is_supplied(name)):
         return None
 
     def kept() -> PriceSeries:
@@ -180,20 +180,3 @@ def _pull(what: str) -> str:
 
 def _named(request: DataRequest) -> str:
     return request.series.strip().upper() if isinstance(request.series, str) else ""
-
-
-def _is_slide(finder: Finder, request: DataRequest) -> bool:
-    """A slide carries all that it was made from, and must not gain a member when it is shown."""
-    return finder.is_supplied(_key(_named(request), request)) or finder.is_supplied(
-        f"vintages:{_named(request)}"
-    )
-
-
-def _at_hand(finder: Finder, request: DataRequest, id: str) -> bool:
-    if _is_slide(finder, request):
-        return finder.is_supplied(_key(id, request))
-    return finder.library.is_local(id, as_of=request.as_of)
-
-
-def _key(id: str, request: DataRequest) -> str:
-    return f"{id}@{request.as_of}" if request.as_of else id

@@ -53,7 +53,7 @@ class Finder:
         self, id: str, as_of: str | None = None, units: FileUnits | None = None
     ) -> PriceSeries:
         load = functools.partial(self.from_library, id, as_of, units)
-        return self.supplied_or(f"{id}@{as_of}" if as_of else id, PriceSeries, load)
+        return self.supplied_or(_name(id, as_of), PriceSeries, load)
 
     def published(self, request: DataRequest) -> PriceSeries:
         """The request's series as its publisher or its file has it."""
@@ -70,12 +70,21 @@ class Finder:
             return read_vintages(request.file, column=request.column).as_of(request.as_of)
         return series_in(read_file(request.file, "", request), request)
 
+    def on_a_slide(self, id: str, as_of: str | None) -> bool:
+        """A slide shows only the data that it carries, so nothing may join it from elsewhere."""
+        return self.is_supplied(_name(id, as_of)) or self.is_supplied(f"vintages:{id}")
+
+    def has_beside(self, id: str, as_of: str | None, other: str, then: bool = False) -> bool:
+        """Whether `other` can join the series without a download; with `then`, as of its date."""
+        date = as_of if then else None
+        if self.on_a_slide(id, as_of):
+            return self.is_supplied(_name(other, date))
+        return self.library.is_local(other, as_of=date)
+
     def unadjusted(self, series: PriceSeries, as_of: str | None = None) -> PriceSeries | None:
         """The index behind the publisher's changes on the year, if it is another and is at hand."""
         id = UNADJUSTED.get(series.id)
-        # A slide shows only the data that it carries.
-        on_a_slide = self.is_supplied(f"{series.id}@{as_of}" if as_of else series.id)
-        if id is None or not (self.is_supplied(id) if on_a_slide else self.library.is_local(id)):
+        if id is None or not self.has_beside(series.id, as_of, id):
             return None
         try:
             return self.series(id)
@@ -165,6 +174,10 @@ def find_vintages(files: Files, id: str) -> Vintages:
         f"'vintages' in its name, or use the revised data.{problem}",
         "vintages",
     )
+
+
+def _name(id: str, as_of: str | None) -> str:
+    return f"{id}@{as_of}" if as_of else id
 
 
 def _stamped(paths: Iterable[Path]) -> Files:

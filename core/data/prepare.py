@@ -107,7 +107,9 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
     found, omissions = {}, []
     finders = {"core": find_core, "survey": find_survey, "earlier": find_earlier}
     # Not `data.series`, which is cut and adjusted.
-    headline = data._found.series if isinstance(data._found.series, PriceSeries) else data.series
+    headline: Any = (
+        data._found.series if isinstance(data._found.series, PriceSeries) else data.series
+    )
     for name in finders if request.subject == "forecast" else ["core"]:
         try:
             found[name] = finders[name](finder, data.request, headline)
@@ -143,7 +145,7 @@ def _with_companions(
     if (release := found.get("earlier")) is not None:
         with blaming("earlier"):
             earlier = _from_prices(alike, alike.holding(series=release)).y
-    held = {
+    held: Any = {
         name: False if each is None and name != "earlier" else each for name, each in found.items()
     }
     return replace(

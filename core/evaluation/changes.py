@@ -30,7 +30,8 @@ def medians(
     found = {"previous": _median(members)}
     if earlier is not None and earlier.index[-1] == today.history.origins[-2]:
         try:
-            then = Today.of(earlier, today.start, *map(today.companions.get, ("core", "survey")))
+            core, survey = today.companions.get("core"), today.companions.get("survey")
+            then = Today.of(earlier, today.start, core, survey)
             as_known = then.mixture(then.coming_year, seed).percentiles[-1, year]
             found = {"previous": float(quantile(as_known, 0.5)), "revisions": found["previous"]}
         except InputError:

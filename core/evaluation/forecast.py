@@ -242,8 +242,8 @@ def forecast(
 def _track_record(record: Record | None) -> dict[str, Any]:
     """Of the origins that have an outcome."""
     keys = ["relative_rmse", "dm_pvalue", "coverage50", "coverage90"]
-    scored = () if record is None else record.forecasts(POOL)["outcome"].dropna().index
-    if record is None or not len(scored):
+    scored = [] if record is None else list(record.forecasts(POOL)["outcome"].dropna().index)
+    if record is None or not scored:
         return dict.fromkeys([*keys, "start", "end"]) | {"scored": 0}
     span = {"start": str(scored[0]), "end": str(scored[-1]), "scored": len(scored)}
     return record.scores().loc[POOL, keys].to_dict() | span

@@ -35,8 +35,7 @@ def calendar_table(forecast: Forecast, data: PageData) -> Table:
         ("Year", *_RANGES),
         rows,
         subtitle=f"{kind}, in percent",
-        footnote="The last two rows are yearly averages. The back-test that this page quotes is "
-        "for one year ahead; ranges further out have held less often.",
+        footnote="The last two rows are yearly averages. The back-test is for one year ahead.",
         source=data.source,
         marked_column=1,
     )
