@@ -115,7 +115,8 @@ class Forecast:
         """
         medians = self._in_percent(pd.Series(self._medians, dtype=float))
         moves = medians.diff().reindex(changes.CAUSES)
-        total = self.next_year["median"] - (previous := medians.get("previous", np.nan))
+        previous = float(medians.get("previous", np.nan))
+        total = float(self.next_year["median"]) - previous
         return pd.Series({"previous": previous, **moves, "total": total})
 
     @property
@@ -153,6 +154,7 @@ class Forecast:
         failures = {name: each[-1] for name, each in self._mixture.failures.items() if each[-1]}
         return (
             *doubts.notes("Check the latest values, and compare the members."),
+            *wording.cautions(self.next_year, self.members()),
             *self.sample.notes,
             *wording.remarks(self._today, failures),
             *self._omissions,

@@ -55,7 +55,7 @@ class Today:
         positions = range(max(count - origins, 0), count)
         found = mix(self.history, positions, targets, self.companions, seed)
         if not found.weights[-1].any():
-            raise InputError(next(iter(found.failures.values()))[-1], "series")
+            raise InputError(found.failures["trend-gap"][-1], "series")
         return found
 
 

@@ -23,6 +23,7 @@ NO_EARLIER_RELEASE = (
 )
 # With outcomes that span fewer years than this, a share of hits is mostly luck.
 _FEWEST_YEARS = 5
+_WIDEST = 2
 
 
 def sentence(facts: dict[str, Any], doubt: str) -> str:
@@ -67,6 +68,22 @@ def _fared(record: dict[str, Any], per_year: int) -> str:
         f"{record['coverage90']:.0%} of outcomes, and errors were {errors} those of “the same as "
         "last year”"
     )
+
+
+def cautions(year: pd.Series, members: pd.DataFrame) -> list[str]:
+    found = []
+    if 100 + year["q95"] > _WIDEST * (100 + year["q05"]):
+        found.append(
+            "The range is too wide for the median to mean much: prices at its top are more than "
+            "twice those at its bottom."
+        )
+    low, high = members["median"].agg(["min", "max"])
+    if high > members["q95"].min() and low < members["q05"].max():
+        found.append(
+            f"The members disagree: their medians run from {_rate(low)} to {_rate(high)}, beyond "
+            "one another's 90% ranges."
+        )
+    return found
 
 
 def remarks(today: Today, failures: dict[str, str]) -> list[str]:

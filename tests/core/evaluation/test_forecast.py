@@ -214,6 +214,12 @@ def test_a_member_that_drops_out_is_named_and_readings_drop_none(made):
     assert supposed.next_year["median"] > made.next_year["median"] + 2
 
 
+def test_members_far_apart_and_a_boundless_range_are_noted(made):
+    assert made.notes == ()
+    assert "members disagree" in core.forecast(Y, survey=SURVEY + 20).notes[0]
+    assert "too wide" in core.forecast(40 * Y).notes[0]
+
+
 def test_ready_rates_keep_their_units():
     rates = core.PriceSeries("R", "R", 60 + Y, "rate").inflation()
     made = core.forecast(rates)
