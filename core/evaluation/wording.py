@@ -62,11 +62,10 @@ def _fared(record: dict[str, Any], per_year: int) -> str:
     if record["scored"] < _FEWEST_YEARS * per_year or math.isnan(record["relative_rmse"]):
         return ""
     gain = round(100 * (1 - record["relative_rmse"]))
-    errors = f"{abs(gain):,}% {'smaller' if gain > 0 else 'larger'} than" if gain else "as large as"
+    errors = f"{abs(gain):,}% {'below' if gain > 0 else 'above'}" if gain else "equal to"
     return (
-        f"; in a back-test since {record['start'][:4]} such ranges held "
-        f"{record['coverage90']:.0%} of outcomes, and errors were {errors} those of “the same as "
-        "last year”"
+        f"; back-tested since {record['start'][:4]}, such ranges held {record['coverage90']:.0%} "
+        f"of outcomes, with errors {errors} those of “the same as last year”"
     )
 
 

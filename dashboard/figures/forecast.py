@@ -17,7 +17,7 @@ _RANGES = ("Median", "50% range", "90% range")
 
 
 def member_label(name: str) -> str:
-    return {"als-sv": "ALS-SV, stationary", SURVEY: "Survey"}.get(name, look(name).short)
+    return {"als-sv": "Stationary ALS-SV", SURVEY: "Survey"}.get(name, look(name).short)
 
 
 def _cells(row: pd.Series) -> list[str]:
@@ -34,7 +34,7 @@ def calendar_table(forecast: Forecast, data: PageData) -> Table:
         "By calendar year",
         ("Year", *_RANGES),
         rows,
-        subtitle=f"{kind}, in percent",
+        subtitle=f"{kind}, in percent" + "; not to be trusted" * bool(forecast.doubt),
         footnote="The last two rows are yearly averages. The back-test is for one year ahead.",
         source=data.source,
         marked_column=1,

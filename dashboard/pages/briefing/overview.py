@@ -51,7 +51,7 @@ def _headline(forecast: Forecast, record: Record | None, data: PageData) -> Head
     tiles, doubted = [newest_period_tile(data), past_year_tile(data)], bool(forecast.doubt)
     if data.per_year > 1:
         release, when = forecast.next_release, periods.in_words(forecast.origin + 1)
-        detail = f"on the {data.unit}; 90%: {span(release.q05, release.q95, 2)}"
+        detail = f"on the {data.unit}; 90% range {span(release.q05, release.q95, 2)}"
         value, detail = (UNRELIABLE, "") if doubted else (rate(release["median"], 2), detail)
         tiles.append(Tile(f"Expected for {when}", value, detail))
     return Headline(forecast.sentence(record), tiles, forecast.notes, warns=doubted)
