@@ -10,7 +10,7 @@ import pandas as pd
 from core import periods
 from core.data.prepare import PreparedData, prepare
 from core.data.request import DataRequest
-from core.doubts import doubts_about
+from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer
 from core.evaluation import changes, passes, wording, year_ahead
 from core.evaluation.mixture import Mixture
@@ -145,15 +145,14 @@ class Forecast:
     @property
     def doubt(self) -> str:
         """Why the forecast is not to be trusted; as a rule, empty."""
-        return doubts_about(self.sample, self.next_year_log["median"]).forecast
+        return self._doubts.forecast
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Doubts, the notes on the data, and why any member is missing."""
-        doubts = doubts_about(self.sample, self.next_year_log["median"])
         failures = {name: each[-1] for name, each in self._mixture.failures.items() if each[-1]}
         return (
-            *doubts.notes("Check the latest values, and compare the members."),
+            *self._doubts.notes("Check the data, and compare the members."),
             *wording.cautions(self.next_year, self.members()),
             *self.sample.notes,
             *wording.remarks(self._today, failures),
@@ -178,6 +177,12 @@ class Forecast:
 
     def __repr__(self) -> str:
         return f"<Forecast: {self.sample.name} from {self.origin}>"
+
+    @property
+    def _doubts(self) -> Doubts:
+        if self.sample.per_year > 1 and self._today.y.attrs.get("overlapping"):
+            return Doubts("the series holds 12-month rates, and it needs the price index")
+        return doubts_about(self.sample, self.next_year_log["median"])
 
     def _main_facts(self, record: Record | None) -> dict[str, Any]:
         since = self.previous_origin
@@ -229,7 +234,7 @@ def forecast(
         if data.request.subject in ("real-rate", "surveys"):
             raise InputError("Only inflation can be forecast; leave the subject out.", "subject")
         y, start, earlier, omissions = data.y, data.request.start, data._earlier, data.omissions
-        published = data.changes["change_on_year"]
+        published = None if data.y.attrs.get("as_given") else data.changes["change_on_year"]
         core = data.companions.get("core") if core is None else core
         survey = data.companions.get("survey") if survey is None else survey
     today = Today.of(y, start, core, survey, readings, annualised)

@@ -224,6 +224,8 @@ def test_ready_rates_keep_their_units():
     rates = core.PriceSeries("R", "R", 60 + Y, "rate").inflation()
     made = core.forecast(rates)
     assert_array_equal(made.next_year, made.next_year_log)
+    yearly = core.PriceSeries("R", "R", Y.rolling(12).mean(), "rate", rate_span="year")
+    assert "not to be trusted" in core.forecast(yearly.inflation()).sentence()
 
 
 @pytest.mark.parametrize(
