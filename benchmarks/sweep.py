@@ -44,7 +44,7 @@ def fits_of(
     model = entry.model(**{k: v for k, v in settings.items() if hasattr(entry.model, k)})
     subject = entry.inputs[0]
     for end in endings:
-        if subject == "inflation" or end.month % 3 == 0:
+        if subject != "real-rate" or end.month % 3 == 0:
             try:
                 yield core.prepare(core.DataRequest(id, end=end, subject=subject)).fit(model)
             except core.InputError:

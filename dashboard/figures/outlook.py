@@ -19,7 +19,7 @@ from dashboard.figures.record import labelled_plot
 from dashboard.framework.blocks import Chart, Table
 from dashboard.inputs.page_data import PageData
 
-ESTIMATE_HEADER = ("Long run", "90% band", "Next year", "90% band")
+ESTIMATE_HEADER = ("Long run", "90% band", "Next year, as scored", "90% band")
 
 
 def year_fan(data: PageData, fan: pd.DataFrame) -> Plot:
@@ -68,7 +68,7 @@ def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     typical = edges[["next_year_lower", "next_year_upper"]].median()
     middle = [table["long_run"], table["next_year"], typical]
     frame_on_middle(plot, middle, [values for _, values in edges.items()])
-    return Chart(title, "Long-run and next year's inflation, with 90% bands", plot, data.source)
+    return Chart(title, "The long run, and next year as scored; 90% bands", plot, data.source)
 
 
 def estimate_cells(row: pd.Series, sample: Sample, data: PageData) -> list[str]:
@@ -91,7 +91,8 @@ def model_table(
         rows = [[*row, share(weights.get(n))] for n, row in zip(table.index, rows, strict=True)]
     remarks = [
         "The long run's band is for where forecasts settle; next year's is for the outcome.",
-        "Next year is the forecast that the record scores, with parameters from the year's start.",
+        "As scored means as in the record, with parameters from the start of the year; a model's "
+        "own page estimates them again, and can differ.",
         *(f"{look(name).short} is left out. {why}" for name, why in outlook.failures.items()),
         *(f"{look(name).short}: {' '.join(notes)}" for name, notes in outlook.warnings.items()),
     ]

@@ -32,7 +32,8 @@ def percent_lines(data: PageData, *variables: str) -> list[str]:
         "    is_list = isinstance(rates, tuple | list)",
         "    return list(map(percent, rates)) if is_list else 100 * np.expm1(rates / 100)",
         f"[{names}] = percent([{names}])",
-        *[f"past_year = {published}"] * (data.prepared.request.subject == "inflation"),
+        *[f"past_year = {published}"]
+        * (data.prepared.request.subject in ("inflation", "forecast")),
     ]
 
 

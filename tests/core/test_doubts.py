@@ -63,6 +63,8 @@ def test_a_small_sweep_finds_no_silent_headline(name):
     rng = np.random.default_rng(0)
     cases = [("CPILFESL", "2020-06"), ("CPIENGSL", "2008-12"), ("CPIUFDSL", "1973-09")]
     cases += zip(rng.choice(list(bundled_series()), 3), rng.choice(sweep.ENDINGS, 3), strict=True)
+    if name == "core-trend":  # Of the bundled series, only the headline CPI has a core.
+        cases = [("CPIAUCSL", end) for _, end in cases]
     for id, end in cases:
         for fit in sweep.fits_of(name, str(id), [pd.Period(end)], particles=2000, starts=5):
             assert sweep.verdict(fit) != "silently outside", (id, end)
@@ -141,12 +143,12 @@ def test_the_record_of_another_series_is_refused():
 
 @pytest.mark.parametrize("name", ["regimes", "als"])
 def test_next_year_is_one_statistic(name):
-    y, model = Y[:"1980-03"], core.MarkovSwitching(seed=3) if name == "regimes" else ALS()
+    """In January, when the record's parameters are those of a fit to all the data."""
+    y, model = Y[:"1980-01"], core.MarkovSwitching(seed=3) if name == "regimes" else ALS()
     row = core.outlook(y, models=[name], seed=3).table().iloc[0]
     year = model.fit(y).next_year(seed=3)
-    assert year[:3] == pytest.approx(
-        row[["next_year", "next_year_lower", "next_year_upper"]].tolist()
-    )
+    # The record's 2,000 paths err √5 times as much as the fit's 10,000.
+    assert year.median == pytest.approx(row["next_year"], abs=3 * 6**0.5 * year.mc_error)
 
 
 def test_next_years_error_is_its_spread_over_seeds():

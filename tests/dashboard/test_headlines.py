@@ -3,6 +3,7 @@ import pytest
 
 import core
 from core.forecasts import percent_change
+from dashboard.figures.outlook import ESTIMATE_HEADER
 from tests.dashboard.asking import asking, blocks_of, upload
 from tests.simulated import drifting
 
@@ -57,10 +58,12 @@ def test_the_past_year_is_the_figure_that_the_bls_published(settings, published)
     assert tiles(headline("explore", **settings, **FEW))["Past year"] == published
 
 
-def test_next_year_is_the_same_number_on_a_models_page_and_in_the_outlook():
-    y = core.load("CPIAUCSL").inflation(end="1980-03")
-    median = core.outlook(y, models=["regimes"]).table()["next_year"].iloc[0]
-    assert tiles(headline("regimes", end="1980-03"))["Next year"] == f"{median:.1f}%"
+def test_next_year_is_the_simulated_median_and_the_briefing_names_its_own():
+    fit = core.MarkovSwitching().fit(core.load("CPIAUCSL").inflation(end="1980-03"))
+    assert (
+        tiles(headline("regimes", end="1980-03"))["Next year"] == f"{fit.next_year().median:.1f}%"
+    )
+    assert "Next year, as scored" in ESTIMATE_HEADER
 
 
 def test_the_switch_converts_every_quantile_of_a_high_inflation_exactly():

@@ -214,8 +214,8 @@ def test_a_member_that_drops_out_is_named_and_readings_drop_none(made):
     assert supposed.next_year["median"] > made.next_year["median"] + 2
 
 
-def test_members_far_apart_and_a_boundless_range_are_noted(made):
-    assert made.notes == ()
+def test_members_far_apart_and_a_boundless_range_are_noted():
+    assert core.forecast(Y, core=CORE).notes == ()
     assert "members disagree" in core.forecast(Y, survey=SURVEY + 20).notes[0]
     assert "too wide" in core.forecast(40 * Y).notes[0]
 
