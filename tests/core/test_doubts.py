@@ -7,7 +7,7 @@ import pytest
 import core
 from benchmarks import sweep
 from core.data.sources.bundle import bundled_series
-from core.forecasts import percent_change
+from core.forecasts import NextYear, percent_change
 from tests.command_line import answer, output
 from tests.simulated import drifting
 
@@ -143,12 +143,12 @@ def test_the_record_of_another_series_is_refused():
 
 @pytest.mark.parametrize("name", ["regimes", "als"])
 def test_next_year_is_one_statistic(name):
-    """In January, when the record's parameters are those of a fit to all the data."""
+    """The outlook takes it of the record's paths, and a fit of its own."""
     y, model = Y[:"1980-01"], core.MarkovSwitching(seed=3) if name == "regimes" else ALS()
     row = core.outlook(y, models=[name], seed=3).table().iloc[0]
-    year = model.fit(y).next_year(seed=3)
-    # The record's 2,000 paths err √5 times as much as the fit's 10,000.
-    assert year.median == pytest.approx(row["next_year"], abs=3 * 6**0.5 * year.mc_error)
+    paths = model.simulate_from_origins(y, y.index[-1:], 12, 2000, 3)[0]
+    scored = row[["next_year", "next_year_lower", "next_year_upper"]].tolist()
+    assert NextYear.of(paths)[:3] == pytest.approx(scored)
 
 
 def test_next_years_error_is_its_spread_over_seeds():
