@@ -26,7 +26,7 @@ CORE_OF = {
     "HICP_EA_SA": "HICP_EA_CORE_SA",
 }
 # The best first. The survey has asked about the CPI for 26 years longer than about PCE prices.
-_SURVEYS_FOR: dict[str, tuple[SurveyIndex, ...]] = {
+SURVEYS_FOR: dict[str, tuple[SurveyIndex, ...]] = {
     **{id: (index,) for id, index in SURVEYED.items()},
     "CPIAUCNS": ("cpi",),
     "PCEPI": ("cpi", "pce"),
@@ -92,14 +92,14 @@ def find_survey(finder: Finder, request: DataRequest, headline: PriceSeries) -> 
     if request.survey is False or isinstance(request.survey, pd.DataFrame):
         return None if request.survey is False else request.survey
     id = _named(request)
-    indexes: Any = (request.survey,) if request.survey else _SURVEYS_FOR.get(id)
+    indexes: Any = (request.survey,) if request.survey else SURVEYS_FOR.get(id)
     if not indexes:
         return None
     name, frequency = "survey by origin", request.frequency or headline.frequency
 
     def from_folder() -> pd.DataFrame:
         index, table = finder.survey_forecasts(indexes)
-        is_own = index == _SURVEYS_FOR.get(id, (None,))[-1]
+        is_own = index == SURVEYS_FOR.get(id, (None,))[-1]
         other = None if is_own else finder.library.load(PRICES_OF[index], download=False)
         return finder.remembered(_dated, table, frequency, other)
 

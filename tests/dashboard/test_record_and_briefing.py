@@ -87,6 +87,17 @@ def test_a_slide_keeps_the_members_that_it_was_saved_with(backend, shared, tmp_p
     assert members(Backend(Library(offline=True)), carried)[0] == with_survey
 
 
+def test_missing_members_are_offered_as_downloads_unless_offline(backend, tmp_path):
+    def offers(backend, **settings):
+        settings |= {"series": "PCEPI", "start": 2022}
+        headline = blocks_of("briefing", asking(backend), "headline", **settings)["headline"]
+        return [action.download for action in headline.actions]
+
+    online = Backend(Library(tmp_path))
+    assert offers(online) == ["PCEPILFE", "survey"]
+    assert offers(online, core="none", survey=0) == offers(backend) == []
+
+
 def test_an_upload_takes_another_as_its_core(backend):
     own = drifting(70)
     rates = {"all": own + np.random.default_rng(0).normal(size=70), "core": own}

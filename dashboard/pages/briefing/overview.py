@@ -3,15 +3,17 @@
 import pandas as pd
 
 from core import periods
+from core.data.companions import CORE_OF, SURVEYS_FOR
 from core.evaluation.forecast import Forecast
-from core.evaluation.record import POOL, Record
+from core.evaluation.record import POOL, SURVEY, Record
 from dashboard.figures import forecast as tables
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import share
 from dashboard.figures.formatting import UNRELIABLE, rate, span
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Chart, Headline, Tile
+from dashboard.framework.blocks import Action, Chart, Headline, Tile
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
+from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import PageData
 from dashboard.pages.briefing import learned
 from dashboard.pages.briefing.view import BriefingView, briefing_data, chosen_forecast
@@ -28,7 +30,7 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
     forecast = chosen_forecast(view, data, ask)
     # The forecast takes a moment and its record some seconds, so the record follows.
     [record] = ask.in_background(_record_of, forecast) or [None]
-    yield "headline", _headline(forecast, record, data)
+    yield "headline", _headline(forecast, record, data, _offers(view, forecast, ask))
     yield "fan", _fan(forecast, record, data)
     yield "calendar", tables.calendar_table(forecast, data)
     if (since := forecast.previous_origin) is not None:
@@ -47,14 +49,29 @@ def _record_of(forecast: Forecast) -> list[Record | None]:
     return [forecast.record()]
 
 
-def _headline(forecast: Forecast, record: Record | None, data: PageData) -> Headline:
+def _offers(view: BriefingView, forecast: Forecast, ask: Ask) -> list[Action]:
+    """To download what the pool lacks today."""
+    is_past = view.end is not None or view.as_of is not None
+    if is_past or ask.backend.library.offline or PageFinder(ask).on_a_slide(view.series, None):
+        return []
+    members, offers = forecast.members().index, []
+    if view.core == "own" and view.series in CORE_OF and "core-trend" not in members:
+        offers.append(Action("Download core inflation", {}, download=CORE_OF[view.series]))
+    if view.survey and view.series in SURVEYS_FOR and SURVEY not in members:
+        offers.append(Action("Download the survey", {}, download=SURVEY))
+    return offers
+
+
+def _headline(
+    forecast: Forecast, record: Record | None, data: PageData, offers: list[Action]
+) -> Headline:
     tiles, doubted = [newest_period_tile(data), past_year_tile(data)], bool(forecast.doubt)
     if data.per_year > 1:
         release, when = forecast.next_release, periods.in_words(forecast.origin + 1)
         detail = f"on the {data.unit}; 90% range {span(release.q05, release.q95, 2)}"
         value, detail = (UNRELIABLE, "") if doubted else (rate(release["median"], 2), detail)
         tiles.append(Tile(f"Expected for {when}", value, detail))
-    return Headline(forecast.sentence(record), tiles, forecast.notes, warns=doubted)
+    return Headline(forecast.sentence(record), tiles, forecast.notes, offers, warns=doubted)
 
 
 def _fan(forecast: Forecast, record: Record | None, data: PageData) -> Chart:
