@@ -1,4 +1,4 @@
-"""Print the tables of docs/forecast-record.md. It takes a few minutes.
+"""Print the tables of docs/forecast-record.md. It takes about ten minutes of one core.
 
 Usage: python -m scripts.forecast_record FOLDER
 
@@ -11,13 +11,17 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import core
+from core.data.surveys import FORECASTS
+from core.evaluation.history import History
+from core.evaluation.mixture import mix
 from core.evaluation.record import Record
-from core.evaluation.scores import diebold_mariano
+from core.evaluation.scores import diebold_mariano, quantile
 
-SERIES = ("CPIAUCSL", "PCEPI")
+SERIES = ("PCEPI", "CPIAUCSL")
 FIRST, LAST = "1990-01", "2024-09"
 SCORES = ["rmse", "relative_rmse", "dm_pvalue", "crps", "coverage90"]
 ABROAD = {
@@ -43,8 +47,12 @@ def scores(record: Record) -> pd.Series:
     return record.scores().loc["pool", [*SCORES, "scored"]]
 
 
-def errors(record: Record) -> pd.Series:
-    table = record.forecasts("pool")
+def rmse(errors: pd.Series) -> float:
+    return float((errors**2).mean() ** 0.5)
+
+
+def errors(record: Record, name: str = "pool") -> pd.Series:
+    table = record.forecasts(name)
     return table["median"] - table["outcome"]
 
 
@@ -89,22 +97,39 @@ def united_states(folder: Path, id: str) -> None:
 
     published = pool_record(folder, id, {"vintages": True}, start=None)
     revised = pool_record(folder, id, {"core": False}, start=str(published.origins[0]))
-    rows = {"vintages": scores(published), "revised, no core": scores(revised)}
-    show(f"From {published.origins[0]}", rows)
+    rows = {"vintages": scores(published)}
+    same = {name: errors(revised, name)[published.origins] for name in ("pool", "benchmark")}
+    ratio = rmse(same["pool"]) / rmse(same["benchmark"])
+    show(f"From {published.origins[0]}; revised, without core, at these origins {ratio:.3f}", rows)
 
 
 def professionals(folder: Path) -> None:
-    """Quarterly, so that both forecast the same quarters, having seen the same last index."""
-    prices = core.load("CPIAUCSL", folder)
-    survey = core.survey_table({path.name: path for path in folder.glob("*.xlsx")}, "cpi", prices)
-    for name, request in {"with the last survey": {}, "with none": {"survey": False}}.items():
-        record = pool_record(folder, "CPIAUCSL", request | {"frequency": "quarterly"}, end="2024Q1")
-        theirs = record.professionals(survey) - record.forecasts("pool")["outcome"]
-        _, p = diebold_mariano((errors(record) ** 2 - theirs**2).to_numpy(), 4)
-        show(
-            f"The professionals, and the pool {name}: p = {p:.2f}",
-            record.scores(survey).T.to_dict(),
+    """The survey's own target, four quarters' average rate, against the pool without the survey.
+
+    The pool forecasts it from monthly data: first with the last index that the forecasters had,
+    and then with the next, which comes out within days of the survey.
+    """
+    data = core.prepare(core.DataRequest("CPIAUCSL", subject="with-core"), folder)
+    workbooks = {path.name: path for path in folder.glob("*.xlsx")}
+    survey = core.survey_table(workbooks, "cpi", data.series).loc["1990Q1":"2024Q1"]
+    year = core.load("CPIAUCSL", folder).inflation("quarterly").rolling(4).mean()
+    outcome = year.shift(-4)[survey.index]
+    theirs = survey[FORECASTS[:4]].mean(axis=1) - outcome
+    naive = rmse(year[survey.index] - outcome)
+    rows = {"professionals": {"rmse": rmse(theirs), "relative": rmse(theirs) / naive}}
+    # From the middle month of the quarter before the survey, each month's share in the target.
+    weights = np.array([1, 2, *[3] * 10, 2, 1]) / 36
+    history, ends = History.of(data.y), survey.index.asfreq("M", "end")
+    for name, known in {"pool, same index": 2, "pool, same day": 3}.items():
+        rows_at = history.origins.get_indexer(ends + known - 2)
+        made = mix(
+            history, range(rows_at[0], rows_at[-1] + 1), weights[None, known:], data.companions, 0
         )
+        past = [weights[:known] @ history.known_at(row)[-known:] for row in rows_at]
+        own = past + quantile(made.percentiles[rows_at - rows_at[0], 0], 0.5) - outcome
+        _, p = diebold_mariano((own**2 - theirs**2).to_numpy(), 4)
+        rows[name] = {"rmse": rmse(own), "relative": rmse(own) / naive, "p": p}
+    show(f"Beside {len(theirs)} surveys", rows)
 
 
 def abroad(folder: Path, files: Path) -> None:
@@ -126,9 +151,9 @@ def main(reference: Path) -> None:
             *data.glob("vintages/*.xz"),
         ):
             shutil.copy(path, folder)
+        professionals(folder)
         for id in SERIES:
             united_states(folder, id)
-        professionals(folder)
         abroad(folder, reference / "files")
 
 
