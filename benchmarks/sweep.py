@@ -52,7 +52,12 @@ def fits_of(
 
 
 def _verdicts(name: str, id: str) -> Counter[str]:
-    return Counter("refused" if f is None else verdict(f) for f in fits_of(name, id, ENDINGS))
+    counts: Counter[str] = Counter()
+    for fit in fits_of(name, id, ENDINGS):
+        counts[found := "refused" if fit is None else verdict(fit)] += 1
+        if found == "silently outside":
+            print(f"No caution on {fit!r}", flush=True)
+    return counts
 
 
 def swept_models() -> list[str]:

@@ -1,6 +1,7 @@
 """Whether a model's headline numbers can be defended, judged against the data that it saw."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from core.sample import Sample
 
 RECENT_YEARS = 5
 _YEARS_OF_SCALE = 20
+# Shares of the recent range: another seed can cross the edge, and a median can lie this far off.
+_EDGE, _NEAR = 0.01, 0.15
 _FAR = "far outside anything in the data"
 _SD_IN_MEDIAN_DEVIATIONS = 1.4826
 
@@ -33,22 +36,32 @@ class Doubts:
 
 
 def doubts_about(
-    sample: Sample, year_average: float, long_run: float = math.nan, explosive: bool = False
+    sample: Sample,
+    year_average: float,
+    long_run: float = math.nan,
+    explosive: bool = False,
+    median: Callable[[], float] | None = None,
 ) -> Doubts:
+    """`median` simulates next year's, and is called only if that could lie outside the range."""
     low, high = _believable(sample)
     forecast = f"it lies {_FAR}" * bool(year_average < low or year_average > high)
     if explosive:
         forecast = "the fit is explosive" + f", and runs {_FAR}" * bool(forecast)
     recent = np.concatenate([sample.earlier, sample.values])[-RECENT_YEARS * sample.per_year :]
     least, most = np.fmin.reduce(recent), np.fmax.reduce(recent)
-    numbers = {"the coming year's average": year_average, "the long run": long_run}
-    unusual = periods.joined([name for name, x in numbers.items() if x < least or x > most])
+    near = _NEAR * (most - least)
+    middle = median() if median and not least + near < year_average < most - near else year_average
+    least, most = least + _EDGE * (most - least), most - _EDGE * (most - least)
+    numbers = {"the coming year": (year_average, middle), "the long run": (long_run,)}
+    unusual = periods.joined(
+        [n for n, xs in numbers.items() if any(x < least or x > most for x in xs)]
+    )
     return Doubts(
         forecast,
         f"it lies {_FAR}" * bool(long_run < low or long_run > high),
         unusual
-        and f"No {periods.UNIT[sample.frequency]} of the past five years had a rate as extreme as "
-        f"{unusual} in this model; check it against another.",
+        and f"This model puts {unusual} at or beyond the edge of the past five years' rates; check "
+        "it against another.",
     )
 
 

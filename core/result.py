@@ -1,5 +1,6 @@
 """The questions that every fitted model answers, so that charts and output are written once."""
 
+import functools
 import math
 import textwrap
 from abc import ABC, abstractmethod
@@ -213,6 +214,10 @@ class Result(ABC):
     @abstractmethod
     def _summary_rows(self) -> list[tuple[str, str]]: ...
 
+    @functools.cached_property
+    def _usual_next_year(self) -> NextYear:
+        return self.next_year()
+
     def _next_year_rows(self) -> list[tuple[str, str]]:
         try:
             year = self.next_year(seed=getattr(self, "seed", 0))
@@ -230,7 +235,8 @@ def doubts_of(fit: Result) -> Doubts:
     long_run, year_average = fit.long_run, fit._coming_year()["year_average"]
     # Only forecasts that do not settle leave the long run undefined.
     explosive = math.isnan(long_run) and not math.isnan(year_average)
-    return doubts_about(fit.sample, year_average, long_run, explosive)
+    median = None if math.isnan(year_average) else lambda: fit._usual_next_year.median
+    return doubts_about(fit.sample, year_average, long_run, explosive, median)
 
 
 def tail_probability(level: float) -> float:

@@ -12,7 +12,7 @@ from core.data.prepare import PreparedData, prepare
 from core.data.request import DataRequest
 from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer
-from core.evaluation import changes, passes, wording, year_ahead
+from core.evaluation import changes, passes, seasons, wording, year_ahead
 from core.evaluation.mixture import Mixture
 from core.evaluation.record import BANDS, POOL, Record
 from core.evaluation.run import LONGEST_YEARS, MOST_ORIGINS, evaluate
@@ -155,6 +155,7 @@ class Forecast:
             *self._doubts.notes("Check the data, and compare the members."),
             *wording.cautions(self.next_year, self.members()),
             *self.sample.notes,
+            *[seasons.NOTE] * self._mixture.adjusted,
             *wording.remarks(self._today, failures),
             *self._omissions,
         )

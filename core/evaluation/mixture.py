@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from core.evaluation import passes
+from core.evaluation import passes, seasons
 from core.evaluation.history import History
 from core.evaluation.pool import Pool
 from core.evaluation.record import SURVEY
@@ -39,6 +39,8 @@ class Mixture:
     percentiles: np.ndarray
     """(origins, targets, 99)"""
     spreads: np.ndarray
+    adjusted: bool
+    """Whether the members saw the series without its seasons at the last origin."""
 
     @property
     def weights(self) -> np.ndarray:
@@ -76,7 +78,7 @@ def mix(
         for group in history.groups(rows, every)
         for model in models.values()
     ]
-    run = functools.partial(passes.run_pass, targets, seed, draws=_DRAWS)
+    run = functools.partial(seasons.run_without_seasons, targets, seed, draws=_DRAWS)
     results = work.run_chunks(run, tasks, "Forecasting with the pool")
     members, failures = {}, {}
     for number, name in enumerate(models):
@@ -102,6 +104,7 @@ def mix(
         {name: each[asked[0]] for name, each in failures.items()},
         median + spreads[:, None, None] * (pooled[asked] - median),
         spreads,
+        seasons.needs_adjusting(tasks[-1].y, tasks[-1].estimated),
     )
 
 

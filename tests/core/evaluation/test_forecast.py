@@ -237,3 +237,24 @@ def test_a_wrong_companion_is_refused(options, field):
         with pytest.raises(core.InputError) as refusal:
             run(Y, **options)
         assert refusal.value.field == field
+
+
+def test_the_pool_takes_seasons_out_and_puts_them_back():
+    plain = drifting(200)
+    pattern = 8 * np.cos(2 * np.pi * np.arange(200) / 12)
+    y, start = plain + pattern, str(plain.index[120])
+    for horizon in (1, 12):
+        with_seasons, without = (
+            pool(each, start=start, horizon=horizon).scores().loc["pool", "rmse"]
+            for each in (y, plain)
+        )
+        # Left in, the pattern alone has a root mean square of 5.7.
+        assert with_seasons < 1.25 * without
+    origin = y.index[150]
+    made = core.forecast(y.loc[:origin])
+    assert any("without its seasonal pattern" in note for note in made.notes)
+    changed = y.where(y.index <= origin, -y)
+    scored = pool(changed, start=origin, end=origin).forecasts("pool")["median"].iloc[0]
+    assert made.to_dict()["next_year_log"]["median"] == pytest.approx(scored, abs=1e-12)
+    moved = core.forecast(50 + 3 * y.loc[:origin]).to_dict()["next_year_log"]["median"]
+    assert moved == pytest.approx(50 + 3 * scored, abs=0.1)
