@@ -135,7 +135,7 @@ def professionals(folder: Path) -> None:
 def abroad(folder: Path, files: Path) -> None:
     rows = {}
     for name, (file, column) in ABROAD.items():
-        for adjust in (True, False):
+        for adjust in (False, True):
             request = {"file": files / file, "column": column, "adjust": adjust}
             record = pool_record(folder, None, request, start=None, end=None)
             rows[f"{name}, from {record.origins[0].year}, adjust={adjust}"] = scores(record)
