@@ -80,7 +80,7 @@ class Result(ABC):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know: gaps in the data, and warnings."""
-        cure = "A model with fat tails, such as robust-level, copes better with an extreme period."
+        cure = "A model that allows for outliers, such as trend-gap or robust-level, copes better."
         if self._has_fat_tails:
             cure = "Check the latest values, and compare other models."
         return (*doubts_of(self).notes(cure), *self._fit_notes)

@@ -23,6 +23,7 @@ from core.result import strict_json
 from core.sample import Sample
 
 _CALENDAR_YEARS = 3
+_OTHER_SEEDS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +39,7 @@ class Forecast:
     _published: pd.Series | None
     """The publisher's own changes on the year."""
     _seed: int
-    _kept: dict[str, Record | None] = field(default_factory=dict)
+    _kept: dict[str, Any] = field(default_factory=dict)
 
     @property
     def sample(self) -> Sample:
@@ -138,6 +139,17 @@ class Forecast:
         return self._kept["record"]
 
     @property
+    def mc_error(self) -> dict[str, float]:
+        """The standard deviation of `next_year`'s median over seeds. It takes eight more runs."""
+        if "mc_error" not in self._kept:
+            today = self._today
+            seeds = np.random.default_rng(self._seed).integers(LARGEST_SEED, size=_OTHER_SEEDS)
+            runs = [today.mixture(today.coming_year, int(seed)) for seed in seeds]
+            medians = np.array([quantile(run.percentiles[-1, -1], 0.5) for run in runs])
+            self._kept["mc_error"] = float(np.std(self._in_percent(medians), ddof=1))
+        return {"next_year": self._kept["mc_error"]}
+
+    @property
     def spread(self) -> float:
         """How many times as wide as the plain mixture the pool is, after its recent errors."""
         return float(self._mixture.spreads[-1])
@@ -204,6 +216,7 @@ class Forecast:
             "horizons": self.horizons().reset_index().to_dict("records"),
             "members": self.members().to_dict("index"),
             "spread": self.spread,
+            "mc_error": self.mc_error,
             "sentence": self.sentence(self.record()),
             "notes": self.notes,
         }

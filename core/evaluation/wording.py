@@ -10,7 +10,7 @@ from core import periods
 from core.data.catalogue import ENTRIES
 from core.evaluation.record import BANDS, member_in_words, printed_scores
 from core.evaluation.today import Today
-from core.result import printed_note
+from core.result import printed_note, with_error
 
 CAUSES = {
     "new_figure": "the new figure",
@@ -109,6 +109,8 @@ def summary(facts: dict[str, Any], by_period: pd.DataFrame | None) -> str:
         f"Forecast: {facts['series']}, {facts['frequency']}, from the data to {origin}",
         textwrap.fill(facts["sentence"], 100),
         _table("Percent", rows),
+        "Next year, median: "
+        + with_error(facts["next_year"]["median"], facts["mc_error"]["next_year"], "%"),
         _table("Next year, by member (equal weights)", members),
     ]
     if change["since"] is not None:

@@ -58,13 +58,14 @@ def units_note(data: PageData) -> tuple[str, Action | None]:
 
 
 def _model_that_copes(view: View, data: PageData) -> list[Action]:
-    settings = view.settings()
-    if data.prepared.request.subject != "inflation" or settings.get("robust") == "1":
+    if data.prepared.request.subject != "inflation":
         return []
-    if "robust" in settings:
-        return [Action(_OFFER, {"robust": "1"})]
+    settings = view.settings()
     sample = {name: settings[name] for name in TRAVELLING if settings[name]}
-    return [Action(_OFFER, sample | {"robust": "1"}, page="explore")]
+    pool = Action("See the pooled forecast", sample, page="briefing")
+    if "robust" not in settings:
+        return [Action(_OFFER, sample | {"robust": "1"}, page="explore"), pool]
+    return [pool] if settings["robust"] == "1" else [Action(_OFFER, {"robust": "1"}), pool]
 
 
 def newest_period_tile(data: PageData) -> Tile:

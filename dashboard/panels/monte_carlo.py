@@ -26,7 +26,7 @@ class MonteCarlo:
         error = shown_error(data, fit.long_run, self.long_run)
         loglik = number(fit.loglik, digits_within(self.loglik, 1))
         return [
-            Tile("Monte Carlo error", error_size(error), "of the headline, in points"),
+            Tile("Monte Carlo error", error_size(error), "of the latest estimate, in points"),
             Tile("Log likelihood", loglik, error_words(self.loglik)),
         ]
 

@@ -49,7 +49,7 @@ def test_every_export_holds_what_is_on_screen(new_tab, tmp_path):
     assert "inflation-lab fit als" in tab.page.get_by_role("region", name="Command").inner_text()
     variables = {}
     exec(downloaded(tab, tmp_path, button(tab, "Save as .py").click).read_text("utf-8"), variables)
-    np.testing.assert_allclose(variables["long_run"]["estimate"].tail(20), numbers.tail(20))
+    np.testing.assert_allclose(variables["long_run"][0]["estimate"].tail(20), numbers.tail(20))
     tab.page.keyboard.press("Escape")
 
     charts = tab.page.locator(".slot:not(.absent) .plot").count()

@@ -29,7 +29,8 @@ def test_a_wild_forecast_is_put_in_words_and_a_model_that_copes_is_offered(page,
     assert "is not to be trusted" in block.sentence
     assert "%" not in block.sentence
     assert tiles(block)["Next year"] == "Unreliable"
-    offer = block.actions[0]
+    offer, pool = block.actions
+    assert (pool.page, pool.change["end"]) == ("briefing", settings["end"])
     assert offer.page == ("explore" if page == "learning" else "")
     taken = blocks_of("explore", only="robust", **settings | FEW | dict(offer.change))
     assert not taken["robust_headline"].warns

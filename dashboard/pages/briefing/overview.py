@@ -9,7 +9,7 @@ from core.evaluation.record import POOL, SURVEY, Record
 from dashboard.figures import forecast as tables
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import share
-from dashboard.figures.formatting import UNRELIABLE, rate, span
+from dashboard.figures.formatting import UNRELIABLE, error_size, rate, span
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Chart, Headline, Tile
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
@@ -29,8 +29,8 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
         return
     forecast = chosen_forecast(view, data, ask)
     # The forecast takes a moment and its record some seconds, so the record follows.
-    [record] = ask.in_background(_record_of, forecast) or [None]
-    yield "headline", _headline(forecast, record, data, _offers(view, forecast, ask))
+    record, error = ask.in_background(_record_and_error, forecast) or (None, None)
+    yield "headline", _headline(forecast, record, error, data, _offers(view, forecast, ask))
     yield "fan", _fan(forecast, record, data)
     yield "calendar", tables.calendar_table(forecast, data)
     if (since := forecast.previous_origin) is not None:
@@ -44,9 +44,8 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
         yield "fared", tables.periods_table(shown, POOL, "year, on revised data", data)
 
 
-def _record_of(forecast: Forecast) -> list[Record | None]:
-    """In a list, since to `ask` None means that the work goes on."""
-    return [forecast.record()]
+def _record_and_error(forecast: Forecast) -> tuple[Record | None, float]:
+    return forecast.record(), forecast.mc_error["next_year"]
 
 
 def _offers(view: BriefingView, forecast: Forecast, ask: Ask) -> list[Action]:
@@ -63,7 +62,11 @@ def _offers(view: BriefingView, forecast: Forecast, ask: Ask) -> list[Action]:
 
 
 def _headline(
-    forecast: Forecast, record: Record | None, data: PageData, offers: list[Action]
+    forecast: Forecast,
+    record: Record | None,
+    error: float | None,
+    data: PageData,
+    offers: list[Action],
 ) -> Headline:
     tiles, doubted = [newest_period_tile(data), past_year_tile(data)], bool(forecast.doubt)
     if data.per_year > 1:
@@ -71,6 +74,8 @@ def _headline(
         detail = f"on the {data.unit}; 90% range {span(release.q05, release.q95, 2)}"
         value, detail = (UNRELIABLE, "") if doubted else (rate(release["median"], 2), detail)
         tiles.append(Tile(f"Expected for {when}", value, detail))
+    if not doubted:
+        tiles.append(Tile("Monte Carlo error", error_size(error), "of the median, in points"))
     return Headline(forecast.sentence(record), tiles, forecast.notes, offers, warns=doubted)
 
 

@@ -258,3 +258,10 @@ def test_the_pool_takes_seasons_out_and_puts_them_back():
     assert made.to_dict()["next_year_log"]["median"] == pytest.approx(scored, abs=1e-12)
     moved = core.forecast(50 + 3 * y.loc[:origin]).to_dict()["next_year_log"]["median"]
     assert moved == pytest.approx(50 + 3 * scored, abs=0.1)
+
+
+def test_the_stated_monte_carlo_error_is_the_spread_over_seeds(made):
+    medians = [core.forecast(Y, **BOTH, seed=seed).next_year["median"] for seed in range(1, 13)]
+    ratio = made.mc_error["next_year"] ** 2 / np.var(medians, ddof=1)
+    assert stats.f.ppf(0.001, 7, 11) < ratio < stats.f.ppf(0.999, 7, 11)
+    assert made.to_dict()["mc_error"] == made.mc_error

@@ -87,7 +87,8 @@ def test_the_errors_after_a_posterior_include_that_of_its_medians():
 def test_an_exact_model_has_no_error():
     fit = core.AdaptiveLeastSquares().fit(CALM)
     assert fit.mc_error is fit.to_dict()["mc_error"] is None
-    assert "Monte Carlo" not in fit.summary()
+    [simulated] = [row for row in fit.summary().splitlines() if "Monte Carlo" in row]
+    assert simulated.lstrip().startswith("Next year, median")
 
 
 def test_the_summary_shows_no_digit_beyond_the_error():
