@@ -58,6 +58,7 @@ def test_an_old_hyperinflation_does_not_make_every_forecast_believable():
     assert distrusted(ALS(nsr=10).fit(y).notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sweep.swept_models())
 def test_a_small_sweep_finds_no_silent_headline(name):
     rng = np.random.default_rng(0)
@@ -129,6 +130,7 @@ def test_disorder_gaps_and_masks_are_handled_or_refused_by_name():
             fit(wrong)
 
 
+@pytest.mark.slow
 def test_the_record_of_another_series_is_refused():
     two, shelter = ["als", "learning"], core.load("CUSR0000SAH1").inflation()
     outlook = core.outlook(Y["2010":], models=two)

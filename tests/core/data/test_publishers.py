@@ -73,6 +73,7 @@ def test_a_good_reply_is_saved_and_credits_who_served_it(make, publishers, servi
         np.testing.assert_allclose(series.values["2017":], expected["2017":], rtol=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "words"),
     [

@@ -79,6 +79,7 @@ def test_adjusted_cpi_is_left_alone_and_told_so():
     assert NEEDLESS not in core.load("CPIAUCNS").seasonally_adjusted().notes
 
 
+@pytest.mark.slow
 @both_frequencies
 @both_units
 @pytest.mark.parametrize("amplitude", [0, 1])

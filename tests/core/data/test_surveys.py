@@ -75,6 +75,7 @@ def test_a_users_own_table():
         read_survey_table(text.replace("spf_4", "other").encode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("index", "file", "last"),
     [("gdp", "mn2020_gdpd.csv", "2025Q4"), ("cpi", "mn2020_cpi.csv", "2024Q1")],

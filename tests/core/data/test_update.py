@@ -47,6 +47,7 @@ class Watcher(work.Monitor):
         return len(self.fractions) >= self.patience
 
 
+@pytest.mark.slow
 def test_everything_is_the_usual_series_the_survey_and_the_folder(library, publishers, tmp_path):
     update_data(library, ["Japan"])
     (tmp_path / "MINE.csv").write_bytes(as_csv("MINE", PRICES))

@@ -41,6 +41,7 @@ def reference(shared, tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("id", ["CPIAUCSL", "PCEPI"])
 def test_the_published_record_from_1990(reference, id):
     data = core.prepare(core.DataRequest(id, subject="forecast"), reference)
@@ -86,6 +87,7 @@ def test_the_forecast_the_outlook_and_the_record_agree_at_every_horizon(made):
         assert_allclose(shown, 100 * np.expm1(scored.astype(float) / 100 / per_year))
 
 
+@pytest.mark.slow
 def test_after_an_extreme_month_the_outlook_is_what_the_record_scored():
     y = core.load("CPIAUCSL").inflation().loc["1995":"2008-11"]
     models = ["pool", "als", "muc"]
@@ -97,6 +99,7 @@ def test_after_an_extreme_month_the_outlook_is_what_the_record_scored():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("id", "end"), [("CPIAUCSL", "2008-11"), ("CPILFESL", "2020-04")])
 def test_the_seed_hardly_moves_the_median(id, end):
     data = core.prepare(core.DataRequest(id, end=end, subject="forecast"))
@@ -115,6 +118,7 @@ def test_shifting_and_rescaling_the_data_does_the_same_to_the_forecast(freq):
     assert_allclose(wild, 300 + 40 * plain, rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency", ["monthly", "quarterly"])
 def test_nothing_later_reaches_a_forecast_through_core_the_survey_adjustment_or_a_gap(frequency):
     """Both lack October 2025, and core alone lacks June too."""
@@ -260,6 +264,7 @@ def test_the_pool_takes_seasons_out_and_puts_them_back():
     assert moved == pytest.approx(50 + 3 * scored, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_stated_monte_carlo_error_is_the_spread_over_seeds(made):
     medians = [core.forecast(Y, **BOTH, seed=seed).next_year["median"] for seed in range(1, 13)]
     ratio = made.mc_error["next_year"] ** 2 / np.var(medians, ddof=1)

@@ -23,6 +23,7 @@ def compiled(y, outliers, memory):
     return states[:, 0], trend_gap.smooth(states, grid, memory[1], np.isfinite(y))[:, 0]
 
 
+@pytest.mark.slow
 def test_the_compiled_filter_and_smoother_equal_their_twins():
     y = Y.mask(Y.index == "1965-01", 25.0).to_numpy()
     settings = (0.05, 25.0), (0.94, 0.99)

@@ -68,6 +68,7 @@ run()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", [None, "elsewhere"])
 def test_a_kernel_is_compiled_again_exactly_when_a_source_of_it_changes(tmp_path, folder):
     for name, text in FILES.items():

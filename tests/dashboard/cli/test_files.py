@@ -46,6 +46,7 @@ def test_a_file_as_served(shared, row):
         assert facts[key] == float(row[key])
 
 
+@pytest.mark.slow
 @rows_of("files/faults")
 def test_a_file_in_its_own_units(shared, row):
     path, column = shared / "files" / "faults" / row["file"], row["column"] or None

@@ -23,6 +23,7 @@ def test_a_table_of_ones_own_gives_the_numbers_of_core(tmp_path):
     assert "simulated.csv" in output(QUICK, "--file", path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "start", "workbook"),
     [

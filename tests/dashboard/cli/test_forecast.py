@@ -38,6 +38,7 @@ def test_the_forecast_is_the_records_at_that_origin_in_percent():
     assert "data pull survey" in found["notes"][-1]
 
 
+@pytest.mark.slow
 def test_a_files_core_is_a_column_or_a_second_file(file):
     own = "--column CPIAUCSL --file", file
     alone = answer("forecast", *own)

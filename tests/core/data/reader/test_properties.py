@@ -71,6 +71,7 @@ def random_file(rng):
     return data, labels[-1], frame[labels[-1]].dropna()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_a_series_in_a_random_layout_is_read_back(seed):
     data, label, expected = random_file(random.Random(seed))

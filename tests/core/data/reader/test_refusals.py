@@ -46,11 +46,13 @@ def test_a_workbook_that_unpacks_to_too_much_is_not_unpacked():
     assert peak_while_refusing(buffer.getvalue(), "Unpacked, the workbook") < 2**20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", workbooks.READ)
 def test_a_huge_empty_span_is_passed_over(name):
     assert_same(read_table(workbooks.READ[name]()).series("CPI"), workbooks.PRICES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", workbooks.REFUSED)
 def test_a_small_file_that_would_fill_the_memory_is_refused(name):
     make, message = workbooks.REFUSED[name]

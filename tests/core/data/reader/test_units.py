@@ -147,6 +147,7 @@ def test_the_plain_units_also_serve_for_a_base_of_100(units, base):
     assert table.series(units=units).values.equals(table.series(units=base).values)
 
 
+@pytest.mark.slow
 def test_numbers_alone_are_seldom_misread_and_mostly_suffice():
     counts = Counter(outcome for *_, outcome in trials(seed=0, draws=2))
     assert counts["wrong"] + counts["warns"] < 0.03 * counts.total()

@@ -57,6 +57,7 @@ def test_shephards_filter(model, steps):
     assert_same_means(ours, twins, precision=[0.1, 0.02, 0.02])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "nu"), [(0, 4), (1, math.inf), (2, 6)])
 def test_als_with_changing_volatility(order, nu):
     model = core.AdaptiveLeastSquaresSV(order, 15, 0.2, nu, PARTICLES)

@@ -50,6 +50,7 @@ def test_learning_agrees_with_the_plain_twin(variant):
     assert stats.ttest_ind(ours, theirs).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", at.VARIANTS)
 def test_no_run_is_poisoned(variant):
     for seed in range(100):

@@ -49,6 +49,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @every_model
 @pytest.mark.parametrize("case", AWKWARD)
 def test_awkward_data_gives_finite_and_sensible_results(model, case):

@@ -35,6 +35,7 @@ def test_on_calm_data_the_errors_are_the_spread_over_seeds_and_there_is_no_note(
     assert facts["notes"] == []
 
 
+@pytest.mark.slow
 def test_the_errors_hold_at_the_most_extreme_endings():
     samples = [y.iloc[-60:] for y in extreme_samples(2)]
     findings = list(sweep(samples, seeds=3, particles=2000, reference_particles=40_000))

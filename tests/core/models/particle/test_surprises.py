@@ -63,6 +63,7 @@ def test_an_outliers_likelihood_equals_a_grid_filters(monkeypatch, source, size)
         assert problem.loglik(model._values(problem), 10_000, root_key(0)) < exact - 10
 
 
+@pytest.mark.slow
 @every_model
 def test_the_likelihood_stays_unbiased_against_very_large_plain_runs(model):
     y = CPI["1970":"1973-08"]
@@ -75,6 +76,7 @@ def test_the_likelihood_stays_unbiased_against_very_large_plain_runs(model):
     assert abs(ours.mean() - theirs.mean()) < 4 * error
 
 
+@pytest.mark.slow
 def test_seeds_agree_on_core_inflation_in_april_2020():
     """Plain runs of a million particles give ucsv a long run of -4.9 to -5.3."""
     fits = [core.StockWatsonUC(seed=seed).fit(CORE) for seed in range(10)]
@@ -84,6 +86,7 @@ def test_seeds_agree_on_core_inflation_in_april_2020():
     assert np.ptp([core.MartingaleUC(seed=seed).fit(CORE).long_run for seed in range(10)]) < 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("series", "end"),
     [("CPILFESL", "2020-07"), ("CPIUFDSL", "2020-04"), ("CUSR0000SAH1", "1980-07")],
@@ -95,6 +98,7 @@ def test_seeds_agree_at_and_after_other_extreme_months(kind, series, end):
     assert np.ptp(last[:, 0]) < 0.05 * (last[:, 2] - last[:, 1]).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [core.MartingaleUC, core.StockWatsonUC])
 def test_the_records_band_after_the_crash_of_2008_is_much_the_same_for_each_seed(kind):
     origin = CPI["2009-01":].index[:1]
@@ -122,6 +126,7 @@ def test_a_second_pass_changes_nothing_earlier_wherever_the_filter_pauses(model)
     assert whole.logpdf[april] != filtered(last, advance=type(problem).advance).logpdf[april]
 
 
+@pytest.mark.slow
 @every_model
 def test_a_second_pass_ignores_the_units_and_the_threads(model):
     y = CORE["2010":]

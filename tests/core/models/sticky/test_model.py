@@ -37,6 +37,7 @@ def economies():
     return [(fit, truth) for fit, (_, truth) in zip(smoothed, pairs, strict=True)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smoothed", [False, True])
 def test_bands_cover_simulated_truth(economies, smoothed):
     def inside(fit, truth, name):
