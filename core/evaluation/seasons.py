@@ -23,13 +23,13 @@ def run_without_seasons(
 ) -> passes.Forecasts:
     """`passes.run_pass`. Neither the decision nor the adjustment looks past an origin."""
     if not needs_adjusting(task.y, task.estimated):
-        return passes.run_pass(targets, seed, task, draws)
+        return passes.run_pass(targets, seed, task, draws=draws)
     y = _adjusted(task.y)
     companions = {
         name: _adjusted(each) if needs_adjusting(each, task.estimated) else each
         for name, each in task.companions.items()
     }
-    found = passes.run_pass(targets, seed, task._replace(y=y, companions=companions), draws)
+    found = passes.run_pass(targets, seed, task._replace(y=y, companions=companions), draws=draws)
     per_year, factors = periods.PER_YEAR[periods.frequency_of(y.index)], (task.y - y).fillna(0)
     for percentiles, origin in zip(found.percentiles, task.origins, strict=True):
         last_year = factors.loc[:origin].to_numpy()[-per_year:]

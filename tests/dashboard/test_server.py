@@ -35,7 +35,8 @@ def test_it_serves_logs_discreetly_and_stops_cleanly_in_the_middle_of_long_work(
         assert json.loads(fetch(f"{at}/_lab/answer", LONG_WORK, basic(PASSWORD))[1])["pending"]
         served.process.send_signal(stop)
         assert served.process.wait(10) == 0
-        served.wait_for_log(r"GET /lab/explore 401 .*\n.*GET /lab/explore 200 .*\n.*Stopping")
+        # On a fresh machine, the line about compiling can fall anywhere between these.
+        served.wait_for_log(r"(?s)GET /lab/explore 401 .*GET /lab/explore 200 .*Stopping")
     for unwanted in ("PRIVATE", PASSWORD, "guess", "readyz", "Traceback", "WARNING"):
         assert unwanted not in served.log
     assert capfd.readouterr().err == ""
