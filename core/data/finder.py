@@ -1,7 +1,7 @@
 """Finding the data that a request names: in the library, the data folder or a file."""
 
+import contextlib
 import functools
-import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from core.data.catalogue import UNADJUSTED
+from core.data.folder import VINTAGES
 from core.data.library import Library
 from core.data.reader import FileUnits, Table, read_table
 from core.data.real_rate import BUNDLED_ID, MONTHLY_BILLS, bundled_bill_rate
@@ -130,12 +131,11 @@ class Finder:
 
     def vintage_files(self) -> Files:
         """The data folder's files whose names say that they hold vintages. None is opened."""
-        folder = self.library.data_dir
-        try:
-            names = [] if folder is None else sorted(os.listdir(folder))
-        except OSError:
-            return ()
-        return _stamped(Path(folder or "", n) for n in names if _NAMED_AS_VINTAGES.fullmatch(n))
+        folder, paths = self.library.data_dir, []
+        for place in () if folder is None else (folder, folder / VINTAGES):
+            with contextlib.suppress(OSError):
+                paths += sorted(place.iterdir())
+        return _stamped(path for path in paths if _NAMED_AS_VINTAGES.fullmatch(path.name))
 
     def vintages(self, id: str) -> Iterable[PriceSeries]:
         return find_vintages(self.vintage_files(), id)

@@ -18,6 +18,9 @@ from core.errors import InputError, quoted
 
 SOURCE_FORMAT = 1
 PREVIOUS = ".previous"
+VINTAGES = "vintages"
+# Only these are searched, so that a folder of backups never stands in for a missing file.
+_SUBFOLDERS = {".csv": ("series", VINTAGES), ".xlsx": ("surveys",), ".xls": ("surveys",)}
 
 
 class FileStamp(NamedTuple):
@@ -39,33 +42,33 @@ class Folder:
         self._writing = threading.Lock()
 
     def files(self, suffix: str = ".csv") -> dict[str, str]:
-        """Paths by upper-case stem. Ids are only ever looked up here, so none can name a path."""
+        """Paths by upper-case stem. Ids are only ever looked up here, so none can name a path.
+
+        A file in the folder itself wins over one of the same name in a subfolder.
+        """
         if self.path is None:
             return {}
-        found, cause = {}, None
-        try:
-            with os.scandir(self.path) as entries:
-                if not os.access(self.path, os.X_OK):
-                    raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-                found = {
-                    entry.name[: -len(suffix)].upper(): entry.path
-                    for entry in entries
-                    if entry.name.lower().endswith(suffix)
-                    and not entry.name.startswith((".", "~$"))  # Hidden, or Excel's lock.
-                    and entry.is_file()
-                }
-        except FileNotFoundError:
-            pass
-        except OSError as error:
-            cause = error.strerror
-        self.problem = cause and (
-            f"The data folder {quoted(self.path, 200)} cannot be read ({cause}), so nothing in it "
-            "is used; correct its permissions, or choose another."
-        )
+        found: dict[str, str] = {}
+        problem = None
+        inner = [self.path / name for name in _SUBFOLDERS.get(suffix, ())]
+        for place in (*filter(os.path.isdir, inner), self.path):
+            try:
+                found |= _files_in(place, suffix)
+            except FileNotFoundError:
+                pass
+            except OSError as error:
+                found = {} if place == self.path else found
+                problem = (
+                    f"The data folder {quoted(place, 200)} cannot be read ({error.strerror}), so "
+                    "nothing in it is used; correct its permissions, or choose another."
+                )
+        self.problem = problem
         return found
 
     def stamp(self, stem: str) -> FileStamp | None:
-        if stamp := _stamp(self._last_seen.get(stem)):
+        seen = self._last_seen.get(stem)
+        # A file in a subfolder may have been overtaken since.
+        if (stamp := _stamp(seen)) and os.path.dirname(stamp.path) == str(self.path):
             return stamp
         self._last_seen = files = self.files()
         return _stamp(files.get(stem))
@@ -141,6 +144,19 @@ def read(
         vintage = f" (as known on {as_of})" if as_of else ""
         origin = f"from {path.name}{vintage} in the data folder, dated {day}"
     return interpret(path, id, origin, provenance, units), provenance
+
+
+def _files_in(place: Path, suffix: str) -> dict[str, str]:
+    with os.scandir(place) as entries:
+        if not os.access(place, os.X_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        return {
+            entry.name[: -len(suffix)].upper(): entry.path
+            for entry in entries
+            if entry.name.lower().endswith(suffix)
+            and not entry.name.startswith((".", "~$"))  # Hidden, or Excel's lock.
+            and entry.is_file()
+        }
 
 
 def _stamp(path: str | None) -> FileStamp | None:

@@ -309,3 +309,19 @@ def test_recessions_alternate_and_last_as_long_as_the_nber_says():
     # The NBER's table of contractions, in months from peak to trough.
     published = [23, 7, 18, 14, 13, 43, 13, 8, 11, 10, 8, 10, 11, 16, 6, 16, 8, 8, 18, 2]
     assert list(np.diff(months)[::2]) == published
+
+
+def test_files_may_be_sorted_into_subfolders_and_the_folders_own_win(tmp_path):
+    def write(path, value):
+        (tmp_path / path).parent.mkdir(exist_ok=True)
+        (tmp_path / path).write_text(f"observation_date,MICH\n2020-01-01,3\n2020-02-01,{value}\n")
+
+    library = Library(tmp_path, offline=True)
+    write("backup/MICH.csv", 1)
+    assert not library.is_local("MICH")
+    write("series/MICH.csv", 2)
+    write("surveys/book.xlsx", 0)
+    assert library.load("MICH").values.iloc[-1] == 2
+    assert list(library.workbooks()) == ["book.xlsx"]
+    write("MICH.csv", 4)
+    assert library.load("MICH").values.iloc[-1] == 4
