@@ -13,6 +13,13 @@ lab.dom = (() => {
   const div = (className, ...children) => make("div", { className }, ...children);
   const button = (label, onclick, properties = {}) => make("button", { type: "button", onclick, ...properties }, label);
 
+  // The element that matches a selector, remembered, since a drag cannot afford to search the page.
+  const found = new Map();
+  function find(selector) {
+    if (!found.get(selector)?.isConnected) found.set(selector, document.querySelector(selector));
+    return found.get(selector);
+  }
+
   function dialog(title, ...content) {
     const box = make("dialog", { className: "dialog", ariaLabel: title }, make("h2", {}, title), ...content);
     box.onclose = () => box.remove();
@@ -30,5 +37,5 @@ lab.dom = (() => {
     lab.status.say(`Saved ${name}`);
   }
 
-  return { make, div, button, dialog, download };
+  return { make, div, button, find, dialog, download };
 })();

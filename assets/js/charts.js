@@ -47,14 +47,21 @@ lab.charts = (() => {
     return paint(plot);
   }
 
+  function styled(plot) {
+    const state = states.get(plot);
+    const figure = currentFigure(plot, plot, Number(state.variable("--chart-scale")) || 1, state.variable);
+    [figure.layout.width, figure.layout.height] = state.size;
+    // On a phone a drag must scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
+    return figure;
+  }
+
   function paint(plot) {
     const state = states.get(plot);
     if (!state.size[0]) return;
-    const { data, layout } = currentFigure(plot, plot, Number(state.variable("--chart-scale")) || 1, state.variable);
-    [layout.width, layout.height] = state.size;
-    // On a phone a drag must scroll the page.
-    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    const { data, layout } = styled(plot);
     const drawn = Plotly.react(plot, data, layout, CONFIG);
+    state.painted = state.figure;
     if (!state.listening) {
       state.listening = true;
       plot.on("plotly_relayout", (change) => zoomed(plot, change));
@@ -98,13 +105,19 @@ lab.charts = (() => {
     return { ...block.figure, data: [...kept.map((t) => ({ ...t, opacity: 0.4 })), ...block.figure.data] };
   }
 
-  function draw(plot, block) {
+  // `sketch` is tried first: a quicker way to draw, whose work `finishSketches` replaces.
+  function draw(plot, block, sketch) {
     const state = states.get(plot);
     const figure = withAwaited(block, state);
     states.set(plot, Object.assign(state ?? {}, { figure, source: block.source }));
+    if (state?.painted && sketch?.(plot, state.painted, figure, styled(plot))) return;
     if (state) return paint(plot);
     sizes.observe(plot);
     return measureAndPaint(plot);
+  }
+
+  function finishSketches() {
+    for (const [plot, state] of states) if (state.painted !== state.figure) paint(plot);
   }
 
   function forget(plot) {
@@ -118,5 +131,5 @@ lab.charts = (() => {
     resetZoom();
   }
 
-  return { draw, currentFigure, repaint, resetZoom, forget, forgetAll };
+  return { draw, finishSketches, currentFigure, repaint, resetZoom, forget, forgetAll };
 })();

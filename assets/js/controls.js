@@ -2,7 +2,7 @@
 lab.controls = (() => {
   let hints = {};
   let shownValues = {};
-  const box = (name) => document.querySelector(`[data-control="${name}"]`);
+  const box = (name) => lab.dom.find(`[data-control="${name}"]`);
   const number = (text) => (text === "inf" ? Infinity : Number(text));
   const clamp = (value, top) => Math.min(Math.max(value, 0), top);
   const typeOf = (name) => (lab.view.wiring.controls[name].kind.endsWith("slider") ? "slider" : "control");
@@ -45,7 +45,7 @@ lab.controls = (() => {
     switch: { value: (text) => (text === "1" ? ["1"] : []), text: (list) => (list.length ? "1" : "0") },
   };
   const codec = (control) => CODECS[control.kind] ?? AS_IT_IS;
-  const visible = () => Object.entries(lab.view.wiring.controls).filter(([name]) => box(name));
+  const visible = () => Object.entries(lab.view.wiring.controls).filter(([name, { kind }]) => kind !== "hidden" && box(name));
   const textInUse = (name) => lab.view.settings[name] || (hints[name]?.value ?? "");
   const componentValue = (name, control) => codec(control).value(textInUse(name), control, hints[name]?.span);
 
@@ -118,10 +118,19 @@ lab.controls = (() => {
     for (const { name, value } of inputs) {
       const control = lab.view.wiring?.controls[name];
       if (!control || !(name in shownValues) || shownValues[name] === JSON.stringify(value)) continue;
+      if (typeOf(name) === "slider") lab.hand.noteMove(value - JSON.parse(shownValues[name]));
       shownValues[name] = JSON.stringify(value);
       changes[name] = codec(control).text(value, control, hints[name]?.span);
     }
     lab.view.change(changes);
+  }
+
+  // The change of setting that moving a slider would make, or null beyond its ends.
+  function movedBy(name, notches) {
+    const control = lab.view.wiring.controls[name];
+    const notch = componentValue(name, control) + notches;
+    if (notch < 0 || notch > Number(box(name).querySelector("[role=slider]")?.ariaValueMax)) return null;
+    return { [name]: codec(control).text(notch, control, hints[name]?.span) };
   }
 
   function hint(name, latest) {
@@ -157,5 +166,5 @@ lab.controls = (() => {
     }
   }
 
-  return { open, sync, moved, hint, showProblems, markAtHand };
+  return { open, sync, moved, movedBy, hint, showProblems, markAtHand };
 })();

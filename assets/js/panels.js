@@ -2,6 +2,7 @@
 lab.panels = (() => {
   const DEBOUNCE = 160; // ms without a change before the panels that are not live follow
   const OUT_OF_SIGHT = 1500; // ms for those that are scrolled out of sight
+  const PAINTED = 40; // ms that an answer has the processor to itself, before the next is fetched ahead
   const POLL = 150;
   const RETRY = 2000;
   const SLOW = 700; // ms before progress is shown and old results fade
@@ -9,17 +10,25 @@ lab.panels = (() => {
   let panels = [];
   let isNeeded = () => true;
 
-  const section = (panel) => document.querySelector(`[data-panel="${panel.name}"]`);
+  const section = (panel) => lab.dom.find(`[data-panel="${panel.name}"]`);
 
   function post(path, body, options = {}) {
     const headers = { "Content-Type": "application/json" };
     return fetch(lab.view.url(`_lab/${path}`), { method: "POST", headers, body: JSON.stringify(body), ...options });
   }
 
-  // What the server needs to answer for the current view.
-  function request() {
+  async function postForJson(path, body) {
+    try {
+      return await (await post(path, body)).json();
+    } catch {
+      return null;
+    }
+  }
+
+  // What the server needs to answer for the current view, or for one that differs by `changes`.
+  function request(changes = {}) {
     const { page, visit } = lab.view.wiring;
-    const settings = lab.view.changed();
+    const settings = lab.view.changed({ ...lab.view.settings, ...changes });
     return { page, watcher: visit, settings, data: lab.store.dataFor(settings), key: lab.store.key() };
   }
 
@@ -41,6 +50,7 @@ lab.panels = (() => {
       if (panel.pending.length || panel.inFlight) leave(panel);
     }
     panels = [];
+    lab.answers.forget();
     visibility.disconnect();
   }
 
@@ -61,6 +71,7 @@ lab.panels = (() => {
   // For when the server's data has changed under the same settings.
   function refreshAll() {
     for (const panel of panels) panel.answered = null;
+    lab.answers.forget();
     refresh();
   }
 
@@ -88,11 +99,22 @@ lab.panels = (() => {
     if (panel.due && !panel.inFlight && !panel.closed && !panel.cancelled) ask(panel);
   }
 
-  async function postForJson(path, body, ifOffline) {
-    try {
-      return await (await post(path, body)).json();
-    } catch {
-      return ifOffline;
+  const questionFor = (panel, changes) => ({ ...request(changes), panel: panel.name, watcher: panel.watcher });
+
+  // While a live panel is idle, it fetches its answers for the positions beside a slider's, one at a time.
+  function lookAhead() {
+    const slider = lab.hand.slider();
+    for (const panel of panels) {
+      const isIdle = !(panel.inFlight || panel.due || panel.isAhead || panel.pending.length || panel.cancelled);
+      if (!(panel.live && panel.inSight && isIdle && panel.answered?.depends?.includes(slider))) continue;
+      const questions = lab.hand.nextMoves().map((changes) => questionFor(panel, changes));
+      const question = questions.find((each) => !lab.answers.has(each));
+      if (!question) continue;
+      panel.isAhead = true;
+      lab.answers.getAhead(question).then((hasCome) => {
+        panel.isAhead = false;
+        if (hasCome) lookAhead();
+      });
     }
   }
 
@@ -101,9 +123,9 @@ lab.panels = (() => {
     const settings = { ...lab.view.settings };
     if (!panel.pending.length) panel.since = performance.now();
     Object.assign(panel, { inFlight: true, due: false });
-    const question = { ...request(), panel: panel.name, watcher: panel.watcher };
-    const reply = await postForJson("answer", question, { problem: OFFLINE });
-    const answer = { blocks: {}, hints: {}, pending: [], wanted: [], ...reply };
+    // Only a request tells the server to give up the work that is pending for an earlier view.
+    const reply = await lab.answers.get(questionFor(panel), lab.hand.isOnSlider() && !panel.pending.length);
+    const answer = { blocks: {}, hints: {}, pending: [], wanted: [], ...(reply ?? { problem: OFFLINE }) };
     panel.inFlight = false;
     // Asking before drawing lets the server work while the browser paints.
     askIfFree(panel);
@@ -120,6 +142,7 @@ lab.panels = (() => {
       else if (answer.pending.length && !answer.problem) pollProgress(panel, version);
       else panel.busy = false;
     }
+    setTimeout(lookAhead, PAINTED);
     showStatus();
   }
 
@@ -189,5 +212,5 @@ lab.panels = (() => {
   addEventListener("pagehide", () => panels.filter((panel) => panel.busy).forEach(leave));
   // Pages opened from now on compute only the panels that pass this test.
   const computeOnly = (test = () => true) => (isNeeded = test);
-  return { open, close, computeOnly, refresh, refreshAll, endWait, cancel, post, leave, request };
+  return { open, close, computeOnly, refresh, refreshAll, lookAhead, endWait, cancel, post, postForJson, leave, request };
 })();

@@ -6,7 +6,7 @@ lab.slots = (() => {
   const sizes = new ResizeObserver((entries) => {
     for (const { target } of entries) heights.set(target, target.offsetHeight);
   });
-  const element = (name) => document.querySelector(`[data-slot="${name}"]`);
+  const element = (name) => lab.dom.find(`[data-slot="${name}"]`);
 
   function replaceText(slot, html) {
     const fresh = document.createElement("template");
@@ -43,7 +43,7 @@ lab.slots = (() => {
     if (before?.block.html !== block.html) replaceText(slot, block.html);
     shown.set(slot, { block, figure });
     const redraw = block.figure && before?.figure !== figure;
-    if (redraw) lab.charts.draw(slot.querySelector(".plot"), block);
+    if (redraw) lab.charts.draw(slot.querySelector(".plot"), block, lab.hand.isOnSlider() ? lab.sketch.draw : null);
     slot.dispatchEvent(new CustomEvent("lab:block", { bubbles: true }));
     return redraw;
   }

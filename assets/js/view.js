@@ -8,8 +8,8 @@ lab.view = (() => {
   view.url = (path) => prefix() + path;
 
   // The settings that differ from the page's defaults.
-  view.changed = () =>
-    Object.fromEntries(Object.entries(view.settings).filter(([name, text]) => text !== view.wiring.defaults[name]));
+  view.changed = (settings = view.settings) =>
+    Object.fromEntries(Object.entries(settings).filter(([name, text]) => text !== view.wiring.defaults[name]));
 
   view.address = (page = view.wiring.page, settings = view.changed()) => {
     const query = new URLSearchParams(settings).toString().replaceAll("%2C", ",").replaceAll("%3A", ":");

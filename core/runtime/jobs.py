@@ -102,6 +102,11 @@ class JobQueue:
                 job.seen_by(watcher)
             return job
 
+    def finished(self, key: Hashable) -> Job | None:
+        """A job whose result is remembered. It never starts one."""
+        with self._lock:
+            return self._costly.get(key) or self._results.get(key)
+
     def look(self, key: Hashable, watcher: str) -> Job | None:
         """A job that is still being watched, which this keeps alive. It never starts one."""
         with self._lock:

@@ -63,6 +63,8 @@ class Ask:
     """Wait for long work to finish, as the command line does."""
     give_way: Callable[[], None] = field(default=lambda: None, repr=False)
     """Called before a wait, so that other requests need not share it."""
+    ahead: bool = False
+    """For a view that the user may never reach: it takes finished work, and starts none."""
     used: dict[str, Any] = field(default_factory=dict, init=False)
     """The data behind the answer, under the names by which `supplied` would replace it."""
     pending: list[Progress] = field(default_factory=list, init=False)
@@ -152,7 +154,8 @@ class Ask:
 
     def close(self) -> None:
         """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
-        self.backend.jobs.leave(self.watcher, but=self._watching)
+        if not self.ahead:
+            self.backend.jobs.leave(self.watcher, but=self._watching)
 
     def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
         return key_of((call.func, call.args, sorted(call.keywords.items())), self._keys), call
@@ -178,6 +181,8 @@ class Ask:
         return partial if partial is None else self._known_as(f"{key}@{number}", partial)
 
     def _job(self, key: str, call: Callable[[], object]) -> Job | None:
+        if self.ahead:
+            return self.backend.jobs.finished(key)
         try:
             return self.backend.jobs.request(key, call, self.watcher)
         except QueueFull:

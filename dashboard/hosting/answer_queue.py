@@ -53,6 +53,9 @@ class AnswerQueue:
         finally:
             end()
 
+    def is_crowded(self) -> bool:
+        return len(self._open) >= _UNCROWDED
+
     def in_a_rush(self) -> bool:
         """Answers are queueing. A queue that lasts is no rush, or long work would never end."""
         lasted = time.monotonic() - self._crowded_since

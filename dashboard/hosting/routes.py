@@ -23,6 +23,7 @@ class ProgressRequest(Watcher):
 
 class PanelRequest(ViewRequest):
     panel: str
+    ahead: bool = False
 
 
 def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
@@ -39,7 +40,11 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         panel = next((panel for panel in page.panels if panel.name == request.panel), None)
         if panel is None:
             raise InputError("The page is out of date; reload it.")
+        # On a busy server, a guess at one user's next move must not delay another's real one.
+        if request.ahead and queue.is_crowded():
+            return json_response({})
         ask = request.ask(backend)
+        ask.ahead = request.ahead
         with queue.wait_in_line() as ask.give_way:
             return json_response(answer(page, panel, request.settings, ask))
 

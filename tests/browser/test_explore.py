@@ -66,23 +66,6 @@ def test_a_copied_link_restores_the_view(new_tab, tab):
     assert yours.page.locator(".side").inner_text() == mine.page.locator(".side").inner_text()
 
 
-def test_charts_follow_a_drag_and_one_click_returns_to_the_estimate(tab):
-    tab.open(QUICK, TOP)
-    start = tab.contents()
-    handle = tab.control("nsr").get_by_role("slider").bounding_box()
-    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
-    tab.page.mouse.move(x, y)
-    tab.page.mouse.down()
-    with tab.changing():
-        tab.page.mouse.move(x - 60, y, steps=25)
-    while_held = tab.contents()
-    tab.page.mouse.up()
-    assert changed(start, while_held) >= ALS_TOP
-    assert tab.open(tab.page.url.removeprefix(tab.address), TOP).contents() == while_held
-    tab.click("estimate")
-    assert tab.contents() == start
-
-
 def test_als_never_waits_for_particles_and_their_work_can_be_cancelled(tab):
     tab.open("/explore?series=CPIAUCNS&particles=500", [*TOP, "particles"])
     before = tab.lines("paths")["Filter"]

@@ -53,6 +53,18 @@ def test_a_job_stops_when_its_panel_asks_for_something_else(backend):
     assert backend.jobs.running == 0
 
 
+def test_looking_ahead_takes_finished_work_but_starts_and_stops_none(backend):
+    with pytest.raises(NotYet):
+        Ask(backend, "panel").long(silent_wait)
+    ahead = Ask(backend, "panel", ahead=True)
+    assert ahead.in_background(slow_sum, 1, 2) is None
+    ahead.close()
+    assert (backend.jobs.running, len(ahead.pending)) == (1, 1)
+    RELEASE.set()
+    Ask(backend, patient=True).long(slow_sum, 1, 2)
+    assert Ask(backend, ahead=True).long(slow_sum, 1, 2) == 3
+
+
 def test_keys_tell_apart_whatever_changes_an_answer():
     y = core.load("CPIAUCSL").inflation()
     nudged, noted = y.copy(), y.copy()
