@@ -126,6 +126,7 @@ PCE_SECTORS = {
     "GOE": "gasoline and other energy goods",
     "ONG": "other nondurable goods",
     "HUT": "housing and utilities",
+    "ELG": "electricity and gas",  # A part of housing and utilities.
     "HLC": "health care",
     "TRS": "transportation services",
     "RCA": "recreation services",

@@ -73,6 +73,10 @@ class Folder:
         self._last_seen = files = self.files()
         return _stamp(files.get(stem))
 
+    def stamp_of(self, stem: str, suffix: str) -> FileStamp | None:
+        """For a file that holds no single series."""
+        return _stamp(str(self.path / f"{stem}{suffix}")) if self.path else None
+
     def previous(self, stem: str) -> FileStamp | None:
         """The copy that the last download with a new period replaced."""
         stamp = self.stamp(stem)

@@ -12,7 +12,7 @@ from typing import Literal
 import platformdirs
 from cachetools import LRUCache
 
-from core.data import catalogue, folder, saving
+from core.data import catalogue, cpi_detail, folder, saving
 from core.data.catalogue import ENTRIES
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
@@ -144,7 +144,7 @@ class Library:
     def pull(
         self, id: str, *, api_key: str | None = None, as_of: str | date | None = None
     ) -> saving.Saved:
-        """Fetch a series or one of the survey's workbooks, and save it in the data folder.
+        """Fetch a series, a workbook of the survey or the CPI's components, and save it.
 
         A failure leaves an earlier file as it was. `update_data` does this for several.
         """
@@ -153,8 +153,16 @@ class Library:
             if as_of:
                 raise InputError("The survey has no past vintages; leave the date out.", "as_of")
             return saving.save_workbook(self._folder, id, *self.publishers.workbook(id))
+        if id == cpi_detail.NAME:
+            if as_of:
+                raise InputError("Components have no past vintages; leave the date out.", "as_of")
+            return cpi_detail.pull(self._folder, self.publishers)
         key = SeriesKey.checked(self.id_of(id), as_of)
         return saving.save_series(self._folder, key, self._fetch(key, api_key))
+
+    def cpi_detail(self) -> cpi_detail.CpiDetail:
+        """The CPI's components. It never makes a request."""
+        return cpi_detail.at_hand(self._folder)
 
     def require_saving(self) -> None:
         """Raise at once if nothing at all could be pulled."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from core.data import catalogue
+from core.data import catalogue, cpi_detail
 from core.data.library import Library
 from core.data.saving import Saved
 from core.data.sources import philadelphia
@@ -21,6 +21,8 @@ from core.runtime import work
 SURVEY = "survey"
 SECTORS = "sectors"
 _EXTRA_IDS = ("EXPINF1YR", "EXPINF10YR")
+# The PCE sectors can do without this split of housing and utilities.
+_OPTIONAL_IDS = ("DELGRG", "DELGRC")
 _STAGE = "Updating the data"
 
 
@@ -93,7 +95,7 @@ def update_data(
     api_key: str | None = None,
     as_of: str | date | None = None,
 ) -> Update:
-    """Download and save what is named: ids, countries, "survey" or "sectors".
+    """Download and save what is named: ids, countries, "survey", "sectors" or "components".
 
     With no names, that is the usual series, the bundled ones, the survey and what the folder
     holds. One failure does not stop the rest, unless it would befall them all: being offline, a
@@ -101,9 +103,11 @@ def update_data(
     """
     library.require_saving()
     library.publishers.forget()
-    wanted = dict.fromkeys(_named(library, names), True) if names else _everything(library, as_of)
+    wanted = _named(library, names) if names else _everything(library, as_of)
     outcomes = []
     for done, (id, required) in enumerate(wanted.items()):
+        if id == cpi_detail.NAME and not (required or _components_lag(library)):
+            continue
         work.report_progress(_STAGE, done / len(wanted))
         try:
             outcomes.append(Outcome(id, required, library.pull(id, api_key=api_key, as_of=as_of)))
@@ -115,10 +119,22 @@ def update_data(
     return Update(library.data_dir, tuple(outcomes))
 
 
-def _named(library: Library, names: Sequence[str]) -> list[str]:
-    groups = {SURVEY: [*philadelphia.WORKBOOKS], SECTORS: [e.id for e in catalogue.SECTORS]}
-    groups |= {name.lower(): [name] for name in philadelphia.WORKBOOKS}
-    return [id for name in names for id in groups.get(name.strip().lower(), [library.id_of(name)])]
+def _named(library: Library, names: Sequence[str]) -> dict[str, bool]:
+    # Headline and core come in the sectors' file, and must be of the same release.
+    sectors = [*(entry.id for entry in catalogue.SECTORS), "PCEPI", "PCEPILFE"]
+    groups = {SURVEY: [*philadelphia.WORKBOOKS], SECTORS: sectors}
+    groups |= {name.lower(): [name] for name in (*philadelphia.WORKBOOKS, cpi_detail.NAME)}
+    found = [groups.get(name.strip().lower(), [library.id_of(name)]) for name in names]
+    return {id: len(ids) == 1 or id not in _OPTIONAL_IDS for ids in found for id in ids}
+
+
+def _components_lag(library: Library) -> bool:
+    """They take five of the BLS's 25 requests a day, so they are fetched once for each release."""
+    try:
+        headline = library.load("CPIAUCSL", download=False).values
+        return library.cpi_detail().end < headline.index[-1].asfreq("M", "end")
+    except InputError:
+        return True
 
 
 def _everything(library: Library, as_of: str | date | None) -> dict[str, bool]:
@@ -131,7 +147,8 @@ def _everything(library: Library, as_of: str | date | None) -> dict[str, bool]:
             wanted.setdefault(id, False)
     present = {name.lower() for name in library.workbooks()}
     workbooks = [name for name in philadelphia.WORKBOOKS if name.lower() in present]
-    return wanted | dict.fromkeys([*library.updatable(), *workbooks], True)
+    wanted |= dict.fromkeys([*library.updatable(), *workbooks], True)
+    return wanted | ({cpi_detail.NAME: False} if library.publishers.offers_bls_unasked() else {})
 
 
 def _change_in_words(change: Difference) -> str:

@@ -121,8 +121,8 @@ def _description(series: "PriceSeries", latest: Any) -> str:
 
 
 @data.command(
-    epilog="A name is an id, a country, 'survey' or 'sectors'. Without names: the usual US series, "
-    "the survey, and whatever the data folder holds."
+    epilog="A name is an id, a country, 'survey', 'sectors' (of PCE) or 'components' (of the CPI). "
+    "Without names: the usual US series, the survey, and whatever the data folder holds."
 )
 @click.argument("ids", nargs=-1, metavar="[NAME]...")
 @click.option("--as-of", metavar="DAY", help="Save the data as known on a day; needs a key.")

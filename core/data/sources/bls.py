@@ -1,6 +1,7 @@
 """The Bureau of Labor Statistics. Without a key it allows 25 requests a day, of ten years each."""
 
 import functools
+import itertools
 import json
 from collections import defaultdict
 from collections.abc import Collection
@@ -12,15 +13,17 @@ from core.data.sources.transport import Reply, Unusable, not_data
 from core.errors import quoted
 
 YEARS_A_REQUEST = 10
+_SERIES_A_REQUEST = 25
 _ANNUAL_AVERAGE = "M13"
 
 
 def fetch(connection: Connection, codes: Collection[str], years: range) -> dict[str, pd.Series]:
-    """Those of the `codes`, at most 25, that it has. All share each request."""
-    pages = defaultdict(list)
-    for first in years[::YEARS_A_REQUEST]:
+    """Those of the `codes` that it has, in as few requests as it allows."""
+    pages, ids = defaultdict(list), list(codes)
+    batches = [ids[at : at + _SERIES_A_REQUEST] for at in range(0, len(ids), _SERIES_A_REQUEST)]
+    for batch, first in itertools.product(batches, years[::YEARS_A_REQUEST]):
         last = min(first + YEARS_A_REQUEST - 1, years[-1])
-        question = {"seriesid": list(codes), "startyear": str(first), "endyear": str(last)}
+        question = {"seriesid": batch, "startyear": str(first), "endyear": str(last)}
         page = connection.ask(
             "",
             functools.partial(_understand, connection, range(first, last + 1)),

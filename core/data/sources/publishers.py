@@ -89,6 +89,9 @@ class Publishers:
         keys = ["philadelphia"] if id in philadelphia.WORKBOOKS else [*dict(routes.routes(id))]
         return not self.has_mirror or any(key in self._redirected for key in keys)
 
+    def offers_bls_unasked(self) -> bool:
+        return not self.has_mirror or "bls" in self._redirected
+
     def fetch(self, id: str, api_key: str | None = None, as_of: str | None = None) -> FredFile:
         """From the first service that can give it."""
         problems: list[str] = []
@@ -111,6 +114,13 @@ class Publishers:
     def workbook(self, name: str) -> tuple[bytes, philadelphia.Quarters]:
         connection = self._connections["philadelphia"]
         return self._once("philadelphia", name, lambda: philadelphia.fetch(connection, name))
+
+    def from_bls(self, codes: tuple[str, ...], first_year: int) -> dict[str, pd.Series]:
+        """Those of the series that it has, from that year to the present."""
+        years = range(first_year, date.today().year + 1)
+        fetch = functools.partial(bls.fetch, self._connections["bls"], codes, years)
+        found = self._once("bls", (codes, first_year), fetch)
+        return {code: values for code, values in found.items() if len(values)}
 
     def _routes(self, id: str, api_key: str | None, as_of: str | None) -> list[Route]:
         known = routes.routes(id)
@@ -164,8 +174,7 @@ class Publishers:
             # Whole histories would take half of a day's requests. BLS revises five years back,
             # and the bundle has the rest.
             first = bundled_series()["CPIAUCSL"].values.index[-1].year - bls.YEARS_A_REQUEST + 1
-            years = range(first, date.today().year + 1)
-            fetch = functools.partial(bls.fetch, connection, routes.BLS.values(), years)
+            return self.from_bls(tuple(routes.BLS.values()), first).get(code)
         else:
             fetch = functools.partial(cleveland.fetch, connection)
         return self._once(key, file, fetch).get(code)

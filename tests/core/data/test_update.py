@@ -60,7 +60,8 @@ def test_everything_is_the_usual_series_the_survey_and_the_folder(library, publi
     # Only FRED has these, and it is out of reach.
     assert {failure.id for failure in update.failures} == {"TB3MS", "FEDFUNDS", "GS10", "OILPRICEX"}
     assert publishers.asked().count("bea") == 2
-    assert publishers.asked().count("bls") == len(range(2017, date.today().year + 1, 10))
+    headlines, components = (len(range(first, date.today().year + 1, 10)) for first in (2017, 2020))
+    assert publishers.asked().count("bls") == headlines + 5 * components
     assert available_indexes(library.workbooks()) == ("gdp", "cpi", "pce")
     assert watcher.fractions == sorted(watcher.fractions)
     assert (len(watcher.fractions), watcher.fractions[-1]) == (len(status) + 1, 1)
