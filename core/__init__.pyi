@@ -1,3 +1,7 @@
+from .data.basket import BasketRequest as BasketRequest
+from .data.basket import Components as Components
+from .data.basket import prepare_basket as prepare_basket
+from .data.basket.underlying import Underlying as Underlying
 from .data.library import load as load
 from .data.prepare import prepare as prepare
 from .data.reader import read_table as read_table

@@ -42,11 +42,11 @@ def cautions_on(rates: pd.Series, known: Mapping[str, object]) -> tuple[str, ...
             f"These look like 12-month rates, which overlap from one {unit} to the next. The "
             "models would mistake that for persistence; use the price index if you can."
         )
-    if len(breaks := _breaks(rates / (100 * seasons))):
-        change = math.expm1(min(breaks.iloc[0], 100))
+    if len(jumps := breaks(rates / (100 * seasons))):
+        change = math.expm1(min(jumps.iloc[0], 100))
         found.append(
             f"The index {'rises' if change > 0 else 'falls'} by {abs(change):.0%} in "
-            f"{periods.in_words(breaks.index[0])}, far more than around it; check for a typing "
+            f"{periods.in_words(jumps.index[0])}, far more than around it; check for a typing "
             "error or a change of base year."
         )
     return tuple(found)
@@ -100,7 +100,7 @@ def _overlap(rates: pd.Series, seasons: int, known: Mapping[str, object]) -> boo
     return bool(next_period > -0.15 and next_year < -0.2)
 
 
-def _breaks(changes: pd.Series) -> pd.Series:
+def breaks(changes: pd.Series) -> pd.Series:
     """The log changes that look like a slipped decimal mark or a new base year."""
     sizes = changes.abs()
     usual = sizes.rolling(13, center=True, min_periods=5).median()

@@ -88,7 +88,7 @@ class PriceSeries:
         if self.units == "index":
             self.require_positive(values)
             if bridge:
-                values, bridged = _bridge_short_gaps(values)
+                values, bridged = bridge_short_gaps(values)
         rates = average_complete_periods(values, frequency)
         if self.units == "index":
             rates = 100 * periods.PER_YEAR[frequency] * np.log(rates).diff()
@@ -150,7 +150,7 @@ class PriceSeries:
             )
 
 
-def _bridge_short_gaps(index: pd.Series) -> tuple[pd.Series, list[pd.Period]]:
+def bridge_short_gaps(index: pd.Series) -> tuple[pd.Series, list[pd.Period]]:
     missing = index.isna()
     if not missing.any():
         return index, []

@@ -15,6 +15,7 @@ from dashboard.cli.data import data
 from dashboard.cli.evaluate import evaluate
 from dashboard.cli.forecast import forecast
 from dashboard.cli.report import report
+from dashboard.cli.underlying import underlying
 
 BAD_INPUT = 2
 
@@ -71,6 +72,7 @@ def fit(context: click.Context) -> None:
 
 
 root.add_command(forecast)
+root.add_command(underlying)
 root.add_command(fit)
 root.add_command(data)
 root.add_command(evaluate)

@@ -19,6 +19,21 @@ _FREQUENCIES = click.Choice(["monthly", "quarterly", "annual"])
 _UNITS = ["index", "rate", "change", "change-on-year", "year-to-date"]
 _UNITS += ["previous-period-100", "previous-year-100", "december-100"]
 
+file_options = combined(
+    click.option(
+        "--date-order",
+        type=click.Choice(["day-first", "month-first"]),
+        help="For dates like 01/02/2020.",
+    ),
+    click.option("--decimal", metavar="MARK", help="The file's decimal mark: '.' or ','."),
+    click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252."),
+)
+span_options = combined(
+    click.option("--start", metavar="PERIOD", help="First period: 1959-06, 1947Q2 or 2024."),
+    click.option("--end", metavar="PERIOD", help="Last period; nothing later is used."),
+)
+adjust_option = click.option("--adjust", is_flag=True, help="Adjust the series for seasonality.")
+
 reading_options = combined(
     click.option("--column", metavar="TEXT", help="The series in the file, by its label."),
     click.option(
@@ -29,13 +44,7 @@ reading_options = combined(
         "period before, change-on-year or year-to-date; or the same three on a base of 100: "
         "previous-period-100, previous-year-100, december-100.",
     ),
-    click.option(
-        "--date-order",
-        type=click.Choice(["day-first", "month-first"]),
-        help="For dates like 01/02/2020.",
-    ),
-    click.option("--decimal", metavar="MARK", help="The file's decimal mark: '.' or ','."),
-    click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252."),
+    file_options,
     click.option("--rows", type=_FREQUENCIES, help="Which rows of a file that mixes frequencies."),
     click.option("--as-of", metavar="DAY", help="The data as known on a day, like 2023-12-22."),
 )
@@ -53,8 +62,7 @@ _sample_options = combined(
     ),
     click.option("--file", metavar="PATH", help="A CSV, TSV or Excel file."),
     reading_options,
-    click.option("--start", metavar="PERIOD", help="First period: 1959-06, 1947Q2 or 2024."),
-    click.option("--end", metavar="PERIOD", help="Last period; nothing later is used."),
+    span_options,
     click.option(
         "--frequency",
         type=_FREQUENCIES,
@@ -67,7 +75,7 @@ _sample_options = combined(
         default=True,
         help="Leave short gaps in the index missing.",
     ),
-    click.option("--adjust", is_flag=True, help="Adjust the series for seasonality."),
+    adjust_option,
 )
 
 core_options = combined(
