@@ -30,6 +30,7 @@ ENV PATH=/opt/venv/bin:$PATH \
     NUMBA_CACHE_DIR=/data/.kernels \
     INFLATION_LAB_KERNELS=/opt/kernels \
     INFLATION_LAB_DATA_DIR=/data \
+    INFLATION_LAB_CACHE_DIR=/data/.cache \
     INFLATION_LAB_HOST=0.0.0.0 \
     INFLATION_LAB_PORT=8050 \
     INFLATION_LAB_BROWSER=0

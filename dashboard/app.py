@@ -34,7 +34,9 @@ def create_app(
     queue: AnswerQueue | None = None,
 ) -> Dash:
     settings = settings or read_settings()
-    backend = backend or Backend(settings.library(), JobQueue(workers=settings.cluster()))
+    if backend is None:
+        jobs = JobQueue(workers=settings.cluster(), disk=settings.disk_cache())
+        backend = Backend(settings.library(), jobs)
     backend.library.patient = False
     app = Dash(
         __name__,

@@ -6,18 +6,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import platformdirs
 from pydantic import AliasChoices, Field, HttpUrl, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+import core
 from core.data.library import Library, default_data_dir
 from core.data.sources.fred import Fred
 from core.data.sources.publishers import Publishers
 from core.data.sources.service import ADDRESSES
 from core.errors import InputError
 from core.runtime.cluster import cluster_workers
+from core.runtime.disk_cache import DiskCache
 from core.runtime.work import Workers
 
 PREFIX = "INFLATION_LAB_"
+
+
+def _default_cache_dir() -> Path:
+    return platformdirs.user_cache_path("inflation-lab", appauthor=False)
 
 
 class Settings(BaseSettings):
@@ -27,6 +34,9 @@ class Settings(BaseSettings):
 
     offline: bool = False
     data_dir: Path = Field(default_factory=default_data_dir)
+    cache_dir: Path = Field(default_factory=_default_cache_dir)
+    cache_mb: int = Field(1000, ge=0, le=1_000_000)
+    cache_uploads: bool = False
     host: str = "127.0.0.1"
     port: int = Field(8050, ge=0, le=65535)
     browser: bool = True
@@ -49,7 +59,7 @@ class Settings(BaseSettings):
     # Hourly updates would use up the 25 requests a day that BLS allows.
     update_hours: float | None = Field(None, ge=3, le=8760)
 
-    @field_validator("data_dir")
+    @field_validator("data_dir", "cache_dir")
     @classmethod
     def _expand_home(cls, path: Path) -> Path:
         return Path(os.path.expanduser(path))
@@ -67,6 +77,16 @@ class Settings(BaseSettings):
     def cluster(self) -> Workers | None:
         """A new connection to the scheduler, if one is set."""
         return None if self.scheduler is None else cluster_workers(self.scheduler)
+
+    def disk_cache(self) -> DiskCache | None:
+        if not self.cache_mb:
+            return None
+        # Not at the top, since it loads numba, which the quick commands do without.
+        from core.runtime.code_version import code_version
+
+        version = code_version(Path(core.__file__).parent, Path(__file__).parent)
+        folder, size = self.cache_dir.absolute(), self.cache_mb * 2**20
+        return DiskCache(folder, size, version, keep_private=self.cache_uploads)
 
     def library(self) -> Library:
         """The same library at every call, so that its caches are shared."""

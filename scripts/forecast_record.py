@@ -123,8 +123,8 @@ def professionals(folder: Path) -> None:
     for name, known in {"pool, same index": 2, "pool, same day": 3}.items():
         rows_at = history.origins.get_indexer(ends + known - 2)
         made = mix(
-            history, range(rows_at[0], rows_at[-1] + 1), weights[None, known:], data.companions, 0
-        )
+            history, range(rows_at[0], rows_at[-1] + 1), weights[None, known:], data.companions, [0]
+        )[0]
         past = [weights[:known] @ history.known_at(row)[-known:] for row in rows_at]
         own = past + quantile(made.percentiles[rows_at - rows_at[0], 0], 0.5) - outcome
         _, p = diebold_mariano((own**2 - theirs**2).to_numpy(), 4)

@@ -46,7 +46,7 @@ def shared():
 
 @pytest.fixture(scope="session", autouse=True)
 def sealed_environment(tmp_path_factory):
-    """No test, and no process that it starts, meets the user's settings, key, data or network."""
+    """No test, and no process that it starts, meets the user's settings, key, files or network."""
     with pytest.MonkeyPatch.context() as patch, socket.socket() as deaf:
         # A port that we hold and never listen on refuses every connection.
         deaf.bind(("127.0.0.1", 0))
@@ -57,6 +57,9 @@ def sealed_environment(tmp_path_factory):
                 patch.delenv(name)
         patch.setenv("no_proxy", "127.0.0.1,localhost")
         patch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        # Off unless a test asks for it, so that no test is answered by another's work.
+        patch.setenv("INFLATION_LAB_CACHE_MB", "0")
+        patch.setenv("INFLATION_LAB_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         for name in ("API_URL", "CSV_URL"):
             patch.setenv(f"INFLATION_LAB_FRED_{name}", nowhere)
             patch.setattr(f"core.data.sources.fred.{name}", nowhere)

@@ -181,7 +181,9 @@ def _name(id: str, as_of: str | None) -> str:
 
 
 def _stamped(paths: Iterable[Path]) -> Files:
-    return tuple((str(path), path.stat().st_mtime_ns) for path in paths if path.is_file())
+    # A copy can keep its original's time of modification, but not its time of change.
+    found = [(str(path), path.stat()) for path in paths if path.is_file()]
+    return tuple((path, facts.st_mtime_ns + facts.st_ctime_ns) for path, facts in found)
 
 
 def _by_name(workbooks: Files) -> dict[str, Path]:

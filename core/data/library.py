@@ -25,6 +25,7 @@ from core.data.sources.publishers import SECONDS_REMEMBERED, Publishers
 from core.data.sources.shared_calls import SharedCalls
 from core.data.sources.transport import DownloadError
 from core.errors import InputError, quoted
+from core.runtime import keeping
 
 Where = Literal["bundled", "folder", "downloaded", "not local"]
 Kind = Literal["price", "rate", "expectation", "sector", "other"]
@@ -134,6 +135,8 @@ class Library:
             copy = self._download(key, api_key)
         elif download and self._is_kept_current(key, copy):
             copy = self._refreshed(key, copy)
+        if copy.where == "downloaded":
+            keeping.note_unsaved_download()
         problem = self._folder.problem
         return _noting(copy.series, problem) if problem and copy.stamp is None else copy.series
 

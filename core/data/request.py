@@ -13,6 +13,7 @@ from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
 from core.errors import InputError, require_one_of
 from core.periods import Frequency, PeriodLike, parse_span
+from core.runtime.cache_keys import key_of
 from core.sample import Subject
 
 FILE_OPTIONS = ("date_order", "decimal", "encoding", "rows")
@@ -134,8 +135,13 @@ class DataRequest:
 
 def _written(value: object) -> str:
     """Bundled data is named; any other is written out, so that the lines run anywhere."""
-    if value is bundled_bill_rate():
+    if _is_same(value, bundled_bill_rate()):
         return "core.bundled_bill_rate()"
-    if isinstance(value, PriceSeries) and bundled_series().get(value.id) is value:
+    if isinstance(value, PriceSeries) and _is_same(value, bundled_series().get(value.id)):
         return f"core.load({value.id!r})"
     return source_code.expression(str(value) if isinstance(value, Path | pd.Period) else value)
+
+
+def _is_same(value: object, bundled: PriceSeries | None) -> bool:
+    """By content, since a result from the disk cache holds a copy."""
+    return isinstance(value, PriceSeries) and key_of(value, {}) == key_of(bundled, {})

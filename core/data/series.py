@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,8 @@ class PriceSeries:
     rate_span: RateSpan | None = None
     """What rates are known to be: annualised log changes on the 'period' before, or published
     percent changes on the 'year' before."""
+
+    _KEYED_ONCE: ClassVar[bool] = True  # See core/runtime/cache_keys.py.
 
     def __post_init__(self) -> None:
         if not isinstance(self.values.index, pd.PeriodIndex):

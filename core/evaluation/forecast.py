@@ -144,7 +144,7 @@ class Forecast:
         if "mc_error" not in self._kept:
             today = self._today
             seeds = np.random.default_rng(self._seed).integers(LARGEST_SEED, size=_OTHER_SEEDS)
-            runs = [today.mixture(today.coming_year, int(seed)) for seed in seeds]
+            runs = today.mixtures(today.coming_year, seeds.tolist())
             medians = np.array([quantile(run.percentiles[-1, -1], 0.5) for run in runs])
             self._kept["mc_error"] = float(np.std(self._in_percent(medians), ddof=1))
         return {"next_year": self._kept["mc_error"]}

@@ -3,29 +3,30 @@
 docs/forecast-record.md gives the reasons. Nothing here is estimated or tuned to a country.
 """
 
-import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from core.evaluation import passes, seasons
+from core.evaluation import passes
 from core.evaluation.history import History
 from core.evaluation.pool import Pool
 from core.evaluation.record import SURVEY
 from core.evaluation.scores import LEVELS, chance_below, quantile
+from core.evaluation.seasons import Unseasoned
 from core.evaluation.survey_member import survey_medians
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.trend_gap import CoreTrend, TrendGap
-from core.runtime import work
+from core.runtime.keeping import kept
 
 _DRAWS = 4000
 _MONTHLY_NSR = 20.0
 # The members estimate nothing. This only says how often als-sv takes its prior's scale afresh.
 _YEARS_IN_A_PASS = 5
+_ORIGINS_KEPT_TOGETHER = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,50 +63,91 @@ def mix(
     positions: range,
     targets: np.ndarray,
     companions: Mapping[str, Any],
-    seed: int,
-) -> Mixture:
-    """At these of the history's origins. No number depends on which others are asked for."""
+    seeds: Sequence[int],
+) -> list[Mixture]:
+    """For each seed, at these of the history's origins. No number depends on the other origins."""
     per_year, ordinals = history.per_year, history.origins.asi8
     # The spread is set by the forecasts for a quarter whose outcomes came in over the past year.
-    quarter = max(per_year // 4, 1)
+    quarter = _quarter(per_year)
     first = int(ordinals.searchsorted(ordinals[positions[0]] - quarter - per_year + 1))
     rows, every = range(first, positions.stop), _YEARS_IN_A_PASS * per_year
     targets = passes.stacked(targets, passes.averages([quarter]))
-
     models = member_models(per_year, companions.get("core") is not None)
-    tasks = [
-        passes.pass_over(history, group, every, model, companions)
-        for group in history.groups(rows, every)
-        for model in models.values()
+
+    def seed_of(name: str, seed: int) -> int:
+        # A member without random numbers runs once, however many seeds there are.
+        return seed if hasattr(models[name], "seed") else 0
+
+    runs = list(dict.fromkeys((name, seed_of(name, seed)) for seed in seeds for name in models))
+    tasks, seen = [], []
+    for group in history.groups(rows, every):
+        estimated, origins = history.estimated(group[0], every), history.origins[group]
+        data = Unseasoned.of(history.editions[group[0]], companions, estimated)
+        seen.append((data, origins))
+        for name, seed in runs:
+            own = passes.taken_by(models[name], data.companions)
+            tasks.append((seed, passes.Pass(models[name], data.y, own, estimated, origins)))
+    results = passes.run_passes(targets, tasks, "Forecasting with the pool", draws=_DRAWS)
+
+    def member(name: str, seed: int) -> passes.Forecasts:
+        own = results[runs.index((name, seed_of(name, seed))) :: len(runs)]
+        parts = [
+            data.with_seasons(each.percentiles, origins, targets)
+            for (data, origins), each in zip(seen, own, strict=True)
+        ]
+        return passes.Forecasts(np.concatenate(parts), [f for each in own for f in each.failures])
+
+    survey, adjusted = companions.get("survey"), seen[-1][0].factors is not None
+    medians = None if survey is None else survey_medians(survey, history, rows, targets)
+    return [
+        _pooled(history, positions, rows, {n: member(n, seed) for n in models}, medians, adjusted)
+        for seed in seeds
     ]
-    run = functools.partial(seasons.run_without_seasons, targets, seed, draws=_DRAWS)
-    results = work.run_chunks(run, tasks, "Forecasting with the pool")
-    members, failures = {}, {}
-    for number, name in enumerate(models):
-        own = results[number :: len(models)]
-        members[name] = np.concatenate([each.percentiles for each in own])
-        failures[name] = [failure for each in own for failure in each.failures]
-    if (survey := companions.get("survey")) is not None:
-        medians = survey_medians(survey, history, rows, targets)
+
+
+def _quarter(per_year: int) -> int:
+    return max(per_year // 4, 1)
+
+
+def _pooled(
+    history: History,
+    positions: range,
+    rows: range,
+    forecasts: Mapping[str, passes.Forecasts],
+    medians: np.ndarray | None,
+    adjusted: bool,
+) -> Mixture:
+    """`rows` are the positions and the year before them. `medians` are the survey's."""
+    per_year, ordinals, quarter = history.per_year, history.origins.asi8, _quarter(history.per_year)
+    members = {name: each.percentiles for name, each in forecasts.items()}
+    failures = {name: each.failures for name, each in forecasts.items()}
+    if medians is not None:
         others = np.stack(list(members.values()), axis=1)
         members[SURVEY] = np.array(list(map(around, medians, others)))
         missing = np.isnan(members[SURVEY][:, 0, 0])
         failures[SURVEY] = ["No recent survey is at hand." if each else "" for each in missing]
 
-    pooled = np.array(list(map(mixed, np.stack(list(members.values()), axis=1))))
+    stacked = np.stack(list(members.values()), axis=1)
+    starts = range(0, len(stacked), _ORIGINS_KEPT_TOGETHER)
+    blocks = [stacked[start : start + _ORIGINS_KEPT_TOGETHER] for start in starts]
+    pooled = np.concatenate([kept(_each_mixed, block) for block in blocks])
     outcomes = [history.first_outcome(row, quarter) for row in rows]
     scores = ndtri(list(map(chance_below, pooled[:, -1], outcomes)))
     ages = ordinals[positions, None] - ordinals[rows] - quarter
     spreads = np.array([_spread(scores[(age >= 0) & (age < per_year)], per_year) for age in ages])
-    asked = np.s_[positions[0] - first :, :-1]
+    asked = np.s_[positions[0] - rows.start :, :-1]
     median = quantile(pooled[asked], 0.5)[..., None]
     return Mixture(
         {name: each[asked] for name, each in members.items()},
         {name: each[asked[0]] for name, each in failures.items()},
         median + spreads[:, None, None] * (pooled[asked] - median),
         spreads,
-        seasons.needs_adjusting(tasks[-1].y, tasks[-1].estimated),
+        adjusted,
     )
+
+
+def _each_mixed(origins: np.ndarray) -> np.ndarray:
+    return np.array(list(map(mixed, origins)))
 
 
 def mixed(members: np.ndarray) -> np.ndarray:

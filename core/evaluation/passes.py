@@ -4,8 +4,9 @@ What is forecast is a set of `targets`: rows of weights on the periods ahead, su
 of the next twelve months.
 """
 
+import functools
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,8 +17,12 @@ from core.evaluation.forecasters import FAILURES, cause_of, has_short_cut, simul
 from core.evaluation.history import History
 from core.evaluation.scores import LEVELS
 from core.forecasts import row_quantiles
+from core.runtime.keeping import run_kept_chunks
 
 DRAWS = 2000
+
+# These speak of the end of the data or of its source, and enter no forecast.
+_WORDS_ONLY = ("notes", "stale", "stale_at")
 
 
 def averages(steps: Sequence[int]) -> np.ndarray:
@@ -63,6 +68,41 @@ def pass_over(
 def taken_by(model: Any, companions: Mapping[str, Any]) -> dict[str, Any]:
     takes = inspect.signature(model.fit).parameters if hasattr(model, "fit") else ()
     return {name: each for name, each in companions.items() if name in takes and each is not None}
+
+
+def run_passes(
+    targets: np.ndarray,
+    seeded: Sequence[tuple[int, Pass]],
+    stage: str,
+    so_far: Callable[[list[Forecasts]], None] | None = None,
+    draws: int = DRAWS,
+) -> list[Forecasts]:
+    """Each pass with its seed. It is given only the data up to its last origin.
+
+    That is all that its key holds. So with a disk cache a new month repeats just the last passes,
+    and a revision those from the revised period on.
+    """
+    sources = {id(each): each for _, task in seeded for each in (task.y, *task.companions.values())}
+    known = functools.cache(lambda identity, last: _known_by(sources[identity], last))
+    items = []
+    for seed, task in seeded:
+        last = task.origins[-1]
+        companions = {name: known(id(each), last) for name, each in task.companions.items()}
+        items.append((seed, task._replace(y=known(id(task.y), last), companions=companions)))
+    return run_kept_chunks(functools.partial(_run_seeded, targets, draws), items, stage, so_far)
+
+
+def _run_seeded(targets: np.ndarray, draws: int, item: tuple[int, Pass]) -> Forecasts:
+    return run_pass(targets, *item, draws)
+
+
+def _known_by(data: Any, last: pd.Period) -> Any:
+    if (known := data.loc[:last]).empty:
+        return data  # The model's refusal says when it begins.
+    known.attrs = {name: each for name, each in data.attrs.items() if name not in _WORDS_ONLY}
+    if gaps := known.attrs.get("bridged"):
+        known.attrs["bridged"] = tuple(g for g in gaps if pd.Period(g).asfreq(last.freq) <= last)
+    return known
 
 
 def run_pass(targets: np.ndarray, seed: int, task: Pass, draws: int = DRAWS) -> Forecasts:

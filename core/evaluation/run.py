@@ -1,6 +1,5 @@
 """Running every model from every past origin."""
 
-import functools
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -61,19 +60,18 @@ def evaluate(
     ledger = _Ledger(history, choice.shown, design, start, end)
     targets = passes.averages(fan_steps(horizon))
     if choice.pool == "equal":
-        ledger.take(mixture.mix(history, ledger.asked, targets, companions, seed))
+        ledger.take(mixture.mix(history, ledger.asked, targets, companions, [seed])[0])
 
     def so_far(results: list[Forecasts]) -> None:
         if ledger.enter(results) and ledger.done > ledger.asked.start:
             work.publish(ledger.record())
 
     tasks = [
-        passes.pass_over(history, rows, reestimate, model, companions)
+        (seed, passes.pass_over(history, rows, reestimate, model, companions))
         for rows in ledger.groups
         for model in choice.models.values()
     ]
-    forecast = functools.partial(passes.run_pass, targets, seed)
-    ledger.enter(work.run_chunks(forecast, tasks, "Forecasting from each past origin", so_far))
+    ledger.enter(passes.run_passes(targets, tasks, "Forecasting from each past origin", so_far))
     return ledger.record()
 
 

@@ -1,12 +1,15 @@
 """The pool's members on a seasonal series: they forecast it adjusted, and the seasons return."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
 import numpy as np
 import pandas as pd
 
 from core import periods
 from core.cautions import is_seasonal
 from core.data import seasonal_adjustment
-from core.evaluation import passes
 
 NOTE = (
     "The pool's members see the series without its seasonal pattern, and last year's pattern is "
@@ -14,30 +17,36 @@ NOTE = (
 )
 
 
-def needs_adjusting(y: pd.Series, known_until: pd.Period) -> bool:
+def _needs_adjusting(y: pd.Series, known_until: pd.Period) -> bool:
     return not y.attrs.get("adjusted") and is_seasonal(y.loc[:known_until])
 
 
-def run_without_seasons(
-    targets: np.ndarray, seed: int, task: passes.Pass, draws: int
-) -> passes.Forecasts:
-    """`passes.run_pass`. Neither the decision nor the adjustment looks past an origin."""
-    if not needs_adjusting(task.y, task.estimated):
-        return passes.run_pass(targets, seed, task, draws=draws)
-    y = _adjusted(task.y)
-    companions = {
-        name: _adjusted(each) if needs_adjusting(each, task.estimated) else each
-        for name, each in task.companions.items()
-    }
-    found = passes.run_pass(targets, seed, task._replace(y=y, companions=companions), draws=draws)
-    per_year, factors = periods.PER_YEAR[periods.frequency_of(y.index)], (task.y - y).fillna(0)
-    for percentiles, origin in zip(found.percentiles, task.origins, strict=True):
-        last_year = factors.loc[:origin].to_numpy()[-per_year:]
-        percentiles += (targets @ np.resize(last_year - last_year.mean(), targets.shape[1]))[
-            :, None
-        ]
-    return found
+@dataclass(frozen=True, eq=False)
+class Unseasoned:
+    """What the members of one pass see. Neither the decision nor the adjustment looks ahead."""
 
+    y: pd.Series
+    companions: Mapping[str, Any]
+    factors: pd.Series | None = None
+    """What was taken out of `y`; None if it has no seasons."""
 
-def _adjusted(rates: pd.Series) -> pd.Series:
-    return seasonal_adjustment.adjusted(rates, "rate")
+    @classmethod
+    def of(cls, y: pd.Series, companions: Mapping[str, Any], known_until: pd.Period) -> Self:
+        if not _needs_adjusting(y, known_until):
+            return cls(y, companions)
+        core = companions.get("core")
+        if core is not None and _needs_adjusting(core, known_until):
+            companions = {**companions, "core": seasonal_adjustment.adjusted(core, "rate")}
+        adjusted = seasonal_adjustment.adjusted(y, "rate")
+        return cls(adjusted, companions, (y - adjusted).fillna(0))
+
+    def with_seasons(
+        self, percentiles: np.ndarray, origins: pd.PeriodIndex, targets: np.ndarray
+    ) -> np.ndarray:
+        """(origins, targets, 99), with the pattern of the year up to each origin added."""
+        if self.factors is None:
+            return percentiles
+        per_year = periods.PER_YEAR[periods.frequency_of(origins)]
+        years = [self.factors.loc[:origin].to_numpy()[-per_year:] for origin in origins]
+        seasons = [targets @ np.resize(year - year.mean(), targets.shape[1]) for year in years]
+        return percentiles + np.array(seasons)[..., None]

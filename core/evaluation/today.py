@@ -51,11 +51,16 @@ class Today:
 
     def mixture(self, targets: np.ndarray, seed: int, origins: int = 1) -> Mixture:
         """The equal pool at the last so many origins."""
+        return self.mixtures(targets, [seed], origins)[0]
+
+    def mixtures(
+        self, targets: np.ndarray, seeds: Sequence[int], origins: int = 1
+    ) -> list[Mixture]:
         count = len(self.history.origins)
         positions = range(max(count - origins, 0), count)
-        found = mix(self.history, positions, targets, self.companions, seed)
-        if not found.weights[-1].any():
-            raise InputError(found.failures["trend-gap"][-1], "series")
+        found = mix(self.history, positions, targets, self.companions, seeds)
+        if not found[0].weights[-1].any():
+            raise InputError(found[0].failures["trend-gap"][-1], "series")
         return found
 
 

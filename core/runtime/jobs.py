@@ -1,27 +1,19 @@
 """A bounded queue of long jobs, shared by everyone who asks for the same thing."""
 
-import contextlib
-import pickle
 import threading
 import time
+import uuid
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
-from cachetools import LRUCache
-
-from core.runtime import work
+from core.runtime import keeping, work
+from core.runtime.disk_cache import DiskCache
+from core.runtime.keeping import Privacy
+from core.runtime.memory import Shelf
 
 
 class QueueFull(Exception):
     """Every place is taken; ask again shortly."""
-
-
-def size_of(value: object) -> int:
-    """Roughly the bytes that `value` holds. Arrays are counted without being copied."""
-    buffers: list[pickle.PickleBuffer] = []
-    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
-    # Small results cost more in bookkeeping than in bytes.
-    return 16_384 + len(rest) + sum(memoryview(buffer).nbytes for buffer in buffers)
 
 
 class Job(work.Monitor):
@@ -34,10 +26,18 @@ class Job(work.Monitor):
         self.result: Any = None
         self.error: Exception | None = None
         self.done = threading.Event()
-        self.size = 0
+        self.run = uuid.uuid4().hex
+        """Tells its partial results from those of another run, which are cut elsewhere."""
         self._patience = patience
         self._last_seen: dict[str, float] = {}
         self._given_up = False
+
+    @classmethod
+    def finished(cls, result: object) -> "Job":
+        job = cls(0)
+        job.result = result
+        job.done.set()
+        return job
 
     def progress(self, stage: str, fraction: float) -> None:
         self.stage, self.fraction = stage, fraction
@@ -59,16 +59,13 @@ class Job(work.Monitor):
         self._last_seen.pop(watcher, None)
 
 
-def _shelf(memory: int) -> LRUCache[Hashable, Job]:
-    return LRUCache(memory, getsizeof=lambda job: job.size)
-
-
 class JobQueue:
     """Runs each distinct request once and remembers the results, up to `memory` bytes.
 
     A job stops when all its watchers (panels of browser tabs) have left, or none has asked for
     it for `patience` seconds. A third of the memory is kept for results that took over `slow`
-    seconds, so that a few moves of a slider cannot evict minutes of work.
+    seconds, so that a few moves of a slider cannot evict minutes of work. Results are also
+    kept on the `disk`, if the privacy of their data allows it.
     """
 
     def __init__(
@@ -78,26 +75,37 @@ class JobQueue:
         memory: int = 300 * 2**20,
         workers: work.Workers | None = None,
         slow: float = 10.0,
+        disk: DiskCache | None = None,
     ) -> None:
+        self.disk = disk
         self._places = places
         self._patience = patience
         self._workers = workers or work.current_workers()
         self._watched: dict[Hashable, Job] = {}
         self._slow = slow
-        self._costly = _shelf(memory // 3)
-        self._results = _shelf(memory - memory // 3)
-        self._lock = threading.Lock()
+        self._costly = Shelf(memory // 3)
+        self._results = Shelf(memory - memory // 3)
+        self._lock, self._reading = threading.Lock(), threading.Lock()
 
-    def request(self, key: Hashable, compute: Callable[[], object], watcher: str) -> Job:
+    def request(
+        self,
+        key: Hashable,
+        compute: Callable[[], object],
+        watcher: str,
+        privacy: Privacy = "private",
+    ) -> Job:
+        if self._known(key) is None and (kept := self._from_disk(key)):
+            return kept
         with self._lock:
             self._forget_cancelled()
-            job = self._costly.get(key) or self._results.get(key) or self._watched.get(key)
+            job = self._known(key)
             if job is None:
                 if self._running() >= self._places:
                     raise QueueFull
                 job = self._watched[key] = Job(self._patience)
                 job.seen_by(watcher)
-                threading.Thread(target=self._run, args=(key, job, compute), daemon=True).start()
+                arguments = key, job, compute, privacy
+                threading.Thread(target=self._run, args=arguments, daemon=True).start()
             elif key in self._watched:
                 job.seen_by(watcher)
             return job
@@ -129,24 +137,43 @@ class JobQueue:
         with self._lock:
             return self._running()
 
+    def _known(self, key: Hashable) -> Job | None:
+        return self._watched.get(key) or self._costly.get(key) or self._results.get(key)
+
+    def _from_disk(self, key: Hashable) -> Job | None:
+        # The panels of one page ask together, and a result can be large.
+        with self._reading:
+            if (job := self._known(key)) is not None:
+                return job if job.done.is_set() and job.error is None else None
+            if (result := self.disk and self.disk.get(str(key))) is None:
+                return None
+            self._results.put(key, job := Job.finished(result))
+            return job
+
     def _running(self) -> int:
         return sum(not (job.done.is_set() or job.cancelled) for job in self._watched.values())
 
     def _forget_cancelled(self) -> None:
         self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
 
-    def _run(self, key: Hashable, job: Job, compute: Callable[[], object]) -> None:
+    def _run(
+        self, key: Hashable, job: Job, compute: Callable[[], object], privacy: Privacy
+    ) -> None:
         began = time.monotonic()
         try:
-            with work.watched_by(job), work.running_on(self._workers):
-                job.result = compute()
-            job.size = size_of(job.result)
-            costly = time.monotonic() - began > self._slow and job.size <= self._costly.maxsize
+            with (
+                work.watched_by(job),
+                work.running_on(self._workers),
+                keeping.kept_in(self.disk, lambda: privacy),
+            ):
+                job.result = keeping.compute_and_keep(str(key), compute)
+            costly = time.monotonic() - began > self._slow
+            job.latest_partial = (0, None)
             # A result too large to remember stays with its watchers only.
-            with self._lock, contextlib.suppress(ValueError):
-                (self._costly if costly else self._results)[key] = job
-                if self._watched.get(key) is job:
-                    del self._watched[key]
+            if (costly and self._costly.put(key, job)) or self._results.put(key, job):
+                with self._lock:
+                    if self._watched.get(key) is job:
+                        del self._watched[key]
         except Exception as error:
             job.error = error
         finally:

@@ -76,16 +76,29 @@ def current_settings(*, creates_folder: bool = False) -> "Settings":
 
 
 def scheduler_option(function: Callable[..., None]) -> Callable[..., None]:
-    """For a command that does long work: it takes --scheduler, and its chunks run there."""
+    """For a command that does long work: it takes --scheduler, and its chunks run there.
+
+    What it does through `core.runtime.keeping` goes to the disk cache, unless it names a file.
+    """
 
     @functools.wraps(function)
     def connected(*arguments: Any, **options: Any) -> None:
-        if (workers := current_settings().cluster()) is None:
-            return function(*arguments, **options)
-        with workers.executor, work.running_on(workers):
-            return function(*arguments, **options)
+        from core.runtime import keeping
+
+        settings = current_settings()
+        with keeping.kept_in(settings.disk_cache(), keeping.DataWatch(private=_names_a_file())):
+            if (workers := settings.cluster()) is None:
+                return function(*arguments, **options)
+            with workers.executor, work.running_on(workers):
+                return function(*arguments, **options)
 
     return _scheduler(connected)
+
+
+def _names_a_file() -> bool:
+    context = click.get_current_context()
+    paths = (option for option in context.command.params if option.metavar == "PATH")
+    return any(context.params.get(option.name or "") for option in paths)
 
 
 class Command(click.Command):

@@ -55,6 +55,7 @@ def evaluate(
     from core.data.prepare import prepare_with
     from core.evaluation import run
     from core.result import printed_note
+    from core.runtime.keeping import kept
 
     finder = current_finder()
     names = None if models is None else [name.strip().lower() for name in models.split(",")]
@@ -63,7 +64,8 @@ def evaluate(
             sample = replace(request, start=data_from, end=data_to)
             data = prepare_with(finder, replace(sample, vintages=request.vintages or None))
             y = data.history
-        record = run.evaluate(
+        record = kept(
+            run.evaluate,
             y,
             models=names,
             start=request.start,

@@ -1,7 +1,7 @@
 """`inflation-lab forecast`: the one forecast to quote."""
 
 import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,7 @@ from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.series import companion_options, current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
+    from core.data.prepare import PreparedData
     from core.data.request import DataRequest
 
 
@@ -26,13 +27,19 @@ def forecast(request: "DataRequest", seed: int | None, as_json: bool) -> None:
     that 'evaluate' scores at that origin.
     """
     from core.data.prepare import prepare_with
-    from core.evaluation.forecast import forecast as forecast_from
+    from core.runtime.keeping import kept
 
     with terminal.long_work():
         data = prepare_with(current_finder(), request)
-        made = forecast_from(data, seed=seed or 0)
-        made.record()
+        facts, summary = kept(_made, data, seed or 0)
     if as_json:
-        terminal.show_json({**made.to_dict(), "source": data.source})
+        terminal.show_json({**facts, "source": data.source})
     else:
-        terminal.show(f"{made.summary()}\n\nSource: {data.source}")
+        terminal.show(f"{summary}\n\nSource: {data.source}")
+
+
+def _made(data: "PreparedData", seed: int) -> tuple[dict[str, Any], str]:
+    from core.evaluation.forecast import forecast as forecast_from
+
+    made = forecast_from(data, seed=seed)
+    return made.to_dict(), made.summary()

@@ -9,11 +9,12 @@ from typing import Any, Literal
 
 import click
 
-from core.data.prepare import prepare_with
+from core.data.prepare import PreparedData, prepare_with
 from core.data.request import DataRequest
 from core.data.surveys import PRICES_OF
 from core.models.registry import MODELS
 from core.result import strict_json
+from core.runtime.keeping import kept
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.series import core_options, current_finder, seed_option, series_options
@@ -44,10 +45,8 @@ def command_for(name: str) -> click.Command:
         # Results are lazy, so the output is also made under the progress display.
         with terminal.long_work():
             data = prepare_with(current_finder(), request)
-            result, keys, line = data.fit(specification), {}, ""
-            if entry.extra_test is not None:
-                keys, line = _specify(entry.extra_test, options).run(result)
-            output = result.to_dict() if as_json else result.summary()
+            test = entry.extra_test and _specify(entry.extra_test, options)
+            output, keys, line = kept(_fitted, data, specification, test, as_json)
         if as_json:
             terminal.show_json(strict_json({**output, **keys, "source": data.source}))
         else:
@@ -65,6 +64,13 @@ def command_for(name: str) -> click.Command:
     # The rest of a docstring speaks of Python's arguments.
     help = terminal.in_ascii((inspect.getdoc(model) or "").partition("\n\n")[0])
     return click.command(name, cls=Command, params=own, help=help)(run)
+
+
+def _fitted(data: PreparedData, model: Any, test: Any, as_json: bool) -> tuple[Any, Any, str]:
+    """The output, and the extra test's keys and line."""
+    result = data.fit(model)
+    keys, line = ({}, "") if test is None else test.run(result)
+    return result.to_dict() if as_json else result.summary(), keys, line
 
 
 def _options_of(model: type) -> list[click.Option]:

@@ -43,9 +43,11 @@ def report(
     The file opens offline and prints well. Options overrule the settings in a link.
     """
     from core.data.folder import replace_files
+    from core.runtime.jobs import JobQueue
     from dashboard.framework.backend import Backend
 
-    backend = Backend(current_settings().library())
+    chosen = current_settings()
+    backend = Backend(chosen.library(), JobQueue(disk=chosen.disk_cache()))
     if deck is not None:
         if request.as_flags() or any(given is not None for given in (page, link, seed)):
             raise InputError("A deck carries its own data and settings; give only --output.")

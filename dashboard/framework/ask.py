@@ -11,11 +11,12 @@ from typing import Any, ParamSpec, TypeVar
 from core.data.catalogue import title_of
 from core.data.series_key import SeriesKey
 from core.errors import InputError
+from core.runtime import keeping
+from core.runtime.cache_keys import key_of
 from core.runtime.jobs import Job, QueueFull
 from core.runtime.work import Cancelled
 from dashboard.framework.backend import Backend
 from dashboard.framework.blocks import Staleness
-from dashboard.framework.cache_keys import key_of
 from dashboard.framework.downloads import Wanted
 
 Arguments = ParamSpec("Arguments")
@@ -23,6 +24,8 @@ Value = TypeVar("Value")
 
 # Work that ends within this many seconds arrives with the request that started it.
 _GRACE = 0.25
+# Quick work that takes longer than this is worth reading from the disk.
+_SECONDS_WORTH_KEEPING = 0.02
 _BUSY = "Waiting for other users' work to finish"
 DOWNLOADS_BUSY = "Waiting for other downloads to finish"
 _COMPILING = "Compiling the numerical kernels; this happens once"
@@ -76,6 +79,9 @@ class Ask:
     _watching: set[str] = field(default_factory=set, init=False)
     _began: float = field(default_factory=time.monotonic, init=False)
 
+    def __post_init__(self) -> None:
+        self._privacy = keeping.DataWatch(private=bool(self.supplied))
+
     def quick(
         self,
         function: Callable[Arguments, Value],
@@ -84,7 +90,12 @@ class Ask:
     ) -> Value:
         """For work of milliseconds: done now, and remembered."""
         key, call = self._keyed(functools.partial(function, *args, **kwargs))
-        return self._known_as(key, self.backend.remembered(key, call))
+
+        def kept_or_computed() -> Value:
+            found = self._from_disk(key)
+            return self._keep(key, call, _SECONDS_WORTH_KEEPING) if found is None else found
+
+        return self._known_as(key, self.backend.remembered(key, kept_or_computed))
 
     def long(
         self,
@@ -120,13 +131,16 @@ class Ask:
         repeating each other's runs for the sake of one line.
         """
         key, call = self._keyed(functools.partial(function, *args, **kwargs))
-        if (part := self.backend.recalled(f"{key}.{name}")) is not None:
+        own_key = f"{key}.{name}"
+        if (part := self.backend.recalled(own_key)) is not None:
             return part
-        waiting_for = len(self.pending)
-        whole = self._from_job(key, call, 0.0)
-        if whole is None or len(self.pending) > waiting_for:
-            return None
-        return self.backend.remembered(f"{key}.{name}", lambda: getattr(whole, name))
+        if (part := self._from_disk(own_key)) is None:
+            waiting_for = len(self.pending)
+            whole = self._from_job(key, call, 0.0)
+            if whole is None or len(self.pending) > waiting_for:
+                return None
+            part = self._keep(own_key, lambda: getattr(whole, name))
+        return self.backend.remembered(own_key, lambda: part)
 
     def download(self, series: SeriesKey, control: str | None = None) -> None:
         """Have a series fetched for a later answer. A failure is raised, and put by `control`."""
@@ -160,6 +174,13 @@ class Ask:
     def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
         return key_of((call.func, call.args, sorted(call.keywords.items())), self._keys), call
 
+    def _from_disk(self, key: str) -> Any:
+        return self.backend.jobs.disk and self.backend.jobs.disk.get(key)
+
+    def _keep(self, key: str, call: Callable[[], Value], slower_than: float = 0.0) -> Value:
+        with keeping.kept_in(self.backend.jobs.disk, self._privacy):
+            return keeping.compute_and_keep(key, call, slower_than)
+
     def _from_job(self, key: str, call: Callable[[], Value], grace: float) -> Value | None:
         self._watching.add(key)
         job = self._job(key, call)
@@ -178,13 +199,13 @@ class Ask:
                 raise job.error
             return self._known_as(key, job.result)
         self.pending.append(progress_of(self.backend, key, job, number))
-        return partial if partial is None else self._known_as(f"{key}@{number}", partial)
+        return partial if partial is None else self._known_as(f"{job.run}@{number}", partial)
 
     def _job(self, key: str, call: Callable[[], object]) -> Job | None:
         if self.ahead:
             return self.backend.jobs.finished(key)
         try:
-            return self.backend.jobs.request(key, call, self.watcher)
+            return self.backend.jobs.request(key, call, self.watcher, self._privacy())
         except QueueFull:
             return None
 

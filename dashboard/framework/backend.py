@@ -4,10 +4,9 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from cachetools import LRUCache, cached
-
 from core.data.library import Library
-from core.runtime.jobs import JobQueue, size_of
+from core.runtime.jobs import JobQueue
+from core.runtime.memory import Shelf
 from dashboard.framework.downloads import Downloads
 
 Value = TypeVar("Value")
@@ -21,17 +20,26 @@ class Backend:
         self.jobs = jobs or JobQueue()
         self.downloads = Downloads(library)
         self.is_compiling: Callable[[], bool] = lambda: False
-        self._results: LRUCache[str, Any] = LRUCache(_QUICK_RESULTS_BYTES, getsizeof=size_of)
-        # With a condition, panels that want the same thing at once wait for one computation.
-        self._guard = threading.Condition()
-        remember = cached(self._results, key=lambda key, _: key, condition=self._guard)
-        self.remembered = remember(_compute)
+        # Each value is in a tuple, since None is a result too.
+        self._results = Shelf(_QUICK_RESULTS_BYTES)
+        self._under_way: set[str] = set()
+        self._turns = threading.Condition()
+
+    def remembered(self, key: str, compute: Callable[[], Value]) -> Value:
+        """Panels that want the same thing at once wait for one computation."""
+        with self._turns:
+            self._turns.wait_for(lambda: key not in self._under_way)
+            if (found := self._results.get(key)) is not None:
+                return found[0]
+            self._under_way.add(key)
+        try:
+            self._results.put(key, found := (compute(),))
+            return found[0]
+        finally:
+            with self._turns:
+                self._under_way.remove(key)
+                self._turns.notify_all()
 
     def recalled(self, key: str) -> Any:
         """What is remembered under `key`, or None."""
-        with self._guard:
-            return self._results.get(key)
-
-
-def _compute(key: str, compute: Callable[[], Value]) -> Value:
-    return compute()
+        return (self._results.get(key) or (None,))[0]

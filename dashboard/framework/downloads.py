@@ -15,8 +15,8 @@ from core.data.sources.publishers import SECONDS_REMEMBERED
 from core.data.update import Update, update_data
 from core.errors import InputError
 from core.runtime import work
+from core.runtime.cache_keys import key_of
 from core.runtime.jobs import Job, QueueFull
-from dashboard.framework.cache_keys import key_of
 
 _LOG = logging.getLogger(__name__)
 

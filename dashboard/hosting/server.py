@@ -38,7 +38,8 @@ def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     """Until SIGTERM or Ctrl-C, and then the process ends."""
     listener = _listen(settings.host, settings.port)
     queue = AnswerQueue()
-    jobs = JobQueue(workers=settings.cluster() or background_workers(queue.in_a_rush))
+    workers = settings.cluster() or background_workers(queue.in_a_rush)
+    jobs = JobQueue(workers=workers, disk=settings.disk_cache())
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))

@@ -9,10 +9,10 @@ import pytest
 import core
 from core.data.library import Library
 from core.runtime import work
+from core.runtime.cache_keys import key_of
 from core.runtime.jobs import JobQueue
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.backend import Backend
-from dashboard.framework.cache_keys import key_of
 from dashboard.inputs import snapshots
 
 RELEASE = threading.Event()

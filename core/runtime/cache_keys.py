@@ -4,15 +4,18 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from core.data.series import PriceSeries
-
 _PLAIN = (str, bytes, int, float, bool, type(None), np.generic, pd.Period)
+# The version of the code covers these packages. Other code can change between runs unnoticed, so
+# its keys hold in this process only.
+_VERSIONED = ("core", "dashboard", "builtins", "numpy", "pandas")
+_THIS_PROCESS = uuid.uuid4().hex
 
 
 def key_of(value: object, known: Mapping[int, str]) -> str:
@@ -31,14 +34,16 @@ def key_of(value: object, known: Mapping[int, str]) -> str:
             nested("sequence", *value)
         elif id(value) in known:
             parts.append(known[id(value)])
-        elif isinstance(value, PriceSeries):
-            parts.append(_key_of_series(value))
+        elif getattr(type(value), "_KEYED_ONCE", False):
+            parts.append(_key_of_unchanging(value))
         elif isinstance(value, np.ndarray) and value.dtype != object:
             parts.append(f"{value.dtype.str}{value.shape}{_digest(value.tobytes())}")
         elif (
             inspect.isfunction(value) or inspect.isclass(value)
         ) and "<" not in value.__qualname__:
             parts.append(f"{value.__module__}.{value.__qualname__}")
+            if value.__module__.partition(".")[0] not in _VERSIONED:
+                parts.append(_THIS_PROCESS)
         else:
             nested(*_made_of(value))
 
@@ -52,9 +57,9 @@ def _digest(raw: bytes) -> str:
 
 
 @functools.lru_cache(maxsize=64)
-def _key_of_series(series: PriceSeries) -> str:
-    """The library gives the same object to every request, so it is hashed once."""
-    return key_of(_made_of(series), {})
+def _key_of_unchanging(value: object) -> str:
+    """The library gives the same series to every request, so it is hashed once."""
+    return key_of(_made_of(value), {})
 
 
 def _made_of(value: object) -> tuple[Any, ...]:
@@ -69,6 +74,8 @@ def _made_of(value: object) -> tuple[Any, ...]:
         return "table", list(value.columns), value.attrs, value.index, value.to_numpy()
     if isinstance(value, Mapping):
         return "mapping", *value.items()
+    if isinstance(value, functools.partial):
+        return "partial", value.func, value.args, sorted(value.keywords.items())
     if inspect.ismethod(value):
         return "method", value.__self__, value.__name__
     if dataclasses.is_dataclass(value):
