@@ -116,6 +116,12 @@ lab.charts = (() => {
     return measureAndPaint(plot);
   }
 
+  // A slide's zoom by axis. Dot plots once stood upright, so their slides hold the values' range as y.
+  function slideRanges({ layout }, zoom) {
+    const ranges = layout.meta.sideways ? { x: zoom?.y } : { ...zoom };
+    return Object.entries(ranges).flatMap(([axis, range]) => (range ? [[`${axis}axis`, [...range]]] : []));
+  }
+
   function finishSketches() {
     for (const [plot, state] of states) if (state.painted !== state.figure) paint(plot);
   }
@@ -131,5 +137,5 @@ lab.charts = (() => {
     resetZoom();
   }
 
-  return { draw, finishSketches, currentFigure, repaint, resetZoom, forget, forgetAll };
+  return { draw, finishSketches, slideRanges, currentFigure, repaint, resetZoom, forget, forgetAll };
 })();

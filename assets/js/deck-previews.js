@@ -10,7 +10,7 @@ lab.previews = (() => {
     // The block's HTML comes escaped from the server's templates.
     if (!block.figure) return box.replaceChildren(make("div", { className: "slot", inert: true, innerHTML: block.html }));
     const figure = structuredClone(block.figure);
-    for (const axis of "xy") if (zoom?.[axis]) figure.layout[`${axis}axis`].range = zoom[axis];
+    for (const [axis, range] of lab.charts.slideRanges(figure, zoom)) figure.layout[axis].range = range;
     box.replaceChildren(make("div", { className: "plot", inert: true }));
     lab.charts.draw(box.firstChild, { ...block, figure });
   }

@@ -163,9 +163,8 @@ lab.presenting = (() => {
     const [at, plot] = [index, target.querySelector(".plot")];
     // Hiding the card's own title changes the room that the chart has.
     lab.charts.repaint();
-    const zoom = Object.entries(slide().zoom ?? {}).filter(([, range]) => range);
-    const ranges = Object.fromEntries(zoom.map(([axis, range]) => [`${axis}axis.range`, [...range]]));
-    if (plot && zoom.length) await Plotly.relayout(plot, ranges);
+    const zoom = plot ? lab.charts.slideRanges(lab.slots.block(slide().slot).figure, slide().zoom) : [];
+    if (zoom.length) await Plotly.relayout(plot, Object.fromEntries(zoom.map(([axis, range]) => [`${axis}.range`, range])));
     endTransition?.();
     const following = deck?.slides[at + 1];
     const task = lab.tasks.create(() => deck && index === at);

@@ -8,6 +8,8 @@ lab.slots = (() => {
   });
   const element = (name) => lab.dom.find(`[data-slot="${name}"]`);
 
+  const partOf = (html, tag) => html.slice(html.indexOf(`<${tag}>`), html.indexOf(`</${tag}>`));
+
   function replaceText(slot, html) {
     const fresh = document.createElement("template");
     fresh.innerHTML = html;
@@ -16,9 +18,10 @@ lab.slots = (() => {
     if (plot && fresh.content.querySelector(".plot")) {
       // The plot's element stays, so that Plotly redraws only what changed.
       plot.ariaLabel = fresh.content.querySelector(".plot").ariaLabel;
+      // Compared as the server sent them, since the glossary marks the ones on the page.
       for (const part of ["header", "footer"]) {
-        const [old, next] = [slot, fresh.content].map((parent) => parent.querySelector(part));
-        if (!old.isEqualNode(next)) old.replaceWith(next);
+        const next = fresh.content.querySelector(part);
+        if (partOf(shown.get(slot).block.html, part) !== partOf(html, part)) slot.querySelector(part).replaceWith(next);
       }
     } else {
       if (plot) lab.charts.forget(plot);

@@ -24,6 +24,9 @@ lab.view = (() => {
     if ("series" in view.settings && !lab.presenting.active()) {
       carried = Object.fromEntries(Object.entries(view.changed()).filter(([name]) => travelling.includes(name)));
     }
+    const { last_years } = view.changed();
+    if (!lab.presenting.active()) carried = { ...carried, last_years };
+    if (!carried.last_years) delete carried.last_years;
     for (const link of document.querySelectorAll("nav [data-page]")) {
       link.href = view.address(link.dataset.page, carried);
       link.ariaCurrent = link.dataset.page === view.wiring.page ? "page" : null;
@@ -40,7 +43,7 @@ lab.view = (() => {
     for (const [name, text] of Object.entries(changes)) view.settings[name] = text || view.wiring.defaults[name];
     if (JSON.stringify(view.settings) === before) return;
     lab.panels.refresh();
-    if (newSeries || "start" in changes || "end" in changes) lab.charts.resetZoom();
+    if (newSeries || ["start", "end", "last_years"].some((name) => name in changes)) lab.charts.resetZoom();
     lab.controls.sync();
     writeAddress(80);
   };

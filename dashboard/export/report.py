@@ -51,12 +51,16 @@ def credits_of(run: Run) -> list[tuple[str, str, str]]:
 def card_of(block: Block, zoom: dict[str, Any] | None = None) -> dict[str, Any]:
     if getattr(block, "actions", ()):
         block = dataclasses.replace(block, actions=())  # type: ignore[type-var]
+    if isinstance(block, Chart):
+        block = dataclasses.replace(block, ranges=())
     if isinstance(block, Headline):
         sentence_alone = Staleness(block.staleness.sentence)
         block = dataclasses.replace(block, units_switch=None, staleness=sentence_alone)
     payload = block.payload()
     figure = ""
     if isinstance(block, Chart):
+        if zoom and payload["figure"]["layout"]["meta"].get("sideways"):
+            zoom = {"x": zoom["y"]} if "y" in zoom else None  # As `slideRanges` in charts.js.
         for axis, ends in (zoom or {}).items():
             payload["figure"]["layout"][f"{axis}axis"]["range"] = ends
         figure = orjson.dumps(payload["figure"], option=orjson.OPT_SERIALIZE_NUMPY).decode()

@@ -15,7 +15,6 @@ from dashboard.figures.forecasters import look, share
 from dashboard.figures.formatting import UNRELIABLE, number, rate, signed, span
 from dashboard.figures.paths import frame_on_middle, mark_target, rate_plot
 from dashboard.figures.plot import Plot
-from dashboard.figures.record import labelled_plot
 from dashboard.framework.blocks import Chart, Table
 from dashboard.inputs.page_data import PageData
 
@@ -57,7 +56,7 @@ def _observed(data: PageData, years: int) -> tuple[Plot, pd.Series]:
 
 def estimates_chart(title: str, table: pd.DataFrame, data: PageData) -> Chart:
     """`table` has the columns of `Outlook.table`, and its rows are labelled for the reader."""
-    plot = labelled_plot(data)
+    plot = rate_plot(data)
     kinds = {"long_run": ("Long run", theme.GOLD), "next_year": ("Next year", theme.FILTER)}
     for what, (name, colour) in kinds.items():
         columns = {what: "estimate", f"{what}_lower": "lower", f"{what}_upper": "upper"}

@@ -3,6 +3,7 @@
 Plotly's own figure classes validate every property, which costs more than fitting the model.
 """
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import pandas as pd
 
 from core import periods
 from core.forecasts import EXPLODED, percent_change
-from dashboard.figures import axes, theme
+from dashboard.figures import axes, labels, recent, theme
 from dashboard.figures.traces import Trace, Values, curves, plain
 
 Dash = Literal["solid", "dash", "dot"]
@@ -52,7 +53,11 @@ class Plot:
         self._x_title = x_title
         self._traces: list[Trace] = []
         self._range: tuple[float, float] | None = None
+        self._exact = False
         self._recessions = False
+        self._sideways = False
+        self._labelled: list[Trace] = []
+        self._since: pd.Period | None = None
 
     def line(
         self,
@@ -116,7 +121,8 @@ class Plot:
     def intervals(
         self, name: str, frame: pd.DataFrame, colour: str, inner: pd.DataFrame | None = None
     ) -> None:
-        """For each label a dot at `estimate`, on a stroke from `lower` to `upper`."""
+        """For each label a row: a dot at `estimate`, on a stroke from `lower` to `upper`."""
+        self._sideways = True
         self.layout |= {"scattermode": "group", "scattergap": 0.55}
         dots = {"mode": "markers", "offsetgroup": plain(name)}
         for label, band, width in ((f"{name}, band", frame, 2), (f"{name}, inner band", inner, 8)):
@@ -157,18 +163,48 @@ class Plot:
         """Fix the vertical range. The caption then says if something lies outside it."""
         low, high = self._convert(np.array([low, high])).clip(-EXPLODED, EXPLODED).tolist()
         self._range = (low, high) if exact or self._log_y else axes.rounded_outwards(low, high)
+        self._exact = exact
 
-    def ticks(self, labels: dict[float, str]) -> None:
-        texts = [plain(label) for label in labels.values()]
-        self.layout["xaxis"] |= {"tickvals": list(labels), "ticktext": texts}
+    def ticks(self, texts: dict[float, str]) -> None:
+        self.layout["xaxis"] |= {"tickvals": [*texts], "ticktext": [*map(plain, texts.values())]}
+
+    def label_lines(self) -> None:
+        """Name the time series drawn so far at their right ends, and not in the legend."""
+        keyed = [t for t in self._traces if t.style.get("line") and t.style["showlegend"]]
+        self._labelled = [t for t in keyed if t.is_dated and np.isfinite(t.values).any()]
+        names = [trace.name for trace in self._labelled]
+        self.legend = [key for key in self.legend if key.name not in names]
+        self.layout["margin"] |= {"r": labels.room_for(names)}
+
+    def years_spanned(self) -> float:
+        """Zero unless this is one of the time charts that zoom together."""
+        span = self._time_span()
+        if span is None or not self._linked or "range" in self.layout["xaxis"]:
+            return 0.0
+        return (span[1].asfreq("M").ordinal - span[0].asfreq("M", "start").ordinal + 1) / 12
+
+    def last_years(self, years: int) -> "Plot":
+        """A copy that shows only these, with a vertical axis to suit them."""
+        shorter = copy.copy(self)
+        last = max(trace.index[-1] for trace in self._traces if trace.is_dated)
+        shorter._since = first = last - years * periods.PER_YEAR[periods.frequency_of(last)] + 1
+        levels = [shape["y0"] for shape in self.layout["shapes"] if shape.get("xref") == "paper"]
+        stacked = self.layout["barmode"] in ("stack", "relative")
+        shown = [trace.since(first) for trace in self._traces]
+        ends = recent.suitable_range(shown, levels, self._range, stacked)
+        if ends is not None and not self._exact and not self._log_y:
+            from_zero = self._range is not None and self._range[0] == 0
+            shorter._range = axes.rounded_outwards(0 if from_zero else ends[0], ends[1])
+        return shorter
 
     def remarks(self) -> list[str]:
         remarks = ["Grey bars are US recessions."] if self._recessions else []
-        edges = [e for t in self._traces if t.upper is not None for e in (t.values, t.upper)]
+        shown = [trace.since(self._since) for trace in self._traces]
+        edges = [e for t in shown if t.upper is not None for e in (t.values, t.upper)]
         if edges and np.isinf(np.concatenate(edges)).any():
             remarks.append("A band is left out where it is unbounded.")
         if self._range is not None and self._traces:
-            drawn = np.concatenate([trace.values for trace in self._traces] + edges)
+            drawn = np.concatenate([trace.values for trace in shown] + edges)
             if ((drawn < self._range[0]) | (drawn > self._range[1])).any():
                 remarks.append("Some values are off scale.")
         return remarks
@@ -191,7 +227,15 @@ class Plot:
         layout["meta"] = {"linked": self._linked and span is not None}
         bands_first = sorted(self._traces, key=lambda trace: trace.upper is None)
         data = [part for trace in bands_first for part in trace.for_plotly(self._drawable)]
-        return {"data": data, "layout": layout}
+        if self._labelled:
+            low, high = self._range or axes.usual_range(*self._traces)
+            ends = labels.at_line_ends(self._labelled, low, high)
+            layout["annotations"] = layout["annotations"] + ends
+        figure = {"data": data, "layout": layout}
+        if not self._sideways:
+            return figure
+        names = dict.fromkeys(str(name) for trace in self._traces for name in trace.index)
+        return labels.turned_sideways(figure, list(names))
 
     def _add(self, trace: Trace, key: Key | None) -> None:
         trace.style["showlegend"] = key is not None
@@ -219,7 +263,7 @@ class Plot:
         axis = self.layout["xaxis"]
         if span is None:
             return axes.LOGARITHMIC | axis if self._log_x else axis
-        first, last = span
+        first, last = self._since or span[0], span[1]
         dates = {"type": "date", "hoverformat": axes.HOVER_DATE[periods.frequency_of(first)]}
         # The margin keeps the newest value, which matters most, clear of the edge.
         margin = 0.01 * (last.ordinal - first.ordinal)

@@ -24,14 +24,6 @@ def horizon_in_words(record: Record) -> str:
     return unit if record.horizon == 1 else f"{record.horizon} {unit}s"
 
 
-def labelled_plot(data: PageData) -> Plot:
-    """For forecasters or series side by side; their names tilt where they lack room."""
-    plot = rate_plot(data)
-    plot.layout["xaxis"] |= {"tickangle": "auto", "autotickangles": [0, 35], "ticks": ""}
-    plot.layout["margin"] |= {"b": 58, "r": 40}
-    return plot
-
-
 def score_table(record: Record, scores: pd.DataFrame, data: PageData) -> Table:
     failures = scores["failed"].sum() > 0
     header = ["Forecaster", "RMSE", "Relative", "p", "CRPS", "Relative", "p", "In 50% band"]
@@ -106,7 +98,7 @@ def all_fans_then(record: Record, origin: pd.Period, data: PageData) -> Chart:
     table.index = [look(name).short for name in then.names]
     outcome, failed = table["outcome"].iloc[0], table["failed"]
     bands = table[list(BANDS)].mask(failed, axis=0)
-    plot = labelled_plot(data)
+    plot = rate_plot(data)
     outer = bands.rename(columns={"median": "estimate", "q05": "lower", "q95": "upper"})
     inner = bands.rename(columns={"q25": "lower", "q75": "upper"})
     plot.intervals("Median", outer, theme.FILTER, inner)
@@ -129,6 +121,7 @@ def cumulative_chart(record: Record, loss: Loss, chosen: str, data: PageData) ->
     for name, values in sums.items():
         width = 2.6 if name == chosen else 1.2
         plot.line(look(name).short, values, look(name).colour, width=width)
+    plot.label_lines()
     what = "CRPS" if loss == "crps" else f"{loss} errors"
     return Chart(
         "When each model gained on the benchmark",
@@ -172,6 +165,7 @@ def weights_chart(record: Record, data: PageData) -> Chart:
     plot = Plot("% of the pool", digits=0)
     for name, values in weights.drop(columns="spread").items():
         plot.line(look(name).short, 100 * values, look(name).colour, width=1.5)
+    plot.label_lines()
     plot.layout["yaxis"]["rangemode"] = "tozero"
     return Chart(
         f"{look(POOL).short}: its weights",

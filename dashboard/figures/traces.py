@@ -62,6 +62,13 @@ class Trace:
     def is_dated(self) -> bool:
         return isinstance(self.index, pd.PeriodIndex) and len(self.values) > 0
 
+    def since(self, first: pd.Period | None) -> "Trace":
+        if first is None or not isinstance(self.index, pd.PeriodIndex):
+            return self
+        kept = np.asarray(self.index.asfreq("M") >= first.asfreq("M", "start"))
+        upper = None if self.upper is None else self.upper[kept]
+        return Trace(self.name, self.index[kept], self.values[kept], self.style, upper)
+
     def columns(self) -> dict[str, np.ndarray]:
         if self.upper is None:
             return {self.name: self.values}

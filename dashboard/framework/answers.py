@@ -8,9 +8,9 @@ from typing import Any
 from core.errors import InputError
 from dashboard.framework.ask import Ask, Progress, progress_of
 from dashboard.framework.backend import Backend
-from dashboard.framework.blocks import Block, Headline
+from dashboard.framework.blocks import Block, Chart, Headline, choices
 from dashboard.framework.page import Answer, Page, Panel
-from dashboard.framework.views import View, noting_reads
+from dashboard.framework.views import LAST_YEARS, View, noting_reads
 
 _LOG = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> d
 
 
 def _items(panel: Panel, view: View, ask: Ask) -> Answer:
-    """Every page's own headline warns of stale data, without the page having to see to it."""
+    """With what no page has to see to: warnings of stale data, and the choice of years."""
     for name, item in panel.answer(view, ask):
         stale = ask.staleness
         if (
@@ -49,7 +49,19 @@ def _items(panel: Panel, view: View, ask: Ask) -> Answer:
         ):
             yield name, dataclasses.replace(item, staleness=stale)
         else:
-            yield name, item
+            yield name, _in_chosen_years(item, view) if isinstance(item, Chart) else item
+
+
+def _in_chosen_years(chart: Chart, view: View) -> Chart:
+    spanned = chart.plot.years_spanned()
+    shorter = {
+        text: label for text, label in LAST_YEARS.options.items() if int(text or 0) < spanned
+    }
+    if len(shorter) < 2:
+        return chart
+    chosen = view.last_years if view.last_years in shorter else ""
+    plot = chart.plot.last_years(int(chosen)) if chosen else chart.plot
+    return dataclasses.replace(chart, plot=plot, ranges=choices("last_years", shorter, chosen))
 
 
 def still_pending(

@@ -130,6 +130,8 @@ class Drawing(Protocol):
     def figure(self) -> dict[str, Any]: ...
     def remarks(self) -> list[str]: ...
     def numbers(self) -> pd.DataFrame: ...
+    def years_spanned(self) -> float: ...
+    def last_years(self, years: int) -> "Drawing": ...
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,8 @@ class Chart(Block):
     _: KW_ONLY
     footnote: str = ""
     actions: Sequence[Action] = ()
+    ranges: Sequence[Action] = ()
+    """The choice of years to show. Set for the page when its answer is delivered."""
 
     @cached_property
     def caption(self) -> str:

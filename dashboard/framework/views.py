@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from core.errors import InputError, quoted
-from dashboard.framework.controls import LONGEST_TEXT, Control
+from dashboard.framework.controls import LONGEST_TEXT, Choice, Control
 
 _read: ContextVar[set[str] | None] = ContextVar("read", default=None)
 
@@ -24,9 +24,16 @@ def noting_reads() -> Iterator[set[str]]:
         _read.reset(token)
 
 
+LAST_YEARS = Choice(
+    "Years shown", options={"5": "5y", "10": "10y", "25": "25y", "": "All"}, shown=False
+)
+
+
 @dataclass(frozen=True)
 class View:
     """Subclasses add fields made with `Control.field`."""
+
+    last_years: str = LAST_YEARS.field("")
 
     if not TYPE_CHECKING:
 

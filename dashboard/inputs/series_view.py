@@ -58,7 +58,7 @@ class ModelView(SeriesView):
     rates: str = RATES.field("log")
 
 
-SAMPLE_SETTINGS = tuple(SeriesView.controls())
+SAMPLE_SETTINGS = tuple(name for name in SeriesView.controls() if name not in View.controls())
 TRAVELLING = tuple(ModelView.controls())
 
 BILLS = Choice(

@@ -17,18 +17,38 @@ from dashboard.framework.forms import attributes
 from dashboard.framework.layout import section, side_panel
 from dashboard.framework.page import Page
 from dashboard.inputs.series_view import TRAVELLING
-from dashboard.pages import PAGES
+from dashboard.pages import PAGES, glossary
 
 OPENING_PAGE = PAGES["explore"]
 
 
+# By the user's question. Any other page comes last.
+_GROUPS = {
+    "Now": ("briefing", "sectors", "expectations"),
+    "Models": ("explore", "volatility", "regimes", "learning", "surveys"),
+    "Policy": ("policy", "real-rate"),
+}
+
+
+def _menu() -> dict[str, list[Page]]:
+    others = dict(PAGES)
+    groups = {g: [others.pop(n) for n in names if n in others] for g, names in _GROUPS.items()}
+    return groups | {"More": list(others.values())}
+
+
 def frame(link: Callable[[str], str]) -> Component:
-    pages = [
-        html.A(page.title, href=link(f"/{name}"), **attributes(data_page=name))
-        for name, page in PAGES.items()
+    groups = [
+        html.Div(
+            [
+                html.A(p.title, href=link(f"/{p.name}"), **attributes(data_page=p.name))
+                for p in pages
+            ],
+            role="group",
+            **attributes(aria_label=group),
+        )
+        for group, pages in _menu().items()
     ]
     tools = [
-        html.Button("Reset zoom", id="reset-zoom", type="button"),
         html.Button("Update data", type="button", **attributes(data_update="")),
         html.Button("Export", id="export", type="button", **attributes(aria_haspopup="menu")),
         html.Button("Copy link", id="copy-link", type="button"),
@@ -40,7 +60,7 @@ def frame(link: Callable[[str], str]) -> Component:
             html.Header(
                 [
                     html.Span("Inflation Lab", className="brand"),
-                    html.Nav(pages, **attributes(aria_label="Pages")),
+                    html.Nav(groups, **attributes(aria_label="Pages")),
                     html.Div(tools, id="tools", className="tools"),
                 ],
                 className="masthead",
@@ -120,9 +140,10 @@ def _floating() -> Component:
             html.P(id="problem", role="alert"),
             html.P(id="note", role="status"),
             html.Div(progress, id="progress", hidden=True),
+            html.Button("Reset zoom", id="reset-zoom", type="button"),
         ],
         className="floating",
-        **attributes(aria_label="Status"),
+        **attributes(aria_label="Status", data_glossary=json.dumps(glossary.entries())),
     )
 
 
