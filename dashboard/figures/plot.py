@@ -230,7 +230,7 @@ class Plot:
         if self._labelled:
             low, high = self._range or axes.usual_range(*self._traces)
             ends = labels.at_line_ends(self._labelled, low, high)
-            layout["annotations"] = layout["annotations"] + ends
+            layout["annotations"] = self.layout["annotations"] + ends
         figure = {"data": data, "layout": layout}
         if not self._sideways:
             return figure
