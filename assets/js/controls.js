@@ -41,7 +41,7 @@ lab.controls = (() => {
       },
       text: (notch, _, span) => (span ? periodText(periodNumber(span.first, span.perYear) + notch, span.perYear) : ""),
     },
-    ticks: { value: (text) => (text === "none" ? [] : text.split(",")), text: (list) => list.join(",") || "none" },
+    ticks: { value: (text) => (text && text !== "none" ? text.split(",") : []), text: (list) => list.join(",") || "none" },
     switch: { value: (text) => (text === "1" ? ["1"] : []), text: (list) => (list.length ? "1" : "0") },
   };
   const codec = (control) => CODECS[control.kind] ?? AS_IT_IS;
@@ -80,7 +80,9 @@ lab.controls = (() => {
   }
 
   function seriesOptions(control, chosen) {
-    const own = Object.entries(lab.store.uploads()).filter(([, data]) => Boolean(data?.columns) === control.tables);
+    const own = Object.entries(lab.store.uploads()).filter(
+      ([, data]) => Boolean(data?.columns) === control.tables && Boolean(data?.components) === control.baskets,
+    );
     const uploads = own.map(([value, data]) => ({ value, label: `${data?.title} (your file)` }));
     const known = lab.view.wiring.series.map(({ absent, ...option }) => ({ ...option, label: option.label + absent }));
     const options = [...uploads, ...(control.options ?? known)];
@@ -142,7 +144,8 @@ lab.controls = (() => {
       setProps(name, { max, marks: { 0: span.first.slice(0, 4), [max]: span.last.slice(0, 4) } });
     }
     hints[name] = latest;
-    if (!span) {
+    if (latest.options) setProps(name, { options: latest.options });
+    if (latest.interval) {
       const [low, high] = latest.interval.length ? latest.interval : [latest.value, latest.value];
       const marks = box(name).querySelector(".track-marks");
       for (const [key, text] of Object.entries({ estimate: latest.value, low, high })) {

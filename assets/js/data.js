@@ -1,8 +1,11 @@
 // The Data page: what must happen in the browser, because uploads and keys never leave it for good.
 (() => {
   const { make, button } = lab.dom;
-  const addressOf = (id, snapshot, more) =>
-    snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
+
+  function addressOf(id, snapshot, more) {
+    if (snapshot?.components) return lab.view.address("sectors", { basket: id, ...more });
+    return snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
+  }
 
   function refuse(message) {
     const notice = { namespace: "dash_html_components", type: "P", props: { children: message, className: "notice" } };
@@ -52,6 +55,8 @@
       if (pasted) return [[{ name: "", text: cells ?? "" }], null];
       return [contents ? contents.map((each, i) => ({ name: names[i], contents: each })) : dash_clientside.no_update, null];
     },
+    collectWeights: (contents, name) => [contents ? { name, contents } : dash_clientside.no_update, null],
+    hidesWeights: (holds) => holds !== "components",
     preview: (offer) => void (offer && lab.slots.fill("preview", offer.chart)),
     // Dash also calls this when the buttons appear.
     settleUnits() {

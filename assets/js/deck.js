@@ -21,10 +21,12 @@ lab.deck = (() => {
     }
   }
 
-  // As `in_older_slides` on the server: a slide from before the choice of pool had the learned one.
+  // As `in_older_slides` on the server: a slide from before the choice of pool had the learned one,
+  // and a briefing from before the sectors put its aggregates through a model.
   function upgraded(kept) {
     for (const slide of kept?.deck.slides ?? []) {
       if (["briefing", "record"].includes(slide.page)) slide.settings.pool ??= "learned";
+      if (slide.page === "briefing") slide.settings.under ??= "models";
     }
     return kept;
   }

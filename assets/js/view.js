@@ -40,6 +40,9 @@ lab.view = (() => {
     const newSeries = "series" in changes && changes.series !== view.settings.series;
     if (newSeries) Object.assign(view.settings, { as_of: "", units: "" });
     if (newSeries && "core" in view.settings) view.settings.core = view.wiring.defaults.core;
+    for (const [name, { resetBy }] of Object.entries(view.wiring.controls)) {
+      if (resetBy in changes && changes[resetBy] !== view.settings[resetBy]) view.settings[name] = view.wiring.defaults[name];
+    }
     for (const [name, text] of Object.entries(changes)) view.settings[name] = text || view.wiring.defaults[name];
     if (JSON.stringify(view.settings) === before) return;
     lab.panels.refresh();

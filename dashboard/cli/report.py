@@ -26,6 +26,7 @@ DEFAULT_PAGE = "briefing"
 @click.option("--page", metavar="NAME", help=f"The page to report.  [default: {DEFAULT_PAGE}]")
 @click.option("--link", metavar="ADDRESS", help="A view, as 'Copy link' gives it; never fetched.")
 @functools.partial(series_options, subject="forecast")
+@click.option("--weights", metavar="PATH", help="For the Sectors page: those of --file.")
 @companion_options
 @seed_option
 @click.option("-o", "--output", metavar="PATH", help="The file to write.  [default: PAGE.html]")
@@ -35,6 +36,7 @@ def report(
     page: str | None,
     link: str | None,
     request: "DataRequest",
+    weights: str | None,
     seed: int | None,
     output: str | None,
 ) -> None:
@@ -49,7 +51,7 @@ def report(
     chosen = current_settings()
     backend = Backend(chosen.library(), JobQueue(disk=chosen.disk_cache()))
     if deck is not None:
-        if request.as_flags() or any(given is not None for given in (page, link, seed)):
+        if request.as_flags() or any(given is not None for given in (page, link, weights, seed)):
             raise InputError("A deck carries its own data and settings; give only --output.")
         stem = Path(deck).name.removesuffix(".json").removesuffix(".deck")
         target = _target(output or f"{stem}.html", deck)
@@ -57,7 +59,7 @@ def report(
     else:
         found, settings = _view(page, link)
         target = _target(output or f"{found.name}.html", request.file)
-        text = _of_page(found, settings, request, seed, backend)
+        text = _of_page(found, settings, request, weights, seed, backend)
     try:
         replace_files({target: text.encode("utf-8", "replace")})
     except OSError as error:
@@ -86,6 +88,7 @@ def _of_page(
     page: "Page",
     settings: dict[str, str],
     request: "DataRequest",
+    weights: str | None,
     seed: int | None,
     backend: "Backend",
 ) -> str:
@@ -95,7 +98,12 @@ def _of_page(
     from dashboard.framework.ask import Ask
     from dashboard.inputs.finder import UPLOAD_PREFIX
 
-    given, supplied = _chosen_data(request)
+    if "basket" in page.view.controls():
+        given, supplied = _chosen_basket(request, weights, settings.get("basket", ""))
+    elif weights is not None:
+        raise InputError(f"--weights does not apply to the {page.title} page; leave it out.")
+    else:
+        given, supplied = _chosen_data(request)
     if settings.get("series", "").startswith(UPLOAD_PREFIX) and "series" not in given:
         raise InputError("This link shows an uploaded file; name it with --file PATH.")
     if settings.get("core", "").startswith(UPLOAD_PREFIX) and "core" not in given:
@@ -160,6 +168,28 @@ def _chosen_data(request: "DataRequest") -> tuple[dict[str, str], dict[str, Any]
         )
         core: Any = find_core(finder, request, headline)
         supplied[settings["core"]] = snapshots.encode(core)
+    return {name: text for name, text in settings.items() if text}, supplied
+
+
+def _chosen_basket(
+    request: "DataRequest", weights: str | None, linked: str
+) -> tuple[dict[str, str], dict[str, Any]]:
+    """Likewise for a page of components."""
+    from core.data.basket import BasketRequest, prepare_basket_with
+    from dashboard.inputs import snapshots
+    from dashboard.inputs.finder import UPLOAD_PREFIX
+
+    request.refuse("to components", "column", "rows", "as_of", "frequency", "bridge")
+    settings: Any = {"start": request.start, "end": request.end, "adjust": "1" * request.adjust}
+    supplied = {}
+    if request.series or request.file or weights:
+        names = ("series", "file", "units", "date_order", "decimal", "encoding")
+        asked = BasketRequest(weights=weights, **{name: getattr(request, name) for name in names})
+        found = prepare_basket_with(current_finder(), asked).components
+        settings["basket"] = f"{UPLOAD_PREFIX}command-line" if request.file else found.id
+        supplied = {settings["basket"]: snapshots.encode(found)} if request.file else {}
+    elif linked.startswith(UPLOAD_PREFIX):
+        raise InputError("This link shows uploaded components; name them by --file and --weights.")
     return {name: text for name, text in settings.items() if text}, supplied
 
 

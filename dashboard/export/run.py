@@ -11,6 +11,7 @@ from urllib.parse import urlencode
 import pandas as pd
 
 from core import periods
+from core.data.basket import Components
 from core.data.series import PriceSeries
 from core.errors import InputError, quoted
 from dashboard.framework.answers import panel_blocks
@@ -143,6 +144,8 @@ def reproduction(page: Page, view: View, ask: Ask) -> dict[str, str]:
         report += ["--file", "YOUR_FILE"]
     if view.settings().get("core", "").startswith(UPLOAD_PREFIX):
         report += ["--core-file", "YOUR_CORE_FILE"]
+    if view.settings().get("basket", "").startswith(UPLOAD_PREFIX):
+        report += ["--file", "YOUR_FILE", "--weights", "YOUR_WEIGHTS"]
     commands = [*(recipe.commands if recipe else ()), report]
     return {
         "python": recipe.script if recipe else "",
@@ -160,6 +163,9 @@ def made_by() -> str:
 def _source(name: str, data: Data) -> Source:
     if isinstance(data, PriceSeries):
         return Source(data.title, data.source, data.values.to_frame(data.units))
+    if isinstance(data, Components):
+        tables = data.aggregates, data.prices, data.weights.add_prefix("Weight of ")
+        return Source(data.title, data.source, pd.concat(tables, axis=1))
     if isinstance(data, Releases):
         return Source(data.title, data.file, data.changes())
     return Source(data.attrs.get("title") or name, data.attrs.get("source", ""), data)

@@ -186,6 +186,18 @@ class Estimate(Hint):
 
 
 @dataclass(frozen=True)
+class Offered(Hint):
+    """The options of `OfferedTicks`, and those that are ticked until the user chooses."""
+
+    options: Mapping[str, str]
+    ticked: Sequence[str]
+
+    def payload(self) -> dict[str, Any]:
+        options = [{"label": label, "value": value} for value, label in self.options.items()]
+        return {"value": ",".join(self.ticked) or "none", "options": options}
+
+
+@dataclass(frozen=True)
 class PeriodSpan(Hint):
     """The ends of a `PeriodSlider`, and where it rests until it is moved."""
 

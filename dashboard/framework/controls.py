@@ -159,7 +159,8 @@ class Numbers(Control):
         except ValueError:
             numbers = (math.nan,)
         if len(numbers) > self.most or not all(abs(x) <= self.largest for x in numbers):
-            expected = f"up to {self.most} numbers within ±{self.largest:,.0f}, like 2.5 3 -0.4"
+            count = f"up to {self.most} numbers" if self.most > 1 else "a number"
+            expected = f"{count} within ±{self.largest:,.0f}, like 2.5{' 3 -0.4' * (self.most > 1)}"
             raise self.refuse(text, expected)
         return numbers
 
@@ -223,6 +224,28 @@ class Ticks(Control):
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class OfferedTicks(Control):
+    """Ticks whose options the answer supplies, through `blocks.Offered`. None is its choice."""
+
+    kind = "ticks"
+
+    reset_by: str
+    """The setting that the options depend on."""
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        return () if text == "none" else tuple(sorted(set(text.split(","))))
+
+    def format(self, value: tuple[str, ...] | None) -> str:
+        return "" if value is None else ",".join(value) or "none"
+
+    def component(self, name: str, value: tuple[str, ...] | None) -> Component:
+        return dcc.Checklist([], list(value or ()), id=control_id(name), className="ticks")
+
+    def wiring(self) -> dict[str, Any]:
+        return super().wiring() | {"resetBy": self.reset_by}
+
+
 @dataclass(frozen=True)
 class Switch(Control):
     kind = "switch"
@@ -252,12 +275,18 @@ class SeriesPicker(Control):
 
     tables: bool = False
     """Offer uploaded tables instead of uploaded series."""
+    baskets: bool = False
+    """Offer uploaded components instead."""
     options: Mapping[str, str] | None = None
     """What to offer beside the uploads, in place of the library's series."""
 
     def wiring(self) -> dict[str, Any]:
         options = self.options and _options(self.options)
-        return super().wiring() | {"tables": self.tables, "options": options}
+        return super().wiring() | {
+            "tables": self.tables,
+            "baskets": self.baskets,
+            "options": options,
+        }
 
     def parse(self, text: str) -> str:
         if not re.fullmatch(r"[\w:.,'’&\- ]{1,80}", text):

@@ -51,6 +51,10 @@ class PageFinder(Finder):
         self._ask.used[name] = found
         return found
 
+    def upload(self, name: str, kind: type[Value]) -> Value:
+        """Nothing is ever loaded for an upload's name, so `kind` is not called."""
+        return self.supplied_or(name, kind, kind)
+
     def remembered(self, function: Callable[..., Value], *arguments: Any) -> Value:
         if any(isinstance(argument, Releases) for argument in arguments):
             return self._ask.long(_on_this_machine, function, *arguments)

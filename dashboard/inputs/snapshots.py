@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import AfterValidator, BaseModel, Field, FiniteFloat, ValidationError
 
 from core import periods
+from core.data.basket.components import MOST_COMPONENTS, Components
 from core.data.catalogue import Units
 from core.data.series import PriceSeries, RateSpan
 from core.errors import InputError
@@ -17,8 +18,9 @@ VERSION = 1
 MOST_PERIODS = 6_000
 MOST_VINTAGES = 1_500
 MOST_VINTAGE_VALUES = 200_000
+MOST_COMPONENT_PRICES = 150_000
 
-Data: TypeAlias = PriceSeries | pd.DataFrame | Releases
+Data: TypeAlias = PriceSeries | pd.DataFrame | Releases | Components
 _Shape = TypeVar("_Shape", bound=BaseModel)
 # Overlong text is cut, since a long label is no reason to refuse its numbers.
 _Sentence = Annotated[str, AfterValidator(lambda text: text[:2000])]
@@ -60,6 +62,26 @@ class _Releases(BaseModel):
     vintages: list[_Release] = Field(min_length=1, max_length=MOST_VINTAGES)
 
 
+class _Component(BaseModel):
+    label: _Sentence
+    sector: _Sentence = ""
+    prices: _Values
+    weights: _Values
+
+
+class _Components(BaseModel):
+    version: Literal[1]
+    id: _Sentence
+    source: _Sentence
+    notes: tuple[_Sentence, ...] = Field((), max_length=1000)
+    frequency: periods.Frequency
+    start: str
+    components: list[_Component] = Field(min_length=2, max_length=MOST_COMPONENTS)
+    aggregates: dict[str, _Values] = Field({}, max_length=4)
+    outside_core: tuple[_Sentence, ...] = Field((), max_length=MOST_COMPONENTS)
+    weight_lag: float = Field(ge=0, le=1)
+
+
 def encode(data: Data) -> dict[str, Any]:
     if isinstance(data, Releases):
         vintages = [vars(each) | {"values": _listed(each.values)} for each in data.releases]
@@ -71,6 +93,8 @@ def encode(data: Data) -> dict[str, Any]:
         facts |= {"notes": list(data.notes), "units": data.units, "values": _listed(data.values)}
         facts |= {"read_with": data.read_with} if data.read_with else {}
         facts |= {"rate_span": data.rate_span} if data.rate_span else {}
+    elif isinstance(data, Components):
+        index, facts = data.prices.index, _of_components(data)
     else:
         data = periods.complete(data)
         index = data.index
@@ -79,6 +103,24 @@ def encode(data: Data) -> dict[str, Any]:
         facts["columns"] = {str(name): _listed(column) for name, column in data.items()}
     frequency = periods.frequency_of(index)
     return {"version": VERSION, "frequency": frequency, "start": str(index[0]), **facts}
+
+
+def _of_components(data: Components) -> dict[str, Any]:
+    components = [
+        {"label": label, "prices": _listed(prices), "weights": _listed(data.weights[label])}
+        | ({"sector": data.sectors[label]} if label in data.sectors else {})
+        for label, prices in data.prices.items()
+    ]
+    return {
+        "id": data.id,
+        "title": data.title,
+        "source": data.source,
+        "notes": list(data.notes),
+        "components": components,
+        "aggregates": {name: _listed(values) for name, values in data.aggregates.items()},
+        "outside_core": list(data.outside_core),
+        "weight_lag": data.weight_lag,
+    }
 
 
 def require_portable(data: Data) -> None:
@@ -91,6 +133,13 @@ def require_portable(data: Data) -> None:
                 f"the limits are {MOST_VINTAGES:,} and {MOST_VINTAGE_VALUES:,}."
             )
         count = max(release.kept + len(release.values) for release in data.releases)
+    elif isinstance(data, Components):
+        count = len(data.prices)
+        if data.prices.size > MOST_COMPONENT_PRICES:
+            raise InputError(
+                f"The components have {data.prices.size:,} prices, and a browser keeps at most "
+                f"{MOST_COMPONENT_PRICES:,}; use fewer years, or the command line."
+            )
     else:
         count = len(data.values if isinstance(data, PriceSeries) else data)
     if count > MOST_PERIODS:
@@ -103,6 +152,8 @@ def decode(raw: object) -> Data:
         raise InputError("This data was saved by a newer Inflation Lab; upgrade to open it.")
     if isinstance(raw, dict) and "vintages" in raw:
         return _releases(_validated(_Releases, raw))
+    if isinstance(raw, dict) and "components" in raw:
+        return _components(_validated(_Components, raw))
     saved = _validated(_Snapshot, raw)
     lengths = {len(values) for values in (saved.values, *saved.columns.values()) if values}
     if len(lengths) != 1:
@@ -130,6 +181,24 @@ def _releases(saved: _Releases) -> Releases:
     for start, frequency in {(release.start, release.frequency) for release in releases}:
         periods.parse_period(start, frequency, "start")
     found = Releases(saved.id, saved.source, tuple(releases))
+    require_portable(found)
+    return found
+
+
+def _components(saved: _Components) -> Components:
+    parts = saved.components
+    labels = [part.label for part in parts]
+    tables = [part.prices for part in parts], [part.weights for part in parts]
+    lengths = set(map(len, [*tables[0], *tables[1], *saved.aggregates.values()]))
+    if len(lengths) != 1 or len(set(labels)) < len(labels):
+        raise _damaged("components")
+    first = periods.parse_period(saved.start, saved.frequency, "start")
+    index = pd.period_range(first, periods=lengths.pop())
+    prices, weights = (pd.DataFrame(np.array(rows, float).T, index, labels) for rows in tables)
+    aggregates = pd.DataFrame(saved.aggregates, index, dtype=float)
+    sectors = {part.label: part.sector for part in parts if part.sector}
+    about = saved.source, saved.notes, sectors, saved.outside_core, saved.weight_lag
+    found = Components(saved.id, prices, weights, aggregates, *about)
     require_portable(found)
     return found
 

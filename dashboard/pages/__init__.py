@@ -7,9 +7,10 @@ from dashboard.pages.learning.page import PAGE as LEARNING
 from dashboard.pages.real_rate.page import PAGE as REAL_RATE
 from dashboard.pages.record.page import PAGE as RECORD
 from dashboard.pages.regimes.page import PAGE as REGIMES
+from dashboard.pages.sectors.page import PAGE as SECTORS
 from dashboard.pages.seminar.page import PAGE as SEMINAR
 from dashboard.pages.surveys.page import PAGE as SURVEYS
 from dashboard.pages.volatility.page import PAGE as VOLATILITY
 
-_MENU = (EXPLORE, BRIEFING, VOLATILITY, REGIMES, REAL_RATE, LEARNING, SURVEYS, RECORD)
+_MENU = (EXPLORE, BRIEFING, SECTORS, VOLATILITY, REGIMES, REAL_RATE, LEARNING, SURVEYS, RECORD)
 PAGES = {page.name: page for page in (*_MENU, DATA, SEMINAR)}

@@ -59,7 +59,7 @@ def test_the_briefing_gives_chances_and_a_what_if(quick_tab):
     tab.open("/briefing?series=CPIAUCSL&start=2014&model=als")
     assert "CPI inflation is forecast at" in tab.slot("headline").inner_text()
     assert "90% band for the next year has held" in tab.slot("fan").inner_text()
-    assert "Shelter" in tab.slot("component_table").inner_text()
+    assert "Trimmed mean" in tab.slot("component_table").inner_text()
     assert not tab.slot("what_if").is_visible()
     tab.type("levels", "0; 5")
     assert "0 to 5%" in tab.slot("chances").inner_text()

@@ -97,7 +97,10 @@ def assert_python_gives(reply, variables):
     """A command prints every number and note of one of the script's results."""
     reply = {key: value for key, value in reply.items() if key != "source"}
     reply["notes"] = without_omissions(reply["notes"])
-    if "members" in reply:
+    if "measures" in reply:
+        ours = variables["underlying"].to_dict()
+        assert {**reply, "source": ours["source"]} == json.loads(json.dumps(ours))
+    elif "members" in reply:
         assert reply == json.loads(json.dumps(variables["forecast"].to_dict()))
     elif "models" in reply:
         assert isinstance(variables["record"], Record)
@@ -116,6 +119,9 @@ def assert_same_cautions(headline, replies, variables):
         shared = set(variables["outlook"].sample.notes)
         assert headline.sentence == variables.get("sentence", headline.sentence)
         assert all(shared <= set(reply["notes"]) for reply in replies if "model" in reply)
+    elif "underlying" in variables:
+        assert headline.sentence.replace("−", "-").startswith(variables["underlying"].sentence())
+        notes = [note for note in variables["underlying"].notes if note not in headline.sentence]
     else:
         result = variables["record" if "record" in variables else "fit"]
         notes = (*result.notes, *getattr(result, "mc_notes", ()))

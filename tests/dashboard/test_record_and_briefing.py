@@ -179,7 +179,7 @@ def test_a_what_if_is_marked_and_leaves_the_rest_unchanged(backend):
     drawn = hot["what_if"].plot.numbers()
     assert drawn["Hypothetical"].iloc[-1] > drawn["Unchanged"].dropna().iloc[-1]
     assert plain["chances"].header[1:] == ("Below 1%", "1 to 2.5%", "2.5 to 4%", "Above 4%")
-    assert len(plain["component_table"].rows) == 7
+    assert plain["breadth"].sentence == blocks_of("sectors", only="headline")["headline"].sentence
 
 
 @pytest.mark.parametrize("pool", ["equal", "learned"])

@@ -147,6 +147,7 @@ class Basket:
         label = REMAINDER if REMAINDER not in table else f"{REMAINDER} (unexplained)"
         return table.assign(**{label: remainder.mask(remainder.abs() < 1e-9, 0)})
 
+    @functools.cached_property
     def distribution(self) -> pd.DataFrame:
         """The last period's components, lowest `rate` first, with their `weight` in percent."""
         rates, weights = self.component_rates().iloc[-1], 100 * self._weights.iloc[-1]
@@ -165,7 +166,8 @@ class Basket:
             chosen.add(sector)
         if len(chosen) == len(self.sectors):
             raise InputError("Every sector is left out; keep at least one.", "exclude")
-        return replace(self, excluded=tuple(filter(chosen.__contains__, self.sectors)))
+        excluded = tuple(filter(chosen.__contains__, self.sectors))
+        return replace(self, request=replace(self.request, exclude=excluded), excluded=excluded)
 
     def __repr__(self) -> str:
         return f"<Basket of {self._changes.shape[1]} to {self.index[-1]}: {self.source}>"

@@ -11,6 +11,7 @@ from core.cautions import breaks, is_seasonal
 from core.data.basket.components import Components, named
 from core.errors import quoted
 
+SEASONAL = "of the basket is plainly seasonal"
 # Shares of the basket's weight.
 _WORTH_A_WARNING, _MUCH_IS_SEASONAL = 0.02, 0.15
 _FEWEST_TO_COMPARE = 12
@@ -70,7 +71,7 @@ def on_seasons(changes: pd.DataFrame, weights: pd.DataFrame) -> list[str]:
     if latest[seasonal].sum() < _MUCH_IS_SEASONAL:
         return []
     return [
-        f"{latest[seasonal].sum():.0%} of the basket is plainly seasonal ({named(seasonal, 3)}), "
+        f"{latest[seasonal].sum():.0%} {SEASONAL} ({named(seasonal, 3)}), "
         "which distorts every span shorter than a year, and the median and trimmed mean over any "
         "span; adjust the components, or use adjusted ones."
     ]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
+from core.data.catalogue import ENTRIES
 from core.errors import InputError, quoted, require_number
 
 MOST_COMPONENTS = 400
@@ -50,6 +51,10 @@ class Components:
             _refuse(table, (table <= 0) | np.isinf(table), "A price index must be positive", "file")
         is_wrong = ~np.isfinite(weights) | (weights < 0)
         _refuse(weights, is_wrong, "A weight must be zero or more", "weights")
+
+    @property
+    def title(self) -> str:
+        return f"Components of the {ENTRIES[self.id].name}" if self.id in ENTRIES else self.id
 
     def __repr__(self) -> str:
         return f"<{self.prices.shape[1]} components to {self.prices.index[-1]}: {self.source}>"

@@ -13,8 +13,8 @@ from core.periods import in_words
 
 ID = "CPIAUCSL"
 _RECOVERED = (
-    "The weights are recovered from the published indexes and are not the BLS's own. They and the "
-    "regions' seasonal factors use later months, so the history is not as it was known at the time."
+    "The weights are recovered from the published indexes with hindsight, and are not the "
+    "BLS's own."
 )
 
 

@@ -15,7 +15,7 @@ from core.errors import InputError
 ID, CORE_ID = "PCEPI", "PCEPILFE"
 _HOUSING_AND_UTILITIES, _UTILITIES = "HUT", "ELG"
 _OUTSIDE_CORE = ("FXA", "GOE", _UTILITIES)
-_NEEDED = [f"D{code}R{kind}" for code in PCE_SECTORS if code != _UTILITIES for kind in "GC"]
+NEEDED = [f"D{code}R{kind}" for code in PCE_SECTORS if code != _UTILITIES for kind in "GC"]
 _WELCOME = (f"D{_UTILITIES}RG", f"D{_UTILITIES}RC", ID, CORE_ID)
 _UNSPLIT = (
     "Electricity and gas are not at hand on their own, so they stay within housing and utilities, "
@@ -24,7 +24,7 @@ _UNSPLIT = (
 
 
 def is_at_hand(library: Library) -> bool:
-    return all(map(library.is_local, _NEEDED))
+    return all(map(library.is_local, NEEDED))
 
 
 def components(library: Library) -> Components:
@@ -36,13 +36,13 @@ def components(library: Library) -> Components:
                 "save them there by 'inflation-lab data pull sectors'.",
                 "series",
             )
-        for id in (*_NEEDED, *_WELCOME):
+        for id in (*NEEDED, *_WELCOME):
             try:
                 library.download(SeriesKey(id))
             except InputError:
-                if id in _NEEDED:
+                if id in NEEDED:
                     raise
-    return _of(tuple(filter(None, map(library.local, (*_NEEDED, *_WELCOME)))))
+    return _of(tuple(filter(None, map(library.local, (*NEEDED, *_WELCOME)))))
 
 
 @functools.lru_cache(maxsize=4)
@@ -52,7 +52,7 @@ def _of(found: tuple[PriceSeries, ...]) -> Components:
             message = f"{series.id} is {series.frequency}; replace it by the BEA's monthly series."
             raise InputError(message, "series")
     table = pd.DataFrame({series.id: series.values for series in found})
-    span = table[_NEEDED].dropna().index
+    span = table[NEEDED].dropna().index
     if len(span) < 2:
         raise InputError("The PCE's sectors share no months; update the data.", "series")
     table = table.reindex(pd.period_range(span[0], span[-1]))

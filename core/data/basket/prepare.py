@@ -72,7 +72,7 @@ def _as_asked(basket: Basket, request: BasketRequest, stale: tuple[str, ...]) ->
     labels = basket.components.outside_core if request.exclude is None else request.exclude
     if labels == (NOTHING,) and NOTHING not in basket.sectors:
         labels = ()
-    return replace(basket, request=request, stale=stale).leaving_out(labels)
+    return replace(basket.leaving_out(labels), request=request, stale=stale)
 
 
 def _stale(finder: Finder, basket: Basket, request: BasketRequest) -> Iterator[str]:

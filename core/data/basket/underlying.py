@@ -5,6 +5,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core import periods
@@ -46,12 +47,16 @@ class Underlying:
 
     def over(self, months: int | None = None) -> pd.DataFrame:
         """(periods, measures)."""
+        share = self.basket.share_above(self.above, months).to_numpy()
+        return pd.DataFrame(self.rates(months) | {SHARE: share}, self.basket.index)
+
+    def rates(self, months: int | None = None) -> dict[str, np.ndarray]:
+        """The measures that are rates of inflation, as plain arrays."""
         basket = self.basket
         found = [basket.headline(months), basket.core(months), basket.median(months)]
         found.append(basket.trimmed_mean(self.low, self.high, months))
         found.append(basket.excluding(months) if basket.excluded else None)
-        found.append(basket.share_above(self.above, months))
-        return pd.DataFrame({s.name: s.to_numpy() for s in found if s is not None}, basket.index)
+        return {str(each.name): each.to_numpy() for each in found if each is not None}
 
     @functools.cached_property
     def latest(self) -> pd.DataFrame:
@@ -102,7 +107,7 @@ class Underlying:
         facts = {"series": basket.components.id, "frequency": basket.frequency, "period": dates[-1]}
         facts |= {"trim": [self.low, self.high], "above": self.above, "excluded": basket.excluded}
         facts |= {"sentence": self.sentence(), "measures": measures, "contributions": parts}
-        facts |= {"stale": bool(basket.stale), "notes": self._notes, "source": basket.source}
+        facts |= {"stale": bool(basket.stale), "notes": self.notes, "source": basket.source}
         return strict_json(facts)
 
     def summary(self) -> str:
@@ -118,12 +123,12 @@ class Underlying:
             textwrap.fill(self.sentence(), 100),
             f"Percent at an annual rate, over\n{_printed(latest)}",
             f"Contributions to the headline, in points\n{_printed(parts)}",
-            "\n".join(map(printed_note, self._notes)),
+            "\n".join(map(printed_note, self.notes)),
         ]
         return "\n\n".join(filter(None, blocks))
 
     @property
-    def _notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[str, ...]:
         like_fractions = 0 < max(self.low, self.high) < 0.5
         doubt = "The trims are in percent, so these cut almost nothing; for 8% write 8."
         return (*[doubt] * like_fractions, *self.basket.cautions)

@@ -1,92 +1,66 @@
-"""Headline, core and components side by side, through one model."""
+"""Under the headline: the Sectors page's summary of the latest period."""
 
-import pandas as pd
-
-from core import periods
+from core.data.basket import cpi
+from core.data.basket.prepare import FAMILIES, supplied_name
+from core.data.basket.underlying import Underlying
 from core.errors import InputError
-from core.evaluation.outlook import side_by_side
-from core.sample import take_sample
-from dashboard.figures import outlook as figures
-from dashboard.figures.forecasters import look
-from dashboard.figures.formatting import number
-from dashboard.framework.ask import Ask, NotYet
-from dashboard.framework.blocks import Table
-from dashboard.framework.page import Answer, Panel
-from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.pages.briefing.view import BriefingView, in_own_units
+from dashboard.figures import sectors as figures
+from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action
+from dashboard.framework.page import Answer, Panel, beside
+from dashboard.inputs import baskets
+from dashboard.inputs.finder import PageFinder
+from dashboard.inputs.page_data import chosen_data
+from dashboard.pages.briefing import side_by_side
+from dashboard.pages.briefing.view import BriefingView
+from dashboard.panels import underlying
 
-_CPI = {
-    "CPIAUCSL": "Headline",
-    "CPILFESL": "Core",
-    "CPIUFDSL": "Food",
-    "CPIENGSL": "Energy",
-    "CUSR0000SACL1E": "Core goods",
-    "CUSR0000SASLE": "Core services",
-    "CUSR0000SAH1": "Shelter",
-}
-_PCE = {"PCEPI": "Headline", "PCEPILFE": "Core"}
+_STANDS_IN = "The PCE's sectors are not at hand, so this is the CPI."
 
 
-def family(view: BriefingView) -> dict[str, str]:
-    """None for a past vintage, since the others would come as revised since."""
-    return next((f for f in (_CPI, _PCE) if view.series in f and not view.as_of), {})
+def _family(view: BriefingView) -> str | None:
+    """None for a past vintage, since the components would come as revised since."""
+    parts = dict.fromkeys(side_by_side.CPI, cpi.ID)
+    return None if view.as_of or view.under != "sectors" else (FAMILIES | parts).get(view.series)
 
 
-def members(view: BriefingView, ask: Ask) -> tuple[dict[str, PageData], list[str]]:
-    """The inflation of each series at hand, by its id, and a sentence for each of the others."""
-    found, missing = {}, []
-    # A copy of a component may be newer than the page's series; it must not run ahead.
-    end = str(chosen_data(view, ask).y.index[-1])
-    for id, label in family(view).items():
-        try:
-            found[id] = chosen_data(view, ask, series=id, end=end, units=None)
-        except InputError as error:
-            missing.append(f"{label} is left out. {error}")
-    return found, missing
+def summarised(view: BriefingView, ask: Ask) -> Underlying | None:
+    """The measures of the series' own basket, or the CPI's until the PCE's is downloaded."""
+    if (name := _family(view)) is None:
+        return None
+    if PageFinder(ask).is_supplied(supplied_name(cpi.ID)) or not baskets.is_at_hand(name, ask):
+        name = cpi.ID
+    try:
+        basket = baskets.chosen_basket(name, ask, end=view.end)
+    except InputError as error:
+        if error.field == "end":  # The sample ends before the components begin.
+            return None
+        raise
+    # They may be newer than the page's own series, and must not run ahead of it.
+    last = chosen_data(view, ask).y.index[-1].asfreq("M", "end")
+    if name == _family(view) and basket.index[0] <= last < basket.index[-1]:
+        basket = baskets.chosen_basket(name, ask, end=str(last))
+    return Underlying(basket)
 
 
 def _answer(view: BriefingView, ask: Ask) -> Answer:
-    labels, (found, remarks) = family(view), members(view, ask)
-    if not found:
-        return
-    data = in_own_units(view, chosen_data(view, ask), ask)
-    ys = [each.y for each in found.values()]
-    results = ask.long(side_by_side, ys, view.model, view.start, view.seed)
-    fitted, rows = {}, []
-    for (id, each), result in zip(found.items(), results, strict=False):
-        if isinstance(result, str):
-            remarks.append(f"{labels[id]} is left out. {result}")
-            continue
-        fitted[labels[id]] = result
-        changes = each.prepared.changes.iloc[-1]
-        observed = number(changes["change_on_period"], 1), number(changes["change_on_year"], 1)
-        rows.append(
-            [
-                labels[id],
-                *observed,
-                *figures.estimate_cells(result, take_sample(each.y, view.start), data),
-            ]
-        )
-        if (newest := each.y.index[-1]) != data.y.index[-1]:
-            remarks.append(f"{labels[id]} ends in {periods.in_words(newest)}.")
-    if not fitted:
-        if ask.pending:
-            raise NotYet
-        return
-    model, units = look(view.model).title, "percent" if data.as_percent else "log changes"
-    table = Table(
-        "Headline, core and components",
-        ("Series", f"On the {data.unit}", "On the year", *figures.ESTIMATE_HEADER),
-        rows,
-        subtitle=f"Percent changes as published; then {model}, in {units} a year",
-        footnote=" ".join(["Each series is fitted alone, so they need not add up.", *remarks]),
-        source=data.source,
-    )
-    yield "component_table", table
-    title = f"Their outlook ({look(view.model).short})"
-    yield "components", figures.estimates_chart(title, pd.DataFrame(fitted).T, data)
+    if view.under == "models":
+        yield from side_by_side.blocks(view, ask)
+    elif found := summarised(view, ask):
+        request = found.basket.request
+        link = {"basket": str(request.series)} | ({"end": str(request.end)} if request.end else {})
+        actions, notes = [Action("See all sectors", link, page="sectors")], []
+        if _family(view) != request.series:
+            remarks, download = underlying.offer_of_sectors(ask)
+            actions, notes = [*actions, *download], [" ".join([_STANDS_IN, *remarks])]
+        yield "breadth", underlying.summary(found, actions=actions, notes=notes)
+        yield "component_table", figures.latest_table(found)
+        yield "components", figures.drivers_chart(found.basket)
 
 
 PANEL = Panel(
-    "components", _answer, {"component_table": "wide", "components": "narrow"}, "Under the headline"
+    "components",
+    _answer,
+    {"breadth": "headline", **beside("component_table", "components")},
+    "Under the headline",
 )

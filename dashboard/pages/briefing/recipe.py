@@ -7,9 +7,10 @@ from core.source_code import arguments, flags
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
 from dashboard.inputs.page_data import PageData
-from dashboard.pages.briefing.components import family, members
+from dashboard.pages.briefing.components import summarised
+from dashboard.pages.briefing.side_by_side import family, members
 from dashboard.pages.briefing.view import BriefingView, briefing_data
-from dashboard.panels import recipes
+from dashboard.panels import recipes, underlying
 
 
 def recipe(view: BriefingView, ask: Ask) -> Recipe:
@@ -23,7 +24,7 @@ def recipe(view: BriefingView, ask: Ask) -> Recipe:
         pool_lines, commands = _equal(view, data, readings)
     lines = [*recipes.data_lines(data), f"outlook = {outlook})", *pool_lines]
     in_logs = ["estimates"]
-    if found := members(view, ask)[0]:
+    if found := view.under == "models" and members(view, ask)[0]:
         lines += ["headline, parts = data, {}"]
         for id, each in found.items():
             row = f"core.outlook(data.y, models=[{view.model!r}], {shared}).table().iloc[0]"
@@ -32,6 +33,10 @@ def recipe(view: BriefingView, ask: Ask) -> Recipe:
         in_logs.append("components")
     models = choose(None, view.pool, "core" in data.prepared.companions, view.seed).models
     commands += [recipes.fit_command(model, data) for model in models.values()]
+    if measures := summarised(view, ask):
+        lines += [*underlying.basket_lines(measures), "component_table = underlying.latest"]
+        lines += underlying.drivers_lines("components", measures.basket)
+        commands.append(underlying.command(measures))
     return Recipe([*lines, *recipes.percent_lines(data, *in_logs)], commands)
 
 

@@ -37,10 +37,17 @@ class BriefingView(PoolView):
         options={"change": "% change", "annualised": "Annualised"},
         group="What if",
     ).field("change")
+    under: str = Choice(
+        "Under the headline",
+        options={"sectors": "Breadth and drivers", "models": "The main aggregates, by a model"},
+        group="Components",
+        in_older_slides="models",
+    ).field("sectors")
     model: str = Choice(
         "Model for the components",
         options={name: look(name).title for name in names_in_record() if not needs_core(name)},
         group="Components",
+        only_if={"under": ("models",)},
     ).field("muc")
     seed: int = SEED.field(0)
 

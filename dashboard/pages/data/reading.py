@@ -3,6 +3,7 @@
 import base64
 import binascii
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,6 +13,9 @@ import pandas as pd
 
 from core import periods
 from core.cautions import cautions_on, is_seasonal
+from core.data import basket
+from core.data.basket.cautions import SEASONAL
+from core.data.basket.files import components
 from core.data.finder import read_file, series_in
 from core.data.library import Library
 from core.data.request import DataRequest
@@ -22,10 +26,12 @@ from dashboard.figures import theme
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Chart
 from dashboard.inputs import snapshots
+from dashboard.inputs.baskets import caption
 from dashboard.inputs.finder import UPLOAD_PREFIX
 from dashboard.inputs.surveys import INDEXES
 
-_MOST_FILES = 8
+_MOST_FILES = {"surveys": 8, "components": 2}
+_NAMED_AS_WEIGHTS = re.compile("weight|share|spend|expend|gewicht|poids|pond|peso", re.IGNORECASE)
 _MOST_OPTIONS = 5000
 _UNITS = {
     "index": "a price index",
@@ -53,6 +59,7 @@ class Reading:
             return None
         snapshot = snapshots.encode(self.data)
         numbers = [snapshot.get(key) for key in ("start", "units", "values", "columns")]
+        numbers += [snapshot[key] for key in ("components", "aggregates") if key in snapshot]
         digest = hashlib.sha256(orjson.dumps(numbers)).hexdigest()[:12]
         return {"id": UPLOAD_PREFIX + digest, "snapshot": snapshot}
 
@@ -63,11 +70,16 @@ def understand(
     """`choices` are the user's corrections; None leaves a matter to the reader."""
     reading = Reading()
     try:
-        if len(files) > (_MOST_FILES if holds == "surveys" else 1):
-            raise InputError("Upload one file at a time, unless they are the survey's workbooks.")
+        if len(files) > _MOST_FILES.get(holds, 1):
+            raise InputError(
+                "Upload one file at a time, unless they are the survey's workbooks, or components "
+                "and their weights."
+            )
         contents = {str(file["name"])[:200]: _bytes_of(file) for file in files}
         if holds == "surveys":
             _read_surveys(reading, contents, choices["column"], library)
+        elif holds == "components":
+            _read_components(reading, files, choices)
         else:
             _read_series(reading, *contents.popitem(), choices)
         if reading.data is not None:
@@ -103,6 +115,32 @@ def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[s
     reading.notes, reading.cautions = series.notes, cautions_on(y, y.attrs)
     reading.seasonal = is_seasonal(y)
     reading.chart, reading.data = _series_chart(series), series
+
+
+def _read_components(
+    reading: Reading, files: list[dict[str, str]], choices: Mapping[str, Any]
+) -> None:
+    weights = [file for file in files if file.get("role") == "weights"]
+    if len(files) == 1:
+        there, needed = ("weights", "price indexes") if weights else ("prices", "weights")
+        raise InputError(f"The {there} have arrived; now add the file of their {needed}.")
+    weights = weights or [file for file in files if _NAMED_AS_WEIGHTS.search(file["name"])]
+    if len(weights) != 1:
+        raise InputError("It is unclear which file has the weights; put each in its own box.")
+    prices = files[files[0] is weights[0]]
+    options = {key: value for key, value in choices.items() if value and key != "column"}
+    request = basket.BasketRequest(file="prices", weights="weights", **options)
+    name = prices["name"][:200] or "Pasted cells"
+    found = components(_bytes_of(prices), _bytes_of(weights[0]), request, name)
+    snapshots.require_portable(found)
+    read = basket.prepare_basket(basket.BasketRequest(found))
+    plot = Plot(theme.PERCENT_A_YEAR, linked=False)
+    plot.line("Headline, on the year", read.headline(12), theme.DATA)
+    plot.line("Median, on the year", read.median(12), theme.FILTER)
+    reading.facts = f"{name}: {len(read.sectors)} components, {_extent(read.headline())}"
+    reading.notes, reading.cautions, reading.data = read.notes, read.warnings, found
+    reading.seasonal = any(SEASONAL in warning for warning in read.warnings)
+    reading.chart = Chart(name, "As read", plot, caption(read))
 
 
 def _read_surveys(

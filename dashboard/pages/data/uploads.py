@@ -34,6 +34,7 @@ _CORRECTIONS = {
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
 }
 _CHOICES = ("column", "units", *_CORRECTIONS, "encoding")
+_UNUSED = {"surveys": _CHOICES[1:], "components": ("column",)}
 
 
 def _radio(id: str, options: dict[str, str]) -> Component:
@@ -47,7 +48,14 @@ def _dropdown(id: str, options: dict[str, str]) -> Component:
 
 
 def cards() -> list[Component]:
-    holds = _radio("upload-holds", {"series": "A price series", "surveys": "Survey forecasts"})
+    kinds = {"series": "A price series", "components": "Components", "surveys": "Survey forecasts"}
+    holds = _radio("upload-holds", kinds)
+    weights = dcc.Upload(
+        html.Button("Choose their weights, or drop them here", type="button"),
+        id="upload-weights",
+        className="drop",
+    )
+    about_weights = "Shares or spending under the same labels: for each period, each year, or once."
     drop = dcc.Upload(
         html.Button("Choose a file, or drop it here", type="button"),
         id="upload",
@@ -81,6 +89,14 @@ def cards() -> list[Component]:
             "Your own file",
             field("The file holds", holds),
             field("Upload", drop, limits, **attributes(data_limit=str(MAX_BYTES))),
+            field(
+                "Weights",
+                weights,
+                about_weights,
+                id="field-weights",
+                hidden=True,
+                **attributes(data_limit=str(MAX_BYTES)),
+            ),
             field("Or paste cells from a spreadsheet", paste),
             html.Div(html.Button("Read the cells", id="upload-read", type="button")),
             html.Div(corrections, id="upload-corrections", hidden=True),
@@ -112,6 +128,7 @@ def cards() -> list[Component]:
             ),
             html.Div(id="kept-uploads"),
             dcc.Store(id="upload-files"),
+            dcc.Store(id="upload-weights-file"),
             dcc.Store(id="upload-offer"),
             width="wide",
         ),
@@ -157,6 +174,20 @@ def connect(app: Dash, library: Library) -> None:
         prevent_initial_call=True,
     )
     app.clientside_callback(
+        ClientsideFunction("data", "collectWeights"),
+        Output("upload-weights-file", "data"),
+        Output("upload-weights", "contents"),
+        Input("upload-weights", "contents"),
+        State("upload-weights", "filename"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("data", "hidesWeights"),
+        Output("field-weights", "hidden"),
+        Input("upload-holds", "value"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
         ClientsideFunction("data", "settleUnits"),
         Input({"units": ALL}, "n_clicks"),
         prevent_initial_call=True,
@@ -187,6 +218,7 @@ def connect(app: Dash, library: Library) -> None:
         },
         inputs={
             "files": Input("upload-files", "data"),
+            "weights": Input("upload-weights-file", "data"),
             "holds": Input("upload-holds", "value"),
             "choices": {name: Input(f"upload-{name}", "value") for name in _CHOICES},
         },
@@ -195,8 +227,13 @@ def connect(app: Dash, library: Library) -> None:
     )
     @validate_call
     def read(
-        files: list[dict[str, str]] | None, holds: str, choices: dict[str, Any]
+        files: list[dict[str, str]] | None,
+        weights: dict[str, str] | None,
+        holds: str,
+        choices: dict[str, Any],
     ) -> dict[str, Any]:
+        if holds == "components" and weights and len(files or ()) < 2:
+            files = [*(files or ()), weights | {"role": "weights"}]
         if not files:
             raise PreventUpdate
         if ctx.triggered_id == "upload-files":
@@ -219,7 +256,7 @@ def connect(app: Dash, library: Library) -> None:
             "marks": {
                 name: "control field"
                 + " at-fault" * (name == at_fault)
-                + " unused" * (holds == "surveys" and name != "column")
+                + " unused" * (name in _UNUSED.get(holds, ()))
                 for name in _CHOICES
             },
             "hidden": [False, offer is None, not reading.seasonal],
