@@ -101,6 +101,23 @@
     });
   }
 
+  // With what a reader must know to take it rightly: that the data is stale, and the units.
+  async function copySentence(slot) {
+    const card = lab.slots.element(slot);
+    const parts = [
+      card.querySelector(".sentence"),
+      card.querySelector(".data-alert span"),
+      card.querySelector(".units")?.firstChild,
+    ];
+    try {
+      await navigator.clipboard.writeText(parts.flatMap((part) => part?.textContent.trim() ?? []).join(" "));
+      lab.status.say("Sentence copied.");
+    } catch {
+      getSelection().selectAllChildren(parts[0]);
+      lab.status.say("The sentence is selected: press Ctrl-C.");
+    }
+  }
+
   function cardMenu(slot) {
     const isChart = Boolean(lab.slots.block(slot).figure);
     const isTable = Boolean(lab.slots.element(slot).querySelector("table"));
@@ -109,6 +126,9 @@
     const csv = ["Numbers as CSV", () => saveFromServer("csv", slot)];
     const latex = ["Table as LaTeX", () => saveFromServer("tex", slot)];
     const slide = ["Save as slide…", () => saveAsSlide(slot)];
+    const copy = () =>
+      lab.tasks.run("Finishing the figures", (task) => lab.tasks.waitForSlot(task, slot).then(() => copySentence(slot)));
+    if (lab.slots.element(slot).querySelector(".sentence")) return [[slide, ["Copy the sentence", copy]]];
     return isChart ? [[slide], images, [csv]] : isTable ? [[slide], [csv, latex]] : [[slide]];
   }
 

@@ -183,8 +183,8 @@ class RegimesResult(RegressionResult):
             )
         if never := [f"{names[i]} to {names[j]}" for i, j in np.argwhere(self.transition == 0)]:
             notes.append(
-                f"Some moves are estimated on the boundary, at probability zero: {', '.join(never)}"
-                ". The sample shows none, so forecasts and standard errors rule them out."
+                f"The sample never jumps straight from {' or from '.join(never)}, so the forecasts "
+                "and standard errors rule that out: its probability is on the boundary, at zero."
             )
         notes += [
             f"The {name} regime's variance is held at its floor: it would otherwise collapse onto "

@@ -117,7 +117,8 @@ def _overview(view: LearningView, ask: Ask) -> Answer:
         Tile("Latest gain", _gain(fit.params["gain"]), f"best constant {_gain(fit.best_gain)}"),
         Tile("Forecast error", number(fit.rmse, 3), f"RMSE, one {data.unit} ahead"),
     ]
-    sentence = latest_sentence(f"Learners' long-run {data.name}", data.shown(long_run))
+    subject = f"For people who learn from their errors, long-run {data.name}"
+    sentence = latest_sentence(subject, data.shown(long_run))
     yield "gain", Estimate(fit.best_gain)
     yield "headline", model_headline(view, data, fit, sentence, tiles, notes=_off_slider(view, fit))
     if view.paths == "next":

@@ -66,9 +66,10 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
     inflation = _of_inflation(view, data)
     doubt = {"parameter_uncertainty": view.estimated}
     filtered, smoothed = fit.filtered(**doubt), fit.smoothed(**doubt)
+    error = number(fit.standard_errors()["mean"])
     tiles = [
-        Tile("Long-run mean", rate(fit.long_run), f"s.e. {number(fit.standard_errors()['mean'])}"),
-        Tile("Persistence", number(fit.params["phi"]), f"each {data.unit}"),
+        Tile("Long-run mean", rate(fit.long_run), f"standard error {error}"),
+        Tile("Persistence", number(fit.params["phi"]), f"share of a gap left after a {data.unit}"),
     ]
     if table := data.prepared.companions:
         expected = [fit.expected_inflation(smoothed=each, **doubt) for each in (False, True)]
@@ -76,7 +77,7 @@ def _answer(view: RealRateView, ask: Ask) -> Answer:
         tiles.insert(0, Tile("Expected inflation", latest, "over the bill's life"))
         title = "Inflation expected by buyers of bills"
         yield "expected", _pair(title, inflation, "Outcome", table["inflation"], *expected)
-    sentence = latest_sentence("The ex ante real rate", filtered)
+    sentence = latest_sentence("The expected (ex ante) real rate", filtered)
     paper = Action("Hamilton's sample", HAMILTONS_SAMPLE)
     headline = model_headline(view, inflation, fit, sentence, tiles, [paper])
     units = headline.units.replace("The model's rates", "Rates of inflation")

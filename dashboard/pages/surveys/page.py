@@ -143,11 +143,11 @@ def _headline(view: SurveysView, fit: StickyResult, data: PageData) -> Headline:
 
     trend_error, loglik = errors.tiles(data, fit)
     tiles = [
-        trend_error,
-        tile("Stickiness", "stickiness"),
         tile("Quarters between updates", "time_between_updates"),
-        replace(loglik, label="Log marginal data density"),
+        tile("Stickiness", "stickiness"),
+        trend_error,
         Tile("Runs pooled", f"{fit.runs} of {view.runs}", f"{fit.particles:,} particles each"),
+        replace(loglik, label="Log marginal data density"),
     ]
     return model_headline(view, data, fit, sentence, tiles, notes=errors.notes)
 
