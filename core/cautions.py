@@ -19,7 +19,7 @@ _SIGNIFICANCE = 0.001
 _SEASONAL_SHARE = 0.2
 
 # A break is a log change this large, and this many times the usual one around it.
-_BREAK, _BREAK_MULTIPLE = 0.2, 20
+BREAK, _BREAK_MULTIPLE = 0.2, 20
 
 
 def cautions_on(rates: pd.Series, known: Mapping[str, object]) -> tuple[str, ...]:
@@ -104,4 +104,4 @@ def breaks(changes: pd.Series) -> pd.Series:
     """The log changes that look like a slipped decimal mark or a new base year."""
     sizes = changes.abs()
     usual = sizes.rolling(13, center=True, min_periods=5).median()
-    return changes[(sizes > _BREAK) & (sizes > _BREAK_MULTIPLE * usual)]
+    return changes[(sizes > BREAK) & (sizes > _BREAK_MULTIPLE * usual)]

@@ -118,6 +118,7 @@ def test_odd_baskets_have_every_block(traits):
         assert "<b>" not in json.dumps(reply["blocks"], allow_nan=False)
 
 
+@pytest.mark.slow
 def test_absent_pce_sectors_are_offered_and_then_shown(publishers, tmp_path):
     backend = Backend(Library(tmp_path, publishers=publishers.publishers()))
     backend.library.patient = False

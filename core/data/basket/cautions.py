@@ -1,13 +1,12 @@
 """What a reader must know about a basket: gaps, late starts, seasons, breaks and wrong weights."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from core import periods
-from core.cautions import breaks, is_seasonal
+from core.cautions import BREAK, breaks, is_seasonal
 from core.data.basket.components import Components, named
 from core.errors import quoted
 
@@ -31,7 +30,7 @@ def on_basket(
     """Warnings and notes. `changes` cover the sample; the prices run to `newest`."""
     sample, last = changes.index, changes.index[-1]
     shares, bridged, mean = shares.loc[sample], bridged.loc[sample], mean.loc[sample]
-    warnings = list(_on_breaks(changes))
+    warnings: list[str] = []
     notes: list[str] = []
     if last < newest:
         skipped = periods.listed(list(pd.period_range(last + 1, newest)))
@@ -106,17 +105,21 @@ def _on_gaps(
         yield f"Left out during gaps that are too long to bridge: {named(broken)}."
 
 
-def _on_breaks(changes: pd.DataFrame) -> Iterator[str]:
-    logs = np.log1p(changes)
-    # Single prices can truly jump by a fifth, but hardly halve or double.
-    for label in logs.columns[(logs.abs() > math.log(1.8)).any()][:3]:
-        if len(found := breaks(logs[label]).loc[lambda x: x.abs() > math.log(1.8)]):
-            change = changes.at[found.index[0], label]
-            yield (
-                f"{quoted(label)} {'rises' if change > 0 else 'falls'} by {abs(change):.0%} in "
-                f"{periods.in_words(found.index[0])}, far more than around it; check for a typing "
-                "error or a change of base year."
-            )
+def on_breaks(changes: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Warnings and notes. Single prices do jump, so one that no latest figure holds is a note."""
+    logs, year = np.log1p(changes), periods.PER_YEAR[periods.frequency_of(changes.index)]
+    suspects = logs.columns[logs.abs().max() > BREAK]
+    found = sorted((when, label) for label in suspects for when in breaks(logs[label]).index)
+    warnings: list[str] = []
+    notes: list[str] = []
+    for when, label in found[::-1][:3]:
+        change = changes.at[when, label]
+        (warnings if when > changes.index[-1] - year else notes).append(
+            f"{quoted(label)} {'rises' if change > 0 else 'falls'} by {abs(change):.0%} in "
+            f"{periods.in_words(when)}, far more than around it; check for a typing error or a "
+            "change of base year."
+        )
+    return warnings, notes
 
 
 def _on_agreement(mean: pd.Series, headline: pd.Series) -> Iterator[str]:

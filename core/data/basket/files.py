@@ -126,8 +126,8 @@ def _in_each_period(
 ) -> tuple[pd.DataFrame, float, list[str]]:
     """The weights on the prices' periods, their `weight_lag`, and what was assumed."""
     index, given = prices.index, given.dropna(how="all")
-    if given.empty:
-        raise InputError("The weights hold no numbers; give shares or spending.", "weights")
+    if not given.any(axis=None):
+        raise InputError("No component has a weight above 0; give shares or spending.", "weights")
     lag, notes, rows = 0.0, [], np.zeros(len(index), int)
     if len(given) == 1:
         notes.append("One set of weights is used for every period.")

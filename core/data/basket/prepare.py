@@ -140,6 +140,9 @@ def _basket(
         totals.get("headline"),
         prices.index[-1],
     )
+    if found.id not in FAMILIES:
+        recent, earlier = cautions.on_breaks(changes.iloc[offset:])
+        warnings, notes = warnings + recent, notes + earlier
     if adjust:
         notes.append(f"Each component is adjusted on its own. {seasonal_adjustment.ADJUSTED}")
     elif found.id not in FAMILIES:

@@ -1,8 +1,10 @@
 """A user's two files as tables of numbers, through the one reader."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -14,8 +16,8 @@ from core.data.basket.components import MOST_COMPONENTS, require_count
 from core.data.basket.request import BasketRequest
 from core.data.reader import Table, vocabulary
 from core.data.reader.judgement import judge
-from core.data.reader.numbers import decimal_mark, is_number, parse_number
-from core.data.reader.sheet import Line, Sheet, spread, text_of
+from core.data.reader.numbers import DecimalMark, decimal_mark, is_number, parse_number
+from core.data.reader.sheet import Cell, Line, Sheet, spread, text_of
 from core.data.reader.sources import name_of, read_sheets
 from core.data.reader.table import table_of
 from core.data.reader.units import MEANINGS
@@ -23,7 +25,9 @@ from core.errors import InputError, quoted
 
 Given: TypeAlias = str | Path | bytes | pd.DataFrame | pd.Series
 _MOST_JUDGED = 7
-_MOST_TITLE_LINES = 30
+_MOST_TITLE_LINES, _MOST_YEARS = 30, 100
+_YEAR = re.compile("(19|20)[0-9]{2}")
+_DATES = re.compile(rf"(\w+[ _])?({vocabulary.TIME_HEADING.pattern})\w*")
 
 
 class Read(NamedTuple):
@@ -50,7 +54,7 @@ def read_weights(source: Given, labels: Sequence[str], request: BasketRequest) -
         return Read(_of_pandas(source, "weights"))
     sheets = read_sheets(source, request.encoding)
     for sheet in sheets:
-        if listed := _listed_once(sheet, {key_of(label) for label in labels}, request):
+        if listed := _listed(sheet, {key_of(label) for label in labels}, request):
             return listed
     try:
         table = _table(sheets, "", request)
@@ -101,33 +105,62 @@ def _require_indexes(table: Table) -> None:
         )
 
 
-def _listed_once(sheet: Sheet, keys: set[str], request: BasketRequest) -> Read | None:
-    """The labels in a row or a column, and a single line of numbers after it."""
-    for labels, later in _lines_of_labels(sheet, keys):
-        places = [at for at, label in enumerate(labels) if key_of(label) in keys]
-        numeric = [
-            line for line in later if 2 * sum(is_number(line[at]) for at in places) > len(places)
-        ]
-        if len(numeric) != 1:
+def _listed(sheet: Sheet, keys: set[str], request: BasketRequest) -> Read | None:
+    """What is no time series to the reader: one line of numbers, or lines for scattered years.
+
+    They are found by the labels, in a row or a column.
+    """
+    for labels, earlier, later in _lines_of_labels(sheet, keys):
+        known = [at for at, label in enumerate(labels) if key_of(label) in keys]
+        lines = _numeric(later, known) or _numeric(earlier, known)
+        years = {_year_in(line[: known[0]]): line for line in lines}
+        if len(lines) != 1 and (None in years or not 1 < len(years) == len(lines) < _MOST_YEARS):
             return None
-        # What stands before the first label is a date or a heading.
-        places = [at for at in range(places[0], len(labels)) if labels[at]]
-        cells = [numeric[0][at] for at in places]
+        places = [
+            at
+            for at, label in enumerate(labels)
+            if at in known or (is_number(lines[0][at]) and not _is_no_label(label))
+        ]
+        cells = [line[at] for line in lines for at in places]
         mark, notes = (
             (request.decimal, ()) if request.decimal else decimal_mark(cells, sheet.separator)
         )
-        weights = [parse_number(cell, mark) for cell in cells]
-        for at, cell, weight in zip(places, cells, weights, strict=True):
-            if weight is None or math.isinf(weight):
-                raise InputError(
-                    f"The weight of {quoted(labels[at])}, {quoted(cell)}, is no number; correct it."
-                )
-        row = pd.DataFrame([weights], columns=[labels[at] for at in places])
-        return Read(row.dropna(axis=1), (*sheet.notes, *notes))
+        rows = [[_weight(labels[at], line[at], mark) for at in places] for line in lines]
+        index = pd.PeriodIndex(list(years), freq="Y") if len(lines) > 1 else None
+        table = pd.DataFrame(rows, index, [labels[at] for at in places]).sort_index()
+        return Read(table.dropna(axis=1, how="all"), (*sheet.notes, *notes))
     return None
 
 
-def _lines_of_labels(sheet: Sheet, keys: set[str]) -> Iterator[tuple[list[str], Sequence[Line]]]:
+def _numeric(lines: Sequence[Line], places: list[int]) -> list[Line]:
+    found = (x for x in lines if 2 * sum(is_number(x[at]) for at in places) > len(places))
+    return list(islice(found, _MOST_YEARS))
+
+
+def _year_in(cells: Line) -> str | None:
+    return next(filter(_YEAR.fullmatch, map(text_of, cells)), None)
+
+
+def _weight(label: str, cell: Cell, mark: DecimalMark) -> float:
+    weight = parse_number(cell, mark)
+    if weight is None or math.isinf(weight):
+        raise InputError(
+            f"The weight of {quoted(label)}, {quoted(cell)}, is no number; correct it."
+        )
+    return weight
+
+
+def _is_no_label(text: str) -> bool:
+    """The heading of the dates, or of the labels themselves."""
+    text = vocabulary.fold(text)
+    headings = {"", "component", "sector", "item", "name", "label", "category"}
+    return text in headings | vocabulary.YEAR_WORDS - {"total"} or bool(_DATES.fullmatch(text))
+
+
+def _lines_of_labels(
+    sheet: Sheet, keys: set[str]
+) -> Iterator[tuple[list[str], Sequence[Line], Sequence[Line]]]:
+    """Each with the lines before it and after it."""
     is_short = len(sheet.rows) <= 2 * MOST_COMPONENTS
     for lines in (sheet.rows, list(zip(*sheet.rows, strict=True)) if is_short else []):
         for at, line in enumerate(lines[:_MOST_TITLE_LINES]):
@@ -135,7 +168,7 @@ def _lines_of_labels(sheet: Sheet, keys: set[str]) -> Iterator[tuple[list[str], 
             found = [key for key in map(key_of, labels) if key in keys]
             # A long table names each component in many rows.
             if 2 * len(set(found)) >= max(len(keys), len(found) + 1):
-                yield labels, lines[at + 1 :]
+                yield labels, lines[:at], lines[at + 1 :]
 
 
 def _of_pandas(table: pd.DataFrame | pd.Series, field: str) -> pd.DataFrame:
