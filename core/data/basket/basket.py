@@ -1,8 +1,9 @@
 """Price changes across a basket, and the measures of underlying inflation that they give."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,23 @@ USUAL_TRIM = 8.0
 REMAINDER = "Remainder"
 # A model is not shown a change of which more than this share is bridged or missing.
 _MOSTLY_UNKNOWN = 0.25
+
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _once_a_span(method: Method) -> Method:
+    """A slider asks again and again for all that it does not move."""
+
+    @functools.wraps(method)
+    def remembered(basket: "Basket", months: int | None = None) -> Any:
+        key = method.__name__, basket._span(months)
+        if key not in basket._known:
+            basket._known[key] = method(basket, months)
+        found = basket._known[key]
+        return None if found is None else found.copy()
+
+    return cast(Method, remembered)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,15 +76,15 @@ class Basket:
     def source(self) -> str:
         return self.components.source
 
-    @property
+    @functools.cached_property
     def index(self) -> pd.PeriodIndex:
         return self._changes.index[self._first :]
 
-    @property
+    @functools.cached_property
     def frequency(self) -> Frequency:
         return periods.frequency_of(self._changes.index)
 
-    @property
+    @functools.cached_property
     def spans(self) -> tuple[int, ...]:
         """The `months` that are whole periods."""
         return tuple(n for n in SPANS if n * periods.PER_YEAR[self.frequency] % 12 == 0)
@@ -98,14 +116,17 @@ class Basket:
         weights = self._by_sector(self.components.weights).loc[self.index]
         return weights.div(weights.sum(axis=1), axis=0)
 
+    @_once_a_span
     def headline(self, months: int | None = None) -> pd.Series:
         """As published, or else the weighted mean of the components."""
         return self._published("headline", months)
 
+    @_once_a_span
     def core(self, months: int | None = None) -> pd.Series | None:
         """As published, if it is at hand."""
         return self._published("core", months) if "core" in self._aggregates else None
 
+    @_once_a_span
     def median(self, months: int | None = None) -> pd.Series:
         """Each period's weighted median, compounded over the span."""
         return self._measure(measures.median(self._ranked), months, "median")
@@ -118,6 +139,7 @@ class Basket:
         changes = measures.trimmed_mean(self._ranked, low / 100, high / 100)
         return self._measure(changes, months, "trimmed_mean")
 
+    @_once_a_span
     def excluding(self, months: int | None = None) -> pd.Series:
         """Each period's mean without the `excluded` sectors."""
         left_out = [label for sector in self.excluded for label in self.sectors[sector]]
@@ -132,10 +154,12 @@ class Basket:
         share = measures.mean(faster, self._weights.to_numpy()[self._first :])
         return pd.Series(100 * share, self.index, name="share_above")
 
+    @_once_a_span
     def component_rates(self, months: int | None = None) -> pd.DataFrame:
         """(periods, components)."""
         return self._rates(self._changes, months)
 
+    @_once_a_span
     def contributions(self, months: int | None = None) -> pd.DataFrame:
         """(periods, sectors), in percentage points. With the last column they sum to `headline`."""
         points = self._by_sector(self._weights * self._changes)
@@ -171,6 +195,10 @@ class Basket:
 
     def __repr__(self) -> str:
         return f"<Basket of {self._changes.shape[1]} to {self.index[-1]}: {self.source}>"
+
+    @functools.cached_property
+    def _known(self) -> dict[object, Any]:
+        return {}
 
     @functools.cached_property
     def _ranked(self) -> measures.Ranked:
@@ -210,7 +238,7 @@ class Basket:
 
     def _published(self, name: str, months: int | None) -> pd.Series:
         rates = self._measure(self._aggregates[name].to_numpy(), months, name)
-        if months == 12 and f"{name}_year" in self._aggregates:
+        if self._span(months)[1] == 1 and f"{name}_year" in self._aggregates:
             on_year = 100 * self._aggregates[f"{name}_year"].iloc[self._first :]
             return on_year.fillna(rates).rename(name)
         return rates

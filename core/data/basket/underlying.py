@@ -33,7 +33,7 @@ class Underlying:
         entry = ENTRIES.get(self.basket.components.id)
         return f"{entry.name} inflation" if entry else "Inflation"
 
-    @property
+    @functools.cached_property
     def titles(self) -> dict[str, str]:
         """Of the measures that this basket has."""
         basket = self.basket
@@ -47,8 +47,7 @@ class Underlying:
 
     def over(self, months: int | None = None) -> pd.DataFrame:
         """(periods, measures)."""
-        share = self.basket.share_above(self.above, months).to_numpy()
-        return pd.DataFrame(self.rates(months) | {SHARE: share}, self.basket.index)
+        return pd.DataFrame(self._columns(months), self.basket.index)
 
     def rates(self, months: int | None = None) -> dict[str, np.ndarray]:
         """The measures that are rates of inflation, as plain arrays."""
@@ -61,7 +60,11 @@ class Underlying:
     @functools.cached_property
     def latest(self) -> pd.DataFrame:
         """(measures, spans in months), in the last period."""
-        return pd.DataFrame({months: self.over(months).iloc[-1] for months in self.basket.spans})
+        columns = {
+            months: [values[-1] for values in self._columns(months).values()]
+            for months in self.basket.spans
+        }
+        return pd.DataFrame(columns, list(self.titles))
 
     @property
     def headline_change(self) -> float:
@@ -140,6 +143,9 @@ class Underlying:
             return "Less food and energy"
         few = len(excluded) == 1 and len(excluded[0]) < 25
         return f"Less {self._inline(excluded[0])}" if few else "Less the chosen sectors"
+
+    def _columns(self, months: int | None) -> dict[str, np.ndarray]:
+        return self.rates(months) | {SHARE: self.basket.share_above(self.above, months).to_numpy()}
 
     def _parts(self) -> pd.DataFrame:
         """The last period's contributions, the largest first and the remainder last."""
