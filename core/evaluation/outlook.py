@@ -138,7 +138,8 @@ def outlook(
     names, equal, left_out = list(choice.models), None, {}
     if choice.pool == "equal":
         try:
-            equal = today.mixture(today.coming_year, seed).percentiles[-1]
+            with work.part_of_the_work(0.0, 0.1):
+                equal = today.mixture(today.coming_year, seed).percentiles[-1]
         except InputError as error:
             left_out[POOL] = str(error)
 

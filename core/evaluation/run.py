@@ -59,8 +59,11 @@ def evaluate(
     )
     ledger = _Ledger(history, choice.shown, design, start, end)
     targets = passes.averages(fan_steps(horizon))
+    # The pool takes about as long as one model.
+    pools_share = (choice.pool == "equal") / (1 + len(choice.models))
     if choice.pool == "equal":
-        ledger.take(mixture.mix(history, ledger.asked, targets, companions, [seed])[0])
+        with work.part_of_the_work(0.0, pools_share):
+            ledger.take(mixture.mix(history, ledger.asked, targets, companions, [seed])[0])
 
     def so_far(results: list[Forecasts]) -> None:
         if ledger.enter(results) and ledger.done > ledger.asked.start:
@@ -71,7 +74,8 @@ def evaluate(
         for rows in ledger.groups
         for model in choice.models.values()
     ]
-    ledger.enter(passes.run_passes(targets, tasks, "Forecasting from each past origin", so_far))
+    with work.part_of_the_work(pools_share, 1.0):
+        ledger.enter(passes.run_passes(targets, tasks, "Forecasting from each past origin", so_far))
     return ledger.record()
 
 

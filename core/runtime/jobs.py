@@ -11,6 +11,11 @@ from core.runtime.disk_cache import DiskCache
 from core.runtime.keeping import Privacy
 from core.runtime.memory import Shelf
 
+UNASKED = "unasked"
+"""The watcher of work that is done ahead. Its jobs pause, for a while, when users are active."""
+
+_SECONDS_OF_QUIET, _SECONDS_TO_GIVE_WAY = 1.0, 60.0
+
 
 class QueueFull(Exception):
     """Every place is taken; ask again shortly."""
@@ -19,7 +24,7 @@ class QueueFull(Exception):
 class Job(work.Monitor):
     """One run of long work. It lives as long as some watcher keeps asking for it."""
 
-    def __init__(self, patience: float) -> None:
+    def __init__(self, patience: float, is_quiet: Callable[[], bool] = lambda: True) -> None:
         self.stage = "Waiting for a free core"
         self.fraction = 0.0
         self.latest_partial: tuple[int, Any] = (0, None)
@@ -31,6 +36,7 @@ class Job(work.Monitor):
         self._patience = patience
         self._last_seen: dict[str, float] = {}
         self._given_up = False
+        self._overall, self._is_quiet, self._began = work.Overall(), is_quiet, time.monotonic()
 
     @classmethod
     def finished(cls, result: object) -> "Job":
@@ -40,7 +46,7 @@ class Job(work.Monitor):
         return job
 
     def progress(self, stage: str, fraction: float) -> None:
-        self.stage, self.fraction = stage, fraction
+        self.stage, self.fraction = stage, self._overall(fraction)
 
     def partial(self, result: object) -> None:
         self.latest_partial = (self.latest_partial[0] + 1, result)
@@ -51,6 +57,11 @@ class Job(work.Monitor):
         newest = max(list(self._last_seen.values()), default=float("-inf"))
         self._given_up = self._given_up or time.monotonic() - newest > self._patience
         return self._given_up
+
+    @property
+    def paused(self) -> bool:
+        is_young = time.monotonic() - self._began < _SECONDS_TO_GIVE_WAY
+        return is_young and list(self._last_seen) == [UNASKED] and not self._is_quiet()
 
     def seen_by(self, watcher: str) -> None:
         self._last_seen[watcher] = time.monotonic()
@@ -83,6 +94,7 @@ class JobQueue:
         self._workers = workers or work.current_workers()
         self._watched: dict[Hashable, Job] = {}
         self._slow = slow
+        self._last_asked = float("-inf")
         self._costly = Shelf(memory // 3)
         self._results = Shelf(memory - memory // 3)
         self._lock, self._reading = threading.Lock(), threading.Lock()
@@ -94,6 +106,7 @@ class JobQueue:
         watcher: str,
         privacy: Privacy = "private",
     ) -> Job:
+        self._note(watcher)
         if self._known(key) is None and (kept := self._from_disk(key)):
             return kept
         with self._lock:
@@ -102,7 +115,7 @@ class JobQueue:
             if job is None:
                 if self._running() >= self._places:
                     raise QueueFull
-                job = self._watched[key] = Job(self._patience)
+                job = self._watched[key] = Job(self._patience, self._is_quiet)
                 job.seen_by(watcher)
                 arguments = key, job, compute, privacy
                 threading.Thread(target=self._run, args=arguments, daemon=True).start()
@@ -117,6 +130,7 @@ class JobQueue:
 
     def look(self, key: Hashable, watcher: str) -> Job | None:
         """A job that is still being watched, which this keeps alive. It never starts one."""
+        self._note(watcher)
         with self._lock:
             job = self._watched.get(key)
             if job is None or job.cancelled:
@@ -126,6 +140,7 @@ class JobQueue:
 
     def leave(self, watcher: str, but: Collection[Hashable] = ()) -> None:
         """Stop watching every job but these."""
+        self._note(watcher)
         with self._lock:
             for key, job in self._watched.items():
                 if key not in but:
@@ -136,6 +151,13 @@ class JobQueue:
     def running(self) -> int:
         with self._lock:
             return self._running()
+
+    def _note(self, watcher: str) -> None:
+        if watcher != UNASKED:
+            self._last_asked = time.monotonic()
+
+    def _is_quiet(self) -> bool:
+        return time.monotonic() - self._last_asked > _SECONDS_OF_QUIET
 
     def _known(self, key: Hashable) -> Job | None:
         return self._watched.get(key) or self._costly.get(key) or self._results.get(key)
@@ -168,9 +190,10 @@ class JobQueue:
             ):
                 job.result = keeping.compute_and_keep(str(key), compute)
             costly = time.monotonic() - began > self._slow
-            job.latest_partial = (0, None)
+            job.fraction = 1.0
+            finished = Job.finished(job.result)
             # A result too large to remember stays with its watchers only.
-            if (costly and self._costly.put(key, job)) or self._results.put(key, job):
+            if (costly and self._costly.put(key, finished)) or self._results.put(key, finished):
                 with self._lock:
                     if self._watched.get(key) is job:
                         del self._watched[key]

@@ -21,6 +21,8 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _SECONDS_BETWEEN_CHECKS = 0.1
+# No stage knows whether it is the last, so each leaves a little of the bar for any that follows.
+_SHARE_OF_A_STAGE = 0.9
 
 
 class Cancelled(Exception):
@@ -37,6 +39,45 @@ class Monitor:
     @property
     def cancelled(self) -> bool:
         return False
+
+    @property
+    def paused(self) -> bool:
+        """No further chunk begins meanwhile."""
+        return False
+
+
+class Overall:
+    """Turns the fractions of one stage after another into one that never falls."""
+
+    def __init__(self) -> None:
+        self._base = self._last = self._shown = 0.0
+
+    def __call__(self, fraction: float) -> float:
+        if fraction < self._last:
+            self._base = self._shown
+        self._last = fraction
+        self._shown = self._base + (1 - self._base) * _SHARE_OF_A_STAGE * fraction
+        return self._shown
+
+
+class _Part(Monitor):
+    def __init__(self, whole: Monitor, start: float, end: float) -> None:
+        self._whole, self._start, self._end, self._overall = whole, start, end, Overall()
+
+    def progress(self, stage: str, fraction: float) -> None:
+        done = self._overall(fraction)
+        self._whole.progress(stage, self._start + (self._end - self._start) * done)
+
+    def partial(self, result: object) -> None:
+        self._whole.partial(result)
+
+    @property
+    def cancelled(self) -> bool:
+        return self._whole.cancelled
+
+    @property
+    def paused(self) -> bool:
+        return self._whole.paused
 
 
 @dataclass(frozen=True)
@@ -104,6 +145,12 @@ def watched_by(monitor: Monitor) -> contextlib.AbstractContextManager[None]:
     return _setting(_monitor, monitor)
 
 
+def part_of_the_work(start: float, end: float) -> contextlib.AbstractContextManager[None]:
+    """For work in stages: progress inside counts from `start` to `end` of the whole."""
+    whole = _monitor.get()
+    return _setting(_monitor, whole and _Part(whole, start, end))
+
+
 def running_on(workers: Workers | None) -> contextlib.AbstractContextManager[None]:
     """Run chunks on these workers; None is one thread for each core."""
     return _setting(_workers, workers)
@@ -158,7 +205,7 @@ def run_chunks(
             if monitor.cancelled:
                 raise Cancelled
             # Submitting no more than can run lets a short job overtake a long one.
-            while submitted < len(items) and len(running) < workers.places():
+            while submitted < len(items) and len(running) < workers.places() and not monitor.paused:
                 future = workers.executor.submit(_run_chunk, function, items[submitted])
                 running[future] = submitted
                 future.add_done_callback(finished.put)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.runtime import work
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.series import companion_options, current_finder, seed_option, series_options
@@ -41,5 +42,6 @@ def forecast(request: "DataRequest", seed: int | None, as_json: bool) -> None:
 def _made(data: "PreparedData", seed: int) -> tuple[dict[str, Any], str]:
     from core.evaluation.forecast import forecast as forecast_from
 
-    made = forecast_from(data, seed=seed)
+    with work.part_of_the_work(0.0, 0.1):
+        made = forecast_from(data, seed=seed)
     return made.to_dict(), made.summary()

@@ -14,6 +14,7 @@ from core.data.request import DataRequest
 from core.data.surveys import PRICES_OF
 from core.models.registry import MODELS
 from core.result import strict_json
+from core.runtime import work
 from core.runtime.keeping import kept
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, json_option, scheduler_option
@@ -68,7 +69,8 @@ def command_for(name: str) -> click.Command:
 
 def _fitted(data: PreparedData, model: Any, test: Any, as_json: bool) -> tuple[Any, Any, str]:
     """The output, and the extra test's keys and line."""
-    result = data.fit(model)
+    with work.part_of_the_work(0.0, 0.5):
+        result = data.fit(model)
     keys, line = ({}, "") if test is None else test.run(result)
     return result.to_dict() if as_json else result.summary(), keys, line
 

@@ -73,12 +73,12 @@ def tolerate_narrow_encodings() -> None:
             stream.reconfigure(errors="spell_out")
 
 
-class _Bars(work.Monitor):
-    """A bar for each stage, on a terminal only; they vanish when the work ends."""
+class _Bar(work.Monitor):
+    """One bar for all stages, on a terminal only; it vanishes when the work ends."""
 
     def __init__(self) -> None:
         from rich.console import Console
-        from rich.progress import Progress, TaskID
+        from rich.progress import Progress
 
         self.display = Progress(
             console=Console(stderr=True),
@@ -86,18 +86,20 @@ class _Bars(work.Monitor):
             redirect_stdout=False,
             disable=not sys.stderr.isatty(),
         )
-        self._tasks: dict[str, TaskID] = {}
+        self._task, self._overall = (
+            self.display.add_task("", total=1, visible=False),
+            work.Overall(),
+        )
 
     def progress(self, stage: str, fraction: float) -> None:
-        if stage not in self._tasks:
-            self._tasks[stage] = self.display.add_task(stage, total=1)
-        self.display.update(self._tasks[stage], completed=fraction, visible=fraction < 1)
+        done = self._overall(fraction)
+        self.display.update(self._task, description=stage, completed=done, visible=True)
 
 
 @contextlib.contextmanager
 def progress_bars() -> Iterator[None]:
-    bars = _Bars()
-    with contextlib.nullcontext() if bars.display.disable else bars.display, work.watched_by(bars):
+    bar = _Bar()
+    with contextlib.nullcontext() if bar.display.disable else bar.display, work.watched_by(bar):
         yield
 
 

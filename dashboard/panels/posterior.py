@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.models.shared.particle.model import ParticleModel
 from core.models.shared.particle.posterior import Posterior
+from core.runtime import work
 from dashboard.figures import particles
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Text
@@ -26,7 +27,9 @@ _INVITATION = Text(
 
 
 def _sample(model: ParticleModel, y: pd.Series, start: str | None) -> Posterior:
-    return model.fit(y, start=start).sample_posterior()
+    with work.part_of_the_work(0.0, 0.05):
+        fit = model.fit(y, start=start)
+    return fit.sample_posterior()
 
 
 def posterior_answer(view: Any, model: ParticleModel, data: PageData, ask: Ask) -> Answer:

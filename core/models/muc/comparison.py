@@ -74,8 +74,9 @@ def compare_volatility_models(
     linear = gaussian_estimates(lay_out(y, 0, first, known))
     row = functools.partial(_particle_row, y, first, known, last, estimate, particles, seed)
     rows: list[dict[str, float]] = []
-    for name in _VARIANTS:
-        rows.append(row(name))
+    for done, name in enumerate(_VARIANTS):
+        with work.part_of_the_work(done / len(_VARIANTS), (done + 1) / len(_VARIANTS)):
+            rows.append(row(name))
         work.publish(table(rows))
     held = gaussian_predictive(lay_out(y, 0, first, last), *linear)
     return table([*rows, _scores(held, known)])

@@ -6,6 +6,7 @@ from core import periods
 from core.data.companions import CORE_OF, SURVEYS_FOR
 from core.evaluation.forecast import Forecast
 from core.evaluation.record import POOL, SURVEY, Record
+from core.runtime import work
 from dashboard.figures import forecast as tables
 from dashboard.figures import outlook as figures
 from dashboard.figures.forecasters import share
@@ -45,7 +46,10 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
 
 
 def _record_and_error(forecast: Forecast) -> tuple[Record | None, float]:
-    return forecast.record(), forecast.mc_error["next_year"]
+    with work.part_of_the_work(0.0, 0.85):
+        record = forecast.record()
+    with work.part_of_the_work(0.85, 1.0):
+        return record, forecast.mc_error["next_year"]
 
 
 def _offers(view: BriefingView, forecast: Forecast, ask: Ask) -> list[Action]:

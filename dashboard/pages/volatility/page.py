@@ -8,6 +8,7 @@ import pandas as pd
 from core.models.muc import MucResult
 from core.models.muc.comparison import compare_volatility_models
 from core.models.registry import MODELS
+from core.runtime import work
 from core.source_code import arguments
 from dashboard.figures import volatility
 from dashboard.figures.particles import POSTERIOR_SLOTS
@@ -122,7 +123,9 @@ def _memory(view: VolatilityView, ask: Ask) -> Answer:
 def _profile_of(
     model: trend.LevelModel, y: pd.Series, start: str | None, name: str
 ) -> pd.DataFrame:
-    return model.fit(y, start=start).likelihood_profile(name)
+    with work.part_of_the_work(0.0, 0.02):
+        fit = model.fit(y, start=start)
+    return fit.likelihood_profile(name)
 
 
 def _profile(view: VolatilityView, ask: Ask) -> Answer:

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from core.runtime import work
-from core.runtime.jobs import JobQueue, QueueFull
+from core.runtime.jobs import UNASKED, Job, JobQueue, QueueFull
 
 
 class Recorder(work.Monitor):
@@ -103,8 +103,8 @@ def test_remembered_results_are_bounded():
     for key in range(5):
         jobs.append(queue.request(key, lambda: bytes(100_000), "a"))
         jobs[-1].done.wait(10)
-    assert queue.request(4, bytes, "a") is jobs[4]
-    assert queue.request(0, bytes, "a") is not jobs[0]
+    assert queue.request(4, bytes, "a").result is jobs[4].result
+    assert queue.request(0, bytes, "a").result is not jobs[0].result
 
 
 def test_quick_results_do_not_evict_a_slow_one():
@@ -113,7 +113,7 @@ def test_quick_results_do_not_evict_a_slow_one():
     slow.done.wait(10)
     for key in range(8):
         queue.request(key, lambda: bytes(100_000), "a").done.wait(10)
-    assert queue.request("slow", bytes, "a") is slow
+    assert queue.request("slow", bytes, "a").result is slow.result
 
 
 def test_background_workers_begin_nothing_while_held_back():
@@ -122,3 +122,32 @@ def test_background_workers_begin_nothing_while_held_back():
     with work.running_on(workers):
         work.run_chunks(lambda _: begun.append(len(held)), range(3), "Counting")
     assert begun == [0, 0, 0]
+
+
+def test_progress_over_many_stages_never_falls_and_keeps_to_the_declared_parts():
+    seen = []
+
+    def stages():
+        for start, end in [(0, 0.1), (0.1, 0.5)]:
+            with work.part_of_the_work(start, end):
+                work.run_chunks(abs, range(4), "Declared")
+            seen.append(job.fraction)
+        for _ in range(3):
+            work.run_chunks(lambda _: seen.append(job.fraction), range(4), "Undeclared")
+
+    with work.running_on(work.thread_workers(1)), work.watched_by(job := Job(60)):
+        job.seen_by("a")
+        stages()
+    assert seen == sorted(seen)
+    assert 0.05 < seen[0] <= 0.1 < 0.35 < seen[1] <= 0.5 < seen[-1] < 1
+
+
+def test_unasked_work_pauses_while_users_are_active_unless_one_wants_it():
+    queue = JobQueue()
+    queue.leave("somebody at a slider")
+    job = queue.request("key", lambda: work.run_chunks(abs, [-1], ""), UNASKED)
+    assert job.paused
+    assert not job.done.wait(0.05)
+    queue.request("key", int, "somebody")
+    assert not job.paused
+    assert job.done.wait(10)

@@ -125,8 +125,10 @@ def sample_posterior(
     affordable = problem.affordable(_MOST_STEPS // (4 * usual_draws), _FEWEST_PARTICLES, 10**6)
     length = _WARM_UP + (usual_draws if draws is None else draws)
     pilot = min(_PILOT_PARTICLES, most_particles, affordable)
-    proposal = locate(target, 4, 96, pilot, seed)
-    error = standard_error(problem, target.values(proposal.centre[None])[0], pilot, seed, 24)
+    with work.part_of_the_work(0.0, 0.1):
+        proposal = locate(target, 4, 96, pilot, seed)
+    with work.part_of_the_work(0.1, 0.11):
+        error = standard_error(problem, target.values(proposal.centre[None])[0], pilot, seed, 24)
     needed = max(64 * math.ceil(pilot * (error / _AIMED_ERROR) ** 2 / 64), _FEWEST_PARTICLES)
     particles = min(needed, most_particles, affordable)
 
@@ -151,7 +153,8 @@ def sample_posterior(
     values = target.values(points)
     keys = rng.integers(2**64, size=len(values), dtype=np.uint64)
     trials = list(zip(values, keys, strict=True))
-    return walk(logliks(problem, trials, particles, "Sampling the posterior", publish))
+    with work.part_of_the_work(0.11, 1.0):
+        return walk(logliks(problem, trials, particles, "Sampling the posterior", publish))
 
 
 def metropolis(log_weights: np.ndarray, allowances: np.ndarray) -> np.ndarray:

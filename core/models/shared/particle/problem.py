@@ -214,7 +214,8 @@ class Problem(ABC):
             stage = (
                 "Filtering" if stride >= periods else f"Filtering to {self.sample.index[end - 1]}"
             )
-            run = work.run_one(functools.partial(self._advanced, run, values, end), stage)
+            with work.part_of_the_work(run.done / periods, end / periods):
+                run = work.run_one(functools.partial(self._advanced, run, values, end), stage)
         if (failed := run.logpdf <= DEAD / 2).any():
             raise InputError(
                 f"No particle can explain {self.sample.index[failed][0]}; check that value, or "

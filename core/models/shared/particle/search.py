@@ -10,6 +10,7 @@ from core.filters.particles.draws import root_key
 from core.models.shared.particle.likelihood import logliks
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import SEARCH, Problem
+from core.runtime import work
 
 _TAIL_DEGREES = 5
 # The share of each round's spread that is carried into the next, lest a few points collapse it.
@@ -74,7 +75,8 @@ def locate(target: Target, rounds: int, points: int, particles: int, seed: int) 
         key = root_key(seed, SEARCH, number)
         trials = [(values, key) for values in target.values(drawn)]
         stage = f"Locating the posterior, round {number + 1} of {rounds}"
-        found = logliks(target.problem, trials, particles, stage)
+        with work.part_of_the_work(number / rounds, (number + 1) / rounds):
+            found = logliks(target.problem, trials, particles, stage)
         weights = _tempered(found + target.log_prior(drawn) - log_density)
         centre = weights @ drawn
         scatter = (drawn - centre).T * weights @ (drawn - centre)
