@@ -1,4 +1,4 @@
 import os
 
-# A benchmark must neither be answered from the user's disk cache nor fill it.
-os.environ["INFLATION_LAB_CACHE_MB"] = "0"
+# Unless a benchmark asks for it, nothing is answered from a disk cache or worked out ahead.
+os.environ.update(INFLATION_LAB_CACHE_MB="0", INFLATION_LAB_PREPARE="0")

@@ -18,6 +18,8 @@ NAMES = (
     "seasonal",
     "sweep",
     "slider",
+    "first_start",
+    "restart",
     "load",
 )
 

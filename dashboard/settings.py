@@ -37,6 +37,7 @@ class Settings(BaseSettings):
     cache_dir: Path = Field(default_factory=_default_cache_dir)
     cache_mb: int = Field(1000, ge=0, le=1_000_000)
     cache_uploads: bool = False
+    prepare: bool = True
     host: str = "127.0.0.1"
     port: int = Field(8050, ge=0, le=65535)
     browser: bool = True

@@ -59,6 +59,7 @@ def sealed_environment(tmp_path_factory):
         patch.setenv("INFLATION_LAB_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         # Off unless a test asks for it, so that no test is answered by another's work.
         patch.setenv("INFLATION_LAB_CACHE_MB", "0")
+        patch.setenv("INFLATION_LAB_PREPARE", "0")
         patch.setenv("INFLATION_LAB_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         for name in ("API_URL", "CSV_URL"):
             patch.setenv(f"INFLATION_LAB_FRED_{name}", nowhere)

@@ -68,19 +68,19 @@ class Folder:
     def stamp(self, stem: str) -> FileStamp | None:
         seen = self._last_seen.get(stem)
         # A file in a subfolder may have been overtaken since.
-        if (stamp := _stamp(seen)) and os.path.dirname(stamp.path) == str(self.path):
+        if (stamp := stamp_at(seen)) and os.path.dirname(stamp.path) == str(self.path):
             return stamp
         self._last_seen = files = self.files()
-        return _stamp(files.get(stem))
+        return stamp_at(files.get(stem))
 
     def stamp_of(self, stem: str, suffix: str) -> FileStamp | None:
         """For a file that holds no single series."""
-        return _stamp(str(self.path / f"{stem}{suffix}")) if self.path else None
+        return stamp_at(str(self.path / f"{stem}{suffix}")) if self.path else None
 
     def previous(self, stem: str) -> FileStamp | None:
         """The copy that the last download with a new period replaced."""
         stamp = self.stamp(stem)
-        return stamp and _stamp(stamp.path + PREVIOUS)
+        return stamp and stamp_at(stamp.path + PREVIOUS)
 
     def path_of(self, name: str) -> Path:
         """Where to save a file of this name: in place of one that differs only in case."""
@@ -163,7 +163,7 @@ def _files_in(place: Path, suffix: str) -> dict[str, str]:
         }
 
 
-def _stamp(path: str | None) -> FileStamp | None:
+def stamp_at(path: str | None) -> FileStamp | None:
     if path is None:
         return None
     try:

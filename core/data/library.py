@@ -183,6 +183,13 @@ class Library:
         stamp = self._folder.stamp(PREFERRED_ID)
         return stamp.modified / 1e9 if stamp else 0.0
 
+    def stamps(self) -> list[folder.FileStamp | None]:
+        """Of the data folder's files: the list changes whenever one of them does."""
+        paths = [
+            path for kind in (".csv", ".xlsx", ".xls") for path in self._folder.files(kind).values()
+        ]
+        return [folder.stamp_at(path) for path in sorted(paths)]
+
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
         """Whether `load` can do without a request."""
         return self._where(SeriesKey.checked(self.id_of(id), as_of)) != "not local"

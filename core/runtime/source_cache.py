@@ -10,6 +10,7 @@ import contextlib
 import functools
 import hashlib
 import inspect
+import secrets
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -29,6 +30,12 @@ _PYTHON = f"py{sys.version_info.major}{sys.version_info.minor}{getattr(sys, 'abi
 _as_loaded: dict[Path, bytes] = {}
 
 
+class _Files(IndexDataCacheFile):
+    def _data_name(self, number: int) -> str:
+        # Two processes that save at once would otherwise give two signatures the same number.
+        return super()._data_name(secrets.randbits(40))
+
+
 class SourceCache(FunctionCache):
     """The key is part of the files' names, so no process can load what other sources compiled."""
 
@@ -37,16 +44,22 @@ class SourceCache(FunctionCache):
         self._source, self._key = Path(inspect.getfile(function)), source_key(function)
         name = function.__qualname__.replace("<", "").replace(">", "")
         base = f"{self._source.stem}.{name}-{self._key}.{_PYTHON}"
-        self._cache_file = IndexDataCacheFile(self.cache_path, base, self._key)
+        self._cache_file = _Files(self.cache_path, base, self._key)
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        super().save_overload(sig, data)
+        # On a full disk the kernel still serves this process.
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
         for file in Path(self.cache_path).glob(f"*.{_PYTHON}.*nb[ic]"):
             module = self._source.with_name(f"{file.name.partition('.')[0]}.py")
             outdated = module == self._source and self._key not in file.name
             if outdated or not module.exists():
                 with contextlib.suppress(OSError):
                     file.unlink()
+
+
+def is_kept_on_disk(kernel: Any) -> bool:
+    return isinstance(kernel._cache, SourceCache)
 
 
 def note_loaded(function: Callable[..., Any]) -> None:

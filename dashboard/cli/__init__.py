@@ -10,11 +10,12 @@ import click
 
 from core.errors import InputError
 from dashboard.cli import terminal
-from dashboard.cli.commands import Group, current_settings, server_options
+from dashboard.cli.commands import Group, server_options
 from dashboard.cli.data import data
 from dashboard.cli.evaluate import evaluate
 from dashboard.cli.forecast import forecast
 from dashboard.cli.report import report
+from dashboard.cli.serving import start_server
 from dashboard.cli.underlying import underlying
 
 BAD_INPUT = 2
@@ -40,12 +41,7 @@ def root(context: click.Context) -> None:
 @server_options
 def serve() -> None:
     """Serve the dashboard (the default)."""
-    settings = current_settings()
-
-    from dashboard.app import create_app
-    from dashboard.hosting.server import serve as serve_dashboard
-
-    serve_dashboard(settings, create_app)
+    start_server()
 
 
 class _Models(Group):

@@ -13,7 +13,7 @@ from core.data.series_key import SeriesKey
 from core.errors import InputError
 from core.runtime import keeping
 from core.runtime.cache_keys import key_of
-from core.runtime.jobs import Job, QueueFull
+from core.runtime.jobs import UNASKED, Job, QueueFull
 from core.runtime.work import Cancelled
 from dashboard.framework.backend import Backend
 from dashboard.framework.blocks import Staleness
@@ -28,7 +28,7 @@ _GRACE = 0.25
 _SECONDS_WORTH_KEEPING = 0.02
 _BUSY = "Waiting for other users' work to finish"
 DOWNLOADS_BUSY = "Waiting for other downloads to finish"
-_COMPILING = "Compiling the numerical kernels; this happens once"
+COMPILING = "Compiling the numerical kernels; this happens once"
 
 
 class NotYet(Exception):
@@ -45,9 +45,7 @@ class Progress:
 
 
 def progress_of(backend: Backend, key: str, job: Job, partials: int) -> Progress:
-    return Progress(
-        _COMPILING if backend.is_compiling() else job.stage, job.fraction, key, partials
-    )
+    return Progress(COMPILING if backend.is_compiling() else job.stage, job.fraction, key, partials)
 
 
 @dataclass
@@ -144,6 +142,8 @@ class Ask:
 
     def download(self, series: SeriesKey, control: str | None = None) -> None:
         """Have a series fetched for a later answer. A failure is raised, and put by `control`."""
+        if self.watcher == UNASKED:
+            raise series.not_local()
         title = title_of(series.id) + (f" as known on {series.as_of}" if series.as_of else "")
         try:
             key, job = self.backend.downloads.series(series, self.api_key)

@@ -4,6 +4,9 @@ They bypass Dash's callbacks so that the browser can keep one request a panel in
 always ask for the newest view next. Dash would queue every notch of a drag.
 """
 
+import hashlib
+from typing import Any
+
 import flask
 from pydantic import Field
 
@@ -14,6 +17,7 @@ from dashboard.framework.backend import Backend
 from dashboard.framework.requests import ViewRequest, Watcher, json_response, read_body
 from dashboard.framework.static_files import PLOTLY
 from dashboard.hosting.answer_queue import AnswerQueue
+from dashboard.hosting.first_answers import FirstAnswers
 from dashboard.pages import PAGES
 
 
@@ -28,6 +32,7 @@ class PanelRequest(ViewRequest):
 
 def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
     routes = flask.Blueprint("lab", __name__)
+    first = FirstAnswers(lambda: backend.is_compiling())
 
     @routes.app_errorhandler(InputError)
     def refuse(error: InputError) -> flask.Response:
@@ -43,10 +48,17 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         # On a busy server, a guess at one user's next move must not delay another's real one.
         if request.ahead and queue.is_crowded():
             return json_response({})
-        ask = request.ask(backend)
-        ask.ahead = request.ahead
-        with queue.wait_in_line() as ask.give_way:
-            return json_response(answer(page, panel, request.settings, ask))
+
+        def in_turn() -> dict[str, Any]:
+            ask = request.ask(backend)
+            ask.ahead = request.ahead
+            with queue.wait_in_line() as ask.give_way:
+                return answer(page, panel, request.settings, ask)
+
+        question = hashlib.sha256(flask.request.get_data()).digest()
+        # A guess must not take the late answer that the same panel is waiting for.
+        watcher = request.watcher + " ahead" * request.ahead
+        return json_response(first.reply((page.name, panel.name), watcher, question, in_turn))
 
     @routes.post("/progress")
     def progress() -> flask.Response:

@@ -11,18 +11,19 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
+from subprocess import Popen
 from typing import Any, NoReturn
 
 import waitress
 
 from core.errors import InputError, quoted
-from core.runtime.compiled import CompilationWatch, compilation_notice
 from core.runtime.jobs import JobQueue
 from core.runtime.work import background_workers
 from dashboard.framework.backend import Backend
-from dashboard.hosting import LARGEST_REQUEST, logs, schedule, warm_up
+from dashboard.hosting import LARGEST_REQUEST, logs, schedule
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
+from dashboard.hosting.preparing import Start
 from dashboard.settings import PREFIX, Settings
 
 _LOG = logging.getLogger(__name__)
@@ -34,8 +35,10 @@ _SECONDS_TO_FINISH = 3.0
 _TICK = 0.1
 
 
-def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
-    """Until SIGTERM or Ctrl-C, and then the process ends."""
+def serve(
+    settings: Settings, create_app: Callable[..., Any], compiler: "Popen[bytes] | None"
+) -> NoReturn:
+    """Until SIGTERM or Ctrl-C, and then the process ends. `compiler` makes the first kernels."""
     listener = _listen(settings.host, settings.port)
     queue = AnswerQueue()
     workers = settings.cluster() or background_workers(queue.in_a_rush)
@@ -47,9 +50,8 @@ def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     _warn_if_open(listener, settings)
 
     backend = Backend(settings.library(), jobs)
-    watch = CompilationWatch(lambda: _LOG.info(compilation_notice())).install()
-    backend.is_compiling = lambda: watch.compiling
-    health = Health(lambda: warm_up.opening_page(backend))
+    start = Start(backend, compiler, settings.prepare)
+    health = Health(start.opening_page)
     requests = logs.RequestLog(create_app(settings, backend, health, queue).server)
     server = waitress.create_server(
         requests,
@@ -63,7 +65,7 @@ def serve(settings: Settings, create_app: Callable[..., Any]) -> NoReturn:
     )
     serving = threading.Thread(target=server.run, daemon=True)
     serving.start()
-    threading.Thread(target=_invite, args=(listener, settings, health), daemon=True).start()
+    threading.Thread(target=_invite, args=(listener, settings, health, start), daemon=True).start()
     if problem := backend.library.folder_problem():
         _LOG.warning(problem)
     schedule.update_regularly(backend.library, settings.update_hours)
@@ -113,8 +115,8 @@ def _warn_if_open(listener: socket.socket, settings: Settings) -> None:
         )
 
 
-def _invite(listener: socket.socket, settings: Settings, health: Health) -> None:
-    warm_up.first_charts()
+def _invite(listener: socket.socket, settings: Settings, health: Health, start: Start) -> None:
+    start.first_charts()
     host, port = listener.getsockname()[:2]
     host = "127.0.0.1" if ipaddress.ip_address(host).is_unspecified else host
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.path_prefix}/"

@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.evaluation import passes
 from core.evaluation.forecast import forecast
 from core.models.als import AdaptiveLeastSquares
-from core.models.registry import MODELS
+from core.models.registry import MODELS, names_in_record
 from core.models.sticky import StickyResult, simulated_economy
 from core.periods import Frequency
 from dashboard.export.run import run_page
@@ -38,10 +38,11 @@ def opening_page(backend: Backend) -> None:
 
 
 def everything() -> None:
-    opening_page(Backend(Library(offline=True)))
-    for name in MODELS:
-        exercise(name)
+    """The likeliest first: the Briefing needs the pool, and then the models of the record."""
     forecast(_inflation("quarterly").loc["2000":"2019"])
+    for name in dict.fromkeys([*names_in_record(), *MODELS]):
+        exercise(name)
+    opening_page(Backend(Library(offline=True)))
 
 
 def exercise(name: str) -> list[Any]:

@@ -72,6 +72,11 @@ class Tab:
         self.page.goto(self.address + path)
         return self.settle()
 
+    def open_to_first_chart(self):
+        self.page.goto(self.address, wait_until="commit")
+        drawn = "() => document.querySelector('.plot .scatterlayer path')"
+        self.page.wait_for_function(drawn, timeout=PATIENCE_MS)
+
     def settle(self):
         """Wait until every panel has its final answer and the address holds the view."""
         self.page.wait_for_function(SETTLED, polling=30, timeout=PATIENCE_MS)
