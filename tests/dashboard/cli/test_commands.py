@@ -22,7 +22,7 @@ def served(monkeypatch):
     monkeypatch.setitem(
         sys.modules,
         "dashboard.hosting.server",
-        types.SimpleNamespace(serve=lambda settings, _: calls.append(settings)),
+        types.SimpleNamespace(serve=lambda settings, *_: calls.append(settings)),
     )
     return calls
 
