@@ -12,7 +12,7 @@ from core import periods
 from core.diagnostics import pit_histogram
 from core.errors import InputError, quoted, require_one_of
 from core.evaluation import scores
-from core.evaluation.benchmarks import survey_forecasts
+from core.evaluation.benchmarks import survey_forecasts, survey_windows
 from core.evaluation.history import trailing_averages
 from core.forecasts import FAN_QUANTILES, running_average
 from core.periods import Frequency, PeriodLike
@@ -38,6 +38,11 @@ _SCORES = {
     "dm_crps_pvalue": ("p", ".3f"),
     "coverage50": ("In 50%", ".1%"),
     "coverage90": ("In 90%", ".1%"),
+}
+_BESIDE = {
+    **{key: _SCORES[key] for key in ("scored", "rmse", "relative_rmse", "dm_pvalue")},
+    "later_relative_rmse": ("A month later", ",.3f"),
+    "later_dm_pvalue": ("p", ".3f"),
 }
 _BY_PERIOD = ["scored", "rmse", "relative_rmse", "coverage50", "coverage90"]
 
@@ -79,6 +84,8 @@ class Record:
     """(names, origins): the reason, or an empty text."""
     _pools: np.ndarray
     """(origins, pooled + 1): the weights, then the spread."""
+    _for_surveys: np.ndarray
+    """(names, origins, `survey_windows`): the medians for the professionals' own target."""
 
     @property
     def horizon(self) -> int:
@@ -103,6 +110,7 @@ class Record:
             _fans=self._fans[:, span],
             _failures=self._failures[:, span],
             _pools=self._pools[span],
+            _for_surveys=self._for_surveys[:, span],
         )
 
     def realised(self) -> pd.Series:
@@ -143,6 +151,7 @@ class Record:
         """A row for each name. Ratios and tests are against the benchmark on the same origins.
 
         `survey` is a table of the professional forecasters, which adds a row where it has any.
+        That row, and its benchmark, are for the survey's own target: see `beside_professionals`.
         """
         rows = {}
         for row, name in enumerate(self.names):
@@ -158,7 +167,8 @@ class Record:
             test = self._test(self._crps[row] - self._crps[-1])
             rows[name] |= dict(zip(("dm_crps", "dm_crps_pvalue"), test, strict=True))
         if survey is not None and (medians := self.professionals(survey)).notna().any():
-            rows[SURVEY] = self._point_scores(medians.to_numpy())
+            theirs = self._for_surveys[-1, :, 0]
+            rows[SURVEY] = self._compared(medians.to_numpy(), theirs, self._surveyed_outcomes)
         return pd.DataFrame(list(rows.values()), list(rows), list(_SCORES), dtype=float)
 
     def by_period(self, name: str = POOL) -> pd.DataFrame:
@@ -177,6 +187,24 @@ class Record:
     def professionals(self, survey: pd.DataFrame) -> pd.Series:
         """The survey's forecast at the origins that it fits; NaN at the others."""
         return survey_forecasts(survey, self.origins, self.horizon)
+
+    def beside_professionals(self, survey: pd.DataFrame) -> pd.DataFrame:
+        """Every forecaster on the survey's target and dates, with the prices that it had seen.
+
+        Ratios and tests are against the professionals. With monthly data, the `later_` ones let
+        the others see the next month's prices too, which come out within days of the survey.
+        """
+        theirs, outcomes = self.professionals(survey).to_numpy(), self._surveyed_outcomes
+        if not np.isfinite(theirs - outcomes).any():
+            return pd.DataFrame(columns=list(_BESIDE), dtype=float)
+        rows = {SURVEY: self._compared(theirs, theirs, outcomes)}
+        for name, medians in zip(self.names, self._for_surveys, strict=True):
+            rows[name] = self._compared(medians[:, 0] + 0 * theirs, theirs, outcomes)
+            if medians.shape[1] > 1:
+                later = pd.Series(medians[:, 1], self.origins - 1).reindex(self.origins)
+                found = self._compared(later.to_numpy() + 0 * theirs, theirs, outcomes)
+                rows[name] |= {f"later_{key}": value for key, value in found.items()}
+        return pd.DataFrame(list(rows.values()), list(rows), list(_BESIDE), dtype=float)
 
     def cumulative_loss(self, loss: Loss = "absolute") -> pd.DataFrame:
         """The running sum of each loss less the benchmark's: Shephard's (2013) Figure 11."""
@@ -228,8 +256,10 @@ class Record:
         models = {name: entry(name, self.forecasts(name)) for name in self.names}
         others: dict[str, Any] = {BENCHMARK: models.pop(BENCHMARK), SURVEY: None}
         if survey is not None and SURVEY in table.index:
-            made = pd.DataFrame({"median": self.professionals(survey), "outcome": self._outcomes})
+            made = self.professionals(survey).to_frame("median")
+            made["outcome"] = self._surveyed_outcomes
             others[SURVEY] = entry(SURVEY, made.dropna(subset="median"))
+            others[SURVEY]["beside"] = self.beside_professionals(survey).to_dict("index")
         if POOL in models:
             latest = self.weights().iloc[-1].to_dict()
             pool = {"rule": self._design.rule, "spread": latest.pop("spread"), "weights": latest}
@@ -255,6 +285,9 @@ class Record:
         tables, unit = [printed_scores(self.scores(survey))], periods.UNIT[self.frequency]
         if POOL in self.names and len(by_period := self.by_period()) > 1:
             tables.append(f"The pool, by the year of the origin\n{printed_scores(by_period)}")
+        if survey is not None and len(beside := self.beside_professionals(survey)):
+            title = "Against the professionals, on their target and with the prices that they had"
+            tables.append(f"{title}\n{printed_scores(beside.dropna(axis=1, how='all'))}")
         learned = f"The pool combines {', '.join(self._design.pooled)}."
         notes = [
             "Ratios and Diebold-Mariano (DM) tests are against the benchmark, the past year's "
@@ -282,6 +315,11 @@ class Record:
         return self.realised().reindex(self.origins + self.horizon).to_numpy()
 
     @cached_property
+    def _surveyed_outcomes(self) -> np.ndarray:
+        windows = survey_windows(periods.PER_YEAR[self.frequency], self.horizon)
+        return windows[0].outcomes(self._y, self.origins) if windows else self._outcomes
+
+    @cached_property
     def _crps(self) -> np.ndarray:
         return scores.crps(self._percentiles, self._outcomes)
 
@@ -301,8 +339,13 @@ class Record:
         return self.names.index(name)
 
     def _point_scores(self, medians: np.ndarray) -> dict[str, float]:
-        own = (medians - self._outcomes) ** 2
-        theirs = (scores.quantile(self._percentiles[-1], 0.5) - self._outcomes) ** 2
+        benchmark = scores.quantile(self._percentiles[-1], 0.5)
+        return self._compared(medians, benchmark, self._outcomes)
+
+    def _compared(
+        self, medians: np.ndarray, others: np.ndarray, outcomes: np.ndarray
+    ) -> dict[str, float]:
+        own, theirs = (medians - outcomes) ** 2, (others - outcomes) ** 2
         rmse = _mean(own) ** 0.5
         statistic, pvalue = self._test(own - theirs)
         return {
@@ -319,15 +362,7 @@ class Record:
         return _mean(inside[np.isfinite(self._outcomes)])
 
     def _test(self, differences: np.ndarray) -> tuple[float, float]:
-        """On the calendar, in steps as wide as those between the scored origins."""
-        scored = np.isfinite(differences)
-        places = self.origins.asi8[scored] - self.origins.asi8[scored.argmax()]
-        step = max(int(np.gcd.reduce(places)), 1)
-        spaced = np.full(places.max(initial=0) // step + 1, np.nan)
-        spaced[places // step] = differences[scored]
-        # The test is free of scale, and the squares of an exploded loss would overflow.
-        spaced = spaced / max(np.abs(differences[scored]).max(initial=0), 1e-300)
-        return scores.diebold_mariano(spaced, -(-self.horizon // step))
+        return scores.spaced_diebold_mariano(differences, self.origins.asi8, self.horizon)
 
 
 def require_record_of(sample: Sample, record: Record) -> None:
@@ -351,11 +386,12 @@ def member_in_words(name: str) -> str:
 
 
 def printed_scores(table: pd.DataFrame) -> str:
+    formats = _SCORES | _BESIDE
     cells = {
-        key: ["-" if np.isnan(x) else format(x, _SCORES[key][1]) for x in table[key]]
+        key: ["-" if np.isnan(x) else format(x, formats[key][1]) for x in table[key]]
         for key in table
     }
-    return pd.DataFrame(cells, table.index).to_string(header=[_SCORES[key][0] for key in table])
+    return pd.DataFrame(cells, table.index).to_string(header=[formats[key][0] for key in table])
 
 
 def bounds(origins: pd.PeriodIndex, start: PeriodLike | None, end: PeriodLike | None) -> slice:

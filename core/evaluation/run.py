@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.errors import InputError, require_integer
 from core.evaluation import forecasters, mixture, passes
-from core.evaluation.benchmarks import past_year_forecast
+from core.evaluation.benchmarks import past_year_forecast, survey_windows
 from core.evaluation.companions import checked_companions
 from core.evaluation.forecasters import Models
 from core.evaluation.history import History
@@ -58,7 +58,7 @@ def evaluate(
         horizon, reestimate, real_time, tuple(choice.models), choice.learned_from, choice.pool
     )
     ledger = _Ledger(history, choice.shown, design, start, end)
-    targets = passes.averages(fan_steps(horizon))
+    targets = ledger.targets
     # The pool takes about as long as one model.
     pools_share = (choice.pool == "equal") / (1 + len(choice.models))
     if choice.pool == "equal":
@@ -111,6 +111,10 @@ class _Ledger:
         self._names = (*design.members, POOL, BENCHMARK)
         self._percentiles = np.empty((len(self._names), stop, len(LEVELS)))
         self._steps = fan_steps(design.horizon)
+        self._windows = survey_windows(self._per_year, design.horizon)
+        ahead = [window.ahead() for window in self._windows]
+        self.targets = passes.stacked(*ahead, passes.averages(self._steps))
+        self._for_surveys = np.empty((len(self._names), stop, len(ahead)))
         self._fans = np.empty((len(self._names), stop, len(self._steps), len(FAN_QUANTILES)))
         self._failures = np.full((len(self._names), stop), "", object)
         self._pools = np.full((stop, len(design.pooled) + 1), np.nan)
@@ -136,7 +140,7 @@ class _Ledger:
                 self._failures[member, rows] = result.failures
             for row, position in enumerate(rows):
                 members = np.array([result.percentiles[row] for result in group])
-                self._complete(position, members.reshape(count, len(self._steps), len(LEVELS)))
+                self._complete(position, members.reshape(count, len(self.targets), len(LEVELS)))
             self._groups_entered, self.done = number + 1, rows[-1] + 1
         return self.done > before
 
@@ -152,6 +156,7 @@ class _Ledger:
             self._fans[rows, span],
             self._failures[rows, span],
             self._pools[span],
+            self._for_surveys[rows, span],
         )
 
     def _evidence(self, position: int) -> slice:
@@ -161,9 +166,12 @@ class _Ledger:
         return slice(*ordinals.searchsorted(ends).tolist())
 
     def _complete(self, position: int, members: np.ndarray) -> None:
-        """`members` holds the models' percentiles: (models, fan steps, 99)."""
+        """`members` holds the models' percentiles: (models, targets, 99)."""
         known = self._history.known_at(position)
         benchmark = past_year_forecast(known, self._per_year, self._steps)
+        surveyed = len(self._windows)
+        shares = self.targets[:surveyed].sum(axis=1, keepdims=True)
+        benchmark = np.vstack([shares * benchmark[-1], benchmark])
         present = self._failures[:-2, position] == ""
         members[~present] = benchmark
         pooled = benchmark
@@ -178,7 +186,10 @@ class _Ledger:
                 pooled = np.array(list(map(pool.combine, parts.swapaxes(0, 1))))
         forecasts = np.array([*members, pooled, benchmark])
         self._percentiles[:, position] = forecasts[:, -1]
-        self._fans[:, position] = np.stack([quantile(forecasts, q) for q in FAN_QUANTILES], -1)
+        fans = np.stack([quantile(forecasts[:, surveyed:], q) for q in FAN_QUANTILES], -1)
+        self._fans[:, position] = fans
+        parts_known = [window.known_part(known) for window in self._windows]
+        self._for_surveys[:, position] = quantile(forecasts[:, :surveyed], 0.5) + parts_known
 
     def _pool(self, position: int, members: np.ndarray, present: np.ndarray) -> Pool | None:
         """Scores this origin's forecasts, and learns from the outcomes known by now."""

@@ -24,6 +24,26 @@ def chance_below(percentiles: np.ndarray, values: np.ndarray | float) -> np.ndar
     return np.asarray(np.interp(values, percentiles, LEVELS, left=0.005, right=0.995))
 
 
+def evenly_spaced(values: np.ndarray, ordinals: np.ndarray) -> tuple[np.ndarray, int]:
+    """On the calendar, in steps as wide as those between the periods; and that step."""
+    places = ordinals - ordinals[:1]
+    step = max(int(np.gcd.reduce(places)), 1)
+    spaced = np.full(places.max(initial=0) // step + 1, np.nan)
+    spaced[places // step] = values
+    return spaced, step
+
+
+def spaced_diebold_mariano(
+    differences: np.ndarray, ordinals: np.ndarray, horizon: int
+) -> tuple[float, float]:
+    """For differences at any periods, such as every third month."""
+    scored = np.isfinite(differences)
+    spaced, step = evenly_spaced(differences[scored], ordinals[scored])
+    # The test is free of scale, and the squares of an exploded loss would overflow.
+    spaced = spaced / max(np.abs(differences[scored]).max(initial=0), 1e-300)
+    return diebold_mariano(spaced, -(-horizon // step))
+
+
 def diebold_mariano(differences: np.ndarray, horizon: int) -> tuple[float, float]:
     """The statistic and two-sided p-value for a mean loss difference of zero.
 

@@ -48,8 +48,8 @@ def score_table(record: Record, scores: pd.DataFrame, data: PageData) -> Table:
         footnote += f" The outcomes overlap, and are worth about {independent:,.0f} separate ones."
     if SURVEY in scores.index:
         footnote += (
-            " The Survey of Professional Forecasters (Philadelphia Fed) is quarterly, and is "
-            "taken about six weeks after the origin."
+            " The Survey of Professional Forecasters (Philadelphia Fed) has a target and dates "
+            "of its own, so compare it with the models in the next table."
         )
     subtitle = (
         f"Forecasts of average inflation over the next {horizon_in_words(record)}, made from "
@@ -60,6 +60,36 @@ def score_table(record: Record, scores: pd.DataFrame, data: PageData) -> Table:
         header,
         rows,
         subtitle=subtitle,
+        footnote=footnote,
+        source=data.source,
+        marked_column=2,
+    )
+
+
+def professionals_table(record: Record, beside: pd.DataFrame, data: PageData) -> Table:
+    monthly = record.frequency == "monthly"
+    rows = [
+        [
+            look(name).title,
+            *(number(row.rmse), number(row.relative_rmse), p_value(row.dm_pvalue)),
+            *[number(row.later_relative_rmse), p_value(row.later_dm_pvalue)] * monthly,
+        ]
+        for name, row in beside.iterrows()
+    ]
+    footnote = (
+        "All forecast the survey's own target, from one quarter's average prices to another's, "
+        "with the prices to the end of the quarter before the survey. Relative is the ratio to the "
+        "professionals' RMSE, and p is from a Diebold-Mariano test against them."
+    )
+    footnote += monthly * (
+        " They also read some weeks of other news, so the last columns give the models one more "
+        "month's prices, which come out within days of the survey."
+    )
+    return Table(
+        "Beside the professionals",
+        ["Forecaster", "RMSE", "Relative", "p", *["Relative, a month later", "p"] * monthly],
+        rows,
+        subtitle=f"The same target and the same prices, at {beside.scored[SURVEY]:,.0f} surveys",
         footnote=footnote,
         source=data.source,
         marked_column=2,

@@ -10,7 +10,7 @@ from dashboard.figures.forecasters import look, share
 from dashboard.figures.formatting import number, p_value
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
-from dashboard.framework.page import Answer, Panel, beside, full
+from dashboard.framework.page import HEADLINE, Answer, Panel, beside, full
 from dashboard.inputs.finder import PageFinder
 from dashboard.pages.record.view import Chosen, RecordView, chosen_record, compared_survey
 
@@ -23,11 +23,14 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
     yield "horizon", Estimate(chosen.data.per_year)
     record = chosen.period
     finder = PageFinder(ask)
-    scores = record.scores(compared_survey(view, chosen.data, ask))
+    survey = compared_survey(view, chosen.data, ask)
+    scores = record.scores(survey)
     offer = not view.vintages and finder.vintage_files()
     actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
     yield "headline", _headline(chosen, record, scores, actions)
     yield "scores", figures.score_table(record, scores, chosen.data)
+    if survey is not None and len(beside := record.beside_professionals(survey)):
+        yield "professionals", figures.professionals_table(record, beside, chosen.data)
 
 
 def _headline(
@@ -82,7 +85,7 @@ def _through_time(view: RecordView, ask: Ask) -> Answer:
 
 
 PANELS = (
-    Panel("verdict", _verdict, {"headline": "headline", "scores": "full"}, live=True),
+    Panel("verdict", _verdict, HEADLINE | full("scores") | {"professionals": "note"}, live=True),
     Panel("then", _then, {"fan": "wide", "fans": "narrow"}, "As it looked then", live=True),
     Panel(
         "time",

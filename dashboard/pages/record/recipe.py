@@ -27,6 +27,7 @@ def recipe(view: RecordView, ask: Ask) -> Recipe:
         f"whole = core.evaluate(data.history, {arguments(**settings)}, **data.companions)",
         f"record = whole.between({view.since!r}, {view.until!r})",
         f"scores = record.scores({'' if survey is None else 'survey'})",
+        *["professionals = record.beside_professionals(survey)"] * (survey is not None),
         f"origin = whole.origins[whole.origins <= max({origin}, whole.origins[0])][-1]",
         "fans = pd.DataFrame({name: whole.forecasts(name).loc[origin] for name in whole.names}).T",
         "fans = fans.astype(float)",

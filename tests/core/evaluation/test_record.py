@@ -121,18 +121,42 @@ def test_the_record_grows_in_public_and_can_be_cancelled():
     assert_array_equal(monitor.seen[-1].percentiles("pool"), whole.percentiles("pool"))
 
 
-def test_the_survey_is_scored_on_its_own_origins():
+def test_the_survey_is_scored_on_its_own_origins_and_target():
     quarters = pd.period_range("1966Q1", "1972Q4", freq="Q")
     survey = pd.DataFrame([[1.0, 2, 3, 4, 5]] * len(quarters), quarters, FORECASTS)
     record = core.evaluate(Y, models=["short"])
     made = record.professionals(survey).dropna()
     assert (str(made.index[0]), len(made), set(made)) == ("1966-03", 28, {2.5})
-    naive = record.forecasts("benchmark").loc[made.index]
-    errors = np.sqrt(
-        (((2.5 - naive.outcome) ** 2).mean()) / ((naive["median"] - naive.outcome) ** 2).mean()
-    )
-    assert record.scores(survey).loc["survey", "relative_rmse"] == pytest.approx(errors)
+
+    def rmse(rate_ahead, months_later=0):
+        """Of holding a rate from the last month seen, by way of the quarters' price levels."""
+        errors = []
+        for origin in made.index:
+            seen = origin + months_later
+            both = pd.DataFrame({"true": Y, "held": Y.where(Y.index <= seen, rate_ahead[seen])})
+            levels = (both.cumsum() / 12).rolling(3).mean()
+            true, held = levels.loc[origin + 12] - levels.loc[origin]
+            errors.append([2.5 - true, held - true])
+        return np.sqrt(np.mean(np.square(errors), axis=0))
+
+    (theirs, naive), later = rmse(Y.rolling(12).mean()), rmse(Y.rolling(12).mean(), 1)[1]
+    assert record.scores(survey).loc["survey", "relative_rmse"] == pytest.approx(theirs / naive)
+    beside = record.beside_professionals(survey)
+    assert set(beside["scored"]) == {28}
+    assert_allclose(beside.loc[["survey", "benchmark"], "rmse"], [theirs, naive])
+    assert beside.loc["benchmark", "later_relative_rmse"] == pytest.approx(later / theirs)
+    own = rmse(record.forecasts("short")["median"])[1]
+    assert beside.loc["short", "rmse"] == pytest.approx(own)
     assert "survey" not in core.evaluate(Y, models=["short"], horizon=5).scores(survey).index
+
+
+def test_a_survey_that_was_delayed_is_not_scored():
+    y = Y.set_axis(Y.index + 12 * 27)
+    quarters = pd.period_range("1995Q1", "1996Q4", freq="Q")
+    survey = pd.DataFrame(2.0, quarters, FORECASTS)
+    made = core.evaluate(y, models=["short"]).professionals(survey).dropna()
+    assert len(made) == 7
+    assert pd.Period("1995-12") not in made.index
 
 
 def test_missing_outcomes_are_not_scored_and_short_or_annual_series_work():
