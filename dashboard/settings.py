@@ -53,6 +53,7 @@ class Settings(BaseSettings):
     bls_url: HttpUrl | None = None
     philadelphia_url: HttpUrl | None = None
     cleveland_url: HttpUrl | None = None
+    newyork_url: HttpUrl | None = None
     ecb_url: HttpUrl | None = None
     eurostat_url: HttpUrl | None = None
     imf_url: HttpUrl | None = None

@@ -89,6 +89,12 @@ class PublisherServer(FredServer):
         rows = [[day, x / 100, 0.0, x / 100] for day, x in (self.values / 50).items()]
         return workbook("Expected Inflation", [headings, *rows])
 
+    def _newyork(self, *_):
+        ahead = [f"Median {n}-year ahead expected inflation rate" for n in ("one", "three", "five")]
+        rows = [[int(month), *[x / 50] * 3, 9.0] for month, x in self._months("%Y%m")]
+        headings = ["", *ahead, "Median point prediction one-year ahead inflation rate"]
+        return workbook("Inflation expectations", [["Simulated"], [], [], headings, *rows])
+
     def _philadelphia(self, name, _):
         levels = {pd.Period(quarter): x for quarter, x in self._quarters("%YQ%q")}
         if name == "PQvQd.xlsx":

@@ -30,6 +30,8 @@ BOARD = "Federal Reserve Board"
 EIA = "U.S. Energy Information Administration"
 CLEVELAND = "Federal Reserve Bank of Cleveland"
 PHILADELPHIA = "Federal Reserve Bank of Philadelphia"
+NEW_YORK = "Survey of Consumer Expectations, © Federal Reserve Bank of New York"
+ST_LOUIS = "Federal Reserve Bank of St. Louis"
 ECB = "European Central Bank and Eurostat"
 EUROSTAT = "Eurostat"
 NATIONAL_OFFICE = "The national statistics office"
@@ -107,12 +109,21 @@ EXPECTATIONS = (
         "University of Michigan, Surveys of Consumers",
         "rate",
     ),
-    Entry(
-        "T5YIFR",
-        "five-year forward breakeven",
-        "Breakeven: CPI, 5 to 10 years ahead",
-        "Federal Reserve Bank of St. Louis",
-        "rate",
+    *(
+        Entry(id, "New York Fed survey", f"New York Fed survey: prices, {when}", NEW_YORK, "rate")
+        for id, when in (
+            ("SCE1YR", "next year"),
+            ("SCE3YR", "2 to 3 years ahead"),
+            ("SCE5YR", "4 to 5 years ahead"),
+        )
+    ),
+    *(
+        Entry(id, f"{name} breakeven", f"Breakeven: CPI, {when}", ST_LOUIS, "rate")
+        for id, name, when in (
+            ("T5YIE", "five-year", "next 5 years"),
+            ("T10YIE", "ten-year", "next 10 years"),
+            ("T5YIFR", "five-year forward", "5 to 10 years ahead"),
+        )
     ),
 )
 

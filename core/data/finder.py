@@ -102,9 +102,12 @@ class Finder:
         with blaming("bills"):
             return self.series(id, units="rate")
 
+    def workbook_files(self) -> Files:
+        return _stamped(self.library.workbooks().values())
+
     def survey_indexes(self) -> list[SurveyIndex]:
         """The price indexes whose professional forecasts are at hand."""
-        in_folder = self.remembered(_indexes_in, _stamped(self.library.workbooks().values()))
+        in_folder = self.remembered(_indexes_in, self.workbook_files())
         return [i for i in PRICES_OF if i in in_folder or self.is_supplied(f"survey:{i}")]
 
     def survey(self, index: Any, prices: PriceSeries | None = None) -> pd.DataFrame:
@@ -112,14 +115,13 @@ class Finder:
 
         def from_folder() -> pd.DataFrame:
             realised = prices or (index in PRICES_OF and self.library.local(PRICES_OF[index]))
-            workbooks = _stamped(self.library.workbooks().values())
-            return self.remembered(_survey_in, workbooks, index, realised or None)
+            return self.remembered(_survey_in, self.workbook_files(), index, realised or None)
 
         return self.supplied_or(f"survey:{index}", pd.DataFrame, from_folder)
 
     def survey_forecasts(self, indexes: tuple[SurveyIndex, ...]) -> tuple[Any, pd.DataFrame]:
         """The data folder's forecasts of the first of these indexes that it has."""
-        return self.remembered(_forecasts_in, _stamped(self.library.workbooks().values()), indexes)
+        return self.remembered(_forecasts_in, self.workbook_files(), indexes)
 
     def survey_of(self, series: PriceSeries | None) -> pd.DataFrame | None:
         """The professionals' forecasts of this very index, if they are at hand."""
@@ -186,17 +188,17 @@ def _stamped(paths: Iterable[Path]) -> Files:
     return tuple((path, facts.st_mtime_ns + facts.st_ctime_ns) for path, facts in found)
 
 
-def _by_name(workbooks: Files) -> dict[str, Path]:
+def by_name(workbooks: Files) -> dict[str, Path]:
     return {Path(path).name: Path(path) for path, _ in workbooks}
 
 
 def _indexes_in(workbooks: Files) -> tuple[SurveyIndex, ...]:
-    return available_indexes(_by_name(workbooks))
+    return available_indexes(by_name(workbooks))
 
 
 def _survey_in(workbooks: Files, index: SurveyIndex, prices: PriceSeries | None) -> pd.DataFrame:
-    return survey_table(_by_name(workbooks), index, prices)
+    return survey_table(by_name(workbooks), index, prices)
 
 
 def _forecasts_in(workbooks: Files, indexes: tuple[SurveyIndex, ...]) -> tuple[Any, pd.DataFrame]:
-    return forecasts_in(_by_name(workbooks), indexes)
+    return forecasts_in(by_name(workbooks), indexes)

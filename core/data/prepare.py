@@ -46,6 +46,8 @@ class PreparedData:
     omissions: tuple[str, ...] = ()
     """Why a companion is missing, and how to get it."""
     _earlier: pd.Series | None = None
+    _credits: dict[str, str] = field(default_factory=dict)
+    """The part of `source` that names each companion."""
 
     @functools.cached_property
     def changes(self) -> pd.DataFrame:
@@ -127,21 +129,22 @@ def _with_companions(
     """Core is cut, adjusted and averaged as the headline is."""
     request, frequency = data.request, periods.frequency_of(data.y.index)
     alike = replace(request, frequency=frequency, end=str(data.y.index[-1]))
-    companions, sources, earlier = {}, [data.source], None
+    companions, credits, earlier = {}, {}, None
     if (core := found["core"]) is not None:
         try:
             with blaming("core"):
                 companions["core"] = _from_prices(alike, alike.holding(series=core)).y
             # A publisher that the headline has named needs no second mention.
             same = core.source.partition(",")[0] == data.source.partition(",")[0]
-            sources.append(f"core: {core.id if same else core.source or core.title}")
+            credits["core"] = f"; core: {core.id if same else core.source or core.title}"
         except InputError as error:
             if request.subject != "forecast" or any(getattr(request, n) for n in CORE_OPTIONS):
                 raise InputError(f"Core inflation cannot be used. {error}", "core") from None
             omissions += (f"Core inflation is left out. {error}",)
     if (survey := found.get("survey")) is not None:
         companions["survey"] = survey
-        sources += filter(None, [survey.attrs.get("source", "").partition(" (")[0]])
+        if publisher := survey.attrs.get("source", "").partition(" (")[0]:
+            credits["survey"] = f"; {publisher}"
     if (release := found.get("earlier")) is not None:
         with blaming("earlier"):
             earlier = _from_prices(alike, alike.holding(series=release)).y
@@ -151,7 +154,8 @@ def _with_companions(
     return replace(
         data,
         _found=replace(data._found, **dict.fromkeys(CORE_OPTIONS) | held),
-        source="; ".join(sources),
+        source=data.source + "".join(credits.values()),
+        _credits=credits,
         companions=companions,
         omissions=omissions,
         _earlier=earlier,

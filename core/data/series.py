@@ -44,6 +44,10 @@ class PriceSeries:
     rate_span: RateSpan | None = None
     """What rates are known to be: annualised log changes on the 'period' before, or published
     percent changes on the 'year' before."""
+    month_ends: pd.Series | None = None
+    """For daily or weekly rates, whose `values` are monthly means: the last of each month."""
+    last_day: str | None = None
+    """The date of the last of those."""
 
     _KEYED_ONCE: ClassVar[bool] = True  # See core/runtime/cache_keys.py.
 

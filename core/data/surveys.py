@@ -100,12 +100,37 @@ def forecasts_in(
     contents = _contents(workbooks)
     index = next((i for i in indexes for own, _, _ in contents.surveys if own == i), indexes[0])
     table, files = _forecast_table(contents, index)
-    if found := [(name, rates) for own, name, rates in contents.ten_years if own == index]:
-        name, rates = max(found, key=lambda each: each[1].index[-1])
+    if found := _ten_years(contents, index):
+        name, rates = found
         table[TEN_YEARS] = rates.set_axis(rates.index - 1)
         files.append(name)
     table.attrs = {"source": _source(files)}
     return index, table
+
+
+def expected_rates(
+    workbooks: Mapping[str, bytes | Path],
+) -> tuple[dict[tuple[SurveyIndex, int], pd.Series], list[str]]:
+    """By index and years ahead, on the surveys' own quarters; and why any workbook was left out.
+
+    One year is the four quarters after the survey's own. Each series has its `source` in `attrs`.
+    """
+    contents, found = _contents(workbooks), {}
+    for index in _VARIABLE:
+        if any(own == index for own, _, _ in contents.surveys):
+            table, files = _forecast_table(contents, index)
+            year = table[FORECASTS[1:]].mean(axis=1, skipna=False)
+            found[index, 1] = year.set_axis(year.index + 1)
+            found[index, 1].attrs = {"source": _source(files)}
+        if newest := _ten_years(contents, index):
+            found[index, 10] = newest[1].copy()
+            found[index, 10].attrs = {"source": _source([newest[0]])}
+    return {key: rates for key, rates in found.items() if rates.count()}, contents.skipped
+
+
+def _ten_years(contents: _Contents, index: SurveyIndex) -> tuple[str, pd.Series] | None:
+    found = [(name, rates) for own, name, rates in contents.ten_years if own == index]
+    return max(found, key=lambda each: each[1].index[-1], default=None)
 
 
 def _forecast_table(contents: _Contents, index: SurveyIndex) -> tuple[pd.DataFrame, list[str]]:

@@ -19,6 +19,7 @@ from core.periods import in_words, listed
 from core.runtime import work
 
 SURVEY = "survey"
+EXPECTATIONS = "expectations"
 SECTORS = "sectors"
 _EXTRA_IDS = ("EXPINF1YR", "EXPINF10YR")
 # The PCE sectors can do without this split of housing and utilities.
@@ -95,7 +96,7 @@ def update_data(
     api_key: str | None = None,
     as_of: str | date | None = None,
 ) -> Update:
-    """Download and save what is named: ids, countries, "survey", "sectors" or "components".
+    """Download and save what is named: ids, countries, or groups such as "survey".
 
     With no names, that is the usual series, the bundled ones, the survey and what the folder
     holds. One failure does not stop the rest, unless it would befall them all: being offline, a
@@ -123,6 +124,8 @@ def _named(library: Library, names: Sequence[str]) -> dict[str, bool]:
     # Headline and core come in the sectors' file, and must be of the same release.
     sectors = [*(entry.id for entry in catalogue.SECTORS), "PCEPI", "PCEPILFE"]
     groups = {SURVEY: [*philadelphia.WORKBOOKS], SECTORS: sectors}
+    surveyed = [f"Mean_{variable}_Level.xlsx" for variable in ("CPI", "CPI10", "PCE", "PCE10")]
+    groups[EXPECTATIONS] = [*surveyed, *(entry.id for entry in catalogue.EXPECTATIONS)]
     groups |= {name.lower(): [name] for name in (*philadelphia.WORKBOOKS, cpi_detail.NAME)}
     found = [groups.get(name.strip().lower(), [library.id_of(name)]) for name in names]
     return {id: len(ids) == 1 or id not in _OPTIONAL_IDS for ids in found for id in ids}

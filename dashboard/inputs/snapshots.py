@@ -42,6 +42,8 @@ class _Snapshot(BaseModel):
     frequency: periods.Frequency
     start: str
     values: _Values | None = None
+    month_ends: _Values | None = None
+    last_day: Annotated[str, Field(pattern=r"^\d{4}(-\d\d){1,2}$")] | None = None
     columns: dict[_Sentence, _Values] = Field({}, max_length=50)
 
 
@@ -93,6 +95,9 @@ def encode(data: Data) -> dict[str, Any]:
         facts |= {"notes": list(data.notes), "units": data.units, "values": _listed(data.values)}
         facts |= {"read_with": data.read_with} if data.read_with else {}
         facts |= {"rate_span": data.rate_span} if data.rate_span else {}
+        if data.month_ends is not None:
+            facts["month_ends"] = _listed(data.month_ends.reindex(index))
+            facts["last_day"] = data.last_day
     elif isinstance(data, Components):
         index, facts = data.prices.index, _of_components(data)
     else:
@@ -155,7 +160,8 @@ def decode(raw: object) -> Data:
     if isinstance(raw, dict) and "components" in raw:
         return _components(_validated(_Components, raw))
     saved = _validated(_Snapshot, raw)
-    lengths = {len(values) for values in (saved.values, *saved.columns.values()) if values}
+    lists = (saved.values, saved.month_ends, *saved.columns.values())
+    lengths = {len(values) for values in lists if values}
     if len(lengths) != 1:
         raise _damaged("values")
     first = periods.parse_period(saved.start, saved.frequency, "start")
@@ -164,6 +170,8 @@ def decode(raw: object) -> Data:
         values = pd.Series(saved.values, index, dtype=float)
         notes = tuple(saved.notes)
         about: Any = saved.units, saved.source, notes, saved.read_with, saved.rate_span
+        if saved.month_ends is not None:
+            about += pd.Series(saved.month_ends, index, dtype=float), saved.last_day
         return PriceSeries(saved.id, saved.title, values, *about)
     table = pd.DataFrame(saved.columns, index, dtype=float)
     table.attrs = {"title": saved.title, "source": saved.source, "notes": tuple(saved.notes)}

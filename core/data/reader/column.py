@@ -33,6 +33,9 @@ class Reading:
     values: pd.Series
     notes: list[str] = field(default_factory=list)
     fault: InputError | None = None
+    month_ends: pd.Series | None = None
+    """Of daily or weekly values: each month's last, and below the date of the last of all."""
+    last_day: str | None = None
 
 
 @dataclass(eq=False)
@@ -118,7 +121,7 @@ class Column:
             if _is_within_months(stamps):
                 reading.fault = date_typos.months_taken_for_days(self.label, stamps)
                 self._drop_repeats(reading, pd.Index(stamps, tupleize_cols=False))
-                _average_to_months(reading, max(stamps))
+                _average_to_months(reading, list(dict.fromkeys(stamps)))
             else:
                 self._drop_repeats(reading, index)
         if not reading.values.index.is_monotonic_increasing:
@@ -172,7 +175,11 @@ def _is_within_months(stamps: tuple[Stamp, ...]) -> bool:
     return len(days) > 2 and bool(np.median(np.diff(days)) <= 17)
 
 
-def _average_to_months(reading: Reading, last: Stamp) -> None:
+def _average_to_months(reading: Reading, stamps: list[Stamp]) -> None:
+    order = sorted(range(len(stamps)), key=lambda i: stamps[i][1:])
+    last = stamps[order[-1]]
+    reading.month_ends = periods.complete(reading.values.iloc[order].groupby(level=0).last())
+    reading.last_day = f"{last.year}-{last.part:02}" + f"-{last.day:02}" * bool(last.day)
     reading.values = reading.values.groupby(level=0).mean()
     note = "Daily or weekly values were averaged over each month"
     if last.day < 22:

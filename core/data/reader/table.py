@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import PurePath
 from typing import get_args
@@ -64,8 +64,11 @@ class Table:
         source = f"File {self.name}" if self.name else "Pasted cells"
         label = chosen.label
         every_note = (*self.notes, *notes)
-        values = values.rename(label)
-        return PriceSeries(label, label, values, kind, source, every_note, rate_span=span)
+        as_written = kind == "rate" and values.dropna().equals(reading.values.dropna())
+        series = PriceSeries(label, label, values.rename(label), kind, source, every_note, {}, span)
+        if as_written and reading.month_ends is not None:
+            return replace(series, month_ends=reading.month_ends, last_day=reading.last_day)
+        return series
 
     def frame(self) -> pd.DataFrame:
         """All the series of the most common frequency, as written, under their labels."""

@@ -12,7 +12,17 @@ import pandas as pd
 from cachetools import TTLCache
 
 from core.data import catalogue
-from core.data.sources import bea, bls, cleveland, history, philadelphia, routes, sdmx, service
+from core.data.sources import (
+    bea,
+    bls,
+    cleveland,
+    history,
+    new_york,
+    philadelphia,
+    routes,
+    sdmx,
+    service,
+)
 from core.data.sources.bundle import bundled_series
 from core.data.sources.fred import Fred
 from core.data.sources.fred_file import FredFile, Provenance, csv_of, now
@@ -42,6 +52,7 @@ _SERVICES = {
     "bls": _Service("BLS", catalogue.BLS, "its public data API"),
     "philadelphia": _Service("The Philadelphia Fed", philadelphia.PUBLISHER, "its website"),
     "cleveland": _Service("The Cleveland Fed", catalogue.CLEVELAND, "its website"),
+    "newyork": _Service("The New York Fed", catalogue.NEW_YORK, "its website"),
     "ecb": _Service("The ECB", catalogue.ECB, "the ECB Data Portal"),
     "eurostat": _Service("Eurostat", catalogue.EUROSTAT, "its data API"),
     "imf": _Service("The IMF", "International Monetary Fund", "its data API", _SLOW),
@@ -176,7 +187,9 @@ class Publishers:
             first = bundled_series()["CPIAUCSL"].values.index[-1].year - bls.YEARS_A_REQUEST + 1
             return self.from_bls(tuple(routes.BLS.values()), first).get(code)
         else:
-            fetch = functools.partial(cleveland.fetch, connection)
+            fetch = functools.partial(
+                (new_york if key == "newyork" else cleveland).fetch, connection
+            )
         return self._once(key, file, fetch).get(code)
 
     def _once(self, account: Hashable, question: Hashable, ask: Callable[[], Value]) -> Value:

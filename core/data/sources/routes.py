@@ -39,6 +39,7 @@ BLS = {
     "UNRATE": "LNS14000000",
 }
 _CLEVELAND = {"EXPINF1YR": "1", "EXPINF10YR": "10"}
+NEW_YORK = {"SCE1YR": "1", "SCE3YR": "3", "SCE5YR": "5"}
 # Their long histories are quarterly, which the BIS would spread over months.
 _QUARTERLY_COUNTRIES = ("AUS", "NZL")
 
@@ -51,6 +52,7 @@ def _routes() -> dict[str, list[Route]]:
         for id, code in codes.items()
     }
     found |= {entry.id: [Route("bea", entry.id)] for entry in SECTORS}
+    found |= {id: [Route("newyork", years)] for id, years in NEW_YORK.items()}
     for place in ("DE", "FR", "IT"):
         id = f"CP0000{place}M086NEST"
         ecb = Route("ecb", f"M.{place}.N.000000.4D0.INX")

@@ -27,6 +27,7 @@ ADDRESSES = {
     "bls": "https://api.bls.gov/publicAPI/v1/timeseries/data",
     "philadelphia": "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data",
     "cleveland": "https://www.clevelandfed.org/-/media/files/webcharts/inflationexpectations",
+    "newyork": "https://www.newyorkfed.org/medialibrary/interactives/sce/sce/downloads/data",
     "ecb": "https://data-api.ecb.europa.eu/service/data",
     "eurostat": "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1/data",
     "imf": "https://api.imf.org/external/sdmx/3.0/data/dataflow",

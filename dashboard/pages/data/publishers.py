@@ -25,6 +25,12 @@ _PUBLISHERS = (
         "Cite doi 10.26509/frbc-infexp. Accounts of its licence differ: CC BY-SA 4.0, or "
         "non-commercial use only.",
     ),
+    (
+        "New York Fed",
+        "The Survey of Consumer Expectations",
+        "Free reuse, with the attribution and disclaimer in its workbook's License sheet. The Bank "
+        "disclaims any responsibility for this analysis of its data.",
+    ),
     ("European Central Bank", "The euro area's HICP", "Free reuse, credited and unaltered."),
     ("Eurostat", "The HICP", "Reuse with credit, stating any changes."),
     (

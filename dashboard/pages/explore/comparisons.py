@@ -20,7 +20,7 @@ from dashboard.inputs.page_data import PageData, chosen_data
 from dashboard.inputs.series_view import SAMPLE_SETTINGS
 from dashboard.pages.explore.fits import chosen_fit
 from dashboard.pages.explore.robust import robust_trend
-from dashboard.pages.explore.view import ExploreView
+from dashboard.pages.explore.view import OVERLAYS, ExploreView
 from dashboard.panels import recipes
 from dashboard.panels.trend import filtered_trend
 
@@ -29,13 +29,7 @@ _DEFINE_A_RUN = (
     *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
 )
 _USUAL = ExploreView().settings()
-_COLOURS = dict(
-    zip(
-        ("EXPINF1YR", "EXPINF10YR", "MICH", "T5YIFR"),
-        (theme.SKY, theme.GOLD, theme.MUTED, theme.INK),
-        strict=True,
-    )
-)
+_COLOURS = dict(zip(OVERLAYS, (theme.SKY, theme.GOLD, theme.MUTED, theme.INK), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from core.data.catalogue import EXPECTATIONS
+from core.data.catalogue import title_of
 from core.models.als import AdaptiveLeastSquares
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
@@ -19,6 +19,7 @@ SOURCES = {
     "noise": "Future noise",
     "nsr": "The NSR itself (Gaussian errors only)",
 }
+OVERLAYS = ("EXPINF1YR", "EXPINF10YR", "MICH", "T5YIFR")
 _CHANGING = {"errors": ("changing",)}
 
 
@@ -60,8 +61,8 @@ class ExploreView(ModelView):
     ).field(False)
     compare: tuple[str, ...] = Ticks(
         "Market and survey expectations",
-        "Downloaded from FRED unless they are in the data folder.",
-        options={entry.id: entry.title for entry in EXPECTATIONS},
+        "Downloaded from FRED unless they are in the data folder. The Expectations page has more.",
+        options={id: title_of(id) for id in OVERLAYS},
         group="Compare",
     ).field(())
     pinned: str = Control("The pinned run").field("")

@@ -26,6 +26,7 @@ SERVED = {
     "bls": ("CPIAUCSL", "Bureau of Labor Statistics", None),
     "philadelphia": ("Mean_CPI_Level.xlsx", "Philadelphia", None),
     "cleveland": ("EXPINF10YR", "Cleveland", None),
+    "newyork": ("SCE3YR", "New York", None),
     "ecb": ("HICP_EA_SA", "European Central Bank", None),
     "eurostat": ("HICP_EA", "Eurostat, through its", "/ecb/"),
     "imf": ("New Zealand", "International Monetary Fund", None),
@@ -67,7 +68,9 @@ def test_a_good_reply_is_saved_and_credits_who_served_it(make, publishers, servi
     if service != "philadelphia":
         series = core.load(id, saved.path.parent)
         assert publisher in series.source
-        expected = publishers.values.to_period("M") / (50 if service == "cleveland" else 1)
+        expected = publishers.values.to_period("M") / (
+            50 if service in ("cleveland", "newyork") else 1
+        )
         if service == "imf":
             expected = expected.resample("Q").mean().round(3)
         np.testing.assert_allclose(series.values["2017":], expected["2017":], rtol=1e-11)
@@ -166,6 +169,7 @@ SHEET, HEADINGS = "Expected Inflation", ["Model Output Date", "10 year Expected 
         ("bls", bls_says("REQUEST_SUCCEEDED", "Year range has been reduced"), "fewer years"),
         ("philadelphia", workbook("x", [["YEAR", "QUARTER", "PCE2"], [2020, 1, 2]]), "another"),
         ("cleveland", workbook(SHEET, [HEADINGS, ["2026-01-01", 2.3]]), "fractions"),
+        ("newyork", workbook(SHEET, [HEADINGS, ["2026-01-01", 2.3]]), "without expected"),
         ("ecb", b"KEY,TIME_PERIOD,OBS_VALUE\nHICP.M.U2.ANR,2026-01,2.1\n", "has no data"),
         ("eurostat", b"<S:Fault><faultcode>150</faultcode></S:Fault>", "Eurostat sent an unread"),
         ("imf", IMF_HEADER + b"R,,,,\n", "has no data"),
