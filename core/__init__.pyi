@@ -2,6 +2,7 @@ from .data.basket import BasketRequest as BasketRequest
 from .data.basket import Components as Components
 from .data.basket import prepare_basket as prepare_basket
 from .data.basket.underlying import Underlying as Underlying
+from .data.expectations import ExpectationMeasure as ExpectationMeasure
 from .data.library import load as load
 from .data.prepare import prepare as prepare
 from .data.reader import read_table as read_table
@@ -13,6 +14,7 @@ from .data.surveys import read_survey_table as read_survey_table
 from .data.surveys import survey_table as survey_table
 from .data.vintages import read_vintages as read_vintages
 from .errors import InputError as InputError
+from .evaluation.expectations.study import expectations as expectations
 from .evaluation.forecast import forecast as forecast
 from .evaluation.outlook import outlook as outlook
 from .evaluation.run import evaluate as evaluate

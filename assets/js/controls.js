@@ -65,11 +65,14 @@ lab.controls = (() => {
     return Boolean(units) || !(lab.view.wiring.catalogued.includes(series) || series.startsWith("file:"));
   }
 
+  // A value that ends in a colon, as "file:" does, stands for all that begin with it.
+  const matches = (text) => (value) => (value.endsWith(":") ? text.startsWith(value) : text === value);
+
   function sync() {
     for (const [name, control] of visible()) {
       const conditions = Object.entries(control.onlyIf);
       const needed = name !== "units" || unitsInDoubt();
-      box(name).hidden = !needed || !conditions.every(([other, values]) => values.includes(lab.view.settings[other]));
+      box(name).hidden = !needed || !conditions.every(([other, values]) => values.some(matches(lab.view.settings[other])));
       box(name).classList.toggle("is-automatic", !lab.view.settings[name]);
       lab.status.setText(box(name).querySelector(".reading"), reading(name, control));
       const value = componentValue(name, control);

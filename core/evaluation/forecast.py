@@ -99,6 +99,14 @@ class Forecast:
                 rows[name] = [*self._in_percent(_five(member[-1, year])), weight]
         return pd.DataFrame(list(rows.values()), list(rows), [*BANDS, "weight"])
 
+    def source_of(self, data: PreparedData) -> str:
+        """The data's `source`, less any companion that is too old to be in today's pool."""
+        source, members = data.source, self.members().index
+        for companion, member in {"core": "core-trend", "survey": "survey"}.items():
+            if member not in members:
+                source = source.replace(data._credits.get(companion, ""), "")
+        return source
+
     def chances(self, levels: Sequence[float]) -> pd.DataFrame:
         """The probability that next year's change lies in each interval that `levels` mark."""
         year, present = self.sample.per_year - 1, self.members().index

@@ -34,9 +34,9 @@ def sentence(facts: dict[str, Any], doubt: str) -> str:
     if doubt:
         return f"The pool's forecast of {subject} is not to be trusted: {doubt}."
     return (
-        f"{subject[0].upper()}{subject[1:]} is forecast at {_rate(year['median'])} "
+        f"{subject[0].upper()}{subject[1:]} is forecast at {rate_in_words(year['median'])} "
         f"{'in' if per_year == 1 else 'over the year to'} {periods.in_words(origin + per_year)} "
-        f"(90% range {_rate(year['q05'])} to {_rate(year['q95'])})"
+        f"(90% range {rate_in_words(year['q05'])} to {rate_in_words(year['q95'])})"
         f"{_change(facts['change'], year['median'], origin)}{_fared(facts['record'], per_year)}."
     )
 
@@ -48,7 +48,7 @@ def _change(change: dict[str, Any], median: float, origin: pd.Period) -> str:
     when = f"a {periods.UNIT[periods.frequency_of(origin)]} earlier"
     if (since := pd.Period(change["since"])) != origin - 1:
         when = f"on the data to {periods.in_words(since)}"
-    if (before := _rate(change["previous"])) == _rate(median):
+    if (before := rate_in_words(change["previous"])) == rate_in_words(median):
         return f", the same as {when}"
     moves = pd.Series({name: change[name] for name in CAUSES}).dropna()
     moves *= math.copysign(1, change["total"])
@@ -79,8 +79,8 @@ def cautions(year: pd.Series, members: pd.DataFrame) -> list[str]:
     low, high = members["median"].agg(["min", "max"])
     if high > members["q95"].min() and low < members["q05"].max():
         found.append(
-            f"The members disagree: their medians run from {_rate(low)} to {_rate(high)}, beyond "
-            "one another's 90% ranges."
+            f"The members disagree: their medians run from {rate_in_words(low)} to "
+            f"{rate_in_words(high)}, beyond one another's 90% ranges."
         )
     return found
 
@@ -129,5 +129,5 @@ def _table(title: str, rows: dict[str, dict[str, Any]]) -> str:
     return table.to_string(float_format="{:z,.2f}".format, na_rep="-", col_space=8)
 
 
-def _rate(value: float) -> str:
+def rate_in_words(value: float) -> str:
     return f"{value:z,.1f}%".replace("-", "−")

@@ -13,6 +13,7 @@ from dashboard.cli import terminal
 from dashboard.cli.commands import Group, server_options
 from dashboard.cli.data import data
 from dashboard.cli.evaluate import evaluate
+from dashboard.cli.expectations import expectations
 from dashboard.cli.forecast import forecast
 from dashboard.cli.report import report
 from dashboard.cli.serving import start_server
@@ -69,6 +70,7 @@ def fit(context: click.Context) -> None:
 
 root.add_command(forecast)
 root.add_command(underlying)
+root.add_command(expectations)
 root.add_command(fit)
 root.add_command(data)
 root.add_command(evaluate)

@@ -121,12 +121,12 @@ class Plot:
     def intervals(
         self, name: str, frame: pd.DataFrame, colour: str, inner: pd.DataFrame | None = None
     ) -> None:
-        """For each label a row: a dot at `estimate`, on a stroke from `lower` to `upper`."""
+        """For each label a row: a dot at `estimate`, on any stroke from `lower` to `upper`."""
         self._sideways = True
         self.layout |= {"scattermode": "group", "scattergap": 0.55}
         dots = {"mode": "markers", "offsetgroup": plain(name)}
         for label, band, width in ((f"{name}, band", frame, 2), (f"{name}, inner band", inner, 8)):
-            if band is not None:
+            if band is not None and "lower" in band:
                 stroke = {"color": colour, "thickness": width, "width": 0, "symmetric": False}
                 style = dots | {"error_y": stroke, "marker": {"opacity": 0}, "hoverinfo": "skip"}
                 self._add(Trace.of(label, band["lower"], style, band["upper"]), None)

@@ -2,6 +2,7 @@
 
 from dashboard.pages.briefing.page import PAGE as BRIEFING
 from dashboard.pages.data.page import PAGE as DATA
+from dashboard.pages.expectations.page import PAGE as EXPECTATIONS
 from dashboard.pages.explore.page import PAGE as EXPLORE
 from dashboard.pages.learning.page import PAGE as LEARNING
 from dashboard.pages.real_rate.page import PAGE as REAL_RATE
@@ -13,4 +14,4 @@ from dashboard.pages.surveys.page import PAGE as SURVEYS
 from dashboard.pages.volatility.page import PAGE as VOLATILITY
 
 _MENU = (EXPLORE, BRIEFING, SECTORS, VOLATILITY, REGIMES, REAL_RATE, LEARNING, SURVEYS, RECORD)
-PAGES = {page.name: page for page in (*_MENU, DATA, SEMINAR)}
+PAGES = {page.name: page for page in (*_MENU, EXPECTATIONS, DATA, SEMINAR)}

@@ -1,9 +1,10 @@
 """The pool's settings and the forecast record, which the Record and Briefing pages share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from core.errors import blaming
+from core.evaluation.forecast import Forecast
 from core.evaluation.record import PoolRule, Record
 from core.evaluation.run import evaluate
 from dashboard.framework.ask import Ask
@@ -49,6 +50,12 @@ def pool_data(view: PoolView, ask: Ask, **changes: Any) -> PageData:
             core = PageFinder(ask).series(view.core)
     survey = None if view.survey else False
     return chosen_data(view, ask, subject="forecast", core=core, survey=survey, **changes)
+
+
+def crediting(data: PageData, forecast: Forecast) -> PageData:
+    """For what rests on today's pool alone, and not on its record."""
+    source = data.source.replace(data.prepared.source, forecast.source_of(data.prepared))
+    return data if source == data.source else replace(data, source=source)
 
 
 def record_so_far(

@@ -19,6 +19,7 @@ from dashboard.inputs.page_data import PageData
 from dashboard.pages.briefing import learned
 from dashboard.pages.briefing.view import BriefingView, briefing_data, chosen_forecast
 from dashboard.panels.headline import newest_period_tile, past_year_tile
+from dashboard.panels.record import crediting
 
 _LATEST_PERIODS = 4
 
@@ -29,6 +30,7 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
         yield from learned.overview(view, data, ask)
         return
     forecast = chosen_forecast(view, data, ask)
+    with_past, data = data, crediting(data, forecast)
     # The forecast takes a moment and its record some seconds, so the record follows.
     record, error = ask.in_background(_record_and_error, forecast) or (None, None)
     yield "headline", _headline(forecast, record, error, data, _offers(view, forecast, ask))
@@ -42,7 +44,7 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
     if record is not None and len(scores := record.by_period()):
         whole = record.scores().loc[[POOL]].set_axis([f"All since {record.origins[0].year}"])
         shown = pd.concat([scores.iloc[-_LATEST_PERIODS:], whole])
-        yield "fared", tables.periods_table(shown, POOL, "year, on revised data", data)
+        yield "fared", tables.periods_table(shown, POOL, "year, on revised data", with_past)
 
 
 def _record_and_error(forecast: Forecast) -> tuple[Record | None, float]:

@@ -52,12 +52,14 @@ class Reading:
     seasonal: bool = False
     chart: Chart | None = None
     data: snapshots.Data | None = None
+    expects: bool = False
+    """Whether it is a measure of expectations, which opens on their page."""
 
     def offer(self) -> dict[str, Any] | None:
         """What the browser keeps. The same numbers get the same id on anyone's computer."""
         if self.data is None:
             return None
-        snapshot = snapshots.encode(self.data)
+        snapshot = snapshots.encode(self.data) | ({"expects": True} if self.expects else {})
         numbers = [snapshot.get(key) for key in ("start", "units", "values", "columns")]
         numbers += [snapshot[key] for key in ("components", "aggregates") if key in snapshot]
         digest = hashlib.sha256(orjson.dumps(numbers)).hexdigest()[:12]
@@ -68,7 +70,7 @@ def understand(
     files: list[dict[str, str]], holds: str, choices: Mapping[str, Any], library: Library
 ) -> Reading:
     """`choices` are the user's corrections; None leaves a matter to the reader."""
-    reading = Reading()
+    reading = Reading(expects=holds == "expectations")
     try:
         if len(files) > _MOST_FILES.get(holds, 1):
             raise InputError(
@@ -100,6 +102,7 @@ def _bytes_of(file: dict[str, str]) -> bytes:
 
 def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]) -> None:
     request = DataRequest(**{key: value for key, value in choices.items() if value})
+    request = replace(request, units="rate") if reading.expects else request
     table = read_file(content, name, request)
     labels = [column.label for column in table.columns]
     reading.columns = {label: label for label in labels[:_MOST_OPTIONS]}
@@ -112,8 +115,9 @@ def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[s
     y = series.inflation()
     units = _UNITS[series.rate_span or series.units]
     reading.facts = f"{series.title}: {units}, {_extent(series.values)}"
-    reading.notes, reading.cautions = series.notes, cautions_on(y, y.attrs)
-    reading.seasonal = is_seasonal(y)
+    reading.notes = series.notes
+    if not reading.expects:
+        reading.cautions, reading.seasonal = cautions_on(y, y.attrs), is_seasonal(y)
     reading.chart, reading.data = _series_chart(series), series
 
 

@@ -34,7 +34,7 @@ _CORRECTIONS = {
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
 }
 _CHOICES = ("column", "units", *_CORRECTIONS, "encoding")
-_UNUSED = {"surveys": _CHOICES[1:], "components": ("column",)}
+_UNUSED = {"expectations": ("units",), "surveys": _CHOICES[1:], "components": ("column",)}
 
 
 def _radio(id: str, options: dict[str, str]) -> Component:
@@ -49,7 +49,7 @@ def _dropdown(id: str, options: dict[str, str]) -> Component:
 
 def cards() -> list[Component]:
     kinds = {"series": "A price series", "components": "Components", "surveys": "Survey forecasts"}
-    holds = _radio("upload-holds", kinds)
+    holds = _radio("upload-holds", kinds | {"expectations": "Expectations"})
     weights = dcc.Upload(
         html.Button("Choose their weights, or drop them here", type="button"),
         id="upload-weights",
