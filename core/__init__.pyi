@@ -8,6 +8,7 @@ from .data.prepare import prepare as prepare
 from .data.reader import read_table as read_table
 from .data.real_rate import bundled_bill_rate as bundled_bill_rate
 from .data.real_rate import ex_post_real_rate as ex_post_real_rate
+from .data.regressor import Regressor as Regressor
 from .data.request import DataRequest as DataRequest
 from .data.series import PriceSeries as PriceSeries
 from .data.surveys import read_survey_table as read_survey_table
@@ -19,6 +20,8 @@ from .evaluation.forecast import forecast as forecast
 from .evaluation.outlook import outlook as outlook
 from .evaluation.run import evaluate as evaluate
 from .models.als import AdaptiveLeastSquares as AdaptiveLeastSquares
+from .models.als.taylor import TaylorRule as TaylorRule
+from .models.als.var import AdaptiveVAR as AdaptiveVAR
 from .models.als_sv import AdaptiveLeastSquaresSV as AdaptiveLeastSquaresSV
 from .models.learning import Learning as Learning
 from .models.muc import MartingaleUC as MartingaleUC

@@ -65,6 +65,12 @@ def doubts_about(
     )
 
 
+def is_uninformative(sample: Sample, lower: float, upper: float) -> bool:
+    """Whether a range for the coming year is wider than all that could be believed."""
+    low, high = _believable(sample)
+    return not upper - lower <= high - low
+
+
 def _believable(sample: Sample) -> tuple[float, float]:
     """The range of all yearly averages and of the last half year, which may begin a lasting move.
 

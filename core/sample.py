@@ -13,9 +13,10 @@ from core.cautions import cautions_on
 from core.errors import InputError
 from core.periods import Frequency, PeriodLike
 
-Subject = Literal["inflation", "real-rate", "surveys", "with-core", "forecast"]
-"""What a model can be fitted to. The last two are inflation with companions: "with-core" needs its
-core, and "forecast" takes its core and the professionals' survey where they are at hand."""
+Subject = Literal["inflation", "real-rate", "surveys", "with-core", "forecast", "policy"]
+"""What a model can be fitted to. Three are inflation with companions: "with-core" needs its core,
+"forecast" takes its core and the professionals' survey where they are at hand, and "policy" needs a
+policy rate and a measure of slack."""
 
 FEWEST_OBSERVATIONS = 10
 LARGEST_RATE = 1e12

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 
 def series(values, freq="M", start="1960-01"):
@@ -27,6 +28,15 @@ def switching(n=240, seed=0, slope=0.0, freq="M", gaps=()):
         values[t] += slope * values[t - 1]
     values[list(gaps)] = np.nan
     return series(values, freq)
+
+
+def changing_rule(responses, seed=0, smoothing=0.8):
+    """Monthly inflation, slack and a rate that answers them by `responses` and by -1."""
+    rng, n = np.random.default_rng(seed), len(responses)
+    inflation, slack = lfilter([1], [1, -0.97], rng.standard_normal((2, n)) * [[0.4], [0.2]])
+    wanted = (1 - smoothing) * (responses * inflation - slack) + 0.2 * rng.standard_normal(n)
+    rate = lfilter([1], [1, -smoothing], wanted)
+    return series(3 + inflation), {"rate": series(8 + rate), "slack": series(5.5 + slack)}
 
 
 def lagged(y, order):

@@ -13,6 +13,7 @@ from core import periods
 from core.cautions import cautions_on
 from core.data.companions import Absent, find_core, find_earlier, find_survey
 from core.data.finder import SURVEYED, Finder
+from core.data.joining import Found, find_joined, join
 from core.data.library import local_library
 from core.data.published import published_changes
 from core.data.real_rate import BUNDLED_ID, ex_post_real_rate
@@ -40,7 +41,8 @@ class PreparedData:
     series: PriceSeries | None = None
     """What the rates were made from."""
     companions: dict[str, Any] = field(default_factory=dict)
-    """Beside a real rate: its `bill_rate` and its `inflation`. For a forecast: `core`, `survey`."""
+    """Beside a real rate: its `bill_rate` and its `inflation`. For a forecast: `core`, `survey`.
+    Any other series that the request names are under the names that a model's `fit` gives them."""
     _vintages: tuple[pd.Series, ...] = ()
     _unadjusted: PriceSeries | None = None
     omissions: tuple[str, ...] = ()
@@ -65,6 +67,11 @@ class PreparedData:
         return take_sample(rates, self.request.start, self.request.end).notes
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What forecasts take for granted about each regressor. They are among the `cautions`."""
+        return self.y.attrs.get("assumptions", ())
+
+    @property
     def history(self) -> pd.Series | list[pd.Series]:
         """For `core.evaluate`: the rates from the start on, in every vintage if so requested."""
         if self.request.start is None:
@@ -83,8 +90,12 @@ class PreparedData:
     def fit(self, model: Any) -> Any:
         """A companion series goes to a model whose `fit` has an argument of its name."""
         takes = inspect.signature(model.fit).parameters
+        for name, argument in (("regressors", "exog"), ("others", "others")):
+            if argument not in takes:
+                self.request.refuse(f"to {type(model).__name__}", name)
         companions = {name: values for name, values in self.companions.items() if name in takes}
-        return model.fit(self.y, start=self.request.start, end=self.request.end, **companions)
+        with blaming(exog="regressors"):
+            return model.fit(self.y, start=self.request.start, end=self.request.end, **companions)
 
     def as_python(self) -> str:
         """Like the request's, but with the data written out unless it is bundled or vintages."""
@@ -104,6 +115,9 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
         request.refuse(f"to {request.subject}", "vintages")
         return (_surveys if request.subject == "surveys" else _real_rate)(finder, request)
     data = _inflation(finder, request)
+    if data.series is not None and (joined := find_joined(finder, data.request, data.series)):
+        request.refuse("beside other series", *CORE_OPTIONS)
+        return finder.remembered(_with_joined, data, joined)
     if request.subject == "inflation" and not any(getattr(request, name) for name in CORE_OPTIONS):
         return data
     found, omissions = {}, []
@@ -121,6 +135,29 @@ def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
             found[name] = None
             omissions.append(str(absence))
     return finder.remembered(_with_companions, data, found, tuple(omissions))
+
+
+def _with_joined(data: PreparedData, found: Found) -> PreparedData:
+    y, companions, joined = join(data.y, data.request, found)
+    ids_by_source: dict[str, dict[str, None]] = {}
+    for series in joined:
+        ids_by_source.setdefault(series.source or series.title, {})[series.id] = None
+    # A copy or a download that the headline has described needs no second description.
+    described = "".join(data.source.partition(",")[1:])
+    credits = [
+        f"{', '.join(ids)}: {source.removesuffix(described)}"
+        for source, ids in ids_by_source.items()
+    ]
+    held: Any = {
+        name: each[0] if name in ("rate", "slack") else each for name, each in found.items()
+    }
+    return replace(
+        data,
+        _found=replace(data._found, **held),
+        y=y,
+        source="; ".join([data.source, *credits]),
+        companions=companions,
+    )
 
 
 def _with_companions(

@@ -1,5 +1,6 @@
 """Everything that decides which numbers a model sees, as one frozen value."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -9,20 +10,24 @@ import pandas as pd
 from core import source_code
 from core.data.reader import DateOrder, DecimalMark, FileUnits
 from core.data.real_rate import bundled_bill_rate
+from core.data.regressor import Regressor, as_regressor
 from core.data.series import PriceSeries
 from core.data.sources.bundle import bundled_series
-from core.errors import InputError, require_one_of
+from core.errors import InputError, blaming, require_one_of
 from core.periods import Frequency, PeriodLike, parse_span
 from core.runtime.cache_keys import key_of
 from core.sample import Subject
 
 FILE_OPTIONS = ("date_order", "decimal", "encoding", "rows")
 CORE_OPTIONS = ("core", "core_file", "core_column")
-_FLAGS = {"bridge": "no_bridge", "survey": "index"}
+MOST_JOINED = 8
+_FLAGS = {"bridge": "no_bridge", "survey": "index", "regressors": "regressor", "others": "with"}
 _SUBJECTS_OF = {
     "bills": ("real-rate",),
     "survey": ("surveys", "forecast"),
     "earlier": ("forecast",),
+    **dict.fromkeys(("regressors", "others"), ("inflation",)),
+    **dict.fromkeys(("rate", "slack"), ("policy",)),
     **dict.fromkeys(CORE_OPTIONS, ("inflation", "with-core", "forecast")),
 }
 
@@ -64,8 +69,23 @@ class DataRequest:
     """In `core_file`, or else in `file`. Both files are read with the same options."""
     earlier: PriceSeries | None = None
     """For a forecast: the release before this one, to tell revisions from news."""
+    regressors: Sequence[str | PriceSeries | Regressor] | None = None
+    """For `AdaptiveLeastSquares`. Text is read as `--regressor` reads it."""
+    others: Sequence[str | PriceSeries | Regressor] | None = None
+    """The variables of an `AdaptiveVAR`, after inflation."""
+    rate: str | PriceSeries | Regressor | None = None
+    """For a policy rule: the policy rate, by default FEDFUNDS."""
+    slack: str | PriceSeries | Regressor | None = None
+    """For a policy rule: the measure of slack, by default UNRATE."""
 
     def __post_init__(self) -> None:
+        for name in ("regressors", "others", "rate", "slack"):
+            with blaming(name):
+                object.__setattr__(self, name, _joined(name, getattr(self, name)))
+        if self.regressors:
+            self.refuse("together with --regressor", "others")
+        if self.vintages:
+            self.refuse("to vintages", "regressors", "others", "rate", "slack")
         parse_span(self.start, self.end, "monthly")
         if self.series is not None and self.file is not None:
             raise InputError("Both --series and --file are given; keep one of them.")
@@ -100,7 +120,12 @@ class DataRequest:
         if isinstance(self.bills, PriceSeries):
             given["bills"] = self.bills.id
         given["bridge"] = not self.bridge
-        return source_code.flags(**{_FLAGS.get(name, name): value for name, value in given.items()})
+        given |= {name: given[name]._as_text() for name in ("rate", "slack") if name in given}
+        if "others" in given:
+            given["others"] = ",".join(each._as_text() for each in given["others"])
+        repeated = [("--regressor", each._as_text()) for each in given.pop("regressors", ())]
+        named = {_FLAGS.get(name, name): value for name, value in given.items()}
+        return [*source_code.flags(**named), *(word for pair in repeated for word in pair)]
 
     def as_python(self) -> str:
         """Statements that leave the sample in `data`, after `import core, pandas as pd`."""
@@ -133,8 +158,22 @@ class DataRequest:
         return replace(self, **(found_by | data))
 
 
+def _joined(field: str, given: Any) -> Regressor | tuple[Regressor, ...] | None:
+    if given is None or field in ("rate", "slack"):
+        return None if given is None else as_regressor(given)
+    listed = given if isinstance(given, list | tuple) else [given]
+    if len(listed) > MOST_JOINED:
+        raise InputError(f"At most {MOST_JOINED} series can join inflation; name fewer.")
+    return tuple(map(as_regressor, listed)) or None
+
+
 def _written(value: object) -> str:
     """Bundled data is named; any other is written out, so that the lines run anywhere."""
+    if isinstance(value, Regressor):
+        fields = source_code.changed_fields(value).items()
+        return f"core.Regressor({', '.join(f'{name}={_written(each)}' for name, each in fields)})"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_written, value))}]"
     if _is_same(value, bundled_bill_rate()):
         return "core.bundled_bill_rate()"
     if isinstance(value, PriceSeries) and _is_same(value, bundled_series().get(value.id)):

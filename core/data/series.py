@@ -156,14 +156,17 @@ class PriceSeries:
             )
 
 
-def bridge_short_gaps(index: pd.Series) -> tuple[pd.Series, list[pd.Period]]:
+def bridge_short_gaps(
+    index: pd.Series, geometric: bool = True
+) -> tuple[pd.Series, list[pd.Period]]:
     missing = index.isna()
     if not missing.any():
         return index, []
     gap_length = missing.groupby((~missing).cumsum()).transform("sum")
-    geometric = np.exp(np.log(index).interpolate(limit_area="inside"))
-    filled = missing & (gap_length <= LONGEST_BRIDGED_GAP) & geometric.notna()
-    return index.mask(filled, geometric), list(index.index[filled])
+    between = (np.log(index) if geometric else index).interpolate(limit_area="inside")
+    between = np.exp(between) if geometric else between
+    filled = missing & (gap_length <= LONGEST_BRIDGED_GAP) & between.notna()
+    return index.mask(filled, between), list(index.index[filled])
 
 
 def average_complete_periods(values: pd.Series, frequency: Frequency) -> pd.Series:

@@ -4,6 +4,8 @@ from dataclasses import KW_ONLY, dataclass
 
 from core.models.als import AdaptiveLeastSquares
 from core.models.als.fixed_test import FixedTest
+from core.models.als.taylor import TaylorRule
+from core.models.als.var import AdaptiveVAR
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.learning import Learning
 from core.models.muc import MartingaleUC, StockWatsonUC
@@ -49,6 +51,8 @@ MODELS = {
     "sticky": Entry(
         StickyInformation, "Sticky", "Sticky information", inputs=("surveys",), in_record=False
     ),
+    "als-var": Entry(AdaptiveVAR, "ALS-VAR", "VAR by ALS", in_record=False, in_pool=False),
+    "taylor": Entry(TaylorRule, "Taylor rule", "Taylor rule", inputs=("policy",), in_record=False),
     "trend-gap": Entry(TrendGap, "Trend-gap", "Trend, gap and outliers", "brown", in_pool=False),
     "core-trend": Entry(
         CoreTrend,

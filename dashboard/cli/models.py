@@ -10,6 +10,7 @@ from typing import Any, Literal
 import click
 
 from core.data.prepare import PreparedData, prepare_with
+from core.data.regressor import split_names
 from core.data.request import DataRequest
 from core.data.surveys import PRICES_OF
 from core.models.registry import MODELS
@@ -29,6 +30,29 @@ _INPUT_OPTIONS = {
         ["--index", "survey"],
         type=click.Choice(list(PRICES_OF), case_sensitive=False),
         help="Which of the data folder's survey forecasts to take.  [default: the first there]",
+    ),
+}
+# Fields of the request for other series, by the argument of a model's `fit` that takes them.
+_JOINED_OPTIONS = {
+    "exog": click.Option(
+        ["--regressor", "regressors"],
+        multiple=True,
+        metavar="ID",
+        help="Another regressor: an id, a file, or a column of --file. Repeat it for more. Add "
+        ":level, :log, :change or :growth; :lags=1-3; :path=4.5,5 for its coming values; "
+        ":column=TEXT for a file.",
+    ),
+    "others": click.Option(
+        ["--with", "others"],
+        metavar="ID,ID",
+        callback=lambda _context, _option, text: split_names(text or ""),
+        help="The variables after inflation, in order: ids, files, or columns of --file. Rates "
+        "enter as they are and indexes as their growth, unless you add :level, :log, :change or "
+        ":growth.",
+    ),
+    "rate": click.Option(["--rate"], metavar="ID", help="The policy rate.  [default: FEDFUNDS]"),
+    "slack": click.Option(
+        ["--slack"], metavar="ID", help="The measure of slack.  [default: UNRATE]"
     ),
 }
 
@@ -60,6 +84,8 @@ def command_for(name: str) -> click.Command:
         help = f"Fit the {subject.replace('-', ' ')}, not {usual}."
         own.append(click.Option([f"--{subject}", "subject"], flag_value=subject, help=help))
     own += [_INPUT_OPTIONS[subject] for subject in entry.inputs if subject in _INPUT_OPTIONS]
+    takes = inspect.signature(model.fit).parameters  # type: ignore[attr-defined]
+    own += [option for argument, option in _JOINED_OPTIONS.items() if argument in takes]
     if "with-core" in entry.inputs:
         run = core_options(run)
     # The rest of a docstring speaks of Python's arguments.

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from core.data.joining import POLICY_DEFAULTS
 from core.data.library import Library
 from core.errors import InputError
 from core.evaluation import passes
@@ -52,7 +53,10 @@ def exercise(name: str) -> list[Any]:
         **{key: value for key, value in _SMALL.items() if hasattr(entry.model, key)}
     )
     y = _inflation("quarterly").loc["2000":"2019"]
-    companions = passes.taken_by(model, {"core": _inflation("quarterly", "CPILFESL")})
+    ids = {"core": "CPILFESL", **POLICY_DEFAULTS}
+    companions = passes.taken_by(
+        model, {key: _inflation("quarterly", id) for key, id in ids.items()}
+    )
     data = simulated_economy(quarters=80)[0] if "surveys" in entry.inputs else y
     fit = model.fit(data, **companions)
     if isinstance(fit, StickyResult):

@@ -7,6 +7,8 @@ and equation numbers, names every array's shape, checks no input and imports not
 | Twin            | Compiled module        | Paper                                | Model        |
 |-----------------|------------------------|--------------------------------------|--------------|
 | `als`           | `als`                  | McCulloch (2024), section III        | als          |
+| `als_var`       | `als`                  | McCulloch (2024), section VIII       | als-var      |
+| `taylor`        | `als`                  | McCulloch (2024), section VIII       | taylor       |
 | `learning`      | `learning`             | Berardi and Galimberti (2012)        | learning     |
 | `kalman`        | `kalman`               | Hamilton (1994), section 2           | `StateSpace` |
 | `kalman_scalar` | `kalman_scalar`        | Hamilton (1994), section 3.5         | real-rate    |

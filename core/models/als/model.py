@@ -41,9 +41,15 @@ class AdaptiveLeastSquares:
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
         exog: pd.DataFrame | pd.Series | None = None,
+        exog_at_rest: pd.DataFrame | pd.Series | None = None,
     ) -> AlsResult:
-        """`exog` adds regressors after the intercept and lags; its later rows feed forecasts."""
+        """`exog` adds regressors after the intercept and lags; its later rows feed forecasts.
+
+        Each period's long run holds them at that period's `exog_at_rest`, or else where they are.
+        """
         regression = lay_out(y, self.order, start, end, exog)
+        if exog_at_rest is not None:
+            regression = regression.resting_at(exog_at_rest)
         likelihood = NsrLikelihood(regression.rows, regression.identified, regression.others)
         fit = AlsResult(regression, likelihood, self.nsr)
         regression.require_noise(fit.sigma2)

@@ -23,6 +23,10 @@ from core.sample import Sample
 _NSR_STRATA = 20
 
 
+def ratio_in_words(value: float) -> str:
+    return f"{value:.3f}" if math.isfinite(value) else "infinity"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class AlsResult(DriftingResult):
     """`filtered` and `smoothed` are the inflation expected, in each period, for the next one."""
@@ -181,6 +185,9 @@ class AlsResult(DriftingResult):
         return int(self._held_nsr is None)
 
     def _warnings(self) -> list[str]:
+        return [*self._crowding(), *self._nsr_warnings()]
+
+    def _crowding(self) -> list[str]:
         notes = []
         k, size = len(self._regression.names), min(self.long_run_size, self.nobs)
         if k >= size:
@@ -189,6 +196,10 @@ class AlsResult(DriftingResult):
                 f"Too many regressors: {k} coefficients rest on an effective sample size of "
                 f"{size:.1f}, so they are barely identified. Raise the NSR or {fewer}."
             )
+        return notes
+
+    def _nsr_warnings(self) -> list[str]:
+        notes = []
         if math.isinf(self.nsr_estimate):
             notes.append(
                 "The likelihood is highest at NSR = infinity: fixed coefficients fit best."
@@ -262,25 +273,36 @@ class AlsResult(DriftingResult):
                 "g_dof": g and g.dof,
                 "g_pvalue": g and g.pvalue,
             },
+            "regressor_tests": {
+                name: {"z": z, "g": test.statistic, "g_dof": test.dof, "g_pvalue": test.pvalue}
+                for name, z, test in self._regressor_tests()
+            },
         }
 
-    def _summary_rows(self) -> list[tuple[str, str]]:
-        def ratio(value: float) -> str:
-            return f"{value:.3f}" if math.isfinite(value) else "infinity"
+    def _regressor_tests(self) -> list[tuple[str, float, ChiSquareTest]]:
+        """For each regressor after the lags: its name, latest local test and global test."""
+        names = self._regression.names[self.order + 1 :]
+        return [(n, self.z_statistics()[n].iloc[-1], self.global_test(n)) for n in names]
 
-        estimate = (
-            f"{ratio(self.nsr_estimate)}  (95% interval {' to '.join(map(ratio, self.nsr_ci))})"
-        )
-        rows = [("AR order", str(self.order)), ("NSR, maximum likelihood", estimate)]
+    def _estimate_in_words(self) -> str:
+        interval = " to ".join(map(ratio_in_words, self.nsr_ci))
+        return f"{ratio_in_words(self.nsr_estimate)}  (95% interval {interval})"
+
+    def _summary_rows(self) -> list[tuple[str, str]]:
+        rows = [
+            ("AR order", str(self.order)),
+            ("NSR, maximum likelihood", self._estimate_in_words()),
+        ]
         if self._held_nsr is not None:
-            rows.append(("NSR, held at", ratio(self.nsr)))
+            rows.append(("NSR, held at", ratio_in_words(self.nsr)))
         rows += [
-            ("Long-run effective sample size", ratio(self.long_run_size)),
+            ("Long-run effective sample size", ratio_in_words(self.long_run_size)),
             ("Noise variance", f"{self.sigma2:.3f}"),
             *self._latest_rows(),
             ("Log likelihood", f"{self.loglik:.3f}"),
             ("LR against fixed coefficients", f"{self.lr_fixed:.2f}  (5% value about 2.3)"),
         ]
-        if len(names := self._regression.names) > 1:
-            rows.append((f"Global test, {names[-1]} = 0", str(self.global_test())))
+        for name in self._regression.names[max(self.order, 1) :]:
+            rows.append((f"Global test, {name} = 0", str(self.global_test(name))))
+        rows += [(f"Local test, {n} = 0", f"z = {z:.2f}") for n, z, _ in self._regressor_tests()]
         return [*rows, ("Jarque-Bera", str(self.diagnostics().jarque_bera))]

@@ -40,12 +40,28 @@ def long_run_interval(
         estimate[~is_stationary(coefficients[:, lags])] = np.nan
         at_rest = levels.copy()
         at_rest[:, lags] = estimate[:, None]
-        # Solve (δ pull)² = z² Var(at_rest·β + δ Σ slopes) for the distance δ to each bound.
-        z2 = ndtri(tail) ** 2
         spread = np.einsum("tij,tj->ti", covariance, at_rest)
-        own = z2 * np.maximum((spread * at_rest).sum(axis=1), 0)
-        cross = z2 * spread[:, lags].sum(axis=1)
-        curvature = pull**2 - z2 * covariance[:, lags, lags].sum(axis=(1, 2))
+        own, cross = (spread * at_rest).sum(axis=1), spread[:, lags].sum(axis=1)
+    of_pull = covariance[:, lags, lags].sum(axis=(1, 2))
+    return fieller_interval(estimate, pull, own, cross, of_pull, tail)
+
+
+def fieller_interval(
+    estimate: np.ndarray,
+    pull: np.ndarray | float,
+    own: np.ndarray,
+    cross: np.ndarray,
+    of_pull: np.ndarray,
+    tail: float,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The `estimate` of a ratio with the denominator `pull`, and its bounds.
+
+    The distance δ to each solves (δ pull)² = z² (own + 2 δ cross + δ² of_pull). The bracket is the
+    variance of the numerator less (estimate + δ) times the denominator.
+    """
+    z2 = ndtri(tail) ** 2
+    with np.errstate(all="ignore"):
+        own, cross, curvature = z2 * np.maximum(own, 0), z2 * cross, pull**2 - z2 * of_pull
         root = np.sqrt(cross**2 + curvature * own)
         below = np.where(root + cross > 0, own / (root + cross), np.inf)
         above = np.where(root - cross > 0, own / (root - cross), np.inf)

@@ -1,6 +1,7 @@
 """The likelihood as a function of the noise-to-signal ratio: maximum, interval and profile."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -121,6 +122,17 @@ class NsrLikelihood:
         mass = prior * np.exp(self(np.exp((edges[:-1] + edges[1:]) / 2)) - self.maximum)
         cumulative = np.append(0, np.cumsum(mass)) / mass.sum()
         return np.exp(np.interp((np.arange(count) + 0.5) / count, cumulative, edges))
+
+
+class SummedLikelihood(NsrLikelihood):
+    """Of independent equations on one sample that share a ratio, each with its own noise."""
+
+    def __init__(self, parts: Sequence[NsrLikelihood]) -> None:
+        self._parts = parts
+        self._log_range = parts[0]._log_range
+
+    def __call__(self, nsr: np.ndarray) -> np.ndarray:
+        return np.sum([part(nsr) for part in self._parts], axis=0)
 
 
 def gaussian_estimates(regression: Regression) -> tuple[float, float]:

@@ -32,6 +32,8 @@ class Regression:
     identified: np.ndarray
     """(k,): the periods whose rows each identify a coefficient, and so have no forecast."""
     exog: pd.DataFrame | None
+    at_rest: np.ndarray | None = None
+    """(periods, others): where the long run holds the other regressors, if not where they are."""
 
     @property
     def first(self) -> int:
@@ -107,7 +109,29 @@ class Regression:
         """Each period's regressors with the lags set to zero."""
         levels = self.regressors[:-1].copy()
         levels[:, 1 : self.order + 1] = 0
+        if self.at_rest is not None:
+            levels[:, self.order + 1 :] = self.at_rest
         return levels
+
+    def resting_at(self, values: pd.DataFrame | pd.Series) -> "Regression":
+        table = checked_exog(values, self.sample.index, "exog_at_rest")
+        if self.exog is None or list(table.columns) != list(self.exog.columns):
+            raise InputError("exog_at_rest must have the columns of exog.", "exog_at_rest")
+        return replace(self, at_rest=table.reindex(self.sample.index).to_numpy())
+
+    def without(self, left_out: np.ndarray, field: str) -> "Regression":
+        """With these periods' rows treated as missing. Forecasts still start from the data."""
+        rows = np.where(left_out[:, None], np.nan, self.rows)
+        complete, identified = complete_rows(rows), identification.identifying_periods(rows)
+        if complete.sum() < len(self.names) + FEWEST_OBSERVATIONS or (
+            identification.NEVER in identified
+        ):
+            raise InputError(
+                f"Too little of the sample from {_span(self.sample)} is left to estimate the "
+                "model; leave nothing out, or use a longer sample.",
+                field,
+            )
+        return replace(self, rows=rows, complete=complete, identified=identified)
 
     def future_regressors(self, next_row: np.ndarray, horizon: int) -> np.ndarray:
         """(horizon, k), from the last origins; NaN where the other regressors stop short."""
@@ -139,7 +163,7 @@ def lay_out(
     end: PeriodLike | None = None,
     exog: pd.DataFrame | pd.Series | None = None,
 ) -> Regression:
-    others = None if exog is None else _checked_exog(exog, on_periods(y).index)
+    others = None if exog is None else checked_exog(exog, on_periods(y).index)
     names = ("intercept", *(f"lag {lag}" for lag in range(1, order + 1)))
     names += () if others is None else tuple(map(str, others.columns))
     if len(set(names)) < len(names):
@@ -268,21 +292,25 @@ def _arrays(
     return table[:, :k], table[:-1], complete_rows(table[:-1])
 
 
-def _checked_exog(exog: pd.DataFrame | pd.Series, index: pd.PeriodIndex) -> pd.DataFrame:
+def checked_exog(
+    exog: pd.DataFrame | pd.Series, index: pd.PeriodIndex, field: str = "exog"
+) -> pd.DataFrame:
     if isinstance(exog, pd.Series):
-        exog = exog.to_frame(exog.name or "exog")
+        exog = exog.to_frame(exog.name or field)
     if not (isinstance(exog, pd.DataFrame) and exog.index.dtype == index.dtype):
         raise InputError(
-            "exog must be a pandas Series or DataFrame on a PeriodIndex with the frequency of y; "
-            f"for dates use exog.to_period('{index.freqstr[0]}').",
-            "exog",
+            f"{field} must be a pandas Series or DataFrame on a PeriodIndex with the frequency of "
+            f"y; for dates use {field}.to_period('{index.freqstr[0]}').",
+            field,
         )
     if exog.index.hasnans:
-        raise InputError("A row of exog has no date; date it or drop it.", "exog")
+        raise InputError(f"A row of {field} has no date; date it or drop it.", field)
     if not exog.index.is_unique:
         repeated = exog.index[exog.index.duplicated()][0]
-        raise InputError(f"{repeated} occurs more than once in exog; keep one row for it.", "exog")
+        raise InputError(
+            f"{repeated} occurs more than once in {field}; keep one row for it.", field
+        )
     for name, column in exog.items():
         if not pd.api.types.is_numeric_dtype(column) or np.isinf(column.astype(float)).any():
-            raise InputError(f"The regressor {quoted(name)} must hold finite numbers.", "exog")
+            raise InputError(f"The regressor {quoted(name)} must hold finite numbers.", field)
     return exog.astype(float)
