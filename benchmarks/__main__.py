@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "als",
+    "policy",
     "particles",
     "monte_carlo",
     "real_rate",

@@ -67,12 +67,13 @@ lab.controls = (() => {
 
   // A value that ends in a colon, as "file:" does, stands for all that begin with it.
   const matches = (text) => (value) => (value.endsWith(":") ? text.startsWith(value) : text === value);
+  const meets = (text, values) => (values.length ? values.some(matches(text)) : Boolean(text));
 
   function sync() {
     for (const [name, control] of visible()) {
       const conditions = Object.entries(control.onlyIf);
       const needed = name !== "units" || unitsInDoubt();
-      box(name).hidden = !needed || !conditions.every(([other, values]) => values.some(matches(lab.view.settings[other])));
+      box(name).hidden = !needed || !conditions.every(([other, values]) => meets(lab.view.settings[other], values));
       box(name).classList.toggle("is-automatic", !lab.view.settings[name]);
       lab.status.setText(box(name).querySelector(".reading"), reading(name, control));
       const value = componentValue(name, control);
@@ -88,7 +89,10 @@ lab.controls = (() => {
     );
     const uploads = own.map(([value, data]) => ({ value, label: `${data?.title} (your file)` }));
     const known = lab.view.wiring.series.map(({ absent, ...option }) => ({ ...option, label: option.label + absent }));
-    const options = [...uploads, ...(control.options ?? known)];
+    const isOffered = (value) => control.options.some((option) => option.value === value);
+    const wanted = { all: () => true, uncatalogued: (value) => !lab.view.wiring.catalogued.includes(value) }[control.also];
+    const more = wanted ? known.filter(({ value }) => wanted(value) && !isOffered(value)) : [];
+    const options = [...uploads, ...(control.options ?? known), ...more];
     const label = chosen.startsWith("file:") ? "An uploaded file" : chosen;
     return options.some(({ value }) => value === chosen) ? options : [{ value: chosen, label }, ...options];
   }

@@ -84,7 +84,7 @@ def coefficient_table(
         test = fit.global_test(name)
         local = (number(last[name], 3), number(errors[name], 3), number(last[name] / errors[name]))
         overall = (number(test.statistic, 1), str(test.dof), p_value(test.pvalue))
-        rows.append((name.capitalize(), *local, *overall))
+        rows.append((name[0].upper() + name[1:], *local, *overall))
     lr = f"Against fixed coefficients the likelihood ratio is {number(fit.lr_fixed)}"
     if simulated is None:
         lr += "; it is not χ², and its 5% value is about 2.3 at order 0."

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from dash import dcc
 from dash.development.base_component import Component
@@ -29,7 +29,7 @@ class Control:
     unit: str = ""
     group: str = "Model"
     only_if: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
-    """Shown only while each of these other settings has one of these values."""
+    """Shown only while each of these other settings has one of these values, or any if none."""
     shown: bool = True
     """False leaves the setting to the link, and to buttons among the charts."""
     in_older_slides: str | None = None
@@ -279,6 +279,8 @@ class SeriesPicker(Control):
     """Offer uploaded components instead."""
     options: Mapping[str, str] | None = None
     """What to offer beside the uploads, in place of the library's series."""
+    also: Literal["", "uncatalogued", "all"] = ""
+    """Which of the library's series to offer after `options` all the same."""
 
     def wiring(self) -> dict[str, Any]:
         options = self.options and _options(self.options)
@@ -286,6 +288,7 @@ class SeriesPicker(Control):
             "tables": self.tables,
             "baskets": self.baskets,
             "options": options,
+            "also": self.also,
         }
 
     def parse(self, text: str) -> str:
@@ -293,8 +296,9 @@ class SeriesPicker(Control):
             raise self.refuse(text, "a country, or an id such as CPIAUCSL")
         return text
 
-    def component(self, name: str, value: str) -> Component:
-        options = _options({value: value})
+    def component(self, name: str, value: str | None) -> Component:
+        value = self.format(value)
+        options = _options({value: (self.options or {}).get(value, value)})
         labels: Any = {} if self.options else {"search": "Type a series or a country"}
         return dcc.Dropdown(
             options, value, id=control_id(name), clearable=False, maxHeight=420, labels=labels

@@ -13,7 +13,7 @@ from dashboard.framework.blocks import Block, Hint
 from dashboard.framework.views import View
 
 Answer = Iterator[tuple[str, Block | Hint]]
-Width = Literal["headline", "note", "full", "wide", "half", "narrow"]
+Width = Literal["headline", "note", "full", "wide", "half", "narrow", "third"]
 
 HEADLINE: dict[str, Width] = {"headline": "headline"}
 
@@ -35,7 +35,7 @@ class Panel:
     """A section of a page, computed in one request. A slow panel never holds up another.
 
     `answer` yields (slot, block), and (control, hint). A slot that it leaves out is hidden.
-    A row is one full slot, a wide one `beside` a narrow one, or two `halves`.
+    A row is one full slot, a wide one `beside` a narrow one, two `halves`, or three thirds.
     """
 
     name: str

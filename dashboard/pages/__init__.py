@@ -5,6 +5,7 @@ from dashboard.pages.data.page import PAGE as DATA
 from dashboard.pages.expectations.page import PAGE as EXPECTATIONS
 from dashboard.pages.explore.page import PAGE as EXPLORE
 from dashboard.pages.learning.page import PAGE as LEARNING
+from dashboard.pages.policy.page import PAGE as POLICY
 from dashboard.pages.real_rate.page import PAGE as REAL_RATE
 from dashboard.pages.record.page import PAGE as RECORD
 from dashboard.pages.regimes.page import PAGE as REGIMES
@@ -14,4 +15,4 @@ from dashboard.pages.surveys.page import PAGE as SURVEYS
 from dashboard.pages.volatility.page import PAGE as VOLATILITY
 
 _MENU = (EXPLORE, BRIEFING, SECTORS, VOLATILITY, REGIMES, REAL_RATE, LEARNING, SURVEYS, RECORD)
-PAGES = {page.name: page for page in (*_MENU, EXPECTATIONS, DATA, SEMINAR)}
+PAGES = {page.name: page for page in (*_MENU, EXPECTATIONS, POLICY, DATA, SEMINAR)}

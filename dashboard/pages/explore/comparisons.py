@@ -16,16 +16,17 @@ from dashboard.figures.plot import Plot
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.blocks import Action
 from dashboard.inputs.finder import PageFinder
-from dashboard.inputs.page_data import PageData, chosen_data
+from dashboard.inputs.page_data import PageData
 from dashboard.inputs.series_view import SAMPLE_SETTINGS
-from dashboard.pages.explore.fits import chosen_fit
+from dashboard.pages.explore.fits import chosen_fit, fit_data
 from dashboard.pages.explore.robust import robust_trend
-from dashboard.pages.explore.view import OVERLAYS, ExploreView
+from dashboard.pages.explore.view import OVERLAYS, REGRESSOR_SETTINGS, ExploreView
 from dashboard.panels import recipes
 from dashboard.panels.trend import filtered_trend
 
 _DEFINE_A_RUN = (
     *SAMPLE_SETTINGS,
+    *(name for picker, others in REGRESSOR_SETTINGS.items() for name in (picker, *others)),
     *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
 )
 _USUAL = ExploreView().settings()
@@ -54,7 +55,7 @@ def pinned_run(view: ExploreView, data: PageData, ask: Ask, remarks: list[str]) 
         return None
     try:
         pinned = ExploreView.parse(dict(parse_qsl(view.pinned)))
-        its_data = chosen_data(pinned, ask)
+        its_data = fit_data(pinned, ask)
         fit = chosen_fit(pinned, its_data, ask)
     except NotYet:
         return None
@@ -68,6 +69,7 @@ def pinned_run(view: ExploreView, data: PageData, ask: Ask, remarks: list[str]) 
         return _at_frequency_of(data, futures.quantiles(average=view.fan == "average"))
 
     sample = " to ".join(map(str, fit.sample.index[[0, -1]]))
+    sample += "".join(f", with {name}" for name in its_data.prepared.companions.get("exog", ()))
     return Pinned(
         pinned,
         its_data,

@@ -1,6 +1,7 @@
 """Below the answer: coefficients, the table of orders, and diagnostics."""
 
 import functools
+from dataclasses import replace
 
 from core.errors import InputError
 from core.models.als import AdaptiveLeastSquares, AlsResult
@@ -28,7 +29,7 @@ def highest_order(view: ExploreView) -> int:
 
 
 def _coefficients(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_data(view, ask)
+    data = fits.fit_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     position = shown_coefficient(view)
     name = als.coefficient_name(position)
@@ -64,7 +65,9 @@ def _orders(view: ExploreView, ask: Ask) -> Answer:
     except InputError as error:
         yield "orders", Text(f"Orders up to {highest} cannot be compared here", [str(error)])
     else:
-        yield "orders", als.order_table(table, data, view.order)
+        orders = als.order_table(table, data, view.order)
+        without = ", without the other regressors" * view.has_regressors
+        yield "orders", replace(orders, title=orders.title + without)
 
 
 def _particles(view: ExploreView, ask: Ask) -> Answer:
@@ -72,7 +75,7 @@ def _particles(view: ExploreView, ask: Ask) -> Answer:
 
 
 def _fitted(view: ExploreView, ask: Ask) -> tuple[fits.Fit, PageData]:
-    data = chosen_data(view, ask)
+    data = fits.fit_data(view, ask)
     return fits.chosen_fit(view, data, ask), data
 
 

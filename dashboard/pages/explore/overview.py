@@ -1,5 +1,7 @@
 """The top of the page: the answer, and the four charts that follow the sliders."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ from dashboard.panels.monte_carlo import MonteCarlo, monte_carlo_so_far
 
 
 def _overview(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_data(view, ask)
+    data = fits.fit_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     long_run = fit.long_run_path()
     remarks: list[str] = []
@@ -41,14 +43,16 @@ def _overview(view: ExploreView, ask: Ask) -> Answer:
 
 
 def _outlook(view: ExploreView, ask: Ask) -> Answer:
-    data = chosen_data(view, ask)
+    data = fits.fit_data(view, ask)
     fit = fits.chosen_fit(view, data, ask)
     yield "paths", _paths_chart(view, data, ask, fit)
     horizon = view.horizon * data.per_year
     futures = fit.simulate(horizon, draws=DRAWS, seed=view.seed, **view.switches)
     pinned = comparisons.pinned_run(view, data, ask, [])
     others = {"expected": fit.forecast(horizon), "pinned": pinned and pinned.fan()}
-    yield "fan", fan_chart(data, fit, futures, view.fan, **others)
+    chart = fan_chart(data, fit, futures, view.fan, **others)
+    assumed = data.prepared.assumptions
+    yield "fan", replace(chart, footnote=" ".join([chart.footnote, *assumed])) if assumed else chart
 
 
 def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult) -> Answer:
@@ -80,11 +84,13 @@ def _headline(
         how = "estimated" if view.nsr is None else "held at this value"
         tiles += [Tile("NSR", nsr.ratio(fit.nsr), how), *errors.tiles(data, fit)]
     if view.robust and doubts_of(fit).forecast:
-        trend = ask.attribute_in_background("filtered", robust_trend, data.y, view.start)
+        y = chosen_data(view, ask).y
+        trend = ask.attribute_in_background("filtered", robust_trend, y, view.start)
         value = "…" if trend is None else rate(data.shown(trend["estimate"].iloc[-1]))
         tiles.insert(2, Tile("Outlier-proof trend", value, "a model that copes"))
     digits = 1 if view.gaussian else errors.long_run_digits(data, fit)
-    sentence = latest_sentence(f"Long-run {data.name}", data.shown(long_run), digits)
+    subject = f"Long-run {data.name}" + ", given the regressors," * view.has_regressors
+    sentence = latest_sentence(subject, data.shown(long_run), digits)
     return model_headline(view, data, fit, sentence, tiles, notes=errors.notes)
 
 
@@ -97,7 +103,7 @@ def _long_run_chart(
     remarks: list[str],
 ) -> Chart:
     plot = inflation_plot(data, long_run.index)
-    comparisons.draw_others(plot, view, data, ask, long_run.index, remarks)
+    comparisons.draw_others(plot, view, chosen_data(view, ask), ask, long_run.index, remarks)
     if pinned is not None:
         plot.line("Pinned", pinned.long_run.reindex(long_run.index), theme.PURPLE)
         remarks.insert(0, f"Pinned: {pinned.description}.")

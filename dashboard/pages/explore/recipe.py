@@ -6,7 +6,7 @@ from dashboard.figures.als import coefficient_name
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
 from dashboard.inputs.page_data import chosen_data
-from dashboard.pages.explore import comparisons, fits, robust
+from dashboard.pages.explore import comparisons, fits, regressors, robust
 from dashboard.pages.explore.details import highest_order, shown_coefficient
 from dashboard.pages.explore.view import ExploreView
 from dashboard.panels import diagnostics, recipes
@@ -19,11 +19,14 @@ _RATES = ("long_run", "paths", "fan", "trend", "trend_fan", "next_year")
 
 def recipe(view: ExploreView, ask: Ask) -> Recipe:
     data = chosen_data(view, ask)
+    own, fit_line = fits.fit_data(view, ask), recipes.fit_line("fit", view.model)
     horizon = view.horizon * data.per_year
     name = repr(coefficient_name(shown_coefficient(view)))
     lines = [
+        *([own.prepared.as_python(), fit_line] if view.has_regressors else []),
         *recipes.data_lines(data),
-        recipes.fit_line("fit", view.model),
+        *([] if view.has_regressors else [fit_line]),
+        *regressors.recipe_lines(view, ask),
         f"next_year = fit.next_year(seed={view.seed}).median",
         "paths = fit.filtered(), fit.smoothed()"
         if view.paths == "next"
@@ -42,8 +45,10 @@ def recipe(view: ExploreView, ask: Ask) -> Recipe:
         *comparisons.recipe_lines(view, data, ask),
     ]
     lines += [f"orders[{_ORDER_RATES}] = percent(orders[{_ORDER_RATES}])"] * data.as_percent
-    models = [view.model, view.muc, *[RobustLevel()] * view.robust]
-    return Recipe(lines, [recipes.fit_command(each, data) for each in models])
+    others = [
+        recipes.fit_command(each, data) for each in (view.muc, *[RobustLevel()] * view.robust)
+    ]
+    return Recipe(lines, [recipes.fit_command(view.model, own), *others])
 
 
 def _gaussian_lines(name: str) -> list[str]:

@@ -2,13 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from core.data.catalogue import title_of
+from core.data.regressor import Transform
 from core.models.als import AdaptiveLeastSquares
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC
 from core.models.registry import MODELS, name_of
-from dashboard.framework.controls import Choice, Control, Slider, Switch, Ticks
+from dashboard.framework.controls import (
+    Choice,
+    Control,
+    Numbers,
+    SeriesPicker,
+    Slider,
+    Switch,
+    Ticks,
+)
+from dashboard.inputs.joined import titles
 from dashboard.inputs.series_view import ModelView
 from dashboard.panels import controls
 from dashboard.panels.posterior import switched_off_only
@@ -21,6 +32,43 @@ SOURCES = {
 }
 OVERLAYS = ("EXPINF1YR", "EXPINF10YR", "MICH", "T5YIFR")
 _CHANGING = {"errors": ("changing",)}
+_GAUSSIAN = {"errors": ("gaussian",)}
+_TRANSFORMS = {
+    "": "Rates as they are, an index's growth",
+    "level": "Level",
+    "log": "Log of the level",
+    "change": "Change",
+    "growth": "Growth at an annual rate",
+}
+REGRESSOR_SETTINGS = {
+    picker: tuple(f"{name}{suffix}" for name in ("transform", "lags", "path"))
+    for picker, suffix in (("regressor", ""), ("regressor2", "2"))
+}
+
+
+def _regressor_controls(label: str, picker: str, after: str = "") -> tuple[Control, ...]:
+    """The series, and its transformation, lags and path, which appear once it is chosen."""
+    offered = _GAUSSIAN | ({after: ()} if after else {})
+    shared: Any = {"group": "Model", "only_if": offered | {picker: ()}}
+    options = {"": "None", **titles("UNRATE", "OILPRICEX", "FEDFUNDS", "TB3MS", "GS10")}
+    help = "" if after else "Unemployment makes this a Phillips curve."
+    return (
+        SeriesPicker(label, help, only_if=offered, options=options, also="all"),
+        Choice(f"{label}: enters as", options=_TRANSFORMS, **shared),
+        Numbers(f"{label}: lags", "0 is the same period; 1 2 3 takes three lags.", **shared),
+        Numbers(
+            f"{label}: coming values",
+            "One for each period after its last, in its own units.",
+            placeholder="e.g. 4.3 4.6 5",
+            most=60,
+            largest=1e12,
+            **shared,
+        ),
+    )
+
+
+_FIRST = _regressor_controls("Regressor", "regressor")
+_SECOND = _regressor_controls("Second regressor", "regressor2", after="regressor")
 
 
 @dataclass(frozen=True)
@@ -47,6 +95,15 @@ class ExploreView(ModelView):
         marks=(2.5, 6, 15, 40),
         only_if=_CHANGING,
     ).field(6.0)
+    regressor: str | None = _FIRST[0].field(None)
+    transform: Transform | None = _FIRST[1].field(None)
+    lags: tuple[float, ...] = _FIRST[2].field((0,))
+    path: tuple[float, ...] = _FIRST[3].field(())
+    regressor2: str | None = _SECOND[0].field(None)
+    transform2: Transform | None = _SECOND[1].field(None)
+    lags2: tuple[float, ...] = _SECOND[2].field((0,))
+    path2: tuple[float, ...] = _SECOND[3].field(())
+    slope: int = Slider("The slope", low=0, high=23, whole=True, shown=False).field(0)
     horizon: int = controls.HORIZON.field(3)
     uncertainty: tuple[str, ...] = Ticks(
         "Uncertainty in the fan",
@@ -75,6 +132,10 @@ class ExploreView(ModelView):
     @property
     def gaussian(self) -> bool:
         return self.errors == "gaussian"
+
+    @property
+    def has_regressors(self) -> bool:
+        return self.gaussian and self.regressor is not None
 
     @property
     def model_name(self) -> str:
