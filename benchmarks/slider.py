@@ -26,6 +26,7 @@ class Slider:
 SLIDERS = (
     Slider("NSR", "/explore?nsr=10", "nsr", MOVES),
     Slider("Order", "/explore?order=1", "order", 10),
+    Slider("Trim", "/sectors?high=10", "high", MOVES),
 )
 
 # Each is timed until the frame after its last chart was drawn.

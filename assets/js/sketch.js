@@ -171,6 +171,9 @@ lab.sketch = (() => {
   function draw(plot, before, after, styled) {
     const { data, layout } = styled;
     if (data.some((trace) => trace.type === "scatter" && !isCurve(trace)) || backdrop(before) !== backdrop(after)) return false;
+    const shapes = layout.shapes.filter(isSimple);
+    // The canvas lies above Plotly's bars, so nothing can be drawn behind them.
+    if (!data.every(isCurve) && shapes.some((shape) => shape.layer === "below")) return false;
     const frame = frameFor(plot, styled);
     if (!frame) return false;
     const curves = data.filter(isCurve).map((trace) => ({ trace, path: points(trace, frame.x, frame.y) }));
@@ -179,7 +182,6 @@ lab.sketch = (() => {
     if (frame.ownAxis) drawVerticalAxis(pen, layout, frame);
     pen.rect(frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top);
     pen.clip();
-    const shapes = layout.shapes.filter(isSimple);
     for (const shape of shapes) if (shape.layer === "below") drawShape(pen, shape, frame);
     drawCurves(pen, curves);
     for (const shape of shapes) if (shape.layer !== "below") drawShape(pen, shape, frame);

@@ -144,13 +144,19 @@ class Plot:
         self._rule({"yref": "paper", "y0": 0, "y1": 1, "x0": at, "x1": at}, label, colour)
 
     def stripe(
-        self, left: X, right: X, label: str = "", colour: str = theme.GOLD, opacity: float = 0.16
+        self,
+        left: X,
+        right: X,
+        label: str = "",
+        colour: str = theme.GOLD,
+        opacity: float = 0.16,
+        layer: Literal["below", "above"] = "below",
     ) -> None:
-        """Shade the background from one x to another."""
+        """Shade from one x to another, below or above what is drawn."""
         x0 = axes.date_at(left, 0) if isinstance(left, pd.Period) else left
         x1 = axes.date_at(right, 1) if isinstance(right, pd.Period) else right
         box = {"type": "rect", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1}
-        style = {"fillcolor": f"{colour}/{opacity}", "line": {"width": 0}, "layer": "below"}
+        style = {"fillcolor": f"{colour}/{opacity}", "line": {"width": 0}, "layer": layer}
         self.layout["shapes"].append(box | style)
         if label:
             self.legend.append(Key(label, _see_through(colour, opacity), "area"))

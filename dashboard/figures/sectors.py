@@ -107,8 +107,8 @@ def distribution_chart(found: Underlying) -> Chart:
         }
     )
     plot.layout["xaxis"]["range"] = [0, 100]
-    plot.stripe(0, found.low, "Trimmed", theme.PURPLE, 0.2)
-    plot.stripe(100 - found.high, 100, "", theme.PURPLE, 0.2)
+    plot.stripe(0, found.low, "Trimmed", theme.PURPLE, 0.25, "above")
+    plot.stripe(100 - found.high, 100, "", theme.PURPLE, 0.25, "above")
     latest = {name: values[-1] for name, values in found.rates().items()}
     for name in ("median", "trimmed_mean"):
         plot.level(float(latest[name]), found.titles[name], COLOURS[name])

@@ -26,8 +26,8 @@ DIFFERENT_SHARE = """async (pictures) => {
 }"""
 
 
-def pictures(tab):
-    return {name: tab.slot(name).locator(".plot").screenshot() for name in CHARTS}
+def pictures(tab, charts):
+    return {name: tab.slot(name).locator(".plot").screenshot() for name in charts}
 
 
 def different_share(tab, *pair):
@@ -64,21 +64,31 @@ def tall(tab):
     tab.page.set_viewport_size({"width": 1440, "height": 900})
 
 
-@pytest.mark.parametrize(("control", "pixels"), [("nsr", -45), ("order", 60)])
-def test_a_drag_shows_the_real_answer_and_ends_on_the_picture_of_its_link(tall, control, pixels):
-    tall.open(QUICK, TOP)
-    start, start_pictures = tall.contents(), pictures(tall)
+@pytest.mark.parametrize(
+    ("link", "panels", "charts", "control", "pixels"),
+    [
+        (QUICK, TOP, CHARTS, "nsr", -45),
+        (QUICK, TOP, CHARTS, "order", 60),
+        ("/sectors", ["overview", "measures"], ["measures", "distribution"], "high", 150),
+    ],
+    ids=["nsr", "order", "trim"],
+)
+def test_a_drag_shows_the_real_answer_and_ends_on_the_picture_of_its_link(
+    tall, link, panels, charts, control, pixels
+):
+    tall.open(link, panels)
+    start, start_pictures = tall.contents(), pictures(tall, charts)
     drag(tall, control, pixels)
-    held, held_pictures = tall.contents(), pictures(tall)
+    held, held_pictures = tall.contents(), pictures(tall, charts)
     assert tall.page.locator(".plot > canvas").count() >= 2
     tall.page.mouse.up()
     released = drawing(tall.settle())
     assert tall.page.locator(".plot > canvas").count() == 0
-    for name, picture in pictures(tall).items():
+    for name, picture in pictures(tall, charts).items():
         moved = different_share(tall, start_pictures[name], picture)
         assert different_share(tall, held_pictures[name], picture) < moved / 4, name
 
-    tall.open(tall.page.url.removeprefix(tall.address), TOP)
+    tall.open(tall.page.url.removeprefix(tall.address), panels)
     assert tall.contents() == held
     assert drawing(tall) == released
     if control == "nsr":
