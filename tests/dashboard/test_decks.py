@@ -3,18 +3,17 @@ from pathlib import Path
 
 import pytest
 
-from core.data.real_rate import bundled_bill_rate
-from core.data.sources.bundle import bundled_series
 from core.errors import InputError
 from dashboard.decks.format import LARGEST_FILE, fingerprint, read_deck
 from dashboard.decks.report import deck_report
-from dashboard.decks.tour import tour
+from dashboard.decks.tour import bundled_data, tour
+from dashboard.export.run import run_slot
 from dashboard.framework.ask import Ask
 from dashboard.inputs import snapshots
-from dashboard.inputs.surveys import simulated_tables
 from dashboard.pages import PAGES
 from tests.dashboard.asking import BACKEND
 from tests.dashboard.export.exporting import AWKWARD, VIEW, post
+from tests.forecasters import use_forecasters
 
 # Saved in format 1 from simulated data. Never edit it: later releases must open it as it is.
 VERSION_1 = Path(__file__).with_name("deck-version-1.json").read_bytes()
@@ -93,7 +92,15 @@ def test_a_damaged_or_newer_deck_is_refused_with_its_cause(edit, cause):
 def test_the_tour_visits_every_page_with_bundled_data():
     deck = read_deck(tour().model_dump_json().encode())
     assert {slide.page for slide in deck.slides} == {n for n, page in PAGES.items() if page.panels}
-    bundled = [*bundled_series().values(), bundled_bill_rate(), *simulated_tables().values()]
-    assert all(snapshot in map(snapshots.encode, bundled) for snapshot in deck.data.values())
+    bundled = list(map(snapshots.encode, bundled_data().values()))
+    assert all(snapshot in bundled for snapshot in deck.data.values())
+
+
+@pytest.mark.slow
+def test_each_slide_of_the_tour_carries_just_the_data_that_it_uses(monkeypatch):
+    use_forecasters(monkeypatch)
+    deck = read_deck(tour().model_dump_json().encode())
     for slide in deck.slides:
-        assert slide.settings.get("series") in slide.data or "simulated" in slide.title
+        ask = Ask(BACKEND, "tour", deck.data_of(slide), patient=True)
+        run = run_slot(PAGES[slide.page], slide.slot, slide.settings, ask)
+        assert set(run.data) == set(slide.data), slide.title
