@@ -26,7 +26,7 @@ def cautions_on(rates: pd.Series, known: Mapping[str, object]) -> tuple[str, ...
     """`known` is what `PriceSeries.inflation` said of the rates, in their `attrs`."""
     frequency = periods.frequency_of(rates.index)
     unit, seasons = periods.UNIT[frequency], periods.PER_YEAR[frequency]
-    if _looks_like_an_index(rates.dropna(), seasons):
+    if looks_like_an_index(rates.dropna(), seasons):
         return (
             "These values look like the levels of a price index, but they are taken as rates in "
             "percent a year, so no result makes sense; give the index's inflation instead.",
@@ -74,7 +74,7 @@ def is_seasonal(rates: pd.Series) -> bool:
     return bool(significant and share > _SEASONAL_SHARE)
 
 
-def _looks_like_an_index(values: pd.Series, seasons: int) -> bool:
+def looks_like_an_index(values: pd.Series, seasons: int) -> bool:
     """An index is large beside its own steps, or else rises almost without fail."""
     if len(values) < _FEWEST_VALUES or values.min() <= 0 or values.nunique() < 3:
         return False

@@ -3,18 +3,20 @@
 import functools
 import math
 import textwrap
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from core import periods
+from core import display, periods
 from core.diagnostics import Diagnostics, diagnose
 from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer, require_number
 from core.forecasts import LONGEST_HORIZON, NEXT_YEAR_DRAWS, Futures, NextYear, running_average
+from core.inputs import on_own_dates
+from core.prediction import Criteria, Prediction
 from core.sample import Sample
 
 LEVEL = 0.9
@@ -27,7 +29,7 @@ _BAND_COLUMNS = pd.Index(["estimate", "lower", "upper"])
 _FORECAST_COLUMNS = pd.Index(["marginal", "average"])
 
 
-class Result(ABC):
+class Result(Criteria):
     """A fitted model. Paths are DataFrames with columns `estimate`, `lower` and `upper`."""
 
     name: ClassVar[str]
@@ -78,6 +80,21 @@ class Result(ABC):
         return self.sample.nobs
 
     @property
+    def fittedvalues(self) -> pd.Series:
+        """Each period's forecast from the data before it; NaN where there is none yet.
+
+        It is on the data's own dates if they came as a DatetimeIndex, and otherwise on periods.
+        """
+        return on_own_dates(self.predictive()["mean"].rename("fittedvalues"), self.sample._known)
+
+    @property
+    def resid(self) -> pd.Series:
+        """The one-step forecast errors: the data less `fittedvalues`."""
+        observed = pd.Series(self.sample.values, self.sample.index)
+        errors = observed - self.predictive()["mean"]
+        return on_own_dates(errors.rename("resid"), self.sample._known)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know: gaps in the data, and warnings."""
         cure = "A model that allows for outliers, such as trend-gap or robust-level, copes better."
@@ -120,11 +137,31 @@ class Result(ABC):
         return (note,) if large else ()
 
     def forecast(self, horizon: int) -> pd.DataFrame:
-        """Expected inflation in each future period (`marginal`) and up to it (`average`)."""
+        """Expected inflation in each future period (`marginal`) and up to it (`average`).
+
+        `get_forecast` adds bands.
+        """
         require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
         marginal = self._marginal_forecasts(horizon)
         both = np.column_stack([marginal, running_average(marginal)])
         return pd.DataFrame(both, self.sample.future(horizon), _FORECAST_COLUMNS.view(), copy=False)
+
+    def get_forecast(
+        self, steps: int = 1, *, average: bool = False, draws: int = 10_000, seed: int = 0
+    ) -> Prediction:
+        """The expected rate in each of the next `steps` periods, with bands from `simulate`.
+
+        With `average`, both are of the average rate up to each period.
+        """
+        expected = self.forecast(steps)["average" if average else "marginal"]
+        futures = self.simulate(steps, draws=draws, seed=seed)
+
+        def simulated_band(level: float) -> pd.DataFrame:
+            tail = tail_probability(level)
+            ends = futures.quantiles([tail, 1 - tail], average=average)
+            return ends.set_axis(["lower", "upper"], axis=1)
+
+        return Prediction(expected.rename("predicted_mean"), simulated_band)
 
     def diagnostics(self) -> Diagnostics:
         predictive = self.predictive()
@@ -154,6 +191,7 @@ class Result(ABC):
         )
 
     def summary(self) -> str:
+        """The estimates, the outlook and the notes, as text. A notebook shows it as a table."""
         sample, year = self.sample, self._coming_year()
         estimate, lower, upper = self.long_run_path().iloc[-1]
         errors = self._errors
@@ -169,6 +207,7 @@ class Result(ABC):
         rows = [
             ("Sample", f"{sample.index[0]} to {sample.index[-1]}, {self.nobs} observations"),
             *self._summary_rows(),
+            *self._criteria_rows(),
             (f"Long-run {self.quantity}", long_run),
             *self._next_year_rows(),
             *(
@@ -176,15 +215,23 @@ class Result(ABC):
                 for name, label in labels.items()
             ),
         ]
-        width = max(len(label) for label, _ in rows)
-        lines = [f"{self.title}: {sample.name}, {sample.frequency}", ""]
-        lines += [f"  {label:<{width}}  {value}" for label, value in rows]
-        notes = list(map(printed_note, (*self.notes, *self.mc_notes)))
-        return "\n".join(lines + ([""] if notes else []) + notes)
+        title = f"{self.title}: {sample.name}, {sample.frequency}"
+        return summary_of(title, rows, (*self.notes, *self.mc_notes))
+
+    def _repr_html_(self) -> str:
+        return display.html_of(self.summary())
 
     def __repr__(self) -> str:
         index = self.sample.index
         return f"<{self.title}: {self.sample.name}, {index[0]} to {index[-1]}>"
+
+    @property
+    def _estimated_count(self) -> int | None:
+        return None
+
+    @property
+    def _scored_count(self) -> int:
+        return int(self.predictive()["logpdf"].count())
 
     @property
     def _fit_notes(self) -> tuple[str, ...]:
@@ -276,6 +323,14 @@ def strict_json(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def summary_of(title: str, rows: list[tuple[str, str]], notes: tuple[str, ...]) -> display.Summary:
+    width = max(len(label) for label, _ in rows)
+    lines = [title, "", *(f"  {label:<{width}}  {value}" for label, value in rows)]
+    lines += ["", *map(printed_note, notes)] if notes else []
+    html = display.card(title, display.labelled_rows(rows), notes=notes)
+    return display.Summary("\n".join(lines), html)
 
 
 def printed_note(note: str) -> str:

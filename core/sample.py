@@ -11,6 +11,7 @@ import pandas as pd
 from core import periods
 from core.cautions import cautions_on
 from core.errors import InputError
+from core.inputs import Data, rates_of
 from core.periods import Frequency, PeriodLike
 
 Subject = Literal["inflation", "real-rate", "surveys", "with-core", "forecast", "policy"]
@@ -128,15 +129,9 @@ def take_sample(
     return Sample(str(y.name or "series"), index, values[span], values[: usable[0]], known)
 
 
-def on_periods(y: pd.Series) -> pd.Series:
+def on_periods(y: Data) -> pd.Series:
     """`y` on a complete PeriodIndex."""
-    if hasattr(y, "inflation") and not isinstance(y, pd.Series | pd.DataFrame):
-        raise InputError("Models take rates, not a PriceSeries; give its inflation().", "series")
-    if not (isinstance(y, pd.Series) and isinstance(y.index, pd.PeriodIndex)):
-        raise InputError(
-            "The data must be a pandas Series on a PeriodIndex; for dates use y.to_period('M').",
-            "series",
-        )
+    y = rates_of(y)
     if y.empty:
         raise InputError("The series is empty; choose another.", "series")
     return periods.complete(y)

@@ -12,6 +12,7 @@ from core.data import seasonal_adjustment
 from core.data.catalogue import Units
 from core.data.staleness import staleness
 from core.errors import InputError, quoted, require_one_of
+from core.inputs import dated_by_period
 from core.periods import Frequency, PeriodLike
 
 RateSpan = Literal["period", "year"]
@@ -28,7 +29,8 @@ _SAYS_TWELVE_MONTHS = re.compile(
 class PriceSeries:
     """A price index, or a ready series of rates in percent a year.
 
-    `values` lies on a complete PeriodIndex from the first to the last value, with NaN in gaps.
+    `values` lies on a complete PeriodIndex from the first to the last value, with NaN in gaps;
+    it may be given on a DatetimeIndex, as fredapi returns it.
     `source` says where the numbers came from and when. `notes` are what a reader of any result
     should know about the data.
     """
@@ -52,9 +54,11 @@ class PriceSeries:
     _KEYED_ONCE: ClassVar[bool] = True  # See core/runtime/cache_keys.py.
 
     def __post_init__(self) -> None:
-        if not isinstance(self.values.index, pd.PeriodIndex):
-            raise InputError("A series needs a PeriodIndex; use values.to_period('M').", "series")
-        present = self.values.dropna().astype(float)
+        values = dated_by_period(self.values)
+        if not (isinstance(values, pd.Series) and isinstance(values.index, pd.PeriodIndex)):
+            message = "The values must be a pandas Series on a DatetimeIndex or a PeriodIndex."
+            raise InputError(message, "series")
+        present = values.dropna().astype(float)
         if present.empty:
             raise InputError(f"{quoted(self.id)} holds no values; choose another series.", "series")
         if np.isinf(present).any():
@@ -107,6 +111,7 @@ class PriceSeries:
         rates = rates.loc[rates.first_valid_index() : rates.last_valid_index()].rename(self.id)
         # The attributes travel with slices, so every model can repeat them in its output.
         rates.attrs = {"bridged": tuple(map(str, bridged)), "notes": self.notes}
+        rates.attrs["source"] = self.source
         if end is None and (sentence := staleness(self)):
             # A slice that stops earlier is old on purpose.
             rates.attrs |= {"stale": (sentence,), "stale_at": str(rates.index[-1])}

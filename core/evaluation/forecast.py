@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import periods
+from core import display, periods
 from core.data.prepare import PreparedData, prepare
 from core.data.request import DataRequest
+from core.data.series import PriceSeries
 from core.doubts import Doubts, doubts_about
 from core.errors import InputError, require_integer
 from core.evaluation import changes, passes, seasons, wording, year_ahead
@@ -190,7 +191,8 @@ class Forecast:
 
     def summary(self) -> str:
         record = self.record()
-        return wording.summary(self._facts(), None if record is None else record.by_period())
+        scores = None if record is None else record.by_period()
+        return display.Summary(wording.summary(self._facts(), scores))
 
     def _in_percent(self, rates: Any) -> Any:
         """From the models' units. Rates that a file gave ready-made keep their own."""
@@ -198,6 +200,14 @@ class Forecast:
 
     def __repr__(self) -> str:
         return f"<Forecast: {self.sample.name} from {self.origin}>"
+
+    def _repr_html_(self) -> str:
+        """Without waiting for the record, unless it has been made."""
+        sentence = display.paragraph(self.sentence(self._kept.get("record")))
+        years = self.calendar().rename("Calendar {}".format).rename_axis(None)
+        rows = pd.concat([self.next_year.to_frame("Next year").T, years])
+        title = f"Forecast: {self.sample.name} from {periods.in_words(self.origin)}, in percent"
+        return display.card(title, sentence, display.table(rows, "z,.1f"), notes=self.notes)
 
     @property
     def _doubts(self) -> Doubts:
@@ -234,7 +244,7 @@ class Forecast:
 
 
 def forecast(
-    data: DataRequest | PreparedData | pd.Series,
+    data: DataRequest | PreparedData | PriceSeries | pd.Series,
     *,
     core: pd.Series | None = None,
     survey: pd.DataFrame | None = None,
@@ -248,6 +258,8 @@ def forecast(
     for `evaluate`. `readings` are supposed to follow the data, as for `outlook`.
     """
     require_integer(seed, "seed", 0, LARGEST_SEED)
+    if isinstance(data, PriceSeries):
+        data = DataRequest(data)
     if isinstance(data, DataRequest):
         data = prepare(replace(data, subject="forecast"))
     y, start, earlier, published = data, None, None, None

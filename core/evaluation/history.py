@@ -31,7 +31,8 @@ class History:
     @classmethod
     def of(cls, data: pd.Series | Iterable[pd.Series]) -> Self:
         """From one series of inflation, or from its vintages, oldest first."""
-        revised = isinstance(data, pd.Series | pd.DataFrame) or not isinstance(data, Iterable)
+        one_series = pd.Series | pd.DataFrame | np.ndarray
+        revised = isinstance(data, one_series) or not isinstance(data, Iterable)
         vintages = _first_releases([data] if revised else data)
         latest = vintages[-1]
         frequency = periods.frequency_of(latest.index)
@@ -125,6 +126,6 @@ def _as_rates(given: pd.Series) -> pd.Series:
     if not pd.api.types.is_numeric_dtype(y):
         raise InputError("The series holds text; it must hold numbers.", "series")
     present = np.flatnonzero(y.notna())
-    y = y.iloc[: present[-1] + 1 if len(present) else 0].astype(float)
-    y.attrs = given.attrs
-    return y
+    rates = y.iloc[: present[-1] + 1 if len(present) else 0].astype(float)
+    rates.attrs = y.attrs
+    return rates

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core import display
 from core.doubts import doubts_about
 from core.errors import InputError, require_integer, require_one_of
 from core.evaluation import forecasters, passes, scores, year_ahead
@@ -94,6 +95,13 @@ class Outlook:
 
     def __repr__(self) -> str:
         return f"<Outlook: {self.sample.name} from {self.sample.index[-1]}>"
+
+    def _repr_html_(self) -> str:
+        title = f"Outlook: {self.sample.name} from {self.sample.index[-1]}, with 90% bands"
+        warnings = (f"{name}: {' '.join(notes)}" for name, notes in self.warnings.items())
+        failures = (f"{name} is left out. {why}" for name, why in self.failures.items())
+        table = display.table(self.table()[_COLUMNS[:6]], "z,.1f")
+        return display.card(title, table, notes=(*self.notes, *warnings, *failures))
 
     def _percentiles(self, name: str, record: Record | None) -> np.ndarray:
         require_one_of(name, self.names, "name")

@@ -22,7 +22,7 @@ from core.runtime.keeping import run_kept_chunks
 DRAWS = 2000
 
 # These speak of the end of the data or of its source, and enter no forecast.
-_WORDS_ONLY = ("notes", "stale", "stale_at")
+_WORDS_ONLY = ("notes", "source", "stamps", "stale", "stale_at")
 
 
 def averages(steps: Sequence[int]) -> np.ndarray:

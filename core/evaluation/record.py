@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 import pandas as pd
 
-from core import periods
+from core import display, periods
 from core.diagnostics import pit_histogram
 from core.errors import InputError, quoted, require_one_of
 from core.evaluation import scores
@@ -44,6 +44,7 @@ _BESIDE = {
     "later_relative_rmse": ("A month later", ",.3f"),
     "later_dm_pvalue": ("p", ".3f"),
 }
+_DISPLAYED = ["scored", "rmse", "relative_rmse", "dm_pvalue", "crps", "coverage50", "coverage90"]
 _BY_PERIOD = ["scored", "rmse", "relative_rmse", "coverage50", "coverage90"]
 
 
@@ -282,7 +283,7 @@ class Record:
         )
 
     def summary(self, survey: pd.DataFrame | None = None) -> str:
-        tables, unit = [printed_scores(self.scores(survey))], periods.UNIT[self.frequency]
+        tables = [printed_scores(self.scores(survey))]
         if POOL in self.names and len(by_period := self.by_period()) > 1:
             tables.append(f"The pool, by the year of the origin\n{printed_scores(by_period)}")
         if survey is not None and len(beside := self.beside_professionals(survey)):
@@ -295,17 +296,21 @@ class Record:
             *[learned] * (self._design.rule == "learned"),
             *self.notes,
         ]
-        return "\n".join(
-            [
-                f"Forecast record: {self._y.name or 'series'}, average inflation over the next "
-                f"{self.horizon} {unit}{'s' * (self.horizon > 1)}",
-                f"Origins {self.origins[0]} to {self.origins[-1]}",
-                "",
-                "\n\n".join(tables),
-                "",
-                *map(printed_note, notes),
-            ]
+        lines = [*self._heading, "", "\n\n".join(tables), "", *map(printed_note, notes)]
+        return display.Summary("\n".join(lines))
+
+    @property
+    def _heading(self) -> tuple[str, str]:
+        return (
+            f"Forecast record: {self._y.name or 'series'}, average inflation over the next "
+            f"{self.horizon} {periods.UNIT[self.frequency]}{'s' * (self.horizon > 1)}",
+            f"Origins {self.origins[0]} to {self.origins[-1]}",
         )
+
+    def _repr_html_(self) -> str:
+        title, origins = self._heading
+        scores = display.table(self.scores()[_DISPLAYED].astype({"scored": int}), ",.3f")
+        return display.card(title, display.paragraph(origins), scores, notes=self.notes)
 
     def __repr__(self) -> str:
         return f"<Forecast record: {self._y.name}, {self.origins[0]} to {self.origins[-1]}>"

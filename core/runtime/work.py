@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+from core.runtime.notebook_bar import notebook_bar
+
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
@@ -31,6 +33,8 @@ class Cancelled(Exception):
 
 class Monitor:
     """Receives news from long work. This base class ignores it."""
+
+    wants_partial_results = True
 
     def progress(self, stage: str, fraction: float) -> None: ...
 
@@ -63,6 +67,7 @@ class Overall:
 class _Part(Monitor):
     def __init__(self, whole: Monitor, start: float, end: float) -> None:
         self._whole, self._start, self._end, self._overall = whole, start, end, Overall()
+        self.wants_partial_results = whole.wants_partial_results
 
     def progress(self, stage: str, fraction: float) -> None:
         done = self._overall(fraction)
@@ -78,6 +83,16 @@ class _Part(Monitor):
     @property
     def paused(self) -> bool:
         return self._whole.paused
+
+
+class _Unwatched(Monitor):
+    """Where nobody has asked for news, a notebook still shows a bar."""
+
+    wants_partial_results = False
+
+    def progress(self, stage: str, fraction: float) -> None:
+        if (bar := notebook_bar()) is not None:
+            bar.progress(stage, fraction)
 
 
 @dataclass(frozen=True)
@@ -147,8 +162,7 @@ def watched_by(monitor: Monitor) -> contextlib.AbstractContextManager[None]:
 
 def part_of_the_work(start: float, end: float) -> contextlib.AbstractContextManager[None]:
     """For work in stages: progress inside counts from `start` to `end` of the whole."""
-    whole = _monitor.get()
-    return _setting(_monitor, whole and _Part(whole, start, end))
+    return _setting(_monitor, _Part(_monitor.get() or _Unwatched(), start, end))
 
 
 def running_on(workers: Workers | None) -> contextlib.AbstractContextManager[None]:
@@ -162,7 +176,7 @@ def current_workers() -> Workers | None:
 
 def is_watched() -> bool:
     """Whether a partial result would reach anyone."""
-    return _monitor.get() is not None
+    return (_monitor.get() or _Unwatched()).wants_partial_results
 
 
 def publish(partial: object) -> None:
@@ -173,7 +187,7 @@ def publish(partial: object) -> None:
 
 def report_progress(stage: str, fraction: float) -> None:
     """For work that goes step by step in its own thread. It may raise `Cancelled`."""
-    monitor = _monitor.get() or Monitor()
+    monitor = _monitor.get() or _Unwatched()
     if monitor.cancelled:
         raise Cancelled
     monitor.progress(stage, fraction)
@@ -192,14 +206,18 @@ def run_chunks(
     if _inside_chunk.get():
         # A chunk that waited for other chunks could deadlock the pool.
         return [function(item) for item in items]
-    monitor = _monitor.get() or Monitor()
+    monitor = _monitor.get() or _Unwatched()
     workers = _workers.get() or _default_workers()
     finished: SimpleQueue[Future[Value]] = SimpleQueue()
     running: dict[Future[Value], int] = {}
     waiting: dict[int, Value] = {}
     results: list[Value] = []
     submitted = 0
-    monitor.progress(stage, 0.0)
+
+    def report() -> None:
+        monitor.progress(stage, (len(results) + len(waiting)) / max(len(items), 1))
+
+    report()
     try:
         while len(results) < len(items):
             if monitor.cancelled:
@@ -213,12 +231,13 @@ def run_chunks(
             try:
                 future = finished.get(timeout=_SECONDS_BETWEEN_CHECKS)
             except Empty:
+                report()
                 continue
             waiting[running.pop(future)] = future.result()
             known = len(results)
             while len(results) in waiting:
                 results.append(waiting.pop(len(results)))
-            monitor.progress(stage, (len(results) + len(waiting)) / len(items))
+            report()
             if so_far is not None and known < len(results) < len(items):
                 so_far(list(results))
     finally:

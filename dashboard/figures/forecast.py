@@ -1,4 +1,4 @@
-"""The tables of the forecast to quote. Their figures are percent changes already."""
+"""The fan and the tables of the forecast to quote. Their figures are percent changes already."""
 
 import math
 
@@ -7,10 +7,11 @@ import pandas as pd
 from core import periods
 from core.evaluation import wording
 from core.evaluation.forecast import Forecast
-from core.evaluation.record import POOL, SURVEY
+from core.evaluation.record import POOL, SURVEY, Record
 from dashboard.figures.forecasters import look, share
 from dashboard.figures.formatting import number, signed, span
-from dashboard.framework.blocks import Table
+from dashboard.figures.outlook import year_fan
+from dashboard.framework.blocks import Chart, Table
 from dashboard.inputs.page_data import PageData
 
 _RANGES = ("Median", "50% range", "90% range")
@@ -99,4 +100,23 @@ def periods_table(scores: pd.DataFrame, name: str, ahead: str, data: PageData) -
         "one surprise can fail a year of them.",
         source=data.source,
         marked_column=4,
+    )
+
+
+def fan_chart(forecast: Forecast, record: Record | None, data: PageData) -> Chart:
+    members = periods.joined([member_label(name) for name in forecast.members().index])
+    footnote = f"An equal mixture of {members}, with their uncertainty about today and the future."
+    if record is not None and (past := record.scores().loc[POOL]).scored > 0:
+        footnote += (
+            f" Since {record.origins[0].year} its 90% band for the next year has held "
+            f"{share(past.coverage90)} of {past.scored:,.0f} outcomes, and its 50% band "
+            f"{share(past.coverage50)}."
+        )
+    return Chart(
+        f"Where {data.name} is heading",
+        f"Change on a year earlier in each {data.unit}"
+        + "; not to be trusted" * bool(forecast.doubt),
+        year_fan(data, data.drawn_as_given(forecast.fan())),
+        data.source,
+        footnote=footnote,
     )

@@ -9,7 +9,7 @@ from cachetools import LRUCache, cached
 
 from dashboard.figures import axes, theme
 from dashboard.figures.plot import Plot
-from dashboard.figures.traces import Values
+from dashboard.figures.traces import Values, curves
 from dashboard.framework.blocks import Action, Chart
 from dashboard.inputs.page_data import PageData
 
@@ -97,6 +97,29 @@ def filter_and_smoother(
     plot = inflation_plot(data, filtered.index)
     draw_pair(plot, filtered, smoothed)
     return Chart(title, PAIR_SUBTITLE, plot, data.source, actions=actions)
+
+
+def long_run_chart(
+    plot: Plot,
+    data: PageData,
+    model: str,
+    long_run: pd.DataFrame,
+    remarks: Sequence[str] = (),
+    actions: Sequence[Action] = (),
+) -> Chart:
+    """`plot` is an `inflation_plot`, with anything that the model is compared with."""
+    plot.path(model, long_run, theme.FILTER)
+    known = ~np.isnan(curves(long_run)["estimate"].values)
+    if not known[known.argmax() :].all():
+        remarks = [*remarks, "The line breaks where forecasts do not settle."]
+    return Chart(
+        f"Long-run {data.name.removeprefix('the ')}",
+        "Where forecasts settle, as estimated at each date, with a 90% band",
+        plot,
+        data.source,
+        footnote=" ".join(remarks),
+        actions=actions,
+    )
 
 
 def latent_pair(

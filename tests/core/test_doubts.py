@@ -123,7 +123,6 @@ def test_disorder_gaps_and_masks_are_handled_or_refused_by_name():
     undated = y.set_axis(y.index.where(y.index != "2012-03"))
     for wrong, cause in [
         (undated, "no date"),
-        (CPI, "inflation()"),
         (masked.values, "PeriodIndex"),
     ]:
         with pytest.raises(core.InputError, match=cause):

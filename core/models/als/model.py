@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.errors import require_integer, require_number
 from core.filters.als import run_filter
+from core.inputs import Data, rates_of
 from core.models.als.result import AlsResult
 from core.models.als.simulation import LastState, future_paths
 from core.models.shared.autoregression import fill_missing_lags
@@ -36,17 +37,19 @@ class AdaptiveLeastSquares:
 
     def fit(
         self,
-        y: pd.Series,
+        y: Data,
         *,
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
         exog: pd.DataFrame | pd.Series | None = None,
         exog_at_rest: pd.DataFrame | pd.Series | None = None,
+        frequency: str | None = None,
     ) -> AlsResult:
         """`exog` adds regressors after the intercept and lags; its later rows feed forecasts.
 
         Each period's long run holds them at that period's `exog_at_rest`, or else where they are.
         """
+        y = rates_of(y, frequency, start, end)
         regression = lay_out(y, self.order, start, end, exog)
         if exog_at_rest is not None:
             regression = regression.resting_at(exog_at_rest)

@@ -104,6 +104,11 @@ class AlsResult(DriftingResult):
         """Local tests that a coefficient is zero in one period (section V)."""
         return self.coefficients(smoothed=smoothed) / self.standard_errors(smoothed=smoothed)
 
+    @property
+    def _estimated_count(self) -> int | None:
+        """The noise variance and the NSR. The coefficients are states, not parameters."""
+        return 1 + (self._held_nsr is None)
+
     def predictive(self) -> pd.DataFrame:
         sd = np.sqrt(self.sigma2 * self._filtered.error_variance)
         return normal_predictive(self.sample, self.sample.values - self._filtered.error, sd)

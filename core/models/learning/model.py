@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError, require_integer, require_one_of
+from core.inputs import Data, dated_by_period, rates_of
 from core.models.learning.choice import GainChoice
 from core.models.learning.learner import Learner, Rule, Training, checked_gain
 from core.models.learning.result import LearningResult
@@ -54,8 +55,14 @@ class Learning:
             checked_gain(self.gain, self.rule)
 
     def fit(
-        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+        self,
+        y: Data,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> LearningResult:
+        y = rates_of(y, frequency, start, end)
         regression = lay_out(y, self.order, start, end)
         training = Training.of(regression, self.standardise or self.rule != "gradient")
         learner = Learner(regression, self.rule, training, self._gain_for(y))
@@ -64,7 +71,7 @@ class Learning:
         return LearningResult(replace(learner, gain=choice.best) if chosen else learner, choice)
 
     def _gain_for(self, y: pd.Series) -> float | pd.Series | None:
-        gain: Any = self.gain
+        gain: Any = dated_by_period(self.gain)
         if not _is_sequence(gain):
             return None if gain is None else float(gain)
         if isinstance(gain, pd.Series) and not gain.index.is_unique:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core import periods
 from core.errors import InputError
+from core.inputs import Data, rates_of
 from core.models.real_rate.likelihood import maximise
 from core.models.real_rate.result import RealRateResult
 from core.models.shared.arguments import numbers
@@ -23,13 +24,15 @@ class RealRate:
 
     def fit(
         self,
-        y: pd.Series,
+        y: Data,
         *,
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
         bill_rate: pd.Series | None = None,
+        frequency: str | None = None,
     ) -> RealRateResult:
         """`y` is the ex post real rate; `bill_rate` is needed only for expected inflation."""
+        y = rates_of(y, frequency, start, end)
         sample = take_sample(y, start, end)
         bills = None if bill_rate is None else _aligned(bill_rate, sample)
         return RealRateResult(sample, maximise(sample.values), bills)

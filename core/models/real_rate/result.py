@@ -91,6 +91,10 @@ class RealRateResult(Result):
         mean, error = self.params["mean"], self.standard_errors()["mean"]
         return normal_band(self.sample.index, mean * ones, error**2 * ones, level)
 
+    @property
+    def _estimated_count(self) -> int | None:
+        return len(self.params)
+
     def predictive(self) -> pd.DataFrame:
         sd = np.sqrt(self._paths.predicted_variance[0] + self.params["sigma_w"] ** 2)
         return normal_predictive(self.sample, self._paths.predicted[0], sd)

@@ -8,6 +8,7 @@ import pandas as pd
 from core.errors import InputError, require_integer
 from core.filters.als import run_filter
 from core.forecasts import LARGEST_SEED
+from core.inputs import Data, rates_of
 from core.models.regimes.estimation import estimate
 from core.models.regimes.result import RegimesResult
 from core.models.shared.regression import Regression, lay_out, paths_from
@@ -36,9 +37,15 @@ class MarkovSwitching:
         require_integer(self.seed, "seed", 0, LARGEST_SEED)
 
     def fit(
-        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+        self,
+        y: Data,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> RegimesResult:
         """A series named `real_rate`, as `ex_post_real_rate` gives it, is reported as one."""
+        y = rates_of(y, frequency, start, end)
         regression = lay_out(y, self.order, start, end)
         usable, needed = regression.complete.sum(), _FEWEST_PER_REGIME * self.regimes + self.order
         if usable < needed:

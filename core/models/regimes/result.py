@@ -130,6 +130,12 @@ class RegimesResult(RegressionResult):
         mean = np.full(len(self.sample.index), self.long_run)
         return normal_band(self.sample.index, mean, self._long_run_error**2, level)
 
+    @property
+    def _estimated_count(self) -> int | None:
+        """A mean and a variance for each regime, its chances of moving, and the lags."""
+        regimes = len(self.names)
+        return 2 * regimes + regimes * (regimes - 1) + self.order
+
     def predictive(self) -> pd.DataFrame:
         """A mixture of normals. `innovation` is the normal score of `pit`."""
         process, weights = self._estimate.process, self._inferred.predicted

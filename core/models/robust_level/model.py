@@ -10,6 +10,7 @@ import pandas as pd
 from core.errors import require_integer, require_number
 from core.filters.grid_level import LOOKAHEAD
 from core.forecasts import check_simulation
+from core.inputs import Data, rates_of
 from core.models.robust_level import likelihood
 from core.models.robust_level.lattice import Lattice
 from core.models.robust_level.result import MOST_REFINEMENT, RobustLevelResult, future_paths
@@ -48,8 +49,14 @@ class RobustLevel:
         require_integer(self.refinement, "refinement", 1, MOST_REFINEMENT)
 
     def fit(
-        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+        self,
+        y: Data,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> RobustLevelResult:
+        y = rates_of(y, frequency, start, end)
         sample = take_sample(y, start, end)
         return RobustLevelResult(sample, self._estimate(sample), self.refinement)
 

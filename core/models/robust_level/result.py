@@ -63,6 +63,10 @@ class RobustLevelResult(Result):
     def smoothed(self, level: float = LEVEL) -> pd.DataFrame:
         return self._band(self._smoothed, level)
 
+    @property
+    def _estimated_count(self) -> int | None:
+        return 3 - len(self._estimate.held)
+
     def predictive(self) -> pd.DataFrame:
         """The `innovation` is Φ⁻¹ of the `pit`, which is standard normal if the model is right."""
         track, lattice, y = self._track, self._lattice, self.sample.values

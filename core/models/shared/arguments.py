@@ -53,6 +53,8 @@ def observations(y: ArrayLike) -> tuple[pd.Index, np.ndarray]:
 def following(index: pd.Index, horizon: int) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[-1] + 1, periods=horizon)
+    if isinstance(index, pd.DatetimeIndex) and (step := index.freq or index.inferred_freq):
+        return pd.date_range(index[-1], periods=horizon + 1, freq=step)[1:]
     return pd.RangeIndex(len(index), len(index) + horizon)
 
 

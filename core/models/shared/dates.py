@@ -1,23 +1,18 @@
 """The dates of users' rows. Filters take each row for the next period, so dates must agree."""
 
-import contextlib
-import re
-
 import numpy as np
 import pandas as pd
 
+from core.dates import dates_of
 from core.errors import InputError
 
-_MONTH_OR_DAY = re.compile(r"\d{4}-\d\d\b.*")
-_QUARTER = re.compile(r"\d{4}-?Q[1-4]")
-_YEARS = range(1800, 2201)
 # Monthly data dated on working days can come this close together.
 _SHORTEST_MONTH = np.timedelta64(24, "D")
 
 
 def require_consecutive(value: object, field: str) -> None:
     """Refuse dated rows that are out of order, repeated or unevenly spaced."""
-    dates = _dates_of(value)
+    dates = dates_of(value)
     if dates is None:
         return
     if dates.hasnans:
@@ -41,8 +36,8 @@ def require_consecutive(value: object, field: str) -> None:
 
 def require_aligned(value: object, y: object, field: str) -> None:
     """Rows are matched by position, so where both sides are dated the dates must agree."""
-    dates = _dates_of(value)
-    if dates is None or (y_dates := _dates_of(y)) is None:
+    dates = dates_of(value)
+    if dates is None or (y_dates := dates_of(y)) is None:
         return
     shared = min(len(dates), len(y_dates))
     if not dates[:shared].equals(y_dates[:shared]):
@@ -54,26 +49,6 @@ def require_aligned(value: object, y: object, field: str) -> None:
                 "forecast.",
                 field,
             )
-
-
-def _dates_of(value: object) -> pd.Index | None:
-    """The index as dates, also where it holds them as text or as years; otherwise None."""
-    if not isinstance(value, pd.Series | pd.DataFrame) or value.empty:
-        return None
-    index = value.index
-    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return index
-    kind = index.inferred_type
-    with contextlib.suppress(TypeError, ValueError):
-        if kind == "integer" and index.min() in _YEARS and index.max() in _YEARS:
-            return pd.PeriodIndex.from_ordinals(index.to_numpy(int) - 1970, freq="Y")
-        if kind == "period":
-            return pd.PeriodIndex(index)
-        if kind == "string" and _QUARTER.fullmatch(index[0]):
-            return pd.PeriodIndex(index, freq="Q")
-        if kind in ("date", "datetime") or (kind == "string" and _MONTH_OR_DAY.fullmatch(index[0])):
-            return pd.to_datetime(index, format="ISO8601")
-    return None
 
 
 def _first_gap(dates: pd.Index) -> int | None:

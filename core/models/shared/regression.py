@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.errors import InputError, quoted
+from core.errors import InputError, blaming, quoted
 from core.filters import identification
 from core.filters.als import complete_rows
+from core.inputs import dated_by_period
 from core.periods import PeriodLike
 from core.result import Result
 from core.sample import FEWEST_OBSERVATIONS, Sample, on_periods, take_sample
@@ -297,10 +298,12 @@ def checked_exog(
 ) -> pd.DataFrame:
     if isinstance(exog, pd.Series):
         exog = exog.to_frame(exog.name or field)
+    with blaming(field):
+        exog = dated_by_period(exog)
     if not (isinstance(exog, pd.DataFrame) and exog.index.dtype == index.dtype):
         raise InputError(
-            f"{field} must be a pandas Series or DataFrame on a PeriodIndex with the frequency of "
-            f"y; for dates use {field}.to_period('{index.freqstr[0]}').",
+            f"{field} must be a pandas Series or DataFrame on a DatetimeIndex or a PeriodIndex "
+            f"with the frequency of y, which is {periods.frequency_of(index)}.",
             field,
         )
     if exog.index.hasnans:

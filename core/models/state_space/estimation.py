@@ -5,20 +5,26 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from operator import methodcaller
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
+from core import display
 from core.errors import InputError, quoted, require_integer
 from core.forecasts import LARGEST_SEED
 from core.models.shared import arguments, inference
 from core.models.shared.inference import Kind
 from core.models.state_space.model import StateSpace
 from core.models.state_space.moments import Moments
+from core.prediction import Criteria, Prediction
+from core.result import summary_of
+from core.runtime import work
 
 MOST_DRAWS = 100_000
+_STAGE = "Maximising the likelihood"
 _ROUNDS = 4
 _CLOSE_ENOUGH = 1e-5
 
@@ -58,7 +64,7 @@ class _Likelihood:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StateSpaceFit:
+class StateSpaceFit(Criteria):
     """`model` is the one at the estimates. `notes` say in words what went wrong, if anything."""
 
     model: StateSpace
@@ -68,6 +74,22 @@ class StateSpaceFit:
     notes: tuple[str, ...]
     _likelihood: _Likelihood
     _curvature: inference.Curvature
+
+    @property
+    def nobs(self) -> int:
+        """The periods in which something was observed."""
+        return int(np.isfinite(self._observed).any(axis=1).sum())
+
+    @property
+    def fittedvalues(self) -> pd.Series | pd.DataFrame:
+        """Each period's forecast from the data before it; for several series, a column each."""
+        return self._like_data(self.model.predict(self._likelihood.y).mean, "fittedvalues")
+
+    @property
+    def resid(self) -> pd.Series | pd.DataFrame:
+        """The one-step forecast errors: the data less `fittedvalues`."""
+        errors = self._observed - self.model.predict(self._likelihood.y).mean
+        return self._like_data(errors, "resid")
 
     def covariance(self, kind: Kind = "hessian") -> pd.DataFrame:
         """From the Hessian (3.12), or the sandwich (3.13) that does not assume normal errors."""
@@ -88,6 +110,46 @@ class StateSpaceFit:
     def forecast(self, horizon: int, *, draws: int = 500, seed: int = 0) -> Moments:
         """`model.forecast`, with parameter uncertainty."""
         return self._widened(methodcaller("forecast", self._likelihood.y, horizon), draws, seed)
+
+    def get_forecast(
+        self, steps: int = 1, *, element: int = 0, draws: int = 500, seed: int = 0
+    ) -> Prediction:
+        """`forecast` with its bands, for the series in position `element`."""
+        band = functools.partial(self.forecast(steps, draws=draws, seed=seed).band, element)
+        return Prediction(band()["estimate"].rename("predicted_mean"), band)
+
+    def summary(self) -> str:
+        """The estimates and the notes, as text. A notebook shows it as a table."""
+        errors = self.standard_errors()
+        rows = [
+            ("Sample", f"{self.nobs} observations"),
+            *((name, f"{x:.4g}  (s.e. {errors[name]:.3g})") for name, x in self.params.items()),
+            ("Log likelihood", f"{self.loglik:.3f}"),
+            *self._criteria_rows(),
+        ]
+        return summary_of("State-space model, by maximum likelihood", rows, self.notes)
+
+    def _repr_html_(self) -> str:
+        return display.html_of(self.summary())
+
+    @property
+    def _estimated_count(self) -> int:
+        """Diffuse states count too (Durbin and Koopman 2012, section 7.4), as in statsmodels."""
+        states = self.model._system.loading.shape[2]
+        return len(self.params) + int(self.model._diffuse_states(states).sum())
+
+    @property
+    def _scored_count(self) -> int:
+        return self.nobs
+
+    @property
+    def _observed(self) -> np.ndarray:
+        return np.asarray(self._likelihood.y)
+
+    def _like_data(self, values: np.ndarray, name: str) -> pd.Series | pd.DataFrame:
+        y: Any = pd.DataFrame(self._likelihood.y)
+        table = pd.DataFrame(values, y.index, y.columns)
+        return table.iloc[:, 0].rename(name) if table.shape[1] == 1 else table
 
     def __repr__(self) -> str:
         estimates = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
@@ -131,9 +193,13 @@ def fit_state_space(
     point = arguments.numbers(list(guess.values()), "guess")
     if point.ndim != 1:
         raise InputError("guess must give one number for each name.", "guess")
+    if hasattr(y, "inflation") and not isinstance(y, pd.Series | pd.DataFrame):
+        y = y.inflation()
     index, values = arguments.observations(y)
     limits = _limits(guess, bounds or {})
-    data = pd.DataFrame(values, index) if isinstance(y, pd.Series | pd.DataFrame) else values
+    data = values
+    if isinstance(y, pd.Series | pd.DataFrame):
+        data = pd.DataFrame(values, index, pd.DataFrame(y).columns)
     likelihood = _Likelihood(build, data, list(guess), *limits)
     first = build(**likelihood.named(point))
     if not isinstance(first, StateSpace):
@@ -161,6 +227,7 @@ def fit_state_space(
             point = onward
     else:
         curvature = inference.curvature(likelihood.terms, point, likelihood.room(point))
+    work.report_progress(_STAGE, 1.0)
     params = likelihood.named(point)
     notes = [
         f"The estimate of {name} lies on its bound, {value:g}, so it has no standard error; the "
@@ -211,6 +278,8 @@ def _climb(likelihood: _Likelihood, start: np.ndarray, method: str) -> np.ndarra
         return np.clip(start + units * step, likelihood.lower, likelihood.upper)
 
     def loss(step: np.ndarray) -> float:
+        # A search cannot tell how far it has to go.
+        work.report_progress(_STAGE, 0.0)
         # A finite penalty lets the line search back away from impossible values.
         return min(height - likelihood.at(moved(step)), 10.0)
 

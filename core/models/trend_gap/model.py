@@ -7,6 +7,7 @@ import pandas as pd
 
 from core import periods
 from core.errors import InputError
+from core.inputs import Data, rates_of
 from core.models.trend_gap.bank import FilterBank
 from core.models.trend_gap.result import CoreTrendResult, TrendGapResult
 from core.periods import PeriodLike
@@ -22,8 +23,14 @@ class TrendGap:
     """
 
     def fit(
-        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+        self,
+        y: Data,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> TrendGapResult:
+        y = rates_of(y, frequency, start, end)
         sample = take_sample(y, start, end)
         return TrendGapResult(sample, (_bank(sample.values, sample, "The series", "series"),))
 
@@ -43,12 +50,14 @@ class CoreTrend:
 
     def fit(
         self,
-        y: pd.Series,
+        y: Data,
         *,
         core: pd.Series | None = None,
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> CoreTrendResult:
+        y = rates_of(y, frequency, start, end)
         sample, values = _side_by_side(y, core, start, end)
         wedge = sample.values - values
         # The same series in another base year differs from itself by rounding alone.

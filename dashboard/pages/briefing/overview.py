@@ -9,10 +9,9 @@ from core.evaluation.record import POOL, SURVEY, Record
 from core.runtime import work
 from dashboard.figures import forecast as tables
 from dashboard.figures import outlook as figures
-from dashboard.figures.forecasters import share
 from dashboard.figures.formatting import UNRELIABLE, error_size, rate, span
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import Action, Chart, Headline, Tile
+from dashboard.framework.blocks import Action, Headline, Tile
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
 from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import PageData
@@ -34,7 +33,7 @@ def _overview(view: BriefingView, ask: Ask) -> Answer:
     # The forecast takes a moment and its record some seconds, so the record follows.
     record, error = ask.in_background(_record_and_error, forecast) or (None, None)
     yield "headline", _headline(forecast, record, error, data, _offers(view, forecast, ask))
-    yield "fan", _fan(forecast, record, data)
+    yield "fan", tables.fan_chart(forecast, record, data)
     yield "calendar", tables.calendar_table(forecast, data)
     if (since := forecast.previous_origin) is not None:
         yield "change", tables.change_table(forecast, since, data)
@@ -83,25 +82,6 @@ def _headline(
     if not doubted:
         tiles.append(Tile("Monte Carlo error", error_size(error), "of the median, in points"))
     return Headline(forecast.sentence(record), tiles, forecast.notes, offers, warns=doubted)
-
-
-def _fan(forecast: Forecast, record: Record | None, data: PageData) -> Chart:
-    members = periods.joined([tables.member_label(name) for name in forecast.members().index])
-    footnote = f"An equal mixture of {members}, with their uncertainty about today and the future."
-    if record is not None and (past := record.scores().loc[POOL]).scored > 0:
-        footnote += (
-            f" Since {record.origins[0].year} its 90% band for the next year has held "
-            f"{share(past.coverage90)} of {past.scored:,.0f} outcomes, and its 50% band "
-            f"{share(past.coverage50)}."
-        )
-    return Chart(
-        f"Where {data.name} is heading",
-        f"Change on a year earlier in each {data.unit}"
-        + "; not to be trusted" * bool(forecast.doubt),
-        figures.year_fan(data, data.drawn_as_given(forecast.fan())),
-        data.source,
-        footnote=footnote,
-    )
 
 
 PANEL = Panel(

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from core.models.als import AlsResult
@@ -11,8 +10,7 @@ from core.result import doubts_of
 from dashboard.figures import nsr, theme
 from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import latest_sentence, number, rate
-from dashboard.figures.paths import filter_and_smoother, inflation_plot
-from dashboard.figures.traces import curves
+from dashboard.figures.paths import filter_and_smoother, inflation_plot, long_run_chart
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Chart, Estimate, Headline, Tile, choices
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside
@@ -107,18 +105,8 @@ def _long_run_chart(
     if pinned is not None:
         plot.line("Pinned", pinned.long_run.reindex(long_run.index), theme.PURPLE)
         remarks.insert(0, f"Pinned: {pinned.description}.")
-    plot.path(view.model_name, long_run, theme.FILTER)
-    known = ~np.isnan(curves(long_run)["estimate"].values)
-    if not known[known.argmax() :].all():
-        remarks.append("The line breaks where forecasts do not settle.")
-    return Chart(
-        f"Long-run {data.name}",
-        "Where forecasts settle, as estimated at each date, with a 90% band",
-        plot,
-        data.source,
-        footnote=" ".join(remarks),
-        actions=comparisons.pin_actions(view),
-    )
+    actions = comparisons.pin_actions(view)
+    return long_run_chart(plot, data, view.model_name, long_run, remarks, actions)
 
 
 def _paths_chart(view: ExploreView, data: PageData, ask: Ask, fit: fits.Fit) -> Chart:

@@ -31,7 +31,7 @@ def test_a_real_rate_is_not_called_inflation(model):
     ("fit", "words"),
     [
         (lambda: core.AdaptiveLeastSquares().fit(Y, exog=2 * Y), "made from the series itself"),
-        (lambda: core.AdaptiveLeastSquares().fit(Y, exog=Y.to_timestamp()), r"to_period\('M'\)"),
+        (lambda: core.AdaptiveLeastSquares().fit(Y, exog=Y.to_numpy()), "which is monthly"),
         (lambda: core.MarkovSwitching(order=1).fit(series([1, 3] * 30)), "from its own past"),
         (
             lambda: core.MarkovSwitching(4, 4).fit(drifting(45, gaps=[10, 20])),

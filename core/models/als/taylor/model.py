@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from core.errors import InputError, blaming, require_integer, require_number
+from core.inputs import Data, rates_of
 from core.models.als.result import AlsResult
 from core.models.als.taylor.expectations import expected_gap, expected_level
 from core.models.als.taylor.result import TaylorResult
@@ -41,14 +42,16 @@ class TaylorRule:
 
     def fit(
         self,
-        y: pd.Series,
+        y: Data,
         *,
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
         rate: pd.Series | None = None,
         slack: pd.Series | None = None,
+        frequency: str | None = None,
     ) -> TaylorResult:
         """`y` is inflation. Data before `start` informs the expectations."""
+        y = rates_of(y, frequency, start, end)
         inflation, y = take_sample(y, start, end), on_periods(y)
         rate, slack = _checked(rate, "rate", inflation), _checked(slack, "slack", inflation)
         shared = (y.notna() & rate.notna() & slack.notna()).loc[inflation.index[0] :]
@@ -72,7 +75,9 @@ class TaylorRule:
         if last < inflation.index[-1]:
             note = f"The sample ends in {in_words(last)}, the last period with all three series."
             inflation = inflation.noting([note])
-        sample = replace(regression.sample, name=inflation.name)
+        stamps = {key: value for key, value in y.attrs.items() if key == "stamps"}
+        known = {**regression.sample._known, **stamps}
+        sample = replace(regression.sample, name=inflation.name, _known=known)
         return TaylorResult(self, fit, expectations, inflation, (rate.name, slack.name), sample)
 
 

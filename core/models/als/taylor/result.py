@@ -174,6 +174,11 @@ class TaylorResult(Result):
         return self._looking_ahead.simulate(horizon, draws=draws, seed=seed)
 
     @property
+    def _estimated_count(self) -> int | None:
+        """Those of the rule, given the expectations."""
+        return self._fit._estimated_count
+
+    @property
     def notes(self) -> tuple[str, ...]:
         warnings = (*self._fit._crowding(), *self._fit._nsr_warnings())
         return (*self._doubts(), *self._inflation.notes, *self._gaps(), *warnings)

@@ -9,6 +9,7 @@ import pandas as pd
 from core.errors import InputError, blaming, quoted, require_integer, require_number
 from core.filters import identification
 from core.filters.als import complete_rows
+from core.inputs import Data, rates_of
 from core.models.als.result import AlsResult
 from core.models.als.var.result import PANDEMIC, VarResult
 from core.models.shared.nsr_likelihood import LOWEST_NSR, NsrLikelihood, SummedLikelihood
@@ -48,13 +49,15 @@ class AdaptiveVAR:
 
     def fit(
         self,
-        y: pd.Series,
+        y: Data,
         *,
         start: PeriodLike | None = None,
         end: PeriodLike | None = None,
         others: pd.DataFrame | pd.Series | None = None,
+        frequency: str | None = None,
     ) -> VarResult:
         """`others` holds the variables after inflation, in their order."""
+        y = rates_of(y, frequency, start, end)
         with blaming(exog="others"):
             table = self._variables(on_periods(y), others)
             first = self._first_equation(y, table, start, end)

@@ -9,6 +9,7 @@ import pandas as pd
 from core.errors import InputError, quoted, require_integer
 from core.filters.particles.draws import root_key
 from core.forecasts import LARGEST_SEED
+from core.inputs import Data, rates_of
 from core.models.shared.particle.parameters import Parameter, Values
 from core.models.shared.particle.posterior import sample_posterior
 from core.models.shared.particle.problem import FILTER, FUTURES, SEARCH_SEED, Problem
@@ -68,9 +69,15 @@ class ParticleModel(ABC, Generic[Fitted]):
         return problem.careful_loglik(self._values(problem), self.particles, self._key)
 
     def fit(
-        self, y: pd.Series, *, start: PeriodLike | None = None, end: PeriodLike | None = None
+        self,
+        y: Data,
+        *,
+        start: PeriodLike | None = None,
+        end: PeriodLike | None = None,
+        frequency: str | None = None,
     ) -> Fitted:
         """Runs the filter. The smoother and the Monte Carlo error wait until they are asked for."""
+        y = rates_of(y, frequency, start, end)
         problem, posterior, notes = self._problem(y, start, end), None, []
         if self.posterior:
             values = problem.values(self._given)
