@@ -43,7 +43,10 @@ def doubts_about(
     median: Callable[[], float] | None = None,
 ) -> Doubts:
     """`median` simulates next year's, and is called only if that could lie outside the range."""
-    low, high = _believable(sample)
+    # A slider fits the same sample again and again.
+    if "_believable" not in vars(sample):
+        vars(sample)["_believable"] = _believable(sample)
+    low, high = vars(sample)["_believable"]
     forecast = f"it lies {_FAR}" * bool(year_average < low or year_average > high)
     if explosive:
         forecast = "the fit is explosive" + f", and runs {_FAR}" * bool(forecast)

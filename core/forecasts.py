@@ -1,5 +1,6 @@
 """Point forecasts and simulated futures, in the same shape for every model."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -37,9 +38,10 @@ class Futures:
         """Of the average rate up to each period, or with `average=False` of the rate in it."""
         if not all(0 <= level <= 1 for level in levels):
             raise InputError("Quantile levels must lie from 0 to 1, such as 0.05.", "levels")
-        values = running_average(self.paths) if average else self.paths
+        ordered = running_average(self.paths) if average else self.paths.copy()
+        ordered.sort(axis=1)
         columns = pd.Index(np.array(levels))
-        return pd.DataFrame(row_quantiles(values, levels), self.index, columns, copy=False)
+        return pd.DataFrame(_of_ordered(ordered, levels), self.index, columns, copy=False)
 
 
 class NextYear(NamedTuple):
@@ -54,9 +56,8 @@ class NextYear(NamedTuple):
         # The share of draws below the true median has this standard deviation.
         slack = 0.5 / paths.shape[1] ** 0.5
         levels = (0.5, 0.05, 0.95, 0.5 - slack, 0.5 + slack)
-        median, low, high, below, above = row_quantiles(running_average(paths)[-1:], levels)[
-            0
-        ].tolist()
+        average = functools.reduce(np.add, paths) / len(paths)
+        median, low, high, below, above = row_quantiles(average[None], levels)[0].tolist()
         return cls(median, low, high, (above - below) / 2)
 
 
@@ -68,7 +69,10 @@ def percent_change(log_rate: Any) -> Any:
 
 def row_quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
     """Shape (rows, levels). Sorting first is vectorised, and much faster than np.quantile."""
-    ordered = np.sort(values, axis=1)
+    return _of_ordered(np.sort(values, axis=1), levels)
+
+
+def _of_ordered(ordered: np.ndarray, levels: Sequence[float]) -> np.ndarray:
     position = np.asarray(levels) * (ordered.shape[1] - 1)
     below, above = (
         ordered[:, np.floor(position).astype(int)],

@@ -1,6 +1,7 @@
 """Months, quarters and years: how they are parsed, counted and written."""
 
 import calendar
+import functools
 import re
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
@@ -33,21 +34,26 @@ def parse_period(
     value: PeriodLike, frequency: Frequency, edge: Literal["start", "end"]
 ) -> pd.Period:
     """The period of `frequency` at the start or end of `value`, so that 2024 can bound months."""
-    if not isinstance(value, pd.Period):
-        match = _PERIOD.fullmatch(str(value).strip())
-        if match is None:
-            raise InputError(
-                f"The {edge} {quoted(value)} is not a period; write it as 1959-06, 1947Q2 or 2024.",
-                edge,
-            )
-        year, month, quarter = match.groups()
-        if month:
-            value = pd.Period(year=int(year), month=int(month), freq="M")
-        elif quarter:
-            value = pd.Period(year=int(year), quarter=int(quarter), freq="Q")
-        else:
-            value = pd.Period(year=int(year), freq="Y")
-    return value.asfreq(PANDAS_CODE[frequency], how=edge)
+    if isinstance(value, pd.Period):
+        return value.asfreq(PANDAS_CODE[frequency], how=edge)
+    match = _PERIOD.fullmatch(str(value).strip())
+    if match is None:
+        raise InputError(
+            f"The {edge} {quoted(value)} is not a period; write it as 1959-06, 1947Q2 or 2024.",
+            edge,
+        )
+    return _period_at(edge, frequency, *match.groups())
+
+
+@functools.lru_cache(maxsize=1024)
+def _period_at(edge: str, frequency: Frequency, year: str, month: str, quarter: str) -> pd.Period:
+    if month:
+        period = pd.Period(year=int(year), month=int(month), freq="M")
+    elif quarter:
+        period = pd.Period(year=int(year), quarter=int(quarter), freq="Q")
+    else:
+        period = pd.Period(year=int(year), freq="Y")
+    return period.asfreq(PANDAS_CODE[frequency], how=edge)
 
 
 def parse_span(

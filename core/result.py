@@ -279,6 +279,13 @@ class Result(Criteria):
 
 
 def doubts_of(fit: Result) -> Doubts:
+    # Not a cached_property, which before Python 3.12 holds one lock for all results.
+    if "_doubts" not in vars(fit):
+        vars(fit)["_doubts"] = _judged(fit)
+    return vars(fit)["_doubts"]
+
+
+def _judged(fit: Result) -> Doubts:
     long_run, year_average = fit.long_run, fit._coming_year()["year_average"]
     # Only forecasts that do not settle leave the long run undefined.
     explosive = math.isnan(long_run) and not math.isnan(year_average)

@@ -10,13 +10,16 @@ import pandas as pd
 
 def changed_fields(specification: Any) -> dict[str, Any]:
     """Of a dataclass: those that differ from their defaults."""
-    changed = {}
-    for field in dataclasses.fields(specification):
-        value = getattr(specification, field.name)
-        is_plain = isinstance(value, str | numbers.Number | tuple | dict | None)
-        if not is_plain or value not in (field.default, None, {}):
-            changed[field.name] = value
-    return changed
+    names = (field.name for field in dataclasses.fields(specification))
+    return {name: getattr(specification, name) for name in names if is_changed(specification, name)}
+
+
+def is_changed(specification: Any, name: str) -> bool:
+    value, default = getattr(specification, name), specification.__dataclass_fields__[name].default
+    if value is None or value is default:
+        return False
+    is_plain = isinstance(value, str | numbers.Number | tuple | dict)
+    return not is_plain or value not in (default, {})
 
 
 def expression(value: Any) -> str:

@@ -98,7 +98,7 @@ class DataRequest:
 
     def refuse(self, reason: str, *names: str) -> None:
         """An option that would have no effect is an error, since its user expects one."""
-        if name := next(filter(source_code.changed_fields(self).__contains__, names), None):
+        if name := next((name for name in names if source_code.is_changed(self, name)), None):
             left_out = name in ("core", "survey") and getattr(self, name) is False
             flag = (f"no_{name}" if left_out else _FLAGS.get(name, name)).replace("_", "-")
             raise InputError(f"--{flag} does not apply {reason}; leave it out.", name)

@@ -12,9 +12,9 @@ def add_shocks(coefficients: np.ndarray, roots: np.ndarray, normals: np.ndarray)
     for s in range(states):
         for j in range(k):
             for i in range(j + 1):
-                root = roots[s, i, j]
+                root, drawn, shocks = roots[s, i, j], coefficients[s, i], normals[s, j]
                 for d in range(draws):
-                    coefficients[s, i, d] += root * normals[s, j, d]
+                    drawn[d] += root * shocks[d]
 
 
 @kernel
@@ -34,18 +34,36 @@ def run_forward(
 
     Draws take the states in turn. Only the first row's lags are read from `regressors`.
     """
-    states, k, _ = coefficients.shape
+    states, k, each = coefficients.shape
+    # Draws are innermost, and a state's draws lie side by side, so that the loops vectorise.
+    values, lags = np.empty(each), np.empty(each)
     for t in range(first, first + len(noise)):
         add_shocks(coefficients, drift_roots, drift[t - first])
-        s = d = 0
-        for draw in range(paths.shape[1]):
-            value = coefficients[s, 0, d] + noise_sd[s] * noise[t - first, draw]
-            for j in range(1, order + 1):
-                lag = paths[t - j, draw] if j <= t else regressors[0, j - t]
-                value += coefficients[s, j, d] * lag
-            for j in range(order + 1, k):
-                value += coefficients[s, j, d] * regressors[t, j]
-            paths[t, draw] = min(max(value, -cap), cap)
-            s += 1
-            if s == states:
-                s, d = 0, d + 1
+        for s in range(states):
+            count = _gather(noise[t - first], s, states, values)
+            intercepts, sd = coefficients[s, 0], noise_sd[s]
+            for d in range(count):
+                values[d] = intercepts[d] + sd * values[d]
+            for j in range(1, k):
+                if j <= min(order, t):
+                    _gather(paths[t - j], s, states, lags)
+                else:
+                    lags[:] = regressors[0, j - t] if j <= order else regressors[t, j]
+                slopes = coefficients[s, j]
+                for d in range(count):
+                    values[d] += slopes[d] * lags[d]
+            for d in range(count):
+                values[d] = min(max(values[d], -cap), cap)
+            row = paths[t]
+            for d in range(count):
+                row[np.uint64(s + d * states)] = values[d]
+
+
+@kernel
+def _gather(row: np.ndarray, state: int, states: int, out: np.ndarray) -> int:
+    """Copy one state's draws to the start of `out`, and count them."""
+    count = (len(row) - state + states - 1) // states
+    for d in range(count):
+        # An unsigned index spares the check for a negative one.
+        out[d] = row[np.uint64(state + d * states)]
+    return count

@@ -1,5 +1,6 @@
 """The fan chart, for any model's simulated futures."""
 
+import numpy as np
 import pandas as pd
 
 from core.forecasts import FAN_QUANTILES, Futures
@@ -67,7 +68,8 @@ def fan_chart(
     tails = [*levels.values(), *(() if pinned is None else curves(pinned).values())]
     # Even the middle of an explosive fan may leave the chart, or it would flatten the past.
     low, high = axes.usual_range(data.y)
-    middle = quantiles[[0.25, 0.75]].to_numpy().clip(2 * low - high, 2 * high - low)
+    middle = np.column_stack([levels[0.25].values, levels[0.75].values])
+    middle = middle.clip(2 * low - high, 2 * high - low)
     frame_on_middle(plot, [past, middle], tails, room=1)
     what = "Average rate from now up to" if average else "Annualised rate in"
     holds = f"Uncertainty about {joined(futures.holds)}" if futures.holds else "No uncertainty"

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Protocol
 from urllib.parse import urlencode
 
@@ -45,7 +45,12 @@ class Action:
 
     @property
     def change_json(self) -> str:
-        return json.dumps(dict(self.change))
+        return _as_json(*self.change.items())
+
+
+@lru_cache(maxsize=256)
+def _as_json(*settings: tuple[str, str]) -> str:
+    return json.dumps(dict(settings))
 
 
 def choices(name: str, options: Mapping[str, str], chosen: str) -> tuple[Action, ...]:

@@ -70,13 +70,27 @@ class DriftingResult(RegressionResult):
 
     def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
         """McCulloch's (31), with any other regressors held at each period's values."""
+        is_usual = level == LEVEL and not smoothed
+        bounds = self._usual_long_run if is_usual else self._long_run_bounds(level, smoothed)
+        return band(self.sample.index, *bounds)
+
+    @property
+    def long_run(self) -> float:
+        return float(self._usual_long_run[0][-1])
+
+    @cached_property
+    def _usual_long_run(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self._long_run_bounds(LEVEL, smoothed=False)
+
+    def _long_run_bounds(
+        self, level: float, smoothed: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         (means, covariance), levels = self._moments(smoothed), self._regression.levels()
         means, lags = means.copy(), slice(1, self.order + 1)
         means[:, lags] = self._where_known(means, smoothed)[:, lags]
         means[self._undetermined(levels, smoothed)] = np.nan
         tail, levels = tail_probability(level), levels - self._regression.origins
-        bounds = autoregression.long_run_interval(means, covariance, levels, self.order, tail)
-        return band(self.sample.index, *bounds)
+        return autoregression.long_run_interval(means, covariance, levels, self.order, tail)
 
     @property
     def _fit_notes(self) -> tuple[str, ...]:

@@ -57,7 +57,15 @@ class Regression:
 
     def known_from(self, x: np.ndarray) -> np.ndarray:
         """For each row of `x`, the first period in which the data determine x'β."""
-        return np.maximum(identification.known_from(self.rows, self.identified, x), self.earliest)
+        # Each move of a slider asks about the same few rows.
+        if (key := x.tobytes()) not in self._known_from:
+            first = identification.known_from(self.rows, self.identified, x)
+            self._known_from[key] = np.maximum(first, self.earliest)
+        return self._known_from[key]
+
+    @cached_property
+    def _known_from(self) -> dict[bytes, np.ndarray]:
+        return {}
 
     @cached_property
     def earliest(self) -> int:
