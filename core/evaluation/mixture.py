@@ -20,13 +20,11 @@ from core.evaluation.seasons import Unseasoned
 from core.evaluation.survey_member import survey_medians
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.trend_gap import CoreTrend, TrendGap
-from core.runtime.keeping import kept
 
 _DRAWS = 4000
 _MONTHLY_NSR = 20.0
 # The members estimate nothing. This only says how often als-sv takes its prior's scale afresh.
 _YEARS_IN_A_PASS = 5
-_ORIGINS_KEPT_TOGETHER = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +126,7 @@ def _pooled(
         failures[SURVEY] = ["No recent survey is at hand." if each else "" for each in missing]
 
     stacked = np.stack(list(members.values()), axis=1)
-    starts = range(0, len(stacked), _ORIGINS_KEPT_TOGETHER)
-    blocks = [stacked[start : start + _ORIGINS_KEPT_TOGETHER] for start in starts]
-    pooled = np.concatenate([kept(_each_mixed, block) for block in blocks])
+    pooled = np.array(list(map(mixed, stacked)))
     outcomes = [history.first_outcome(row, quarter) for row in rows]
     scores = ndtri(list(map(chance_below, pooled[:, -1], outcomes)))
     ages = ordinals[positions, None] - ordinals[rows] - quarter
@@ -146,17 +142,12 @@ def _pooled(
     )
 
 
-def _each_mixed(origins: np.ndarray) -> np.ndarray:
-    return np.array(list(map(mixed, origins)))
-
-
 def mixed(members: np.ndarray) -> np.ndarray:
     """From (members, targets, 99) to the equal mixture of those that are not NaN."""
     present = members[np.isfinite(members[:, 0, 0])]
     if not len(present):
         return np.full((members.shape[1], len(LEVELS)), np.nan)
-    pool = Pool(np.full(len(present), 1 / len(present)))
-    return np.array([pool.combine(target) for target in present.swapaxes(0, 1)])
+    return Pool(np.full(len(present), 1 / len(present))).combine(present)
 
 
 def around(medians: np.ndarray, others: np.ndarray) -> np.ndarray:

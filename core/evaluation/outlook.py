@@ -117,8 +117,7 @@ class Outlook:
             if (earned := latest.reindex(list(self._pooled)).fillna(0)).sum() > 0:
                 weights, spread = earned.to_numpy(), latest["spread"]
         pool = Pool(weights / weights.sum(), spread)
-        members = np.stack([self._opinions[each].percentiles for each in self._pooled], axis=1)
-        return np.array([pool.combine(period) for period in members])
+        return pool.combine(np.stack([self._opinions[each].percentiles for each in self._pooled]))
 
 
 def outlook(

@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 from scipy.special import ndtri
 
 from core.evaluation.scores import LEVELS, chance_below, quantile
+from core.filters.mixing import mixture_percentiles
 
 EVIDENCE_YEARS = 20
 # Equal weights and an unchanged spread count as this many independent outcomes.
@@ -58,12 +59,12 @@ class Pool:
         return cls(weights, float(np.sqrt(1 + trust * (np.mean(ndtri(pit) ** 2) - 1))))
 
     def combine(self, percentiles: np.ndarray) -> np.ndarray:
-        """From (models, 99) to the pool's own 99."""
+        """From (models, 99) to the pool's own 99, or from (models, targets, 99) likewise."""
         members, weights = percentiles[self.weights > 0], self.weights[self.weights > 0]
-        points = np.sort(members, axis=None)
-        below = np.array([chance_below(row, points) for row in members])
-        mixture = np.interp(LEVELS, (weights[:, None] * below).sum(axis=0), points)
-        median = quantile(mixture, 0.5)
+        by_target = members.reshape(len(weights), -1, len(LEVELS)).swapaxes(0, 1).copy()
+        points = np.sort(by_target.reshape(len(by_target), -1))
+        mixture = mixture_percentiles(by_target, points, weights, LEVELS).reshape(members.shape[1:])
+        median = quantile(mixture, 0.5)[..., None]
         return median + self.spread * (mixture - median)
 
 

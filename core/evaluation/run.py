@@ -183,7 +183,7 @@ class _Ledger:
         elif self._design.rule == "learned":
             parts, present = members[self._pooled], present[self._pooled]
             if pool := self._pool(position, parts[:, -1], present):
-                pooled = np.array(list(map(pool.combine, parts.swapaxes(0, 1))))
+                pooled = pool.combine(parts)
         forecasts = np.array([*members, pooled, benchmark])
         self._percentiles[:, position] = forecasts[:, -1]
         fans = np.stack([quantile(forecasts[:, surveyed:], q) for q in FAN_QUANTILES], -1)

@@ -120,3 +120,15 @@ def test_an_explosive_model_does_not_blow_up_the_pool():
     pool = taught(members, np.random.default_rng(4).standard_normal(100))
     assert pool.weights[2] < 0.05
     assert np.abs(pool.combine(members)[4:95]).max() < 2.5
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_compiled_mixture_is_numpys_interpolation_even_with_ties(seed):
+    rng = np.random.default_rng(seed)
+    models = rng.integers(1, 6)
+    members = rng.standard_t(2, (models, 3, 99)) + rng.normal(0, 5, (models, 1, 1))
+    members, weights = np.sort(members.round(seed % 5)), rng.dirichlet(np.ones(models))
+    for target, found in zip(members.swapaxes(0, 1), Pool(weights).combine(members), strict=True):
+        points = np.sort(target, axis=None)
+        below = sum(w * chance_below(row, points) for w, row in zip(weights, target, strict=True))
+        assert_allclose(found, np.interp(LEVELS, below, points), atol=1e-12)
