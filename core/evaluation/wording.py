@@ -64,8 +64,8 @@ def _fared(record: dict[str, Any], per_year: int) -> str:
     gain = round(100 * (1 - record["relative_rmse"]))
     errors = f"{abs(gain):,}% {'below' if gain > 0 else 'above'}" if gain else "equal to"
     return (
-        f"; back-tested since {record['start'][:4]}, such ranges held {record['coverage90']:.0%} "
-        f"of outcomes, with errors {errors} those of “the same as last year”"
+        f". Back-tested since {record['start'][:4]}, such ranges held {record['coverage90']:.0%} "
+        f"of outcomes, and the errors were {errors} those of “the same as last year”"
     )
 
 

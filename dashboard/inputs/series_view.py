@@ -63,10 +63,10 @@ TRAVELLING = tuple(ModelView.controls())
 
 BILLS = Choice(
     "Bill rate",
-    "TB3MS is monthly and reaches the present.",
+    "Three-month bills. Automatic is the monthly rate, unless a slide brings its own.",
     options={
-        "": "TB3MS, or a slide's own",
-        MONTHLY_BILLS: "TB3MS",
+        "": "Automatic",
+        MONTHLY_BILLS: "Monthly, to the present",
         "bundled": "Quarterly, to 2009",
     },
     group="Data",

@@ -51,7 +51,7 @@ def test_the_menu_carries_the_data_through_regimes_and_the_real_rate(tab):
     tab.open("/regimes?series=CPILFESL&start=1970", ["overview", "probabilities"])
     assert "regime_4" in moved(tab, lambda: tab.press("regimes", "ArrowRight"))
     tab.click("Hamilton's real-rate regimes")
-    assert "the real rate is in its" in tab.slot("headline").inner_text()
+    assert "that the real rate is in its" in tab.slot("headline").inner_text()
     assert "On the boundary" in tab.slot("estimates").inner_text()
     with tab.changing():
         tab.page.get_by_role("link", name="Real rate").click()

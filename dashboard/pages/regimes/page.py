@@ -76,8 +76,8 @@ def _headline(view: RegimesView, fit: RegimesResult, data: PageData) -> Headline
     now = table.loc[name]
     chance = "over 99%" if now["now"] > 0.99 else f"{now['now']:.0%}"
     sentence = (
-        f"In {periods.in_words(fit.sample.index[-1])} {data.name} is in its {name} regime, which "
-        f"averages {rate(data.shown(now['mean']))}, with a probability of {chance}."
+        f"In {periods.in_words(fit.sample.index[-1])} the chance is {chance} that {data.name} is "
+        f"in its {name} regime, which averages {rate(data.shown(now['mean']))}."
     )
     estimate, lower, upper = data.shown(fit.long_run_path().iloc[-1])
     tiles = [
