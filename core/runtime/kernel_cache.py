@@ -8,6 +8,7 @@ start. Everything here must happen before the first kernel is defined.
 import contextlib
 import os
 import shutil
+import sys
 import tempfile
 import uuid
 from pathlib import Path
@@ -64,6 +65,9 @@ def _writable_copy(build: Path, place: Path) -> Path:
             with contextlib.suppress(OSError):
                 os.rename(made, copy)
             _remove_other_builds(copy)
+    # numba unpickles these files, and anybody can make a folder of this name under /tmp.
+    if sys.platform != "win32" and copy.lstat().st_uid != os.geteuid():
+        raise PermissionError(f"{copy} belongs to another user")
     return copy
 
 

@@ -17,6 +17,8 @@ if "build" in sys.argv:
     kernel_cache.build_in(pathlib.Path("built").resolve())
 if "older" in sys.argv:
     kernel_cache._usable_levels = lambda: []
+if "another" in sys.argv:
+    kernel_cache.os.geteuid = lambda: kernel_cache.os.getuid() + 1
 from core.runtime.compiled import CompilationWatch, compilation_notice, kernel
 
 @kernel
@@ -61,6 +63,13 @@ def test_built_kernels_are_used_unchanged_or_else_compiled_once(run, tmp_path):
     assert run(**image | {"NUMBA_CACHE_DIR": "shut"}) == "42\n"
     assert [run("older", **image) for _ in range(2)] == [ONCE, "42\n"]
     assert built == {path: path.stat().st_mtime_ns for path in (tmp_path / "built").rglob("*")}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX owners")
+def test_a_copy_that_belongs_to_another_user_is_not_loaded(run):
+    run("build")
+    image = {"INFLATION_LAB_KERNELS": "built", "NUMBA_CACHE_DIR": "volume", "TMPDIR": "."}
+    assert run("another", **image) == ONCE
 
 
 def test_a_new_image_removes_the_copy_that_an_earlier_one_left(run, tmp_path):
