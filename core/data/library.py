@@ -183,12 +183,15 @@ class Library:
         stamp = self._folder.stamp(PREFERRED_ID)
         return stamp.modified / 1e9 if stamp else 0.0
 
-    def stamps(self) -> list[folder.FileStamp | None]:
-        """Of the data folder's files: the list changes whenever one of them does."""
+    def state(self) -> list[object]:
+        """It changes with any file of the data folder, and when a download brings a new period."""
         paths = [
             path for kind in (".csv", ".xlsx", ".xls") for path in self._folder.files(kind).values()
         ]
-        return [folder.stamp_at(path) for path in sorted(paths)]
+        with self._lock:
+            copies = [self._copies.get(SeriesKey(id)) for id in (PREFERRED_ID, FALLBACK_ID)]
+        ends = [c.series.values.index[-1] for c in copies if c and c.where == "downloaded"]
+        return [*map(folder.stamp_at, sorted(paths)), *ends]
 
     def is_local(self, id: str, *, as_of: str | date | None = None) -> bool:
         """Whether `load` can do without a request."""

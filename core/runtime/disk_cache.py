@@ -56,14 +56,14 @@ class DiskCache:
         self._file = self.folder / "results.sqlite"
         self._complained = False
 
-    def get(self, key: str) -> Any:
-        """The value, or None."""
+    def get(self, key: str, wait: bool = True) -> Any:
+        """The value, or None. Without `wait` it is None too while somebody writes."""
         name, row = self._name(key), None
         with self._forgiving():
             if not self._file.exists():
                 return None
             secret = self._secret()
-            with self._connected() as database:
+            with self._connected(_SECONDS_FOR_A_LOCK * wait) as database:
                 row = database.execute(
                     "SELECT signature, pickled, used FROM contents JOIN uses USING (name) "
                     "WHERE name = ?",

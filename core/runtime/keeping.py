@@ -62,10 +62,11 @@ def kept_in(disk: DiskCache | None, privacy: Callable[[], Privacy]) -> Iterator[
 
 
 def compute_and_keep(key: str, compute: Callable[[], Value], slower_than: float = 0.0) -> Value:
-    began = time.monotonic()
+    """`slower_than` is in this thread's own time, which a busy server does not stretch."""
+    began, used = time.monotonic(), time.thread_time()
     value = compute()
-    if (keeper := _keeper.get()) and (seconds := time.monotonic() - began) >= slower_than:
-        keeper.put(key, value, seconds)
+    if (keeper := _keeper.get()) and time.thread_time() - used >= slower_than:
+        keeper.put(key, value, time.monotonic() - began)
     return value
 
 

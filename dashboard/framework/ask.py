@@ -90,7 +90,8 @@ class Ask:
         key, call = self._keyed(functools.partial(function, *args, **kwargs))
 
         def kept_or_computed() -> Value:
-            found = self._from_disk(key)
+            # A slider must not wait while another process writes a large result.
+            found = self._from_disk(key, wait=False)
             return self._keep(key, call, _SECONDS_WORTH_KEEPING) if found is None else found
 
         return self._known_as(key, self.backend.remembered(key, kept_or_computed))
@@ -174,8 +175,8 @@ class Ask:
     def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
         return key_of((call.func, call.args, sorted(call.keywords.items())), self._keys), call
 
-    def _from_disk(self, key: str) -> Any:
-        return self.backend.jobs.disk and self.backend.jobs.disk.get(key)
+    def _from_disk(self, key: str, wait: bool = True) -> Any:
+        return self.backend.jobs.disk and self.backend.jobs.disk.get(key, wait)
 
     def _keep(self, key: str, call: Callable[[], Value], slower_than: float = 0.0) -> Value:
         with keeping.kept_in(self.backend.jobs.disk, self._privacy):
@@ -185,6 +186,7 @@ class Ask:
         self._watching.add(key)
         job = self._job(key, call)
         while self.patient and not (job and job.done.wait(0.5)):
+            self.give_way()
             time.sleep(0 if job else 0.5)
             job = self._job(key, call)
         if job is None:

@@ -6,6 +6,7 @@ import threading
 import time
 from subprocess import Popen
 
+from core.data.library import FALLBACK_ID
 from core.errors import InputError
 from core.filters.als import concentrated_loglik
 from core.runtime import side_process
@@ -21,8 +22,6 @@ from dashboard.pages import PAGES
 from dashboard.pages.shell import OPENING_PAGE
 
 _LOG = logging.getLogger(__name__)
-
-_LIKELIEST = ("briefing", OPENING_PAGE.name)
 
 
 class Start:
@@ -61,35 +60,48 @@ class Start:
         keep_prepared(self._backend, threading.Event())
 
 
-def keep_prepared(backend: Backend, stop: threading.Event, seconds: float = 3.0) -> None:
+class _Outdated(Exception):
+    """The data has changed under the work."""
+
+
+def keep_prepared(backend: Backend, stop: threading.Event, seconds: float = 2.0) -> None:
     """It watches the folder, so it also follows an update that another program makes."""
-    prepared, seen = None, backend.library.stamps()
+    prepared, seen = None, backend.library.state()
+
+    def check() -> None:
+        if stop.is_set() or backend.library.state() != seen:
+            raise _Outdated
+
     while not stop.is_set():
-        seen, before = backend.library.stamps(), seen
+        seen, before = backend.library.state(), seen
         # An update saves one file after another, so the folder must first come to rest.
         if seen == before and seen != prepared:
             began = time.monotonic()
-            for page in _likeliest_first():
-                if stop.is_set() or backend.library.stamps() != seen:
-                    break
-                _prepare(page, backend)
-            else:
+            with contextlib.suppress(_Outdated):
+                for page, settings in _likeliest_first():
+                    check()
+                    _prepare(page, settings, Ask(backend, UNASKED, patient=True, give_way=check))
                 prepared = seen
                 _LOG.info("The default pages are prepared (%.0f s)", time.monotonic() - began)
         stop.wait(seconds)
 
 
-def _likeliest_first() -> list[Page]:
-    return [PAGES[name] for name in dict.fromkeys([*_LIKELIEST, *PAGES]) if PAGES[name].panels]
+def _likeliest_first() -> list[tuple[Page, dict[str, str]]]:
+    """On the morning of the CPI's release, its Briefing is wanted though pages open on the PCE."""
+    briefing = PAGES["briefing"]
+    first = [(briefing, {}), (OPENING_PAGE, {}), (briefing, {"series": FALLBACK_ID})]
+    others = [page for page in PAGES.values() if page not in (briefing, OPENING_PAGE)]
+    return first + [(page, {}) for page in others if page.panels]
 
 
-def _prepare(page: Page, backend: Backend) -> None:
-    ask = Ask(backend, UNASKED, patient=True)
+def _prepare(page: Page, settings: dict[str, str], ask: Ask) -> None:
     try:
         # A page that lacks its data says so itself, to whoever opens it.
         with contextlib.suppress(InputError):
-            run_page(page, {}, ask)
+            run_page(page, settings, ask)
+    except _Outdated:
+        raise
     except Exception:
         _LOG.exception("The %s page could not be prepared", page.title)
     finally:
-        backend.jobs.leave(UNASKED)
+        ask.backend.jobs.leave(UNASKED)

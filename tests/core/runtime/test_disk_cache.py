@@ -154,6 +154,15 @@ def test_another_users_folder_is_neither_read_nor_written(cache, monkeypatch, ca
     assert caplog.text.count("another user") == 1
 
 
+def test_a_reader_in_a_hurry_misses_while_another_writes(cache, caplog):
+    cache.put("key", 1)
+    with contextlib.closing(sqlite3.connect(file_of(cache), isolation_level=None)) as writer:
+        writer.execute("BEGIN EXCLUSIVE")
+        assert cache.get("key", wait=False) is None
+    assert cache.get("key", wait=False) == 1
+    assert not caplog.text
+
+
 def test_the_folder_can_be_deleted_at_any_time(cache, tmp_path, caplog):
     cache.put("key", 1)
     shutil.rmtree(tmp_path)

@@ -5,15 +5,18 @@ import logging
 import subprocess
 import sys
 import threading
+import time
+from pathlib import Path
 
 import pytest
 
 import core
 from core.data.library import Library
-from core.runtime import side_process
-from core.runtime.jobs import JobQueue
-from dashboard.framework.ask import COMPILING
+from core.runtime import side_process, work
+from core.runtime.jobs import UNASKED, JobQueue
+from dashboard.framework.ask import COMPILING, Ask
 from dashboard.framework.backend import Backend
+from dashboard.framework.page import Panel
 from dashboard.hosting import preparing
 from dashboard.hosting.first_answers import FirstAnswers
 from dashboard.pages import PAGES
@@ -30,7 +33,7 @@ def test_the_default_pages_are_prepared_again_when_the_data_changes(tmp_path, mo
         prices.rename("PCEPI").to_csv(tmp_path / "PCEPI.csv", index_label="observation_date")
 
     top = dataclasses.replace(PAGES["briefing"], panels=PAGES["briefing"].panels[:1])
-    monkeypatch.setattr(preparing, "_likeliest_first", lambda: [top])
+    monkeypatch.setattr(preparing, "_likeliest_first", lambda: [(top, {})])
     caplog.set_level(logging.INFO)
     backend, stop = Backend(Library(tmp_path, offline=True)), threading.Event()
     save("2024-01")
@@ -46,13 +49,42 @@ def test_the_default_pages_are_prepared_again_when_the_data_changes(tmp_path, mo
     assert "February 2025" in shown["headline"].sentence
 
 
+def without_end(runs):
+    try:
+        while True:
+            work.report_progress("Going on", 0.0)
+            time.sleep(0.01)
+    finally:
+        (runs := Path(runs)).write_text(runs.read_text() + "stopped ")
+
+
+def test_new_data_does_not_wait_for_the_work_on_the_old(tmp_path, monkeypatch):
+    runs = tmp_path / "runs"
+    runs.touch()
+
+    def answer(view, ask):
+        runs.write_text(runs.read_text() + "began ")
+        yield "never", ask.long(without_end, str(runs))
+
+    page = dataclasses.replace(PAGES["explore"], panels=(Panel("slow", answer, {}),))
+    monkeypatch.setattr(preparing, "_likeliest_first", lambda: [(page, {})])
+    backend, stop = Backend(Library(tmp_path, offline=True)), threading.Event()
+    threading.Thread(target=preparing.keep_prepared, args=(backend, stop, 0.2)).start()
+    try:
+        wait_until(lambda: backend.jobs.running, 10)
+        (tmp_path / "NEW.csv").touch()
+        wait_until(lambda: runs.read_text() == "began stopped began ", 10)
+    finally:
+        stop.set()
+
+
 def test_preparing_downloads_nothing(monkeypatch, publishers):
     library = Library(publishers=publishers.publishers())
     library.patient = False
     monkeypatch.setattr(library, "default_id", lambda: library.id_of("Brazil"))
     backend = Backend(library)
     monkeypatch.setattr(backend.downloads, "series", lambda *_: pytest.fail("downloaded"))
-    preparing._prepare(PAGES["explore"], backend)
+    preparing._prepare(PAGES["explore"], {}, Ask(backend, UNASKED, patient=True))
     assert not library.is_local("Brazil")
 
 
