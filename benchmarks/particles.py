@@ -17,10 +17,11 @@ import pandas as pd
 import core
 from benchmarks.timing import Finding, best_times, report, speed_up
 from core.filters.particles.draws import root_key
-from core.filters.plain import als_sv, muc
+from core.filters.plain import als_sv, muc, muc_components
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.als_sv.problem import RegressionProblem
 from core.models.muc import MartingaleUC
+from core.models.muc.components_problem import ComponentsProblem
 from core.models.muc.problem import LevelProblem
 from core.models.shared.particle.model import ParticleModel
 from core.models.shared.particle.parameters import Values
@@ -32,6 +33,8 @@ from core.runtime import work
 MONTHLY = core.load("CPIAUCSL").inflation()
 SHEPHARD = core.load("CPIAUCSL").inflation("quarterly")[:"2004Q4"]
 ALS_SV = AdaptiveLeastSquaresSV(order=1, nsr=20)
+STABLE = AdaptiveLeastSquaresSV(order=1, nsr=20, errors="stable", alpha=1.8)
+CYCLE = MartingaleUC(noise="cycle", rho=0.7, cycle_years=6, cycle_share=0.6, slope=0.005)
 # The models' prior for the first σ², on standardised data.
 SIGMA2_PRIOR = 1.85
 
@@ -45,13 +48,30 @@ class PlainLevel(LevelProblem):
         return terms.sum() - (len(terms) - 1) * math.log(self.scale.unit)
 
 
+class PlainComponents(ComponentsProblem):
+    """Quarterly `muc` with more than white noise, with the plain twin for its likelihood."""
+
+    def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
+        if self.noise == "cycle":
+            cycle = math.pi / 2 / values["cycle_years"], values["cycle_share"], values["slope"]
+            system = muc_components.trend_and_cycle(values["rho"], *cycle, age=40)
+        elif self.noise == "ar":
+            system = muc_components.autoregressive(values["rho"])
+        else:
+            system = muc_components.moving_average(values["ma"])
+        model = values["theta_q"], values["theta_sigma"], particles, np.random.default_rng(key)
+        terms, _ = muc_components.run_filter(self.standard, system, *model, SIGMA2_PRIOR)
+        return terms.sum() - (len(terms) - 1) * math.log(self.scale.unit)
+
+
 class PlainRegression(RegressionProblem):
     """`als-sv` on a sample without gaps, with the plain twin for its likelihood."""
 
     def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
         x, rng = self.regressors[:-1], np.random.default_rng(key)
-        model = values["nsr"] ** -2.0, values["theta_sigma"], values["nu"]
-        terms, _ = als_sv.run_filter(x, self.standard, *model, particles, rng, SIGMA2_PRIOR)
+        model = values["nsr"] ** -2.0, values["theta_sigma"], values.get("nu", math.inf)
+        rest = particles, rng, SIGMA2_PRIOR, values.get("alpha", 2)
+        terms, _ = als_sv.run_filter(x, self.standard, *model, *rest)
         return terms.sum() - (len(terms) - 1 - self.first) * math.log(self.scale.unit)
 
 
@@ -62,7 +82,11 @@ def twin(problem: Problem, kind: type[Problem]) -> Problem:
 def filters() -> Iterator[Finding]:
     cases: list[tuple[str, ParticleModel, pd.Series, type[Problem], int]] = [
         ("muc", MartingaleUC(), SHEPHARD, PlainLevel, 10),
+        ("muc, ar", MartingaleUC(noise="ar", rho=0.3), SHEPHARD, PlainComponents, 8),
+        ("muc, ma", MartingaleUC(noise="ma", ma=0.3), SHEPHARD, PlainComponents, 8),
+        ("muc, cycle", CYCLE, SHEPHARD, PlainComponents, 8),
         ("als-sv, order 1", ALS_SV, MONTHLY, PlainRegression, 8),
+        ("als-sv, stable", STABLE, MONTHLY, PlainRegression, 8),
     ]
     for name, model, y, kind, aim in cases:
         problem = twin(model._problem(y, None, None), kind)

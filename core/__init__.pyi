@@ -26,6 +26,7 @@ from .models.als_sv import AdaptiveLeastSquaresSV as AdaptiveLeastSquaresSV
 from .models.learning import Learning as Learning
 from .models.muc import MartingaleUC as MartingaleUC
 from .models.muc import StockWatsonUC as StockWatsonUC
+from .models.muc.comparison import compare_noise_models as compare_noise_models
 from .models.muc.comparison import compare_volatility_models as compare_volatility_models
 from .models.real_rate import RealRate as RealRate
 from .models.regimes import MarkovSwitching as MarkovSwitching

@@ -40,14 +40,20 @@ def simulate_backward(
 
     `forecasts` are recorded clouds whose normals are each particle's for the next period's level.
     """
-    variances, axes = np.linalg.eigh(dynamics.step_covariance)
+    whitening, follow = step_metric(dynamics.step_covariance)
+    share, drift = float(dynamics.ratio_in_noise), float(dynamics.drift)
+    return _walk_back(forecasts, values, whitening, follow, share, drift, paths, key)
+
+
+def step_metric(step_covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two (2, 2): what makes a step standard, and how far a path follows the particle chosen."""
+    variances, axes = np.linalg.eigh(step_covariance)
     widened = np.maximum(variances, _NARROWEST_STEP**2)
     size = len(variances)
     whitening, follow = np.zeros((2, 2)), np.eye(2)
     whitening[:size, :size] = (axes / np.sqrt(widened)).T
     follow[:size, :size] = axes * (variances / widened) @ axes.T
-    share, drift = float(dynamics.ratio_in_noise), float(dynamics.drift)
-    return _walk_back(forecasts, values, whitening, follow, share, drift, paths, key)
+    return whitening, follow
 
 
 @kernel
@@ -68,8 +74,10 @@ def _walk_back(
         cloud, last = forecasts[t], t == periods - 1
         for j in range(paths):
             level, spread, h, r = later[j, 0], later[j, 1], later[j, 2], later[j, 3]
-            _score(cloud, later[j], whitening, last, scores)
-            i = _pick(scores, weights, uniform(subkey(key, t), j))
+            score_steps(cloud, h, r, whitening, last, scores)
+            if not last and spread < _UNINFORMED:
+                _score_level(cloud, f32(level), f32(spread), scores)
+            i = pick(scores, weights, uniform(subkey(key, t), j))
             dh, dr = cloud[LOG_VARIANCE, i] - h, cloud[LOG_RATIO, i] - r
             h += dh if last else follow[0, 0] * dh + follow[0, 1] * dr
             r += dr if last else follow[1, 0] * dh + follow[1, 1] * dr
@@ -85,11 +93,11 @@ def _walk_back(
 
 
 @vector_kernel
-def _score(
-    cloud: np.ndarray, later: np.ndarray, whitening: np.ndarray, last: bool, scores: np.ndarray
+def score_steps(
+    cloud: np.ndarray, h: float, r: float, whitening: np.ndarray, last: bool, scores: np.ndarray
 ) -> None:
+    """Each particle's log weight and, unless `last`, the log density of its step to (h, r)."""
     use_widest_vectors()
-    level, spread, h, r = f32(later[0]), f32(later[1]), f32(later[2]), f32(later[3])
     a, b = f32(whitening[0, 0]), f32(whitening[0, 1])
     c, d = f32(whitening[1, 0]), f32(whitening[1, 1])
     for i in range(len(scores)):
@@ -97,17 +105,21 @@ def _score(
     if last:
         return
     for i in range(len(scores)):
-        dh, dr = h - cloud[LOG_VARIANCE, i], r - cloud[LOG_RATIO, i]
+        dh, dr = f32(h) - cloud[LOG_VARIANCE, i], f32(r) - cloud[LOG_RATIO, i]
         u, v = a * dh + b * dr, c * dh + d * dr
         scores[i] -= HALF * (u * u + v * v)
-    if later[1] < _UNINFORMED:
-        for i in range(len(scores)):
-            total, error = cloud[VARIANCE, i] + spread, level - cloud[MEAN, i]
-            scores[i] -= HALF * (log(total) + error * error / total)
 
 
 @vector_kernel
-def _pick(scores: np.ndarray, weights: np.ndarray, offset: float) -> int:
+def _score_level(cloud: np.ndarray, level: float, spread: float, scores: np.ndarray) -> None:
+    use_widest_vectors()
+    for i in range(len(scores)):
+        total, error = cloud[VARIANCE, i] + spread, level - cloud[MEAN, i]
+        scores[i] -= HALF * (log(total) + error * error / total)
+
+
+@vector_kernel
+def pick(scores: np.ndarray, weights: np.ndarray, offset: float) -> int:
     """One index, in proportion to exp(score). Whole blocks are skipped by vector sums."""
     remaining, begin = offset * normalise(scores, weights)[1], 0
     while begin + _BLOCK < len(weights):

@@ -2,10 +2,13 @@
 
 A particle holds the level's filtered mean and variance, log σ² and log q. With `loadings`
 (a, b, c), log σ² moves by a z₁ and log q by b z₁ + c z₂, which covers every parameterisation.
+Given a `system`, the particles hold more states than the level: see `components`.
 """
 
 import numpy as np
 
+from core.filters.particles import components
+from core.filters.particles.components import Packed
 from core.filters.particles.draws import fill_normals, subkey, uniform
 from core.filters.particles.elementary import (
     HALF,
@@ -25,7 +28,7 @@ from core.filters.particles.layout import (
     VARIANCE,
 )
 from core.filters.particles.weights import inherit, reserve_for_high_ratios, systematic, thin, weigh
-from core.runtime.compiled import kernel, vector_kernel
+from core.runtime.compiled import kernel, ordered_kernel
 
 # The share of effective particles. It is about half of what resampling with a reserve leaves.
 _RESAMPLE_BELOW = 0.45
@@ -43,6 +46,7 @@ def start(first_value: float, log_variance: np.ndarray, log_ratio: np.ndarray) -
 def advance(
     cloud: np.ndarray,
     values: np.ndarray,
+    system: Packed | None,
     loadings: np.ndarray,
     key: np.uint64,
     begin: int,
@@ -53,7 +57,7 @@ def advance(
 ) -> None:
     """Filter periods `begin` to `end` - 1 in place, and fill those rows of the last three arrays.
 
-    `clouds` (periods, 5, kept) receives a thinned copy of each period's cloud; `kept` may be 0.
+    `clouds` (periods, rows, kept) receives a thinned copy of each cloud; `kept` may be 0.
     """
     count = cloud.shape[1]
     first, second = np.empty(count, np.float32), np.empty(count, np.float32)
@@ -61,7 +65,7 @@ def advance(
     for t in range(begin, end):
         if t > 0:
             fill_normals(subkey(key, 2 * t), first, second)
-            _step(cloud, values[t], loadings, first, second)
+            _step(cloud, values[t], system, loadings, first, second)
         if t > 0 and not np.isnan(values[t]):
             term, effective[t] = weigh(cloud[LOG_WEIGHT], first)
             logpdf[t] = term - LOG_ROOT_TWO_PI
@@ -74,15 +78,32 @@ def advance(
 
 
 @kernel
-def follow(values: np.ndarray, cloud: np.ndarray, begin: int, steps: np.ndarray) -> None:
+def follow(
+    values: np.ndarray, system: Packed | None, cloud: np.ndarray, begin: int, steps: np.ndarray
+) -> None:
     """Weigh the periods from `begin` with no resampling, as log σ² and log q take `steps`."""
     as_given = np.array([1.0, 0.0, 1.0])
     for s in range(len(steps)):
-        _step(cloud, values[begin + s], as_given, steps[s, 0], steps[s, 1])
+        _step(cloud, values[begin + s], system, as_given, steps[s, 0], steps[s, 1])
 
 
-@vector_kernel
+@kernel
 def _step(
+    cloud: np.ndarray,
+    value: float,
+    system: Packed | None,
+    loadings: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+) -> None:
+    if system is None:
+        _step_level(cloud, value, loadings, first, second)
+    else:
+        components.step(cloud, value, loadings, system, first, second)
+
+
+@ordered_kernel
+def _step_level(
     cloud: np.ndarray, value: float, loadings: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> None:
     """`first` and `second` hold the period's shocks, and are overwritten."""

@@ -1,4 +1,4 @@
-"""Adaptive Least Squares with changing volatility and Student's t errors, one filter a particle.
+"""Adaptive Least Squares with changing volatility and fat tails, one filter a particle.
 
 A particle holds its information matrix as U'DU, as in `core.filters.als`, because the covariance
 form would soon lose positive definiteness in single precision. The rows of a cloud are D, then U
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from core.filters.particles import stable
 from core.filters.particles.coefficients import pool, solve
 from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import (
@@ -67,6 +68,7 @@ def advance(
     rows: np.ndarray,
     first: int,
     parameters: np.ndarray,
+    tables: np.ndarray,
     key: np.uint64,
     begin: int,
     end: int,
@@ -78,7 +80,8 @@ def advance(
 ) -> None:
     """Filter periods `begin` to `end` - 1 in place, and fill those rows of the last five arrays.
 
-    `parameters` are ρ, θ_σ, ν and `log_constant(ν)`. `clouds` (periods, 5, kept) receives thinned
+    `parameters` are ρ, θ_σ, ν and `log_constant(ν)`. For stable errors ν is infinite and `tables`
+    are `stable.tables`; otherwise they are empty. `clouds` (periods, 5, kept) receives thinned
     particles with their forecasts of the next period's level, and `means` and `covariances` the
     moments of the coefficients over them; `kept` may be 0. The likelihood starts after `first`.
     """
@@ -90,7 +93,7 @@ def advance(
     for t in range(begin, end):
         scored = t > first and is_complete(rows[t])
         fill_normals(subkey(key, 2 * t), shocks, tails)
-        _step(cloud, rows[t], rho, theta if t else 0.0, nu, scored, shocks, tails, work)
+        _step(cloud, rows[t], rho, theta if t else 0.0, nu, tables, scored, shocks, tails, work)
         if scored:
             offset = uniform(subkey(key, 2 * t + 1), 0)
             term, effective[t] = weigh_and_resample(cloud, shocks, ancestors, np.float64(offset))
@@ -104,6 +107,7 @@ def follow(
     rows: np.ndarray,
     first: int,
     parameters: np.ndarray,
+    tables: np.ndarray,
     cloud: np.ndarray,
     begin: int,
     steps: np.ndarray,
@@ -116,7 +120,7 @@ def follow(
     for s in range(len(steps)):
         row = rows[begin + s]
         scored = begin + s > first and is_complete(row)
-        _step(cloud, row, rho, 1.0, nu, scored, steps[s, 0], steps[s, 1], work)
+        _step(cloud, row, rho, 1.0, nu, tables, scored, steps[s, 0], steps[s, 1], work)
 
 
 @kernel
@@ -126,6 +130,7 @@ def _step(
     rho: float,
     theta: float,
     nu: float,
+    tables: np.ndarray,
     scored: bool,
     shocks: np.ndarray,
     tails: np.ndarray,
@@ -135,7 +140,7 @@ def _step(
     for low in range(0, count, _BLOCK):
         lanes = min(_BLOCK, count - low)
         predict(cloud, row, rho, low, lanes, work)
-        _weigh(cloud, theta, nu, scored, shocks, tails, low, lanes, work)
+        _weigh(cloud, theta, nu, tables, scored, shocks, tails, low, lanes, work)
         absorb(cloud, row, low, lanes, work)
 
 
@@ -214,6 +219,7 @@ def _weigh(
     cloud: np.ndarray,
     theta: float,
     nu: float,
+    tables: np.ndarray,
     scored: bool,
     shocks: np.ndarray,
     tails: np.ndarray,
@@ -223,9 +229,9 @@ def _weigh(
 ) -> None:
     """Move the volatility, draw s, add to the log weight, and leave 1 / (σ² s) in PRECISION.
 
-    Drawing s from its prior would almost never explain an outlier. So 1/s comes from the gamma
-    distribution that is its posterior when β is known, as the cube of a normal (Wilson and
-    Hilferty), and the weight corrects both approximations exactly.
+    Drawing s from its prior would almost never explain an outlier. So for Student's t, 1/s comes
+    from the gamma distribution that is its posterior when β is known, as the cube of a normal
+    (Wilson and Hilferty), and the weight corrects both approximations exactly.
     """
     use_widest_vectors()
     high = low + lanes
@@ -236,6 +242,9 @@ def _weigh(
     for p in range(lanes):
         log_variance[p] = clamp(log_variance[p] + f32(theta) * shock[p], -LOG_LIMIT, LOG_LIMIT)
         variance[p] = exp_within_range(log_variance[p])
+    if scored and len(tables):
+        stable.weigh(tables, tail, error, spread, variance, log_ratio, precision, log_weight)
+        return
     if not scored or np.isinf(nu):
         for p in range(lanes):
             log_ratio[p], precision[p] = ZERO, ONE / variance[p]

@@ -15,6 +15,7 @@ and equation numbers, names every array's shape, checks no input and imports not
 | `markov`        | `markov`               | Hamilton (1994), section 4           | regimes      |
 | `grid_level`    | `grid_level`           | Hamilton (1994), section 5.1         | robust-level |
 | `muc`           | `particles.level`      | Shephard (2013), section 4           | muc, ucsv    |
+| `muc_components` | `particles.components` | Shephard (2013), section 2.3.1      | muc          |
 | `als_sv`        | `particles.regression` | none: see docs/models/als-sv.md      | als-sv       |
 | `trend_gap`     | `trend_gap`            | none: see docs/models/trend-gap.md   | trend-gap    |
 | `sticky`        | `sticky.forward`       | Mertens and Nason (2020), S3         | sticky       |

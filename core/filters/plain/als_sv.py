@@ -1,6 +1,6 @@
 """Adaptive Least Squares with changing volatility and fat tails, by a particle filter.
 
-    y_t = x_t β_t + σ_t √s_t ε_t         s_t = ν / χ²_ν
+    y_t = x_t β_t + σ_t √s_t ε_t         s_t = ν / χ²_ν, or positive stable with exponent α/2
     β_t = β_(t-1) + η_t                  η_t ~ N(0, ρ σ²_(t-1) w_(t-1) P_(t-1))
     log σ²_t = log σ²_(t-1) + θ_σ ξ_t
 
@@ -25,11 +25,12 @@ def run_filter(
     M: int,
     rng: np.random.Generator,
     sigma2_prior: float,
+    alpha: float = 2.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The terms (T,) and the filtered coefficients (T, k), from `x` (T, k) and `y` (T,).
 
     σ²_1 is `sigma2_prior` times χ²_1. Errors are normal, and are not scored, until `x` has full
-    rank.
+    rank. They are Student's t if `nu` is finite, and otherwise stable with exponent `alpha`.
     """
     (T, k), seen = x.shape, ~np.isnan(x.sum(axis=1) + y)
     terms, coefficients = np.zeros(T), np.full((T, k), np.nan)
@@ -65,6 +66,8 @@ def run_filter(
                 s, log_correction = draw_tail(error * error / (xPx + sigma2), nu, rng)
                 noise = sigma2 * s
                 log_weights += log_correction
+            elif alpha < 2:
+                noise = sigma2 * draw_positive_stable(alpha / 2, M, rng)
             variance = xPx + noise
             log_weights += normal_logpdf(error, variance)  # (20)
             b += Px * (error / variance)  # (25)
@@ -80,6 +83,16 @@ def run_filter(
             w, sigma2 = w[parents], sigma2[parents]
             log_weights[:] = -np.log(M)
     return terms, coefficients
+
+
+def draw_positive_stable(a: float, M: int, rng: np.random.Generator) -> np.ndarray:
+    """Draws of s (M,) whose E exp(-u s) is exp(-u^a), by Kanter's (1975) formula.
+
+    They come from the prior, so an outlier needs many more particles than in the compiled filter.
+    """
+    angle, waiting = rng.uniform(0, np.pi, M), rng.standard_exponential(M)
+    ratio = (np.sin((1 - a) * angle) / waiting) ** ((1 - a) / a)
+    return np.sin(a * angle) / np.sin(angle) ** (1 / a) * ratio
 
 
 def draw_tail(u2: np.ndarray, nu: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.errors import require_integer
+from core.errors import InputError, require_integer, require_one_of
 from core.filters.particles.draws import root_key
+from core.models.als_sv.errors import TAIL_PARAMETERS, ErrorsName
 from core.models.als_sv.problem import RegressionProblem
 from core.models.als_sv.result import AlsSvResult
 from core.models.als_sv.stationary import StationaryProblem
@@ -20,13 +21,13 @@ from core.models.shared.particle.model import (
     ParticleModel,
 )
 from core.models.shared.particle.parameters import (
-    DEGREES_OF_FREEDOM,
     Parameter,
     Values,
     noise_step,
     noise_to_signal,
 )
 from core.models.shared.particle.problem import SEARCH, SEARCH_SEED, Problem, Scale
+from core.models.shared.particle.search import Target, settled_estimate
 from core.models.shared.regression import lay_out_from_first_change
 from core.models.shared.specification import option
 from core.periods import PeriodLike
@@ -39,10 +40,10 @@ _COARSE, _FINE = np.linspace(-2, 2, 7), np.linspace(-0.6, 0.6, 16)
 
 @dataclass(frozen=True)
 class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
-    """Adaptive Least Squares whose errors are Student's t, with a log variance that wanders.
+    """Adaptive Least Squares whose errors are Student's t or stable, with a scale that wanders.
 
     With `theta_sigma=0` and `nu=math.inf` it is McCulloch's model; at order 0 with `nu=math.inf`
-    it is Shephard's with a fixed signal-to-noise ratio.
+    it is Shephard's with a fixed signal-to-noise ratio. `alpha=2` is the same as `nu=math.inf`.
     """
 
     order: int = option(1, "Number of lags.")
@@ -52,23 +53,36 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
     theta_sigma: float | None = option(
         None, "Step of the log noise variance. Default: 0.23 a quarter, 0.13 a month."
     )
-    nu: float | None = option(None, "Degrees of freedom of the errors; inf is normal. Default: 6.")
+    nu: float | None = option(None, "Degrees of freedom of t errors; inf is normal. Default: 6.")
     particles: int = option(10_000, PARTICLES_HELP)
     seed: int = option(0, SEED_HELP)
     posterior: bool = option(False, POSTERIOR_HELP)
     stationary: bool = option(False, "Simulate with a fixed slope inside (-1, 1); order 0 or 1.")
+    errors: ErrorsName = option("t", "The law of the errors: Student's t, or symmetric stable.")
+    alpha: float | None = option(
+        None, "Exponent of stable errors, from 1 to 2, which is normal. Default: estimate it."
+    )
 
     _result = AlsSvResult
 
     def __post_init__(self) -> None:
         require_integer(self.order, "order", 0, 1 if self.stationary else HIGHEST_ORDER)
+        require_one_of(self.errors, list(TAIL_PARAMETERS), "errors")
+        for errors, (name, _) in TAIL_PARAMETERS.items():
+            if errors != self.errors and getattr(self, name) is not None:
+                raise InputError(
+                    f"{name} has no meaning when errors is {self.errors}; set errors to {errors}, "
+                    f"or leave {name} out.",
+                    name,
+                )
         super().__post_init__()
 
     def _parameters(self, per_year: int, likely_nsr: float = 20.0) -> dict[str, Parameter]:
+        name, tails = TAIL_PARAMETERS[self.errors]
         return {
             "nsr": noise_to_signal(likely_nsr),
             "theta_sigma": noise_step(per_year),
-            "nu": DEGREES_OF_FREEDOM,
+            name: tails,
         }
 
     def _problem(
@@ -89,6 +103,9 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
         values = super()._values(problem)
         if self.nsr is None:
             values["nsr"] = _most_likely_nsr(problem, values)
+        # In this order, so that holding the NSR at its estimate gives the same α.
+        if self.errors == "stable" and self.alpha is None:
+            return settled_estimate(Target(problem, values, ["alpha"]))
         return values
 
 

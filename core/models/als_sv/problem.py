@@ -13,6 +13,7 @@ from core.filters.particles.coefficients import factors
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_VARIANCE
 from core.filters.particles.steering import Motion
+from core.models.als_sv.errors import errors_of
 from core.models.shared import autoregression
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import Problem, Run, equally_likely, wander
@@ -66,17 +67,18 @@ class RegressionProblem(Problem):
     def motion(self, values: Values) -> Motion:
         follow = partial(regression.follow, *self._model(values))
         loadings = np.diag([values["theta_sigma"], 1.0])
-        return Motion(follow, loadings, 1, regression.log_constant(values["nu"]))
+        nu, _ = errors_of(values).for_filter
+        return Motion(follow, loadings, 1, regression.log_constant(nu))
 
     def record(self, run: Run, values: Values) -> None:
         (means, covariances), rho = run.moments, values["nsr"] ** -2.0
         output = (run.clouds, means, covariances)
         regression.record(run.cloud, self.rows, self.first, rho, run.done - 1, *output)
 
-    def _model(self, values: Values) -> tuple[np.ndarray, int, np.ndarray]:
-        nu = values["nu"]
+    def _model(self, values: Values) -> tuple[np.ndarray, int, np.ndarray, np.ndarray]:
+        nu, tables = errors_of(values).for_filter
         parameters = [values["nsr"] ** -2.0, values["theta_sigma"], nu, regression.log_constant(nu)]
-        return self.rows, self.first, np.array(parameters)
+        return self.rows, self.first, np.array(parameters), tables
 
     def next_regressors(self, run: Run) -> np.ndarray:
         """For each period filtered, those of the next, with forecasts in place of missing lags."""
@@ -113,7 +115,7 @@ class RegressionProblem(Problem):
         the level's share follows the volatility, since slopes do not depend on the data's scale.
         """
         k, starts = len(self.names), min(_STARTS, draws)
-        each, nu = math.ceil(draws / starts), values["nu"]
+        each, law = math.ceil(draws / starts), errors_of(values)
         cloud = equally_likely(run.cloud, starts)
         means, roots = factors(cloud, k)
         origin = np.tile(cloud[LOG_VARIANCE], each)[:draws]
@@ -136,6 +138,4 @@ class RegressionProblem(Problem):
                 current = current + change / values["nsr"]
             log_variance = wander(log_variance, values["theta_sigma"] * shocks[1])
             errors = np.exp(log_variance / 2) * shocks[2]
-            if noise and math.isfinite(nu):
-                errors = errors * np.sqrt(nu / tails.chisquare(nu, draws))
-            yield current, errors if noise else 0.0
+            yield current, errors * np.sqrt(law.draw(draws, tails)) if noise else 0.0

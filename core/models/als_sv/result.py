@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, ndtri
+from scipy.special import ndtri
 
 from core.errors import InputError, quoted
 from core.filters.particles import regression
 from core.filters.particles.backward import Dynamics
 from core.filters.particles.draws import root_key
 from core.forecasts import Futures, check_simulation
+from core.models.als_sv.errors import StableErrors, errors_of
 from core.models.als_sv.problem import RegressionProblem
 from core.models.shared import autoregression
 from core.models.shared.nsr_likelihood import long_run_size
@@ -38,7 +39,7 @@ class AlsSvResult(ParticleResult):
     title = "Adaptive Least Squares with changing volatility and fat tails"
 
     _problem: RegressionProblem
-    _OTHER_CURE = "or allow for outliers with a lower nu"
+    _OTHER_CURE = "or allow for outliers with a lower nu or alpha"
 
     @property
     def order(self) -> int:
@@ -105,8 +106,13 @@ class AlsSvResult(ParticleResult):
         return series.where(self._logpdf.notna())
 
     def predictive(self) -> pd.DataFrame:
-        """The innovation is the normal score of `pit`, since t errors are not to look normal."""
+        """The innovation is the normal score of `pit`, since fat tails are not to look normal.
+
+        Stable errors make `sd` infinite.
+        """
         table = super().predictive()
+        if isinstance(errors_of(self._values), StableErrors):
+            table["sd"] *= math.inf
         return table.assign(innovation=ndtri(table["pit"].clip(1e-15, 1 - 1e-15)))
 
     def simulate(
@@ -166,8 +172,8 @@ class AlsSvResult(ParticleResult):
         return 1 / self.nsr
 
     def _noise_factors(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        factors, nu = super()._noise_factors(count, rng), self._values["nu"]
-        return factors if math.isinf(nu) else factors * nu / chdtri(nu, strata(count, rng))
+        factors = super()._noise_factors(count, rng)
+        return factors * errors_of(self._values).quantiles(strata(count, rng))
 
     def _moments(self, smoothed: bool) -> tuple[np.ndarray, np.ndarray]:
         """Of the coefficients on standardised data."""
@@ -205,7 +211,9 @@ class AlsSvResult(ParticleResult):
         return super()._figures() | self.coefficients().iloc[-1].to_dict()
 
     def _details(self) -> dict[str, Any]:
-        return super()._details() | {"coefficients": self.coefficients().iloc[-1].to_dict()}
+        latest = self.coefficients().iloc[-1].to_dict()
+        errors = "stable" if "alpha" in self._values else "t"
+        return super()._details() | {"errors": errors, "coefficients": latest}
 
     def _summary_rows(self) -> list[tuple[str, str]]:
         latest = self.coefficients().iloc[-1].items()

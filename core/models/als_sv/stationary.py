@@ -9,10 +9,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from core.filters.particles.layout import LOG_VARIANCE
 from core.filters.particles.stationary import mirrored_futures
+from core.models.als_sv.errors import Errors, errors_of
 from core.models.als_sv.problem import RegressionProblem
 from core.models.shared.particle.parameters import Values
 from core.models.shared.particle.problem import Run, equally_likely
@@ -41,7 +42,7 @@ class StationaryProblem(RegressionProblem):
         if not coefficients:
             start[0], start[1], start[2] = start[0].mean(), 0, start[2].mean()
         steps = np.array([drift / values["nsr"], values["theta_sigma"], noise], float)
-        last, tails = self.next_regressors(run)[-1, -1], _tails(values["nu"])
+        last, tails = self.next_regressors(run)[-1, -1], _tails(errors_of(values))
         paths = mirrored_futures(start, last, steps, tails, key, horizon)
         return self.scale.original(paths.reshape(horizon, -1)[:, :draws])
 
@@ -64,8 +65,6 @@ def _coefficients(
 
 
 @functools.lru_cache(maxsize=8)
-def _tails(nu: float) -> np.ndarray:
-    """Evenly spread factors that make a normal a Student's t."""
-    if math.isinf(nu):
-        return np.ones(1)
-    return np.sqrt(nu / chdtri(nu, (np.arange(_TAILS) + 0.5) / _TAILS))
+def _tails(errors: Errors) -> np.ndarray:
+    """Evenly spread factors that give a normal the errors' law."""
+    return np.sqrt(errors.quantiles((np.arange(_TAILS) + 0.5) / _TAILS))

@@ -1,6 +1,8 @@
-"""Shephard's Table 3: the parameterisations and their restrictions, side by side."""
+"""Shephard's models side by side: his Table 3, and the kinds of noise of his section 2.3.1."""
 
 import functools
+import math
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,6 +11,7 @@ from core import periods
 from core.diagnostics import diagnose
 from core.errors import InputError
 from core.models.muc.model import MartingaleUC, StockWatsonUC
+from core.models.muc.noise import NOISES
 from core.models.shared.nsr_likelihood import gaussian_estimates, gaussian_predictive
 from core.models.shared.particle.search import Target, quick_estimate
 from core.models.shared.regression import lay_out
@@ -82,6 +85,49 @@ def compare_volatility_models(
     return table([*rows, _scores(held, known)])
 
 
+def compare_noise_models(
+    y: pd.Series,
+    *,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    theta_q: float | None = None,
+    theta_sigma: float | None = None,
+    correlation: float = 0.0,
+    particles: int = 10_000,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row for each `noise` of `MartingaleUC`, with its own parameters at their estimates.
+
+    Each `loglik` has the same `terms`: all observations but the first. `gain` is its lead over
+    white noise, and `loglik_se` and `gain_se` are Monte Carlo errors. The `bp_…` are Box-Pierce
+    statistics. The table is published row by row.
+    """
+    white = MartingaleUC(theta_q, theta_sigma, particles, seed, correlation)
+    labels: dict[Any, str] = {"white": "White noise"} | {n: NOISES[n].label for n in NOISES}
+    rows: list[dict[str, Any]] = []
+    for noise, label in labels.items():
+        model = replace(white, noise=noise)
+        fit = model.fit(y, start=start, end=end)
+        predictive, first = fit.predictive(), rows[0] if rows else None
+        rows.append(
+            {
+                "model": label,
+                "noise": noise,
+                "terms": predictive["logpdf"].count(),
+                "loglik": fit.loglik,
+                "loglik_se": fit.loglik_se,
+                "gain": fit.loglik - first["loglik"] if first else 0.0,
+                "gain_se": math.hypot(fit.loglik_se, first["loglik_se"]) if first else 0.0,
+                **_box_pierce(predictive),
+                **{name: fit.params[name] for name in model._noise_parameters()},
+            }
+        )
+        table = pd.DataFrame(rows).set_index("model")
+        table.attrs = {"notes": fit.sample.notes}
+        work.publish(table)
+    return table
+
+
 def _particle_row(
     y: pd.Series,
     first: pd.Period,
@@ -107,10 +153,14 @@ def _particle_row(
 
 
 def _scores(predictive: pd.DataFrame, known: pd.Period) -> dict[str, float]:
-    tests = diagnose(predictive["innovation"].to_numpy(), predictive["pit"].to_numpy()).box_pierce
     logpdf = predictive["logpdf"]
     return {
         "loglik": logpdf.sum(),
         "loglik_after_split": logpdf[logpdf.index > known].sum(),
-        **{f"bp_{name}": test.statistic for name, test in tests.items()},
+        **_box_pierce(predictive),
     }
+
+
+def _box_pierce(predictive: pd.DataFrame) -> dict[str, float]:
+    tests = diagnose(predictive["innovation"].to_numpy(), predictive["pit"].to_numpy()).box_pierce
+    return {f"bp_{name}": test.statistic for name, test in tests.items()}

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from core.filters.particles import level
+from core.filters.particles.components import Packed
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.elementary import LOG_ROOT_TWO_PI
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, MEAN, VARIANCE
@@ -39,13 +40,19 @@ class LevelProblem(Problem):
         log_ratio = log_chi_square + math.log(_FIRST_RATIO * (4 / self.sample.per_year) ** 2)
         return level.start(self.standard[0], log_variance, log_ratio)
 
+    def packed(self, values: Values) -> Packed | None:
+        """The law of the states, if there are more than the level."""
+        return None
+
     def advance(self, run: Run, values: Values, end: int) -> None:
         output = (run.logpdf, run.effective, run.clouds)
-        level.advance(run.cloud, self.standard, loadings(values), run.key, run.done, end, *output)
+        model = self.standard, self.packed(values), loadings(values)
+        level.advance(run.cloud, *model, run.key, run.done, end, *output)
         run.done = end
 
     def motion(self, values: Values) -> Motion:
-        (a, b, c), follow = loadings(values), functools.partial(level.follow, self.standard)
+        a, b, c = loadings(values)
+        follow = functools.partial(level.follow, self.standard, self.packed(values))
         return Motion(follow, np.array([[a, 0], [b, c]]), 2, -LOG_ROOT_TWO_PI)
 
     def record(self, run: Run, values: Values) -> None:

@@ -25,18 +25,19 @@ class MucResult(ParticleResult):
 
     _problem: LevelProblem
     _OTHER_CURE = "or use als-sv, whose fat tails allow for outliers"
+    _EXACT_TWIN = " Adaptive Least Squares of order 0 is this model, computed exactly."
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         clouds = self._run.clouds
-        return self._trend(clouds[:, MEAN], clouds[:, VARIANCE], weights_of(clouds), level)
+        moments = clouds[:, MEAN], clouds[:, VARIANCE]
+        return self._problem.scale.centre + self._mixture_band(*moments, weights_of(clouds), level)
 
     def smoothed(self, level: float = LEVEL) -> pd.DataFrame:
         tail_probability(level)
         log_variance, log_ratio, weights = self._volatility_draws(smoothed=True)
         noise, drift = np.exp(log_variance), np.exp(log_variance + log_ratio)
-        return self._trend(
-            *level_filter.smooth(self._problem.standard, noise, drift), weights, level
-        )
+        moments = level_filter.smooth(self._problem.standard, noise, drift)
+        return self._problem.scale.centre + self._mixture_band(*moments, weights, level)
 
     @property
     def long_run(self) -> float:
@@ -76,7 +77,7 @@ class MucResult(ParticleResult):
         return (
             *super().notes,
             "With neither volatility moving, the particles never renew and the likelihood is "
-            "erratic. Adaptive Least Squares of order 0 is this model, computed exactly.",
+            f"erratic.{self._EXACT_TWIN}",
         )
 
     @property
@@ -92,13 +93,14 @@ class MucResult(ParticleResult):
     def _root_signal_to_noise(self, log_ratio: np.ndarray) -> np.ndarray:
         return np.exp(log_ratio / 2)
 
-    def _trend(
+    def _mixture_band(
         self, means: np.ndarray, variances: np.ndarray, weights: np.ndarray, level: float
     ) -> pd.DataFrame:
+        """In the data's units, as a distance from their centre."""
         tail = tail_probability(level)
         bounds = mixture_quantiles(means, variances, weights, (tail, 1 - tail))
         columns = np.vstack([_mean(means, weights), bounds.T])
-        return band(self.sample.index, *self._problem.scale.original(columns))
+        return band(self.sample.index, *self._problem.scale.unit * columns)
 
 
 class UcsvResult(MucResult):

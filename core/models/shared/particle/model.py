@@ -89,9 +89,13 @@ class ParticleModel(ABC, Generic[Fitted]):
         else:
             values = self._values(problem)
         run = problem.filter(values, self.particles, self._key)
-        return self._result(
+        return self._result_kind(
             problem, values, run, self.particles, self.seed, posterior, tuple(notes)
         )
+
+    @property
+    def _result_kind(self) -> type:
+        return self._result
 
     @property
     def _key(self) -> np.uint64:

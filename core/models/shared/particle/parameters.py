@@ -23,7 +23,7 @@ class Parameter(ABC):
     low: float
     high: float
     off: float
-    """The value that switches this part of the model off."""
+    """The value that switches this part of the model off; NaN if there is none."""
     spread: float
     """Roughly how far from the default it may lie, on the free scale."""
 
@@ -62,21 +62,31 @@ class Gamma(Parameter):
         return kernel + self.shape * math.log(rate) - gammaln(self.shape)
 
 
-class Correlation(Parameter):
+class Uniform(Parameter):
+    """Flat from `low` to `high`."""
+
+    @property
+    def _middle(self) -> float:
+        return (self.high + self.low) / 2
+
+    @property
+    def _reach(self) -> float:
+        return (self.high - self.low) / 2
+
     def free(self, value: np.ndarray) -> np.ndarray:
-        return np.arctanh(value)
+        return np.arctanh((value - self._middle) / self._reach)
 
     def natural(self, free: np.ndarray) -> np.ndarray:
-        return np.tanh(free)
+        return self._middle + self._reach * np.tanh(free)
 
     def stretch(self, value: np.ndarray) -> np.ndarray:
-        return 1 - value**2
+        return self._reach - (value - self._middle) ** 2 / self._reach
 
     def log_prior(self, value: np.ndarray) -> np.ndarray:
-        return np.full_like(value, math.log(0.5))
+        return np.full_like(value, -math.log(self.high - self.low))
 
     def grid(self, points: int) -> np.ndarray:
-        return np.linspace(-0.95, 0.95, points)
+        return self._middle + self._reach * np.linspace(-0.95, 0.95, points)
 
 
 class NoiseToSignal(Parameter):
@@ -103,6 +113,6 @@ def noise_to_signal(default: float) -> Parameter:
     return NoiseToSignal(default, LOWEST_NSR, 1e6, math.inf, 0.8)
 
 
-CORRELATION = Correlation(0.0, -1.0, 1.0, 0.0, 0.8)
+CORRELATION = Uniform(0.0, -1.0, 1.0, 0.0, 0.8)
 # The Gamma(2, rate 0.1) prior of Juárez and Steel (2010).
 DEGREES_OF_FREEDOM = Gamma(6.0, FEWEST_DEGREES, MOST_DEGREES, math.inf, 0.8, 2.0, 20.0)

@@ -94,6 +94,10 @@ class Problem(ABC):
         """The work of one particle, in steps of the simplest filter."""
         return len(self.sample.values)
 
+    @property
+    def recorded_rows(self) -> int:
+        return RECORDED_ROWS
+
     def affordable(self, steps: int, fewest: int, most: int) -> int:
         """The particles that a run of about `steps` can have, in whole vectors of 64."""
         return int(np.clip(steps // self.cost // 64 * 64, fewest, most))
@@ -148,7 +152,7 @@ class Problem(ABC):
         logs = np.log(np.maximum(standard_normals(key, 2, particles) ** 2, np.exp(-LOG_LIMIT / 2)))
         cloud = self.first_cloud(logs[0] + math.log(_FIRST_VARIANCE), logs[1])
         periods = len(self.standard)
-        clouds = np.empty((periods, RECORDED_ROWS, kept), np.float32)
+        clouds = np.empty((periods, self.recorded_rows, kept), np.float32)
         return Run(cloud, key, np.full(periods, np.nan), np.full(periods, np.nan), clouds)
 
     def loglik(self, values: Values, particles: int, key: np.uint64) -> float:

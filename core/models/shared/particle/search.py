@@ -9,12 +9,13 @@ from scipy.special import softmax
 from core.filters.particles.draws import root_key
 from core.models.shared.particle.likelihood import logliks
 from core.models.shared.particle.parameters import Values
-from core.models.shared.particle.problem import SEARCH, Problem
+from core.models.shared.particle.problem import SEARCH, SEARCH_SEED, Problem
 from core.runtime import work
 
 _TAIL_DEGREES = 5
 # The share of each round's spread that is carried into the next, lest a few points collapse it.
 _MEMORY = 0.1
+_STEPS_PER_TRIAL = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,13 @@ def quick_estimate(
     if not target.names:
         return target.held
     return target.values(locate(target, rounds, points, particles, seed).centre[None])[0]
+
+
+def settled_estimate(target: Target) -> Values:
+    """A `quick_estimate` with its own seed and particles, so that the user's cannot move it."""
+    particles = target.problem.affordable(_STEPS_PER_TRIAL, 256, 2048)
+    rounds, points = (3, 32) if len(target.names) == 1 else (4, 48)
+    return quick_estimate(target, particles, SEARCH_SEED, rounds, points)
 
 
 def _tempered(log_weights: np.ndarray) -> np.ndarray:

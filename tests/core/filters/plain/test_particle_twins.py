@@ -12,7 +12,8 @@ import pytest
 from scipy import stats
 
 import core
-from core.filters.plain import als_sv, muc, weights
+from core.filters.plain import als_sv, muc, muc_components, weights
+from tests.core.models.particle.test_components import every_variant
 from tests.simulated import lagged
 
 CALM = core.load("CPIAUCSL").inflation("quarterly")["1983Q1":"2004Q4"]
@@ -57,17 +58,34 @@ def test_shephards_filter(model, steps):
     assert_same_means(ours, twins, precision=[0.1, 0.02, 0.02])
 
 
+@every_variant
+def test_shephards_variants(options, system):
+    y, ours, twins = CALM.to_numpy(), [], []
+    for seed in SEEDS:
+        fit = core.MartingaleUC(0.31, 0.23, PARTICLES, seed, **options).fit(CALM)
+        ours.append([fit.loglik, fit.long_run])
+        rng = np.random.default_rng(seed)
+        terms, level = muc_components.run_filter(
+            y, system, 0.31, 0.23, PARTICLES, rng, SIGMA2_PRIOR
+        )
+        twins.append([terms.sum(), level[-1]])
+    assert_same_means(ours, twins, precision=[0.15, 0.02])
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("order", "nu"), [(0, 4), (1, math.inf), (2, 6)])
-def test_als_with_changing_volatility(order, nu):
-    model = core.AdaptiveLeastSquaresSV(order, 15, 0.2, nu, PARTICLES)
+@pytest.mark.parametrize(
+    ("order", "nu", "alpha"), [(0, 4, 2), (1, math.inf, 2), (2, 6, 2), (1, math.inf, 1.7)]
+)
+def test_als_with_changing_volatility(order, nu, alpha):
+    errors = {"nu": nu} if alpha == 2 else {"errors": "stable", "alpha": alpha}
+    model = core.AdaptiveLeastSquaresSV(order, 15, 0.2, particles=PARTICLES, **errors)
     x, y = lagged(CALM, order)
     prior = 1.85 * np.abs(np.diff(y[~np.isnan(y)])).mean() ** 2
     ours, twins = [], []
     for seed in SEEDS:
         fit, rng = replace(model, seed=seed).fit(CALM), np.random.default_rng(seed)
         ours.append([fit.loglik, *fit.coefficients().iloc[-1]])
-        terms, coefficients = als_sv.run_filter(x, y, 15**-2, 0.2, nu, PARTICLES, rng, prior)
+        terms, coefficients = als_sv.run_filter(x, y, 15**-2, 0.2, nu, PARTICLES, rng, prior, alpha)
         twins.append([terms.sum(), *coefficients[-1]])
     assert_same_means(ours, twins, precision=[0.1] + [0.02] * (order + 1))
 
