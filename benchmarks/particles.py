@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import core
-from benchmarks.timing import Finding, best_times, report, speed_up
+from benchmarks.timing import Finding, best_times, report
 from core.filters.particles.draws import root_key
 from core.filters.plain import als_sv, muc, muc_components
 from core.models.als_sv import AdaptiveLeastSquaresSV
@@ -80,8 +80,9 @@ def twin(problem: Problem, kind: type[Problem]) -> Problem:
 
 
 def filters() -> Iterator[Finding]:
+    """The twins make no second pass over an extreme period, so the aims are for a single one."""
     cases: list[tuple[str, ParticleModel, pd.Series, type[Problem], int]] = [
-        ("muc", MartingaleUC(), SHEPHARD, PlainLevel, 10),
+        ("muc", MartingaleUC(), SHEPHARD, PlainLevel, 15),
         ("muc, ar", MartingaleUC(noise="ar", rho=0.3), SHEPHARD, PlainComponents, 8),
         ("muc, ma", MartingaleUC(noise="ma", ma=0.3), SHEPHARD, PlainComponents, 8),
         ("muc, cycle", CYCLE, SHEPHARD, PlainComponents, 8),
@@ -89,10 +90,14 @@ def filters() -> Iterator[Finding]:
         ("als-sv, stable", STABLE, MONTHLY, PlainRegression, 8),
     ]
     for name, model, y, kind, aim in cases:
-        problem = twin(model._problem(y, None, None), kind)
-        peer = functools.partial(problem.loglik, model._values(problem), 10_000, root_key(0))
-        what = f"{name} likelihood, 10,000 particles, times as fast as NumPy"
-        yield speed_up(what, functools.partial(model.loglik, y), peer, aim, rounds=7)
+        problem = model._problem(y, None, None)
+        run = model._values(problem), 10_000, root_key(0)
+        rivals = [functools.partial(each.loglik, *run) for each in (problem, twin(problem, kind))]
+        ours, peer, whole = best_times(*rivals, functools.partial(model.loglik, y), rounds=7)
+        detail = f"{1000 * ours:.2f} ms against {1000 * peer:.1f} ms; "
+        detail += f"{peer / whole:.3g} times with preparation and any second passes"
+        what = f"{name} filter, 10,000 particles, times as fast as NumPy"
+        yield Finding(what, peer / ours, aim, detail=detail)
 
 
 def growth() -> Iterator[Finding]:

@@ -140,18 +140,18 @@ def step(
     """One period of every particle. `first` and `second` hold its shocks, and are overwritten."""
     count = cloud.shape[1]
     foreseen = np.empty((len(system.moves), _BLOCK), np.float32)
-    links = np.empty((len(system.places) + 3, _BLOCK), np.float32)
+    links = np.empty((len(system.places) + 2, _BLOCK), np.float32)
     for low in range(0, count, _BLOCK):
         lanes = min(_BLOCK, count - low)
         drift, noise = second[low : low + lanes], first[low : low + lanes]
-        _move_volatilities(cloud, loadings, noise, drift, low)
+        move_volatilities(cloud, loadings, noise, drift, low)
         _add_shocks(system.shocks, drift, noise, foreseen)
         add_moved(system.moves, cloud, low, lanes, foreseen)
         _observe(cloud, value, system, noise, low, foreseen, links)
 
 
 @ordered_kernel
-def _move_volatilities(
+def move_volatilities(
     cloud: np.ndarray, loadings: np.ndarray, first: np.ndarray, second: np.ndarray, low: int
 ) -> None:
     """Leaves the new σ² in `first`, and the old σ²q in `second`."""
@@ -159,12 +159,10 @@ def _move_volatilities(
     log_variance, log_ratio = cloud[LOG_VARIANCE][low:], cloud[LOG_RATIO][low:]
     a, b, c = f32(loadings[0]), f32(loadings[1]), f32(loadings[2])
     for p in range(len(first)):
-        drift = exp_within_range(log_variance[p] + log_ratio[p])
-        log_ratio[p] = clamp(log_ratio[p] + b * first[p] + c * second[p], -LOG_LIMIT, LOG_LIMIT)
-        second[p] = drift
-    for p in range(len(first)):
-        log_variance[p] = clamp(log_variance[p] + a * first[p], -LOG_LIMIT, LOG_LIMIT)
-        first[p] = exp_within_range(log_variance[p])
+        h, r, shock = log_variance[p], log_ratio[p], first[p]
+        log_ratio[p] = clamp(r + b * shock + c * second[p], -LOG_LIMIT, LOG_LIMIT)
+        log_variance[p] = moved = clamp(h + a * shock, -LOG_LIMIT, LOG_LIMIT)
+        first[p], second[p] = exp_within_range(moved), exp_within_range(h + r)
 
 
 @ordered_kernel
@@ -219,14 +217,13 @@ def _observe(
         with_level, with_noise, seen = at[0, j], at[1, j], f32(value) if j == d else ZERO
         for p in range(lanes):
             links[j, p] = foreseen[with_level, p] + foreseen[with_noise, p] - seen
-    precision, surprise, log_weight = links[d + 1], links[d + 2], cloud[LOG_WEIGHT][low:]
+    precision, log_weight = links[d + 1], cloud[LOG_WEIGHT][low:]
     # From here on `noise` is the covariance of all the noise with y.
     for p in range(lanes):
         noise[p] = links[1, p] + white * noise[p]
-        precision[p] = ONE / (links[0, p] + noise[p])
-        surprise[p] = links[d, p] * links[d, p] * precision[p]
-    for p in range(lanes):
-        log_weight[p] -= HALF * (log(links[0, p] + noise[p]) + surprise[p])
+        total = links[0, p] + noise[p]
+        precision[p] = ONE / total
+        log_weight[p] -= HALF * (log(total) + links[d, p] * links[d, p] * precision[p])
     for j in range(d):
         row, with_noise = at[0, j], at[1, j]
         for p in range(lanes):

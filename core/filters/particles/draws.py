@@ -18,7 +18,7 @@ from core.filters.particles.elementary import (
     sincos,
     use_widest_vectors,
 )
-from core.runtime.compiled import inlined, vector_kernel
+from core.runtime.compiled import inlined, kernel, vector_kernel
 
 u64: Any = np.uint64
 
@@ -86,6 +86,37 @@ def fill_normals(key: np.uint64, first: np.ndarray, second: np.ndarray) -> None:
         radius = np.sqrt(first[i])
         sine, cosine = sincos(second[i])
         first[i], second[i] = radius * sine, radius * cosine
+
+
+@kernel
+def fill_turned_normals(key: np.uint64, first: np.ndarray, second: np.ndarray) -> None:
+    """Each four neighbours share a `normal_pair`, turned by a right angle from one to the next.
+
+    Every particle still gets two independent standard normals, which is all that an unbiased
+    likelihood needs. Neighbours are often siblings, so their opposite shocks also cancel errors.
+    """
+    use_widest_vectors()
+    whole = len(first) // 4
+    # Rounded up, so that no pair is left to the slow end of a vector loop.
+    size = (whole + 3 + 15) // 16 * 16
+    x, y = np.empty(size, np.float32), np.empty(size, np.float32)
+    fill_normals(key, x, y)
+    for i in range(whole):
+        first[4 * i], first[4 * i + 1], first[4 * i + 2], first[4 * i + 3] = (
+            x[i],
+            -x[i],
+            y[i],
+            -y[i],
+        )
+    for i in range(whole):
+        second[4 * i], second[4 * i + 1], second[4 * i + 2], second[4 * i + 3] = (
+            y[i],
+            -y[i],
+            -x[i],
+            x[i],
+        )
+    for i in range(4 * whole, len(first)):
+        first[i], second[i] = x[whole + i % 4], y[whole + i % 4]
 
 
 def standard_normals(key: np.uint64, *shape: int) -> np.ndarray:

@@ -9,18 +9,15 @@ import numpy as np
 
 from core.filters.particles import components
 from core.filters.particles.components import Packed
-from core.filters.particles.draws import fill_normals, subkey, uniform
+from core.filters.particles.draws import fill_turned_normals, subkey, uniform
 from core.filters.particles.elementary import (
     HALF,
     LOG_ROOT_TWO_PI,
-    clamp,
-    exp_within_range,
     f32,
     log,
     use_widest_vectors,
 )
 from core.filters.particles.layout import (
-    LOG_LIMIT,
     LOG_RATIO,
     LOG_VARIANCE,
     LOG_WEIGHT,
@@ -64,7 +61,7 @@ def advance(
     ancestors = np.empty(count, np.uint32)
     for t in range(begin, end):
         if t > 0:
-            fill_normals(subkey(key, 2 * t), first, second)
+            fill_turned_normals(subkey(key, 2 * t), first, second)
             _step(cloud, values[t], system, loadings, first, second)
         if t > 0 and not np.isnan(values[t]):
             term, effective[t] = weigh(cloud[LOG_WEIGHT], first)
@@ -109,25 +106,20 @@ def _step_level(
     """`first` and `second` hold the period's shocks, and are overwritten."""
     use_widest_vectors()
     mean, variance, log_weight = cloud[MEAN], cloud[VARIANCE], cloud[LOG_WEIGHT]
-    log_variance, log_ratio = cloud[LOG_VARIANCE], cloud[LOG_RATIO]
-    a, b, c = f32(loadings[0]), f32(loadings[1]), f32(loadings[2])
-    for i in range(len(mean)):
-        variance[i] += exp_within_range(log_variance[i] + log_ratio[i])
-    for i in range(len(mean)):
-        log_ratio[i] = clamp(log_ratio[i] + b * first[i] + c * second[i], -LOG_LIMIT, LOG_LIMIT)
-        log_variance[i] = clamp(log_variance[i] + a * first[i], -LOG_LIMIT, LOG_LIMIT)
-        first[i] = exp_within_range(log_variance[i])
+    components.move_volatilities(cloud, loadings, first, second, np.int64(0))
+    noise, drift = first, second
     if np.isnan(value):
+        for i in range(len(mean)):
+            variance[i] += drift[i]
         return
     for i in range(len(mean)):
-        total, error = variance[i] + first[i], f32(value) - mean[i]
+        foreseen, error = variance[i] + drift[i], f32(value) - mean[i]
+        total = foreseen + noise[i]
         precision = f32(1) / total
-        gain = variance[i] * precision
+        gain = foreseen * precision
         mean[i] += gain * error
-        variance[i] = gain * first[i]
-        first[i], second[i] = total, error * error * precision
-    for i in range(len(mean)):
-        log_weight[i] -= HALF * (log(first[i]) + second[i])
+        variance[i] = gain * noise[i]
+        log_weight[i] -= HALF * (log(total) + error * error * precision)
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.filters.particles import stable
 from core.filters.particles.coefficients import pool, solve
-from core.filters.particles.draws import fill_normals, subkey, u64, uniform
+from core.filters.particles.draws import fill_turned_normals, subkey, u64, uniform
 from core.filters.particles.elementary import (
     HALF,
     LOG_ROOT_TWO_PI,
@@ -92,7 +92,7 @@ def advance(
     work = np.empty((k + WORK_ROWS, _BLOCK), np.float32)
     for t in range(begin, end):
         scored = t > first and is_complete(rows[t])
-        fill_normals(subkey(key, 2 * t), shocks, tails)
+        fill_turned_normals(subkey(key, 2 * t), shocks, tails)
         _step(cloud, rows[t], rho, theta if t else 0.0, nu, tables, scored, shocks, tails, work)
         if scored:
             offset = uniform(subkey(key, 2 * t + 1), 0)

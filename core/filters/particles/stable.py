@@ -91,6 +91,13 @@ def _cell(position: float, count: int) -> tuple[np.uint32, float]:
 
 
 @ordered_kernel
+def _look_up(table: np.ndarray, at: np.ndarray, pairs: np.ndarray) -> None:
+    """Each entry `at` and the next, in a loop of their own, since it cannot use vectors."""
+    for p in range(len(at)):
+        pairs[2 * p], pairs[2 * p + 1] = table[at[p]], table[np.uint64(at[p]) + np.uint64(1)]
+
+
+@ordered_kernel
 def weigh(
     tables: np.ndarray,
     normals: np.ndarray,
@@ -108,27 +115,27 @@ def weigh(
     """
     use_widest_vectors()
     lanes, flat = len(normals), tables.ravel()
+    at, down, along = np.empty(lanes, np.uint32), log_scale, precision
+    upper, lower = np.empty(2 * lanes, np.float32), np.empty(2 * lanes, np.float32)
     per_surprise = f32((_SURPRISES - 1) / _LARGEST_SURPRISE)
     per_normal = f32((_POINTS - 1) / (2 * _LARGEST_NORMAL))
     per_score = f32((_POINTS - 1) / (_HIGHEST_SCORE - _LOWEST_SCORE))
     for p in range(lanes):
         square = error[p] * error[p] / (spread[p] + variance[p])
-        precision[p] = per_surprise * np.sqrt(log(ONE + square))
+        row, down[p] = _cell(per_surprise * np.sqrt(log(ONE + square)), _SURPRISES)
+        column, along[p] = _cell((normals[p] + f32(_LARGEST_NORMAL)) * per_normal, _POINTS)
+        at[p] = row * _POINTS + column
+    _look_up(flat, at, upper)
+    _look_up(flat[_POINTS:], at, lower)
     for p in range(lanes):
-        row, down = _cell(precision[p], _SURPRISES)
-        column, along = _cell((normals[p] + f32(_LARGEST_NORMAL)) * per_normal, _POINTS)
-        at = np.uint32(row * _POINTS + column)
-        left = flat[at] + down * (flat[at + _POINTS] - flat[at])
-        right = flat[at + 1] + down * (flat[at + _POINTS + 1] - flat[at + 1])
-        log_scale[p], precision[p] = left + along * (right - left), per_normal * (right - left)
+        left = upper[2 * p] + down[p] * (lower[2 * p] - upper[2 * p])
+        rise = upper[2 * p + 1] + down[p] * (lower[2 * p + 1] - upper[2 * p + 1]) - left
+        score, slope = left + along[p] * rise, max(per_normal * rise, f32(1e-30))
+        log_weight[p] += log(slope) + HALF * (normals[p] * normals[p] - score * score)
+        at[p], along[p] = _cell((score - f32(_LOWEST_SCORE)) * per_score, _POINTS)
+    _look_up(tables[_SURPRISES], at, upper)
     for p in range(lanes):
-        slope = log(max(precision[p], f32(1e-30)))
-        log_weight[p] += slope + HALF * (normals[p] * normals[p] - log_scale[p] * log_scale[p])
-    logs = tables[_SURPRISES]
-    for p in range(lanes):
-        column, along = _cell((log_scale[p] - f32(_LOWEST_SCORE)) * per_score, _POINTS)
-        log_scale[p] = logs[column] + along * (logs[column + 1] - logs[column])
-    for p in range(lanes):
+        log_scale[p] = upper[2 * p] + along[p] * (upper[2 * p + 1] - upper[2 * p])
         precision[p] = variance[p] * exp_within_range(log_scale[p])
     for p in range(lanes):
         total = spread[p] + precision[p]

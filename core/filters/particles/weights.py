@@ -3,11 +3,9 @@
 import numpy as np
 
 from core.filters.particles.elementary import (
-    HALF,
     ONE,
     ZERO,
     clamp,
-    exp,
     exp_within_range,
     f32,
     from_bits,
@@ -16,14 +14,14 @@ from core.filters.particles.elementary import (
     to_bits,
     use_widest_vectors,
 )
-from core.filters.particles.layout import LOG_RATIO, LOG_WEIGHT
+from core.filters.particles.layout import LOG_LIMIT, LOG_RATIO, LOG_WEIGHT
 from core.runtime.compiled import inlined, kernel, ordered_kernel, vector_kernel
 
 # The log weight of a particle that has failed, by NaN or by overflow.
 DEAD = f32(-1e30)
 # Smaller weights count as zero: their squares would be subnormal numbers, which are slow.
 _NEGLIGIBLE = f32(-40)
-_UNIT = f32(2**30)
+_LANES = 64
 # This share of the particles is drawn with its chances times q to this power, up to q = e.
 _RESERVED, _RESERVE_SLOPE = 0.2, f32(1.2)
 
@@ -34,7 +32,60 @@ def _ordered(bits: int) -> int:
     return i32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
 
 
-@vector_kernel
+@inlined
+def _peak(log_weights: np.ndarray) -> float:
+    # A maximum of integers vectorises; one of floats does not, unless NaN is assumed away.
+    highest = _ordered(to_bits(DEAD))
+    for i in range(len(log_weights)):
+        highest = max(highest, _ordered(to_bits(clamp(log_weights[i], DEAD, -DEAD))))
+    return from_bits(_ordered(highest))
+
+
+@inlined
+def _weight(shifted: float) -> float:
+    return exp_within_range(shifted) if shifted > _NEGLIGIBLE else ZERO
+
+
+@ordered_kernel
+def _sums(values: np.ndarray) -> tuple[float, float]:
+    """Of the values and of their squares, in a fixed order that vectorises.
+
+    Were the compiler to choose the order, a process that has just compiled this could round
+    differently from one that has loaded it, and the same seed must give the same result.
+    """
+    use_widest_vectors()
+    lanes, whole = np.zeros(2 * _LANES, np.float32), len(values) // _LANES
+    for block in range(whole):
+        for lane in range(_LANES):
+            value = values[np.uint64(block * _LANES + lane)]
+            lanes[lane] += value
+            lanes[_LANES + lane] += value * value
+    total, squares = 0.0, 0.0
+    for lane in range(_LANES):
+        total, squares = total + lanes[lane], squares + lanes[_LANES + lane]
+    for value in values[whole * _LANES :]:
+        total, squares = total + value, squares + value * value
+    return total, squares
+
+
+@ordered_kernel
+def _exponentials(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, float, float]:
+    """As `normalise`, but `log_weights` stay as they are."""
+    use_widest_vectors()
+    peak = _peak(log_weights)
+    for i in range(len(log_weights)):
+        weights[i] = _weight(clamp(log_weights[i], DEAD, -DEAD) - peak)
+    total, squares = _sums(weights[: len(log_weights)])
+    return np.float64(peak), total, total * total / squares
+
+
+@inlined
+def _shift(log_weights: np.ndarray, peak: float, further: float) -> None:
+    for i in range(len(log_weights)):
+        log_weights[i] = clamp(log_weights[i], DEAD, -DEAD) - f32(peak) - f32(further)
+
+
+@ordered_kernel
 def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, float, float]:
     """Subtract the peak from `log_weights` and fill `weights`, the largest of which is then 1.
 
@@ -43,22 +94,9 @@ def normalise(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, floa
     particle has failed, the peak is `DEAD` and the weights are equal.
     """
     use_widest_vectors()
-    # A maximum of integers vectorises; one of floats does not, unless NaN is assumed away.
-    highest = _ordered(to_bits(DEAD))
-    for i in range(len(log_weights)):
-        highest = max(highest, _ordered(to_bits(clamp(log_weights[i], DEAD, -DEAD))))
-    peak = from_bits(_ordered(highest))
-    # Whole numbers add up alike in any order. Floats would round differently in a process that has
-    # just compiled this and in one that has loaded it, and the same seed must give the same result.
-    whole_total, whole_squares = 0, 0
-    for i in range(len(log_weights)):
-        shifted = clamp(log_weights[i], DEAD, -DEAD) - peak
-        weight = exp_within_range(shifted) if shifted > _NEGLIGIBLE else ZERO
-        log_weights[i], weights[i] = shifted, weight
-        whole_total += i32(weight * _UNIT + HALF)
-        whole_squares += i32(weight * weight * _UNIT + HALF)
-    total, squares = whole_total / np.float64(_UNIT), whole_squares / np.float64(_UNIT)
-    return np.float64(peak), total, total * total / squares
+    peak, total, effective = _exponentials(log_weights, weights)
+    _shift(log_weights, peak, 0.0)
+    return peak, total, effective
 
 
 @vector_kernel
@@ -88,11 +126,13 @@ def systematic(weights: np.ndarray, offset: float, ancestors: np.ndarray) -> Non
 @kernel
 def inherit(cloud: np.ndarray, ancestors: np.ndarray, spare: np.ndarray) -> None:
     """Replace each column of `cloud` by its ancestor's, using one `spare` row as work space."""
-    for row in range(len(cloud)):
+    use_widest_vectors()
+    for number in range(len(cloud)):
+        row = cloud[number]
         for i in range(len(ancestors)):
-            spare[i] = cloud[row, ancestors[i]]
+            spare[i] = row[ancestors[i]]
         for i in range(len(ancestors)):
-            cloud[row, i] = spare[i]
+            row[i] = spare[i]
 
 
 @kernel
@@ -102,10 +142,10 @@ def weigh(log_weights: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
     The exponentials of `log_weights` averaged 1 before the period's log densities were added, and
     they do so again afterwards.
     """
-    peak, total, effective = normalise(log_weights, weights)
+    use_widest_vectors()
+    peak, total, effective = _exponentials(log_weights, weights)
     log_mean = np.log(total / len(weights))
-    for i in range(len(weights)):
-        log_weights[i] -= f32(log_mean)
+    _shift(log_weights, peak, log_mean)
     return peak + log_mean, effective
 
 
@@ -135,13 +175,12 @@ def reserve_for_high_ratios(cloud: np.ndarray, weights: np.ndarray, spare: np.nd
     """
     use_widest_vectors()
     log_ratio, log_weight = cloud[LOG_RATIO], cloud[LOG_WEIGHT]
-    total = normalise(log_weight, weights)[1]
     for i in range(len(weights)):
-        log_weight[i] += _RESERVE_SLOPE * min(log_ratio[i], ONE)
-    peak, favoured_total, _ = normalise(log_weight, spare)
-    level = f32(np.log(_RESERVED * total / favoured_total) - peak)
+        log_weight[i] = exp_within_range(_RESERVE_SLOPE * clamp(log_ratio[i], -LOG_LIMIT, ONE))
+        spare[i] = weights[i] * log_weight[i]
+    level = f32(_RESERVED * _sums(weights)[0] / _sums(spare)[0])
     for i in range(len(weights)):
-        factor = f32(1 - _RESERVED) + exp(_RESERVE_SLOPE * min(log_ratio[i], ONE) + level)
+        factor = f32(1 - _RESERVED) + level * log_weight[i]
         weights[i] *= factor
         log_weight[i] = -log(factor)
 

@@ -27,6 +27,17 @@ def test_one_pair_equals_its_place_in_a_row():
     )
 
 
+@pytest.mark.parametrize("count", [5, 64, 103])
+def test_turned_normals_give_each_particle_an_independent_standard_pair(count):
+    pairs = np.empty((3000, 2, count), np.float32)
+    for number, (first, second) in enumerate(pairs):
+        draws.fill_turned_normals(draws.root_key(number), first, second)
+    for particle in (0, 1, 2, 3, count - 1):
+        x, y = pairs[:, :, particle].T
+        assert min(stats.kstest(z, "norm").pvalue for z in (x, y, (x + y) / 2**0.5)) > 1e-3
+    assert not pairs[:, :, : count // 4 * 4].reshape(3000, 2, -1, 2).sum(axis=3).any()
+
+
 def test_trailing_zeros_give_another_key():
     assert len({draws.root_key(1), draws.root_key(1, 0), draws.root_key(1, 0, 0)}) == 3
 
