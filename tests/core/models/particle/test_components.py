@@ -135,7 +135,7 @@ def test_the_smoother_agrees_with_weighing_whole_paths_from_the_prior(options, s
     weights = special.softmax(-(np.linalg.slogdet(covariance)[1] + solved @ values[seen]) / 2)
     exact = [weights @ np.log(noise), weights @ np.log(q)]
 
-    fits = [MartingaleUC(0.6, 0.6, 2048, s, **options).fit(quarterly(values)) for s in range(12)]
+    fits = [MartingaleUC(0.6, 0.6, 2048, s, **options).fit(quarterly(values)) for s in range(24)]
     ours = np.array([fit._paths.mean(axis=2) for fit in fits])
     ours[:, 0] += 2 * math.log(fits[0]._problem.scale.unit)
     error = np.hypot(stats.sem(ours), 2 * math.sqrt(weights @ weights))
@@ -157,7 +157,9 @@ def simulated(system, periods, rng):
 @pytest.mark.slow
 @pytest.mark.parametrize(("noise", "name"), [("ar", "rho"), ("ma", "ma"), ("cycle", "cycle_years")])
 def test_the_estimate_profile_and_posterior_find_the_simulated_parameter(noise, name):
-    options, system = VARIANTS[noise]
+    # Beside a moving trend, the likelihood of a negative λ is flat from -0.6 to -1.
+    positive = {"noise": "ma", "ma": 0.5}, plain.moving_average(0.5)
+    options, system = positive if noise == "ma" else VARIANTS[noise]
     y, truth = simulated(system, 600, np.random.default_rng(0)), options[name]
     model = MartingaleUC(0.02, 0.02, 256, **options | {name: None})
     fit = model.fit(y)

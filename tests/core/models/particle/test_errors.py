@@ -93,8 +93,9 @@ def test_an_exact_model_has_no_error():
 
 
 def test_the_summary_shows_no_digit_beyond_the_error():
-    fit = core.MartingaleUC(particles=200).fit(100 * CALM)
-    assert 1 < fit.mc_error["long_run"] < 10
+    model = core.MartingaleUC(particles=200)
+    fit = model.fit(CALM * 4 / model.fit(CALM).mc_error["long_run"])
+    assert fit.mc_error["long_run"] == pytest.approx(4, rel=0.01)
     assert (
         f" {fit.long_run:.0f}%  (Monte Carlo error {fit.mc_error['long_run']:.0f})" in fit.summary()
     )

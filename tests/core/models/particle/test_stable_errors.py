@@ -56,7 +56,7 @@ def test_order_zero_agrees_with_the_grid_filter_under_scipys_density(monkeypatch
 
     terms, _, filtered = grid.run_filter(start, moves, of, len(later))
     fix_start(monkeypatch, sigma**2)
-    model = AdaptiveLeastSquaresSV(0, nsr, 0, particles=2000, errors="stable", alpha=alpha)
+    model = AdaptiveLeastSquaresSV(0, nsr, 0, particles=4000, errors="stable", alpha=alpha)
     found = runs(model, y, 40)
     assert stats.sem(found) < 0.02
     assert abs(found.mean() - terms.sum()) < 4 * stats.sem(found)

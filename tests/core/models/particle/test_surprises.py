@@ -109,7 +109,10 @@ def test_the_records_band_after_the_crash_of_2008_is_much_the_same_for_each_seed
 
 @every_model
 def test_a_second_pass_changes_nothing_earlier_wherever_the_filter_pauses(model):
-    problem = model._problem(core.load("CPILFESL").inflation()["2012":"2021"], None, None)
+    y = core.load("CPILFESL").inflation()["2012":"2021"].copy()
+    # As it was, one run in fifty gets through April without a second pass.
+    y["2020-04"] *= 3
+    problem = model._problem(y, None, None)
     values, april = model._values(problem), problem.sample.index.get_loc("2020-04")
 
     def filtered(*ends, advance=Problem.advance_with_care):
