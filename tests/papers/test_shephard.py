@@ -31,7 +31,7 @@ def test_likelihoods(model, reproduced):
 
 @pytest.mark.slow
 def test_table_1():
-    table = MartingaleUC().fit(CPI).sample_posterior().table()
+    table = MartingaleUC().fit(CPI).sample_posterior(draws=600).table()
     # The same independent implementation; a tail quantile errs by about 2 sd / √ess.
     reproduced = [[0.093, 0.285, 0.563], [0.138, 0.231, 0.338]]
     error = (2 * table["sd"] / np.sqrt(table["ess"])).to_numpy()[:, None]

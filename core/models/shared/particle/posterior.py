@@ -25,6 +25,8 @@ _UPDATES = 20
 _FEWEST_PARTICLES, _PILOT_PARTICLES = 256, 512
 # A chain is cheapest when its log likelihoods err by about 1 (Pitt, Silva, Giordani, Kohn 2012).
 _AIMED_ERROR = 0.8
+# The log of a step that may be near zero has a long tail, in which a chain would otherwise stick.
+_STRETCHED = 0.3
 _MOST_STEPS = 4_000_000_000
 
 
@@ -133,7 +135,7 @@ def sample_posterior(
     particles = min(needed, most_particles, affordable)
 
     rng = np.random.default_rng([seed, CHAINS])
-    points, log_density = proposal.draw(length * chains, rng)
+    points, log_density = proposal.draw(length * chains, rng, _STRETCHED)
     allowances = rng.exponential(size=(length, chains))
     log_ratios, natural = target.log_prior(points) - log_density, target.natural(points)
     parameters = {name: problem.parameters[name] for name in target.names}

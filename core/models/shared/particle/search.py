@@ -13,6 +13,7 @@ from core.models.shared.particle.problem import SEARCH, SEARCH_SEED, Problem
 from core.runtime import work
 
 _TAIL_DEGREES = 5
+_STRETCH = 3.0
 # The share of each round's spread that is carried into the next, lest a few points collapse it.
 _MEMORY = 0.1
 _STEPS_PER_TRIAL = 1_000_000
@@ -53,13 +54,23 @@ class Proposal:
     centre: np.ndarray
     scatter: np.ndarray
 
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Points, and their log densities up to a constant."""
-        shocks = rng.standard_normal((count, len(self.centre)))
+    def draw(
+        self, count: int, rng: np.random.Generator, stretched: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Points, and their log densities up to a constant.
+
+        The share `stretched` of them reach further along one axis, chosen at random.
+        """
+        d = len(self.centre)
+        shocks = rng.standard_normal((count, d))
         shocks /= np.sqrt(rng.chisquare(_TAIL_DEGREES, (count, 1)) / _TAIL_DEGREES)
-        distance = np.log1p((shocks**2).sum(axis=1) / _TAIL_DEGREES)
-        points = self.centre + shocks @ np.linalg.cholesky(self.scatter).T
-        return points, -(_TAIL_DEGREES + len(self.centre)) / 2 * distance
+        scales = 1 + (_STRETCH - 1) * np.eye(d + 1, d, -1)
+        shares = np.array([1 - stretched, *[stretched / d] * d])
+        if stretched:
+            shocks *= rng.choice(scales, count, p=shares)
+        distances = np.log1p(((shocks[:, None] / scales) ** 2).sum(axis=2) / _TAIL_DEGREES)
+        densities = np.exp(-(_TAIL_DEGREES + d) / 2 * distances) / scales.prod(axis=1)
+        return self.centre + shocks @ np.linalg.cholesky(self.scatter).T, np.log(densities @ shares)
 
 
 def locate(target: Target, rounds: int, points: int, particles: int, seed: int) -> Proposal:
