@@ -70,8 +70,8 @@ class PlainRegression(RegressionProblem):
     def loglik(self, values: Values, particles: int, key: np.uint64) -> float:
         x, rng = self.regressors[:-1], np.random.default_rng(key)
         model = values["nsr"] ** -2.0, values["theta_sigma"], values.get("nu", math.inf)
-        rest = particles, rng, SIGMA2_PRIOR, values.get("alpha", 2)
-        terms, _ = als_sv.run_filter(x, self.standard, *model, *rest)
+        alpha = values.get("alpha", 2)
+        terms, _ = als_sv.run_filter(x, self.standard, *model, particles, rng, SIGMA2_PRIOR, alpha)
         return terms.sum() - (len(terms) - 1 - self.first) * math.log(self.scale.unit)
 
 

@@ -26,17 +26,10 @@ def simulate_backward(
     key: np.uint64,
 ) -> np.ndarray:
     """Shape (2, periods, paths): log σ² and log q, from the recorded `clouds`."""
-    (whitening, follow), packed, d = (
-        step_metric(step_covariance),
-        system.packed(),
-        len(system.loading),
-    )
-    drawn, later, known = (
-        np.empty((2, len(values), paths)),
-        np.zeros((2, paths)),
-        np.zeros((paths, d, d + 1)),
-    )
-    chosen = np.empty(paths, np.int64)
+    whitening, follow = step_metric(step_covariance)
+    packed, d = system.packed(), len(system.loading)
+    drawn, later = np.empty((2, len(values), paths)), np.zeros((2, paths))
+    known, chosen = np.zeros((paths, d, d + 1)), np.empty(paths, np.int64)
     for t in range(len(values) - 1, -1, -1):
         last, cloud = t == len(values) - 1, clouds[t].copy()
         drift = np.exp(cloud[LOG_VARIANCE] + cloud[LOG_RATIO])
@@ -64,7 +57,8 @@ def _one_period_back(
     if not np.isnan(value):
         seen = np.append(system.loading, value) / (sd * max(system.white, _LEAST_WHITE) ** 0.5)
         known = np.concatenate([seen[:, None], known], axis=1)
-    return np.linalg.qr(_before_shocks(known, system.noise_shocks, sd), "r")[:, :d]
+    triangle = np.linalg.qr(_before_shocks(known, system.noise_shocks, sd), "r")
+    return np.asarray(triangle)[:, :d]
 
 
 def _before_shocks(known: np.ndarray, shocks: np.ndarray, sd: np.ndarray) -> np.ndarray:
@@ -95,7 +89,7 @@ def _choose(
     for j in range(len(chosen)):
         score_steps(cloud, later[0, j], later[1, j], whitening, last, scores)
         _fill(errors, offsets[j])
-        add_moved(maps[j], cloud, np.int64(0), count, errors)
+        add_moved(maps[j], cloud, np.int64(0), count, errors)  # type: ignore[arg-type]
         _add_log_density(errors, at, weights, scores)
         chosen[j] = pick(scores, weights, uniform(key, j))
 
@@ -143,10 +137,8 @@ def smooth(
     first_trend, first_noise = system.after_first_value()
     means[0, :, 0], covariances[0] = values[0], drift[0] * first_trend + noise[0] * first_noise
     for t in range(1, periods):
-        m, P = (
-            T @ means[t - 1],
-            T @ covariances[t - 1] @ T.T + drift[t - 1] * trend + noise[t] * own,
-        )
+        m = T @ means[t - 1]
+        P = T @ covariances[t - 1] @ T.T + drift[t - 1] * trend + noise[t] * own
         if not np.isnan(values[t]):
             links = P @ Z[:, None]
             precisions[t] = 1 / (Z[None] @ links + system.white * noise[t])

@@ -106,7 +106,7 @@ def _step_level(
     """`first` and `second` hold the period's shocks, and are overwritten."""
     use_widest_vectors()
     mean, variance, log_weight = cloud[MEAN], cloud[VARIANCE], cloud[LOG_WEIGHT]
-    components.move_volatilities(cloud, loadings, first, second, np.int64(0))
+    components.move_volatilities(cloud, loadings, first, second, np.int64(0))  # type: ignore[arg-type]
     noise, drift = first, second
     if np.isnan(value):
         for i in range(len(mean)):
