@@ -190,9 +190,6 @@ class AlsResult(DriftingResult):
         return int(self._held_nsr is None)
 
     def _warnings(self) -> list[str]:
-        return [*self._crowding(), *self._nsr_warnings()]
-
-    def _crowding(self) -> list[str]:
         notes = []
         k, size = len(self._regression.names), min(self.long_run_size, self.nobs)
         if k >= size:
@@ -201,7 +198,7 @@ class AlsResult(DriftingResult):
                 f"Too many regressors: {k} coefficients rest on an effective sample size of "
                 f"{size:.1f}, so they are barely identified. Raise the NSR or {fewer}."
             )
-        return notes
+        return notes + self._nsr_warnings()
 
     def _nsr_warnings(self) -> list[str]:
         notes = []

@@ -47,7 +47,8 @@ def _drawn_as_needed(seed: Seed, horizon: int, shape: tuple[int, ...], draws: in
     return Shocks(start.standard_normal(shape), stretches)
 
 
-@cached(LRUCache(_VALUES_KEPT, getsizeof=lambda kept: kept[1]), lock=threading.Lock())
+# Room for two of the largest: a VAR draws one set for its fans and another for next year.
+@cached(LRUCache(2 * _VALUES_KEPT, getsizeof=lambda kept: kept[1]), lock=threading.Lock())
 def _kept(seed: int, horizon: int, shape: tuple[int, ...], draws: int) -> tuple[Shocks, int]:
     shocks = _drawn_as_needed(seed, horizon, shape, draws)
     # However small, an entry counts for something, so that their number is bounded too.

@@ -50,6 +50,7 @@ def test_fixed_coefficients_give_statsmodels_var_in_every_equation(order):
     long_runs = [fit.long_run_path(variable=name)["estimate"].iloc[-1] for name in TABLE]
     assert_allclose(long_runs, peer.mean())
     assert fit.largest_root().iloc[-1] == pytest.approx(1 / np.abs(peer.roots).min())
+    assert fit.largest_root_at("1970-01") == pytest.approx(fit.largest_root().iloc[-1])
     cholesky = peer.irf(10).orth_irfs
     for j, shock in enumerate(TABLE):
         ours = [each["estimate"] for each in fit.impulse_responses(shock, 10).values()]

@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import OLS
 
 import core
 from core.filters.plain import taylor as plain
-from core.models.als.taylor.readings import Rules, average_rule
+from core.models.als.taylor.readings import Rules, SmoothedRules
 from tests.simulated import changing_rule, lagged
 
 STEP = np.where(np.arange(720) < 360, 0.7, 2.0)
@@ -65,8 +65,37 @@ def test_an_average_rules_variance_is_that_of_the_whole_covariance_matrix():
         for t in at
     ]
     rules = Rules(np.zeros((8, 1)), (variance * scale**2)[:, None, None])
-    average = average_rule(rules, discount, scale, chosen)
+    average = SmoothedRules(rules, discount, scale).average(chosen)
     assert average.covariance.item() == pytest.approx(np.mean(covariances))
+
+
+def test_the_chance_of_a_rise_is_the_share_of_paths_drawn_backwards_that_rise():
+    y, others = changing_rule(np.linspace(1.4, 1.5, 242), seed=1)
+    fit, rng = core.TaylorRule(nsr=60.0).fit(y, **others), np.random.default_rng(0)
+    smoothed, decade = fit._smoothed_rules, fit.sample.index.year // 10
+    rules, scale = smoothed.rules, smoothed.scale
+    plain_covariance = rules.covariance / scale[:, None, None] ** 2
+    known = np.flatnonzero(np.isfinite(rules.means[:, 0]))
+    errors, later, paths = np.zeros((4000, 5)), 0, {}
+    for t in known[::-1]:
+        d = smoothed.discount[t] * (t < known[-1])
+        fresh = rng.multivariate_normal(np.zeros(5), plain_covariance[t] - d**2 * later, 4000)
+        errors, later = d * errors + fresh, plain_covariance[t]
+        paths.setdefault(decade[t], []).append(rules.means[t] + scale[t] * errors)
+    first, second = (np.mean(paths[each], axis=0) for each in (196, 197))
+    before, after = (b[:, 3] / (1 - b[:, 1] - b[:, 2]) for b in (first, second))
+    decades = fit.by_decade()
+    assert decades[1970].loc["rise", "estimate"] == pytest.approx(
+        np.mean(after > before), abs=0.025
+    )
+    assert 0.05 < decades[1970].loc["rise", "estimate"] < 0.95
+    assert math.isnan(decades[1960].loc["rise", "estimate"])
+    assert fit.with_nsr(math.inf).to_dict()["decades"][1]["rise"] is None
+
+
+def test_a_rule_that_would_cross_the_lower_bound_says_so():
+    assert "below its lower bound" in american(frequency="quarterly", end="2020Q2").notes[0]
+    assert "below its lower bound" not in " ".join(american(end="2005").notes)
 
 
 @pytest.mark.slow
@@ -87,18 +116,18 @@ def test_the_bands_cover_a_simulated_rule_that_changes():
 
 
 @pytest.mark.parametrize(
-    ("settings", "seventies", "eighties"),
+    ("settings", "seventies", "eighties", "rise"),
     [
-        ({}, 1.00, 1.05),
-        ({"frequency": "quarterly"}, 1.10, 1.53),
-        ({"series": "CPIAUCSL"}, 0.75, 0.68),
+        ({}, 1.00, 1.05, 0.56),
+        ({"frequency": "quarterly"}, 1.10, 1.53, 0.88),
+        ({"series": "CPIAUCSL"}, 0.75, 0.68, 0.39),
+        ({"series": "CPIAUCSL", "frequency": "quarterly"}, 0.89, 1.16, 0.82),
     ],
 )
-def test_the_manuals_figures_for_the_1970s_and_1980s(settings, seventies, eighties):
-    decades = american(**settings).by_decade()
-    before, after = (decades[decade].loc["inflation"] for decade in (1970, 1980))
-    assert (before["estimate"], after["estimate"]) == pytest.approx((seventies, eighties), abs=0.02)
-    assert after["lower"] < before["upper"]
+def test_the_manuals_figures_for_the_1970s_and_1980s(settings, seventies, eighties, rise):
+    before, after = (american(**settings).by_decade()[d]["estimate"] for d in (1970, 1980))
+    found = before["inflation"], after["inflation"], after["rise"]
+    assert found == pytest.approx((seventies, eighties, rise), abs=0.02)
 
 
 def test_smoothing_near_one_gives_words_and_no_wild_number():

@@ -4,6 +4,7 @@ The coefficients are c, the p smoothing terms, a on inflation and b on the gap. 
 the smoothing terms, the rate settles at (c + a π + b g) / (1 - ρ).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,16 +58,44 @@ class Rules:
         return (1 - smoothing) / np.sqrt(variance)
 
 
-def average_rule(
-    rules: Rules, discount: np.ndarray, scale: np.ndarray, chosen: np.ndarray
-) -> Rules:
-    """The mean of the smoothed coefficients over the `chosen` periods, with its covariance.
+@dataclass(frozen=True, eq=False)
+class SmoothedRules:
+    """Each period's rule in retrospect, and how their errors are linked.
 
-    For s < t, Cov(β_s, β_t) = d_s ⋯ d_(t-1) P_t, times the ratio of the noise's `scale` at s and t.
+    For s ≤ t, Cov(β_s, β_t) = d_s ⋯ d_(t-1) P_t, times the ratio of the noise's `scale` at s and t.
     """
-    at = np.flatnonzero(chosen)
-    decay = np.append(0, np.cumsum(np.log(discount)))[at]
-    links = np.triu(np.exp(np.minimum(decay - decay[:, None], 0)), 1)
-    weights = 1 + 2 * (scale[at] @ links) / scale[at]
-    covariance = np.einsum("t,tij->ij", weights, rules.covariance[at]) / len(at) ** 2
-    return Rules(rules.means[at].mean(axis=0)[None], covariance[None])
+
+    rules: Rules
+    discount: np.ndarray  # (n,): d
+    scale: np.ndarray  # (n,)
+
+    def average(self, chosen: np.ndarray) -> Rules:
+        """The mean of the coefficients over the `chosen` periods, with its covariance."""
+        mean = self.rules.means[chosen].mean(axis=0)
+        return Rules(mean[None], self._covariance(chosen, chosen)[None])
+
+    def chance_of_rise(self, earlier: np.ndarray, later: np.ndarray) -> float:
+        """That the response to inflation is higher over the `later` periods.
+
+        The two errors are much alike, so whether their bands overlap is no test. This applies the
+        delta method to a₂(1 - ρ₁) - a₁(1 - ρ₂), which has the sign of the rise and is no ratio.
+        """
+        first, second = self.average(earlier), self.average(later)
+        if not (first.determined()[0] and second.determined()[0]) or (self.discount == 1).all():
+            return math.nan
+        (a1, pull1), (a2, pull2) = (
+            (rule.means[0, -2], 1 - rule.means[0, 1:-2].sum()) for rule in (first, second)
+        )
+        on_first, on_second = first.row(0, -a2, -pull2, 0), second.row(0, a1, pull1, 0)
+        variance = first.linear(on_first)[1] + second.linear(on_second)[1]
+        variance += 2 * on_first[0] @ self._covariance(earlier, later) @ on_second[0]
+        return float(ndtr((a2 * pull1 - a1 * pull2) / math.sqrt(max(variance.item(), 1e-300))))
+
+    def _covariance(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """(k, k): between the means over two sets of periods."""
+        pairs = np.meshgrid(np.flatnonzero(one), np.flatnonzero(other))
+        s, t = np.minimum(*pairs).ravel(), np.maximum(*pairs).ravel()
+        decay = np.append(0, np.cumsum(np.log(self.discount)))
+        weights = np.bincount(t, np.exp(decay[t] - decay[s]) * self.scale[s] / self.scale[t])
+        at = np.flatnonzero(weights)
+        return np.einsum("t,tij->ij", weights[at], self.rules.covariance[at]) / len(t)

@@ -1,6 +1,5 @@
 """A fitted Taylor rule."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,16 +13,16 @@ from core.errors import InputError, require_one_of
 from core.forecasts import LONGEST_HORIZON, Futures
 from core.models.als.local_noise import noise_scale
 from core.models.als.result import AlsResult, ratio_in_words
-from core.models.als.taylor.readings import Rules, average_rule
-from core.periods import PeriodLike, in_words
-from core.result import LEVEL, Result, band, normal_band, range_in_words, tail_probability
+from core.models.als.taylor import words
+from core.models.als.taylor.readings import Rules, SmoothedRules
+from core.periods import PeriodLike
+from core.result import LEVEL, Result, band, normal_band, tail_probability
 from core.sample import Sample
 
 READINGS = ("inflation", "slack", "smoothing", "neutral", "today", "next")
 RATIOS = ("inflation", "slack", "neutral", "today")
 """The readings that divide by one less the smoothing."""
 _FEWEST_YEARS_IN_A_DECADE = 3
-_HIGH_INFLATION = 30
 
 
 class _Settings(Protocol):
@@ -136,9 +135,7 @@ class TaylorResult(Result):
                 f"{index[-1]}.",
                 "start",
             )
-        rule = average_rule(
-            self._rules(True), self._fit._discount, noise_scale(self._fit, True), chosen
-        )
+        rule = self._smoothed_rules.average(chosen)
         table = pd.concat(self._reading(rule, name, level, pd.Index([name])) for name in READINGS)
         if not rule.determined()[0]:
             table.loc[list(RATIOS)] = np.nan
@@ -146,11 +143,24 @@ class TaylorResult(Result):
         return table
 
     def by_decade(self, level: float = LEVEL) -> dict[int, pd.DataFrame]:
-        """`rule` for each decade that has three years of observations."""
-        used = self.sample.index[self._fit._regression.complete & self.principle().notna()]
-        decades, counts = np.unique(used.year // 10 * 10, return_counts=True)
+        """`rule` for each decade that has three years of observations.
+
+        A further row, "rise", is the probability that the response to inflation exceeds that of
+        the decade before.
+        """
+        decade = self.sample.index.year.to_numpy() // 10 * 10
+        known = self.principle().notna().to_numpy()
+        decades, counts = np.unique(
+            decade[self._fit._regression.complete & known], return_counts=True
+        )
         enough = decades[counts >= _FEWEST_YEARS_IN_A_DECADE * self.sample.per_year].tolist()
-        return {decade: self.rule(decade, decade + 9, level) for decade in enough}
+        rules = {each: self.rule(each, each + 9, level) for each in enough}
+        for each, rule in rules.items():
+            rule.loc["rise"] = np.nan
+            if each - 10 in rules:
+                both = known & (decade == each - 10), known & (decade == each)
+                rule.loc["rise", "estimate"] = self._smoothed_rules.chance_of_rise(*both)
+        return rules
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         """The rate that each period's rule sets for the next."""
@@ -180,44 +190,23 @@ class TaylorResult(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        warnings = (*self._fit._crowding(), *self._fit._nsr_warnings())
-        return (*self._doubts(), *self._inflation.notes, *self._gaps(), *warnings)
+        return (*self._doubts(), *self._inflation.notes, *self._gaps(), *self._fit._warnings())
 
     def _doubts(self) -> Iterator[str]:
         if not self.determined().iloc[-1]:
             smoothing = self.reading_path("smoothing")["estimate"].iloc[-1]
-            cause = "cannot be told from 1" if smoothing < 1 else "lets forecasts run away"
-            yield (
-                "The latest long-run responses and neutral rate are ill-determined: they divide by "
-                f"one less the smoothing, which at {smoothing:.3f} {cause}."
-            )
-        expected, target = self.expectations()["inflation"], self._settings.target
-        if not expected.min() - expected.std() <= target <= expected.max() + expected.std():
-            yield (
-                f"The neutral rate is read at a target of {target:g}%, far from any inflation "
-                "expected in the sample; set the target."
-            )
-        if expected.max() > _HIGH_INFLATION:
-            yield (
-                f"Expected inflation reaches {expected.max():,.0f}%. There a quoted interest rate "
-                "rises faster than a log change does, which overstates the response."
-            )
+            yield words.ill_determined(smoothing, self.sample.frequency)
+        heading = np.append(self._marginal_forecasts(self.sample.per_year), self.long_run)
+        if (heading < self._settings.lower_bound).any():
+            yield words.below_the_bound(self._settings.lower_bound)
+        yield from words.on_inflation(self.expectations()["inflation"], self._settings.target)
 
     def _gaps(self) -> Iterator[str]:
         if missing := list(self.sample.index[np.isnan(self.sample.values)]):
             yield f"{self._names[0]} is missing for {periods.listed(missing)}."
         if spells := self.lower_bound_spells:
-            spans = [" to ".join(dict.fromkeys(map(in_words, spell))) for spell in spells]
-            spans[3:] = [f"{len(spans) - 3} more"] * (len(spans) > 3)
-            effect = (
-                "the rule leaves those periods out"
-                if self._settings.skip_lower_bound
-                else "it could not follow a rule there, which can make responses look weaker"
-            )
-            yield (
-                f"The rate was at its lower bound ({self._settings.lower_bound:g}% or less) in "
-                f"{periods.joined(spans)}; {effect}."
-            )
+            settings = self._settings
+            yield words.at_the_bound(spells, settings.lower_bound, settings.skip_lower_bound)
 
     @property
     def _fitted_dynamics(self) -> int:
@@ -246,6 +235,10 @@ class TaylorResult(Result):
                 covariance * noise_scale(self._fit, smoothed)[:, None, None] ** 2,
             )
         return self._known_rules[smoothed]
+
+    @cached_property
+    def _smoothed_rules(self) -> SmoothedRules:
+        return SmoothedRules(self._rules(True), self._fit._discount, noise_scale(self._fit, True))
 
     @cached_property
     def _known_rules(self) -> dict[bool, Rules]:
@@ -282,7 +275,7 @@ class TaylorResult(Result):
         determined, principle = self.determined().to_numpy(), self.principle().to_numpy()
         response = [
             {"period": str(period)}
-            | _with_bounds({name: path[t] for name, path in paths.items()})
+            | words.with_bounds({name: path[t] for name, path in paths.items()})
             | {"principle": principle[t], "determined": determined[t], "lower_bound": at_bound}
             for t, (period, at_bound) in enumerate(
                 zip(self.sample.index, self._at_bound, strict=True)
@@ -292,7 +285,7 @@ class TaylorResult(Result):
 
         def whole(rule: pd.DataFrame) -> dict[str, Any]:
             readings = {name: rule.loc[name].to_numpy() for name in READINGS}
-            return _with_bounds(readings) | {"principle": rule.loc["principle", "estimate"]}
+            return words.with_bounds(readings) | rule["estimate"].drop(list(READINGS)).to_dict()
 
         return {
             "rate": self._names[0],
@@ -306,12 +299,6 @@ class TaylorResult(Result):
         }
 
     def _summary_rows(self) -> list[tuple[str, str]]:
-        def reading(rule: pd.DataFrame, name: str) -> str:
-            estimate, lower, upper = rule.loc[name]
-            if math.isnan(estimate):
-                return "ill-determined"
-            return f"{estimate:z.2f}  (90% range {range_in_words(lower, upper, 2)})"
-
         latest, (inflation, gap) = self.rule(), self._expectations.iloc[-1]
         rows = [
             ("Policy rate and slack", f"{self._names[0]} and {self._names[1]}"),
@@ -324,21 +311,13 @@ class TaylorResult(Result):
             *rows,
             ("Log likelihood", f"{self.loglik:.3f}"),
             *(
-                (f"Response to inflation, {d}s", reading(r, "inflation"))
+                (f"Response to inflation, {d}s", words.decade(r))
                 for d, r in self.by_decade().items()
             ),
-            ("Response to inflation, latest", reading(latest, "inflation")),
-            ("Chance that it exceeds 1", f"{latest.loc['principle', 'estimate']:.0%}"),
-            ("Response to slack", reading(latest, "slack")),
-            ("Smoothing", reading(latest, "smoothing")),
-            ("Neutral real rate", reading(latest, "neutral")),
+            ("Response to inflation, latest", words.reading(latest, "inflation")),
+            ("Chance that it exceeds 1", words.chance(latest.loc["principle", "estimate"])),
+            ("Response to slack", words.reading(latest, "slack")),
+            ("Smoothing", words.reading(latest, "smoothing")),
+            ("Neutral real rate", words.reading(latest, "neutral")),
             ("Expected inflation and gap", f"{inflation:z.2f}% and {gap:z.2f}, held from here on"),
         ]
-
-
-def _with_bounds(readings: dict[str, np.ndarray]) -> dict[str, Any]:
-    return {
-        key: value
-        for name, (estimate, *bounds) in readings.items()
-        for key, value in ((name, estimate), (f"{name}_90", bounds))
-    }

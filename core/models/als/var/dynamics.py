@@ -116,6 +116,26 @@ def regressors_after(recent: np.ndarray) -> np.ndarray:
     return np.append(1.0, recent[::-1].T)
 
 
+def filled_in(history: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """`history` (p + n, m), with each gap given the forecast that Π (n, m, k) made of it then."""
+    filled, p = history.copy(), len(history) - len(coefficients)
+    for row in np.flatnonzero(np.isnan(filled).any(axis=1)):
+        if row > p:
+            forecast = coefficients[row - p - 1] @ regressors_after(filled[row - p : row])
+            filled[row] = np.where(np.isnan(filled[row]), forecast, filled[row])
+    return filled
+
+
+def mirrored_draws(
+    mean: np.ndarray, covariance: np.ndarray, draws: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(1 + draws, k): the mean itself, and then normal draws in opposite pairs."""
+    sizes, directions = np.linalg.eigh(covariance)
+    moves = rng.standard_normal((draws // 2, len(sizes)))
+    moves = (moves * np.sqrt(np.maximum(sizes, 0))) @ directions.T
+    return np.vstack([mean, mean + moves, mean - moves])
+
+
 def expected_path(coefficients: np.ndarray, recent: np.ndarray, horizon: int) -> np.ndarray:
     """(horizon, m), for Π (m, k) and the last p periods."""
     p = len(recent)

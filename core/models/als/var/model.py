@@ -11,7 +11,8 @@ from core.filters import identification
 from core.filters.als import complete_rows
 from core.inputs import Data, rates_of
 from core.models.als.result import AlsResult
-from core.models.als.var.result import PANDEMIC, VarResult
+from core.models.als.var.cautions import pandemic
+from core.models.als.var.result import VarResult
 from core.models.shared.nsr_likelihood import LOWEST_NSR, NsrLikelihood, SummedLikelihood
 from core.models.shared.regression import HIGHEST_ORDER, Regression, checked_exog, lay_out
 from core.models.shared.specification import option
@@ -121,7 +122,7 @@ class AdaptiveVAR:
 
 def _near_the_pandemic(index: pd.PeriodIndex, order: int) -> np.ndarray:
     """The rows that hold one of its periods, as a value or as a lag."""
-    first, last = (month.asfreq(index.freq) for month in PANDEMIC)
+    first, last = pandemic(index)
     return (index >= first) & (index <= last + order)
 
 

@@ -16,17 +16,14 @@ from core.forecasts import LONGEST_HORIZON, Futures, NextYear, check_simulation,
 from core.models.als.local_noise import noise_scale
 from core.models.als.result import AlsResult, ratio_in_words
 from core.models.als.simulation import LastState
-from core.models.als.var import dynamics
+from core.models.als.var import cautions, dynamics
 from core.models.als.var.dynamics import ReducedForm
 from core.models.shared.autoregression import no_long_run
 from core.periods import PeriodLike, in_words
 from core.result import LEVEL, Result, band, normal_band, tail_probability
 from core.sample import Sample
 
-PANDEMIC = (pd.Period("2020-03", "M"), pd.Period("2020-12", "M"))
 RESPONSE_DRAWS = 4000
-# Regressors "approach" the effective sample size from this share of it.
-_CROWDED = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,6 +111,11 @@ class VarResult(Result):
         roots = pd.Series(self._form(smoothed).largest_root, self.sample.index, name="largest_root")
         return self._once_known(roots, smoothed)
 
+    def largest_root_at(self, date: PeriodLike | None = None, *, smoothed: bool = True) -> float:
+        """Of the coefficients behind `impulse_responses`, without the cost of all the dates."""
+        row = [self._row_of(date, smoothed)]
+        return ReducedForm(self._form(smoothed).coefficients[row], ()).largest_root.item()
+
     def long_run_path(
         self, level: float = LEVEL, *, smoothed: bool = False, variable: str = "inflation"
     ) -> pd.DataFrame:
@@ -177,12 +179,11 @@ class VarResult(Result):
         """
         check_simulation(horizon, RESPONSE_DRAWS, seed)
         tail, t = tail_probability(level), self._row_of(date, smoothed)
-        rng, drawn = np.random.default_rng(seed), []
-        for means, covariance in self._moments(smoothed):
-            sizes, directions = np.linalg.eigh(covariance[t])
-            moves = rng.standard_normal((RESPONSE_DRAWS // 2, len(sizes)))
-            moves = (moves * np.sqrt(np.maximum(sizes, 0))) @ directions.T
-            drawn.append(np.vstack([means[t], means[t] + moves, means[t] - moves]))
+        rng = np.random.default_rng(seed)
+        drawn = [
+            dynamics.mirrored_draws(means[t], covariance[t], RESPONSE_DRAWS, rng)
+            for means, covariance in self._moments(smoothed)
+        ]
         paths = ReducedForm.of(drawn, ()).responses(self._position(shock, "shock"), horizon)
         since = pd.RangeIndex(horizon + 1, name="periods")
         return {
@@ -193,8 +194,9 @@ class VarResult(Result):
     @property
     def exploded_since_pandemic(self) -> pd.PeriodIndex:
         """The periods from March 2020 in which the filter's roots were explosive."""
-        roots = self.largest_root().loc[PANDEMIC[0].asfreq(self.sample.index.freq) :]
-        return roots.index[(roots >= 1) & self._covers_pandemic]
+        index = self.sample.index
+        roots = self.largest_root().loc[cautions.pandemic(index)[0] :]
+        return roots.index[(roots >= 1) & cautions.covers_pandemic(index)]
 
     @property
     def fans_explode(self) -> bool:
@@ -202,60 +204,27 @@ class VarResult(Result):
         return is_uninformative(self.sample, self._usual_next_year.q05, self._usual_next_year.q95)
 
     @property
-    def _covers_pandemic(self) -> bool:
-        first, last = (month.asfreq(self.sample.index.freq) for month in PANDEMIC)
-        return self.sample.index[0] <= last and self.sample.index[-1] >= first
-
-    @property
     def _fit_notes(self) -> tuple[str, ...]:
-        notes = [*self.sample.notes, *self._gaps(), *self._crowding(), *self._explosions()]
-        return (*notes, *(() if self._own_nsr else self._equations[0]._nsr_warnings()))
+        return (*self.sample.notes, *self._cautions())
 
-    def _gaps(self) -> Iterator[str]:
-        for name, values in self._history.iloc[self.order :, 1:].items():
-            if gaps := list(values.index[values.isna()]):
-                yield f"{name} is missing for {periods.listed(gaps)}; the fit leaves that out."
-        if self._history.iloc[len(self._history) - self.order :].isna().any(axis=None):
-            yield "Forecasts start from missing values, which the model has filled in."
-        if self._skips_pandemic and self._covers_pandemic:
-            yield "The VAR treats March to December 2020 as missing."
-
-    def _crowding(self) -> Iterator[str]:
-        sizes = [(len(e._regression.names), min(e.long_run_size, e.nobs)) for e in self._equations]
-        k, size = max(sizes, key=lambda pair: pair[0] / pair[1])
-        if k >= _CROWDED * size:
-            verdict = "Too many regressors" if k >= size else "The regressors approach the limit"
-            yield (
-                f"{verdict}: {k} coefficients in one equation rest on an effective sample size of "
-                f"{size:.1f}, so they are {'barely' if k >= size else 'weakly'} identified. Raise "
-                "the NSR, lower the order or drop variables."
-            )
-
-    def _explosions(self) -> Iterator[str]:
+    def _cautions(self) -> Iterator[str]:
+        yield from cautions.gaps(self._history, self.order)
+        if self._skips_pandemic and cautions.covers_pandemic(self.sample.index):
+            yield cautions.PANDEMIC_LEFT_OUT
+        yield from cautions.crowding(
+            [(len(e._regression.names), min(e.long_run_size, e.nobs)) for e in self._equations]
+        )
         if self.fans_explode:
-            yield (
-                "The forecast and its fans are not to be trusted: the coefficients are so "
-                "uncertain that many simulated paths are explosive within a year. Raise the NSR or "
-                "lower the order."
-            )
+            yield cautions.FANS_EXPLODE
         if math.isnan(self.long_run):
             yield no_long_run(self.quantity)
         elif not np.isfinite(self.long_run_path().iloc[-1]).all():
-            yield "Long-run inflation is ill-determined, since a unit root cannot be ruled out."
+            yield cautions.UNIT_ROOT
         if len(dates := self.exploded_since_pandemic):
-            roots, unit = self.largest_root()[dates], periods.UNIT[self.sample.frequency]
-            cure = " Treating the pandemic as missing (--skip-pandemic) may calm it."
-            yield (
-                f"Since March 2020 the VAR has been explosive in {len(dates)} "
-                f"{unit}{'s' * (len(dates) > 1)}, with a root of up to {roots.max():.2f} "
-                f"({in_words(roots.idxmax())}).{cure * (not self._skips_pandemic)}"
-            )
-
-    @property
-    def _estimated_count(self) -> int | None:
-        """Each equation's noise variance, and the ratios that are not held."""
-        ratios = [each._held_nsr is None for each in self._equations]
-        return len(ratios) + sum(ratios if self._own_nsr else ratios[:1])
+            roots = self.largest_root()[dates]
+            yield cautions.explosive_since_pandemic(roots, self._skips_pandemic)
+        if not self._own_nsr:
+            yield from self._equations[0]._nsr_warnings()
 
     @property
     def _fitted_dynamics(self) -> int:
@@ -330,16 +299,8 @@ class VarResult(Result):
 
     @cached_property
     def _filled(self) -> np.ndarray:
-        """`_history`, with each missing value replaced by the forecast of it made at the time."""
-        filled, p = self._history.to_numpy(copy=True), self.order
         coefficients = self._filtered_form.coefficients[:, :, : -len(self.variables)]
-        for row in np.flatnonzero(np.isnan(filled).any(axis=1)):
-            if row > p:
-                forecast = coefficients[row - p - 1] @ dynamics.regressors_after(
-                    filled[row - p : row]
-                )
-                filled[row] = np.where(np.isnan(filled[row]), forecast, filled[row])
-        return filled
+        return dynamics.filled_in(self._history.to_numpy(), coefficients)
 
     @property
     def _recent(self) -> np.ndarray:
