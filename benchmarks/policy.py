@@ -1,10 +1,16 @@
-"""The three-variable VAR under a slider, and how often the Taylor rule's bands hold the truth."""
+"""The three-variable VAR under a slider, and how often the Taylor rule's bands hold the truth.
+
+A move is the server's CPU time for the panels that follow that slider and are in view, on the
+bundled monthly PCE, unemployment and federal funds rates with two lags; Explore's NSR slider in the
+same run is the peer. Coverage is over 100 simulated economies of 720 months for each rule.
+"""
 
 import itertools
 import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.api import VAR
 
 import core
@@ -43,13 +49,15 @@ def speed() -> Iterator[Finding]:
     fit = data.fit(core.AdaptiveVAR(2, skip_pandemic=True))
     table = data.companions["others"].assign(inflation=data.y).dropna().to_numpy()
     ratios = (str(60 + step / 10) for step in itertools.count())
-    explore, var, date = best_times(
+    explore, fans, impulses, date = best_times(
         _move("explore", ("overview", "outlook"), "nsr", ratios),
-        _move("policy", ("var", "impulses"), "var_nsr", ratios),
+        _move("policy", ("var",), "var_nsr", ratios),
+        _move("policy", ("impulses",), "var_nsr", ratios),
         _move("policy", ("impulses",), "date", map(str, itertools.count(1970))),
         rounds=10,
     )
-    for what, time in (("ratio", var), ("date", date)):
+    moves = {"ratio, with fans": fans, "ratio, with responses": impulses, "date": date}
+    for what, time in moves.items():
         detail = f"{time / explore:.1f} times Explore's NSR slider"
         yield Finding(f"A move of the VAR's {what}, ms", 1000 * time, at_most=100, detail=detail)
     ours, peer = best_times(
@@ -79,5 +87,22 @@ def coverage() -> Iterator[Finding]:
             yield Finding(f"Simulated {name} rule: 90% bands on {reading} hold", share)
 
 
+def impulse_coverage() -> Iterator[Finding]:
+    """Of the rate, a year after a shock to inflation, at every fifth year of the same economies."""
+    lags = np.arange(13)
+    # `changing_rule` has inflation persist by 0.97 and the rate by 0.8.
+    per_unit = 0.2 * (0.97**lags * 0.8 ** lags[::-1]).sum()
+    for name, truth in RULES.items():
+        held = []
+        for seed in range(ECONOMIES):
+            inflation, others = changing_rule(truth, seed)
+            fit = core.AdaptiveVAR().fit(inflation, others=pd.DataFrame(others)[["slack", "rate"]])
+            for t in range(30, MONTHS, 60):
+                responses = fit.impulse_responses("inflation", 12, inflation.index[t])
+                _, lower, upper = responses["rate"].iloc[-1]
+                held.append(lower <= truth[t] * per_unit <= upper)
+        yield Finding(f"Simulated {name} rule: the VAR's 90% impulse bands hold", np.mean(held))
+
+
 if __name__ == "__main__":
-    sys.exit(report(*speed(), *coverage()))
+    sys.exit(report(*speed(), *coverage(), *impulse_coverage()))

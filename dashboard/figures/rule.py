@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.models.als.taylor import TaylorResult
+from core.models.als.taylor.words import chance
 from dashboard.figures import axes, theme
 from dashboard.figures.formatting import number, span
 from dashboard.figures.paths import frame_on_middle, time_plot
@@ -19,16 +20,10 @@ _HINDSIGHT = "in retrospect, with a 90% band"
 _WHY_DOTTED = "The line is dotted, or left out, where smoothing is too near 1 to determine it."
 
 
-def chance(probability: float) -> str:
-    """A model's certainty is never whole."""
-    percent = round(100 * probability)
-    return "over 99%" if percent > 99 else "under 1%" if percent < 1 else f"{percent}%"
-
-
 def _plot(data: PageData, fit: TaylorResult, y_title: str) -> Plot:
     plot = time_plot(data, y_title)
     for position, (first, last) in enumerate(fit.lower_bound_spells):
-        plot.stripe(first, last, "" if position else "At the lower bound")
+        plot.stripe(first, last, "" if position else "At the lower bound", theme.PURPLE, 0.14)
     return plot
 
 
@@ -56,17 +51,17 @@ def inflation_chart(data: PageData, fit: TaylorResult, actions: Sequence[Action]
     units = "points for a point of inflation"
     plot, footnote = _ratio_plot(data, fit, "inflation", "Long-run response", units, 1)
     plot.level(1, "Taylor principle", theme.INK)
-    subtitle = f"Above 1, the real rate rises with inflation; {_HINDSIGHT}"
+    subtitle = "Above 1, the real rate rises with inflation; 90% band"
     title = "The response to expected inflation"
     return Chart(title, subtitle, plot, data.source, footnote=footnote, actions=actions)
 
 
 def principle_chart(data: PageData, fit: TaylorResult) -> Chart:
     plot = _plot(data, fit, "probability")
-    plot.line("Filter", fit.principle(smoothed=False), theme.FILTER, width=1)
-    plot.line("Smoother", fit.principle(), theme.SMOOTHER)
+    plot.line("Filter", fit.principle(smoothed=False), theme.FILTER, width=0.8)
+    plot.line("Smoother", fit.principle(), theme.SMOOTHER, width=2.4)
     plot.frame(0, 1.02, exact=True)
-    subtitle = "That the response exceeds 1, which is defined even where its size is not"
+    subtitle = "The probability that the response exceeds 1"
     return Chart("The chance that the Taylor principle held", subtitle, plot, data.source)
 
 
@@ -99,7 +94,7 @@ def expectations_chart(data: PageData, fit: TaylorResult) -> Chart:
     plot.line("Expected inflation", held["inflation"], theme.FILTER, width=1.3)
     plot.line("Expected gap", held["gap"], theme.PARTICLE, width=1.3)
     plot.frame(*axes.usual_range(rate, held))
-    subtitle = "Each from the data up to its date; the gap is slack less its ten-year level"
+    subtitle = "Each from the data up to its date; the gap is slack less its natural level"
     return Chart("What the rule responds to", subtitle, plot, data.source)
 
 
@@ -109,7 +104,7 @@ def today_chart(data: PageData, fit: TaylorResult, year: pd.Period) -> Chart:
         data, fit, "today", "Where it would settle", theme.PERCENT_A_YEAR, now
     )
     first_step = fit.reading_path("next")
-    plot.path(f"Next {data.unit}", first_step, theme.PURPLE, banded=False)
+    plot.path(f"Next {data.unit}", first_step, theme.PARTICLE, banded=False)
     plot.level(now, "The latest rate", theme.INK)
     plot.upright(year, f"The rule of {year}", theme.FILTER)
     subtitle = "Each date's rule, given today's expected inflation and gap; 90% band"
@@ -125,6 +120,7 @@ def decade_table(data: PageData, decades: dict[int, pd.DataFrame]) -> Table:
             number(estimate["inflation"]),
             ILL_DETERMINED if math.isnan(lower) else span(lower, upper),
             chance(estimate["principle"]),
+            number(math.nan) if math.isnan(estimate["rise"]) else chance(estimate["rise"]),
             number(estimate["slack"]),
             number(estimate["neutral"], 1),
         )
@@ -136,12 +132,13 @@ def decade_table(data: PageData, decades: dict[int, pd.DataFrame]) -> Table:
             "Response to inflation",
             "90% range",
             "Chance above 1",
+            "Chance it rose",
             "To slack",
             "Neutral rate, %",
         ),
         [row(*item) for item in decades.items()],
         subtitle="Long-run responses, in retrospect",
-        footnote="The smoother spreads a sudden change over the years around it, so decades differ "
-        "less here than in separate regressions. A decade needs three years of data.",
+        footnote="A rise is on the decade before. The smoother spreads a sudden change over the "
+        "years around it, so decades differ less here than in separate regressions.",
         source=data.source,
     )

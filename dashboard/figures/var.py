@@ -14,7 +14,7 @@ from dashboard.figures import axes, theme
 from dashboard.figures.fan import draw_fan
 from dashboard.figures.formatting import UNRELIABLE, number, span
 from dashboard.figures.nsr import ratio
-from dashboard.figures.paths import frame_on_middle, settled, time_plot
+from dashboard.figures.paths import frame_on_middle, inflation_plot, settled, time_plot
 from dashboard.figures.plot import Plot
 from dashboard.figures.rule import ILL_DETERMINED
 from dashboard.framework.blocks import Chart, Table
@@ -24,21 +24,36 @@ _HIGHEST_ROOT_SHOWN = 1.2
 _DOUBTED = "; not to be trusted"
 
 
-def long_run_words(fit: VarResult, latest: pd.Series) -> tuple[str, str]:
-    """A long-run value and its range, or why there is none to quote."""
+def long_run_words(fit: VarResult, latest: pd.Series, past: pd.Series) -> tuple[str, str]:
+    """A long run and its range. One with no range is quoted only if the `past` has seen it."""
     estimate, lower, upper = latest
     if math.isnan(estimate):
         return "Undefined", "the VAR is explosive"
-    if not math.isfinite(upper - lower):
-        return ILL_DETERMINED, "a unit root cannot be ruled out"
-    if (doubts := doubts_of(fit)).forecast or doubts.long_run:
+    doubts = doubts_of(fit)
+    if doubts.forecast or doubts.long_run or fit.fans_explode:
         return UNRELIABLE, "no number is given"
+    if not math.isfinite(upper - lower):
+        if past.min() <= estimate <= past.max():
+            return f"{number(estimate, 1)}%", "ill-determined: no range"
+        return ILL_DETERMINED, "a unit root cannot be ruled out"
     return f"{number(estimate, 1)}%", f"90%: {span(lower, upper)}"
 
 
 def with_verdict(fan: Chart, fit: VarResult) -> Chart:
     doubted = fit.fans_explode or bool(doubts_of(fit).forecast)
     return replace(fan, subtitle=fan.subtitle.removesuffix(_DOUBTED) + _DOUBTED * doubted)
+
+
+def long_run_chart(data: PageData, fit: VarResult) -> Chart:
+    plot = inflation_plot(data, fit.sample.index)
+    plot.line("Filter", fit.long_run_path()["estimate"], theme.FILTER, width=0.8)
+    plot.path("Smoother", fit.long_run_path(smoothed=True), theme.SMOOTHER)
+    subtitle = "Where the VAR's forecasts settle, as seen at each date and in retrospect"
+    footnote = (
+        "A line breaks where the VAR is explosive. The smoother's 90% band is unbounded wherever a "
+        "unit root cannot be ruled out."
+    )
+    return Chart(f"Long-run {data.name}", subtitle, plot, data.source, footnote=footnote)
 
 
 def variable_fan(
@@ -81,12 +96,10 @@ def equation_table(data: PageData, fit: VarResult, labels: list[str]) -> Table:
         )
         if past is None:
             latest, past = data.shown(latest), data.shown(data.yearly)
-        value, detail = long_run_words(fit, latest)
+        value, detail = long_run_words(fit, latest, past)
         size = number(min(equation.long_run_size, fit.nobs), 1)
         if value.endswith("%"):
             value += f" ({detail})"
-        elif value == ILL_DETERMINED and past.min() <= latest["estimate"] <= past.max():
-            value = f"{number(latest['estimate'], 1)}%, but ill-determined"
         rows.append((label, ratio(equation.nsr), size, f"{equation.regressors:.0f}", value))
     return Table(
         "The equations",
@@ -104,6 +117,7 @@ def impulse_chart(
 ) -> Chart:
     plot = Plot("percentage points", f"{data.unit.capitalize()}s after the shock", digits=3)
     plot.path("Response", response, theme.SMOOTHER)
+    plot.legend.clear()
     edges = response[["lower", "upper"]]
     early = edges.iloc[:3].to_numpy()
     frame_on_middle(plot, [np.append(early, 0), response["estimate"]], [edges])

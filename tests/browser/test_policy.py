@@ -5,6 +5,8 @@ def test_the_year_and_the_date_follow_their_sliders(tab):
     tab.open("/policy?frequency=quarterly&skip_pandemic=0", ["today", "var", "impulses"])
     tab.press("year", "ArrowRight")
     assert "the rule of 1986" in tab.slot("today_headline").inner_text()
+    tab.click("1975", "today_headline")
+    assert "the rule of 1975" in tab.slot("today_headline").inner_text()
     before = tab.lines("inflation_impulse")["Response"]
     tab.press("date", "PageDown")
     assert not np.allclose(tab.lines("inflation_impulse")["Response"], before)

@@ -47,13 +47,15 @@ def test_a_page_answers_in_full_and_its_exported_lines_reproduce_it(page, settin
 
 
 def test_the_headline_gives_a_response_only_where_it_is_determined():
-    firm, weak = (
-        headline(series="PCEPI", frequency="quarterly"),
-        headline(series="PCEPI", end="2014"),
-    )
+    firm, weak = headline(series="PCEPI"), headline(series="PCEPI", end="2014", quarters="0")
     assert "points for each point of expected PCE inflation, 90% range" in firm.sentence
     assert "ill-determined" in weak.sentence
-    assert weak.tiles[2].value == "Ill-determined"
+    assert weak.tiles[-1].value == "Ill-determined"
+
+
+@pytest.mark.parametrize(("end", "last"), [("2020-04", "2020 Q1"), ("2019", "2019 Q4")])
+def test_the_rule_takes_only_whole_quarters_of_the_sample(end, last):
+    assert headline(end=end).sentence.startswith(f"In {last} ")
 
 
 @pytest.mark.parametrize("end", ["2020-04", "2020-05"])

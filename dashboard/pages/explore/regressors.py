@@ -1,13 +1,14 @@
 """Other series in the regression: a Phillips curve whose slope drifts."""
 
-from dataclasses import replace
+import math
 
 from core.models.als import AlsResult
+from core.periods import in_words
 from dashboard.figures import als
-from dashboard.figures.formatting import number, p_value
+from dashboard.figures.formatting import number, p_value, span
 from dashboard.figures.paths import latent_pair
 from dashboard.framework.ask import Ask
-from dashboard.framework.blocks import choices
+from dashboard.framework.blocks import Headline, choices
 from dashboard.framework.page import Answer, Panel, beside
 from dashboard.pages.explore import fits
 from dashboard.pages.explore.view import ExploreView
@@ -35,7 +36,15 @@ def _answer(view: ExploreView, ask: Ask) -> Answer:
     chart = latent_pair(f"The slope on {name}", units, data, *paths, footnote=footnote)
     options = {str(each): label for each, label in enumerate(names)}
     switch = choices("slope", options, str(position)) if len(names) > 1 else ()
-    yield "slope", replace(chart, actions=switch)
+    estimate, lower, upper = paths[0].iloc[-1]
+    digits = max(1, 1 - math.floor(math.log10(upper - lower)))
+    sentence = (
+        f"In {in_words(fit.sample.index[-1])} the slope of {data.name} on {name} is "
+        f"{number(estimate, digits)}, 90% range {span(lower, upper, digits)}. The global test "
+        f"{'rejects' if test.pvalue < 0.05 else 'cannot reject'}, at 5%, that it was always zero."
+    )
+    yield "slope_headline", Headline(sentence, actions=switch)
+    yield "slope", chart
     yield "slope_z", als.z_chart(data, fit, name)
 
 
@@ -50,4 +59,9 @@ def recipe_lines(view: ExploreView, ask: Ask) -> list[str]:
     ]
 
 
-PANEL = Panel("regressors", _answer, beside("slope", "slope_z"), "The other regressors")
+PANEL = Panel(
+    "regressors",
+    _answer,
+    {"slope_headline": "headline", **beside("slope", "slope_z")},
+    "The other regressors",
+)

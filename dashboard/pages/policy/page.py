@@ -32,7 +32,7 @@ def _recipe(view: PolicyView, ask: Ask) -> Recipe:
         *recipes.data_lines(data),
         recipes.fit_line("var", view.var),
         f"var_next_year = var.next_year(seed={view.seed})",
-        "long_run = var.long_run_path()",
+        recipes.pair_line("long_run", "var.long_run_path"),
         recipes.fan_line("fan", "var", horizon, view, forecast=True),
         f"futures = var.simulate_variables({horizon}, draws={DRAWS}, seed={view.seed})",
         *(

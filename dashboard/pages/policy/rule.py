@@ -5,19 +5,23 @@ import math
 import pandas as pd
 
 from core.errors import blaming
-from core.models.als.taylor import TaylorResult
+from core.models.als.taylor import TaylorResult, words
 from core.periods import in_words, parse_period
-from dashboard.figures import nsr, rule
+from dashboard.figures import rule
 from dashboard.figures.formatting import number, rate, span
-from dashboard.figures.rule import ILL_DETERMINED, chance
+from dashboard.figures.rule import ILL_DETERMINED
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
 from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
 from dashboard.inputs.page_data import PageData
-from dashboard.pages.policy.view import PolicyView, name_in_words, rule_data
+from dashboard.pages.policy.view import PolicyView, name_in_words, rule_data, shortcuts
 
 # Volcker's rule is the one that users ask about first.
 _USUAL_YEAR = pd.Period("1985", "Y")
+_WHOSE_EXPECTATION = (
+    "Expected inflation is the rule's own filter{units}. It follows the latest figures closely; "
+    "the Briefing has the better forecast."
+)
 
 
 def fitted(view: PolicyView, ask: Ask) -> tuple[TaylorResult, PageData]:
@@ -54,32 +58,27 @@ def _details(view: PolicyView, ask: Ask) -> Answer:
 def _headline(view: PolicyView, data: PageData, fit: TaylorResult) -> Headline:
     latest, when = fit.rule(), in_words(fit.sample.index[-1])
     estimate, lower, upper = latest.loc["inflation"]
-    smoothing, odds = (
-        latest.loc["smoothing", "estimate"],
-        chance(latest.loc["principle", "estimate"]),
+    odds, policy_rate = (
+        words.chance(latest.loc["principle", "estimate"]),
+        name_in_words(data, "rate"),
     )
-    policy_rate = name_in_words(data, "rate")
     if math.isnan(estimate):
-        cause = "too near 1" if smoothing < 1 else "not below 1"
         sentence = (
-            f"In {when} the chance that {policy_rate} responds more than one for one to "
-            f"{data.name} is {odds}; how much it responds is ill-determined, as its smoothing "
-            f"({number(smoothing, 3)}) is {cause}."
+            f"In {when} the chance that {policy_rate} moves more than one for one with expected "
+            f"{data.name} is {odds}. The size of its response is ill-determined."
         )
     else:
         sentence = (
             f"In {when} {policy_rate} moves, in the long run, by {number(estimate, 1)} points for "
             f"each point of expected {data.name}, 90% range {span(lower, upper)}; the chance that "
-            f"this exceeds 1 is {odds}."
+            f"the Taylor principle holds is {odds}."
         )
     decades = fit.by_decade()
     compared = [1970, 1980] if {1970, 1980} <= decades.keys() else list(decades)[:2]
-    interval = " to ".join(map(nsr.ratio, fit.nsr_ci))
-    tiles = [
-        *(_tile(f"Response in the {each}s", decades[each].loc["inflation"]) for each in compared),
-        _tile("Neutral real rate", latest.loc["neutral"], "%"),
-        Tile("Estimated NSR", nsr.ratio(fit.nsr_estimate), f"95%: {interval}"),
-    ]
+    tiles = [_tile(f"Response in the {each}s", decades[each].loc["inflation"]) for each in compared]
+    if compared and not math.isnan(rise := decades[compared[-1]].loc["rise", "estimate"]):
+        tiles.append(Tile("Chance that it rose", words.chance(rise), "between those decades"))
+    tiles.append(_tile("Neutral real rate", latest.loc["neutral"], "%"))
     return Headline(sentence, tiles, fit.notes)
 
 
@@ -87,7 +86,7 @@ def _tile(label: str, reading: pd.Series, unit: str = "") -> Tile:
     estimate, lower, upper = reading
     if math.isnan(estimate):
         return Tile(label, ILL_DETERMINED, "smoothing is too near 1")
-    return Tile(label, number(estimate, 1 if unit else 2) + unit, f"90%: {span(lower, upper)}")
+    return Tile(label, number(estimate, 1) + unit, f"90%: {span(lower, upper)}")
 
 
 def _today(view: PolicyView, ask: Ask) -> Answer:
@@ -98,8 +97,9 @@ def _today(view: PolicyView, ask: Ask) -> Answer:
     (estimate, lower, upper), step = chosen.loc["today"], chosen.loc["next", "estimate"]
     inflation, gap = fit.expectations().iloc[-1]
     sentence = (
-        f"On the expectations of {in_words(fit.sample.index[-1])}, the rule of {years.value} would "
-        f"take {name_in_words(data, 'rate')} from {rate(fit.sample.values[-1])} to "
+        f"With inflation expected at {rate(inflation)} in {in_words(fit.sample.index[-1])}, the "
+        f"rule of {years.value} would take {name_in_words(data, 'rate')} from "
+        f"{rate(fit.sample.values[-1])} to "
     )
     if math.isnan(estimate):
         sentence += f"{rate(step)} next {data.unit}; where it would settle is ill-determined."
@@ -111,12 +111,15 @@ def _today(view: PolicyView, ask: Ask) -> Answer:
             rate(step, 2),
             f"next {data.unit}, from {rate(fit.sample.values[-1], 2)}",
         ),
-        _tile(f"Response in {years.value}", chosen.loc["inflation"]),
-        Tile("Expected inflation", rate(inflation), "a log change" * data.in_logs),
-        Tile("Expected gap", number(gap, 1), "above 0 is slack"),
+        _tile("Its response to inflation", chosen.loc["inflation"]),
+        _tile("Its response to slack", chosen.loc["slack"]),
+        Tile("Expected gap now", number(gap, 1), "above 0 is slack"),
     ]
+    notes = [_WHOSE_EXPECTATION.format(units=", in log changes" * data.in_logs)]
+    if estimate < view.lower_bound or step < view.lower_bound:
+        notes.insert(0, words.below_the_bound(view.lower_bound))
     yield "year", years
-    yield "today_headline", Headline(sentence, tiles)
+    yield "today_headline", Headline(sentence, tiles, notes, shortcuts("year", years))
     yield "today", rule.today_chart(data, fit, years.value)
     yield "decades", rule.decade_table(data, fit.by_decade())
 

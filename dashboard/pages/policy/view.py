@@ -1,13 +1,18 @@
 """The Policy page's settings, and the data and models that they specify."""
 
 from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
 
 from core.data.catalogue import ENTRIES
 from core.data.joining import POLICY_DEFAULTS
 from core.errors import blaming
 from core.models.als.taylor import TaylorRule
 from core.models.als.var import AdaptiveVAR
+from core.periods import parse_period
 from dashboard.framework.ask import Ask
+from dashboard.framework.blocks import Action, PeriodSpan, choices
 from dashboard.framework.controls import Choice, PeriodSlider, SeriesPicker, Slider, Switch
 from dashboard.inputs.joined import chosen_regressor, titles
 from dashboard.inputs.page_data import PageData, chosen_data
@@ -16,6 +21,7 @@ from dashboard.panels import controls
 
 ROLES = {"inflation": "Inflation", "slack": "Slack", "rate": "Policy rate"}
 """The VAR's variables, in its order."""
+_MOST_SHORTCUTS = 6
 _VAR, _COEFFICIENT = "The VAR", "The VAR's coefficient"
 
 
@@ -33,6 +39,11 @@ class PolicyView(ModelView):
         options={"": ENTRIES[POLICY_DEFAULTS["slack"]].title},
         also="uncatalogued",
     ).field(None)
+    quarters: bool = Switch(
+        "Fit the rule to quarters",
+        "Monthly rates move too little to show where they would settle.",
+        only_if={"frequency": ("",)},
+    ).field(True)
     order: int = replace(
         controls.ORDER,
         label="Smoothing",
@@ -120,15 +131,23 @@ class PolicyView(ModelView):
         return AdaptiveVAR(self.var_order, None, self.own_nsr, self.skip_pandemic)
 
 
-def rule_data(view: PolicyView, ask: Ask) -> PageData:
+def _three_series(view: PolicyView, ask: Ask, **changes: Any) -> PageData:
     names = {role: name for role in POLICY_DEFAULTS if (name := getattr(view, role))}
     chosen = {role: chosen_regressor(name, role, ask) for role, name in names.items()}
-    return chosen_data(view, ask, subject="policy", **chosen)
+    return chosen_data(view, ask, subject="policy", **chosen, **changes)
+
+
+def rule_data(view: PolicyView, ask: Ask) -> PageData:
+    if not view.quarters or chosen_data(view, ask).frequency != "monthly":
+        return _three_series(view, ask)
+    # A quarter that the sample's end cuts short would bring in later months.
+    end = view.end and str((parse_period(view.end, "monthly", "end") + 1).asfreq("Q") - 1)
+    return _three_series(view, ask, frequency="quarterly", end=end)
 
 
 def var_data(view: PolicyView, ask: Ask) -> PageData:
-    """The same three series, so what the rule refuses is refused here too."""
-    rule_data(view, ask)
+    """The rule's three series, so what it refuses is refused here too."""
+    _three_series(view, ask)
     others = [
         chosen_regressor(name, role, ask, transform="level")
         if (name := getattr(view, role))
@@ -140,8 +159,20 @@ def var_data(view: PolicyView, ask: Ask) -> PageData:
 
 
 def name_in_words(data: PageData, role: str) -> str:
-    """Such as 'the federal funds rate'. `data` is the rule's."""
-    id = data.prepared.companions[role].name
+    """Of "rate" or "slack", such as 'the federal funds rate'. `data` is the rule's or the VAR's."""
+    companions = data.prepared.companions
+    if role in companions:
+        id = companions[role].name
+    else:
+        id = companions["others"].columns[("slack", "rate").index(role)]
     if id not in ENTRIES:
         return {"rate": "the policy rate", "slack": "slack"}[role]
     return "the " * (role == "rate") + ENTRIES[id].name
+
+
+def shortcuts(control: str, span: PeriodSpan) -> tuple[Action, ...]:
+    """Buttons beside the charts for a slider that may be out of sight: mid-decade, and the last."""
+    years = range(span.first.year + 1, span.last.year - 4)
+    middles = [str(pd.Period(str(year), span.last.freq)) for year in years if year % 10 == 5]
+    options = {date: date[:4] for date in middles[-_MOST_SHORTCUTS:]} | {str(span.last): "Latest"}
+    return choices(control, options, str(span.value))
