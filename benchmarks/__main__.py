@@ -22,6 +22,7 @@ NAMES = (
     "first_start",
     "restart",
     "load",
+    "server_memory",
 )
 
 

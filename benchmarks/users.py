@@ -1,21 +1,31 @@
-"""A simulated visitor to the Explore page, who sends what assets/js/panels.js sends."""
+"""A simulated visitor to the Explore page, who sends what panels.js, answers.js and hand.js send.
 
-import http.client
-import threading
+Visitors are coroutines of one thread, since they share the server's cores and must cost little.
+"""
+
+import asyncio
+import re
 import time
 from dataclasses import dataclass
 from typing import Any
 
 import orjson
+from cachetools import TTLCache
 from flask_compress.compat import compression
 
 from dashboard.framework.page import Panel
 from dashboard.pages import PAGES
+from dashboard.panels.controls import NSR
 
 PAGE = PAGES["explore"]
 
-_REST, _OUT_OF_SIGHT, _POLL = 0.16, 1.5, 0.15
-_HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip, deflate, br, zstd"}
+_REST, _OUT_OF_SIGHT, _POLL, _PAINTED = 0.16, 1.5, 0.15, 0.04
+_CONNECTIONS, _ANSWERS_KEPT, _SECONDS_FRESH = 6, 60, 30
+_HEAD = (
+    "POST /_lab/{} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+    "Accept-Encoding: gzip, deflate, br, zstd\r\nContent-Length: {}\r\n\r\n"
+)
+_LENGTH = re.compile(rb"content-length: (\d+)")
 
 Settings = dict[str, str]
 
@@ -27,107 +37,165 @@ class Reply:
     seconds: float
     words: dict[str, str]
     """The HTML of each block."""
+    ahead: bool
 
 
-class Line:
-    """One kept-alive connection, for one panel of one visitor."""
+class Browser:
+    """Up to six kept-alive connections, of which the last one used is used first."""
 
-    def __init__(self, port: int, visitor: str, panel: Panel) -> None:
-        self.panel = panel
-        self._watcher = f"{visitor}/{panel.name}"
-        self._link = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
+    def __init__(self, port: int, name: str) -> None:
+        self._port, self._name = port, name
+        self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
+        self._free = asyncio.Semaphore(_CONNECTIONS)
 
-    def post(self, route: str, **body: object) -> Any:
-        question = orjson.dumps({"watcher": self._watcher, **body})
-        self._link.request("POST", f"/_lab/{route}", question, _HEADERS)
-        response = self._link.getresponse()
-        raw = response.read()
-        if response.status != 200:
-            raise RuntimeError(f"{self._watcher}: status {response.status}")
-        return orjson.loads(
-            compression.zstd.decompress(raw) if response.getheader("Content-Encoding") else raw
-        )
+    async def post(self, route: str, panel: Panel, /, **body: object) -> Any:
+        question = orjson.dumps({"watcher": f"{self._name}/{panel.name}", **body})
+        async with self._free:
+            while self._idle and self._idle[-1][0].at_eof():
+                self._idle.pop()[1].close()
+            connect = asyncio.open_connection
+            reader, writer = (
+                self._idle.pop() if self._idle else await connect("127.0.0.1", self._port)
+            )
+            writer.write(_HEAD.format(route, len(question)).encode() + question)
+            head = (await reader.readuntil(b"\r\n\r\n")).lower()
+            raw = await reader.readexactly(int(_LENGTH.findall(head)[0]))
+            self._idle.append((reader, writer))
+        if not head.startswith(b"http/1.1 200"):
+            raise RuntimeError(f"{self._name}/{panel.name}: {head[:12]!r}")
+        return orjson.loads(compression.zstd.decompress(raw) if b": zstd" in head else raw)
 
-    def answer(self, settings: Settings) -> dict[str, Any]:
-        reply = self.post("answer", page=PAGE.name, panel=self.panel.name, settings=settings)
-        if reply["problem"]:
-            raise RuntimeError(f"{self._watcher}: {reply['problem']['message']}")
+    async def answer(self, panel: Panel, settings: Settings, ahead: bool = False) -> Any:
+        question = {"page": PAGE.name, "panel": panel.name, "settings": settings, "ahead": ahead}
+        reply = await self.post("answer", panel, **question)
+        if reply.get("problem"):
+            raise RuntimeError(f"{self._name}/{panel.name}: {reply['problem']['message']}")
         return reply
 
     def close(self) -> None:
-        self._link.close()
+        for _, writer in self._idle:
+            writer.close()
+
+
+def nsr_at(notch: int) -> str:
+    return f"{NSR.low * 10 ** (notch * NSR.step):.3g}"
+
+
+def _is_finished(reply: Any) -> bool:
+    return bool(reply.get("depends")) and not reply["pending"]
 
 
 class User:
     """Each panel keeps one request in flight, and then asks for the newest view.
 
-    The user looks at the top of the page, so all but the live panels are out of sight.
+    The user looks at the top of the page, so all but the live panels are out of sight. While a
+    live panel is idle it fetches the slider's likeliest next positions, unless the server is busy.
     """
 
     def __init__(self, port: int, name: str, settings: Settings) -> None:
         self.settings = settings
         self.replies: list[Reply] = []
         self.errors: list[str] = []
+        self._browser = Browser(port, name)
         self._busy = {panel.name for panel in PAGE.panels}
-        self._changed = threading.Condition()
+        self._moved = asyncio.Event()
         self._left = False
-        self._threads = [
-            threading.Thread(target=self._follow, args=(Line(port, name, panel),), daemon=True)
-            for panel in PAGE.panels
-        ]
-        for thread in self._threads:
-            thread.start()
+        self._notch: int | None = None
+        self._stride = 1
+        self._kept: TTLCache[tuple[str, str], asyncio.Task[Any]]
+        self._kept = TTLCache(_ANSWERS_KEPT, _SECONDS_FRESH)
+        self._ahead: dict[str, asyncio.Task[None]] = {}
+        self._panels = [asyncio.create_task(self._follow(panel)) for panel in PAGE.panels]
 
-    @property
-    def settled(self) -> bool:
-        return not self._busy
+    async def settle(self) -> None:
+        while self._busy:
+            await asyncio.sleep(0.1)
 
-    def move(self, **changes: str) -> None:
-        with self._changed:
-            self.settings = self.settings | changes
-            self._changed.notify_all()
+    def move_to(self, notch: int) -> None:
+        self._stride = notch - (self._notch or notch) or self._stride
+        self._notch, self.settings = notch, self.settings | {"nsr": nsr_at(notch)}
+        self._wake()
 
-    def leave(self) -> None:
+    async def leave(self) -> None:
         self._left = True
-        self.move()
-        for thread in self._threads:
-            thread.join()
+        self._wake()
+        await asyncio.gather(*self._panels)
+        await asyncio.gather(*self._ahead.values())
+        self._browser.close()
 
-    def _follow(self, line: Line) -> None:
+    def _wake(self) -> None:
+        self._moved.set()
+        self._moved = asyncio.Event()
+
+    async def _follow(self, panel: Panel) -> None:
         try:
             while not self._left:
-                self._busy.add(line.panel.name)
-                self._answer(line, self.settings)
-            line.post("leave")
+                self._busy.add(panel.name)
+                await self._answer(panel, self.settings)
+            await self._browser.post("leave", panel)
         except Exception as error:
             self.errors.append(repr(error))
         finally:
-            self._busy.discard(line.panel.name)
-            line.close()
+            self._busy.discard(panel.name)
 
-    def _answer(self, line: Line, settings: Settings) -> None:
+    async def _answer(self, panel: Panel, settings: Settings) -> None:
         """Returns when the panel has to be asked again."""
-        began = time.perf_counter()
-        reply = line.answer(settings)
-        seconds = time.perf_counter() - began
-        words = {slot: block["html"] for slot, block in reply["blocks"].items()}
-        self.replies.append(Reply(line.panel, settings, seconds, words))
+        known = self._kept.get((panel.name, settings.get("nsr", "")))
+        if not (known and _is_finished(reply := await known)):
+            reply = await self._ask(panel, settings)
         pending = reply["pending"]
-        while pending and not self._moves(settings, within=_POLL):
-            if (pending := line.post("progress", pending=pending)) is None:
+        while pending and not await self._moves(settings, within=_POLL):
+            if (pending := await self._browser.post("progress", panel, pending=pending)) is None:
                 return
         if not pending:
-            self._busy.discard(line.panel.name)
+            self._busy.discard(panel.name)
+            is_ahead = panel.name in self._ahead and not self._ahead[panel.name].done()
+            if panel.live and self._notch and not (is_ahead or reply.get("crowded")):
+                self._ahead[panel.name] = asyncio.create_task(self._look_ahead(panel))
             seen = settings
             while not self._left and all(seen.get(n) == settings.get(n) for n in reply["depends"]):
-                self._moves(seen)
+                await self._moves(seen)
                 seen = self.settings
-        rest = 0 if line.panel.live else _REST if pending else _OUT_OF_SIGHT
-        while rest and not self._left and self._moves(self.settings, within=rest):
+        rest = 0 if panel.live else _REST if pending else _OUT_OF_SIGHT
+        while rest and not self._left and await self._moves(self.settings, within=rest):
             pass
 
-    def _moves(self, settings: Settings, within: float | None = None) -> bool:
-        with self._changed:
-            return self._changed.wait_for(
-                lambda: self._left or self.settings is not settings, within
-            )
+    async def _look_ahead(self, panel: Panel) -> None:
+        await asyncio.sleep(_PAINTED)
+        while self._notch and not self._left and panel.name not in self._busy:
+            sign = 1 if self._stride > 0 else -1
+            notches = [self._notch + by for by in (self._stride, 2 * self._stride, sign, -sign)]
+            values = [nsr_at(notch) for notch in notches if 0 <= notch <= 200]
+            nsr = next((each for each in values if (panel.name, each) not in self._kept), None)
+            if nsr is None:
+                return
+            try:
+                if not _is_finished(await self._ask(panel, self.settings | {"nsr": nsr}, True)):
+                    return
+            except Exception as error:
+                self.errors.append(repr(error))
+                return
+
+    def _ask(self, panel: Panel, settings: Settings, ahead: bool = False) -> "asyncio.Task[Any]":
+        async def timed() -> Any:
+            began = time.perf_counter()
+            reply = await self._browser.answer(panel, settings, ahead)
+            seconds = time.perf_counter() - began
+            if blocks := reply.pop("blocks", None):
+                words = {slot: block["html"] for slot, block in blocks.items()}
+                self.replies.append(Reply(panel, settings, seconds, words, ahead))
+            return reply
+
+        task = asyncio.create_task(timed())
+        if panel.live:
+            self._kept[panel.name, settings.get("nsr", "")] = task
+        return task
+
+    async def _moves(self, settings: Settings, within: float | None = None) -> bool:
+        if not self._left and self.settings is settings:
+            try:
+                async with asyncio.timeout(within):
+                    await self._moved.wait()
+            except TimeoutError:
+                return False
+        return True

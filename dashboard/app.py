@@ -14,7 +14,15 @@ from dashboard.export import routes as export_routes
 from dashboard.framework.backend import Backend
 from dashboard.framework.requests import MALFORMED
 from dashboard.framework.static_files import ASSETS
-from dashboard.hosting import routes, updates, warm_up
+from dashboard.hosting import (
+    callbacks,
+    compression,
+    content_types,
+    guards,
+    routes,
+    updates,
+    warm_up,
+)
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.health import Health
 from dashboard.pages import PAGES, shell
@@ -62,8 +70,17 @@ def create_app(
     for page in PAGES.values():
         if page.callbacks:
             page.callbacks(app, backend)
-    hosting.install(app, settings, health or Health(lambda: warm_up.opening_page(backend)))
+    _guard(app, settings, health or Health(lambda: warm_up.opening_page(backend)))
     return app
+
+
+def _guard(app: Dash, settings: Settings, health: Health) -> None:
+    """Last of all: the policy lists the inline scripts that Dash knows by then."""
+    compression.install(app.server)
+    # Flask runs the later hook first, and what is compressed depends on the type.
+    content_types.install(app.server)
+    callbacks.refuse_malformed(app)
+    app.server.wsgi_app = guards.around(app.server.wsgi_app, settings, health, app.csp_hashes())
 
 
 def _connect(app: Dash, backend: Backend) -> None:

@@ -4,23 +4,25 @@ import os
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import platformdirs
 from pydantic import AliasChoices, Field, HttpUrl, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 import core
-from core.data.library import Library, default_data_dir
-from core.data.sources.fred import Fred
-from core.data.sources.publishers import Publishers
-from core.data.sources.service import ADDRESSES
+from core.data.default_folder import default_data_dir
 from core.errors import InputError
 from core.runtime.cluster import cluster_workers
 from core.runtime.disk_cache import DiskCache
 from core.runtime.work import Workers
 
+if TYPE_CHECKING:
+    from core.data.library import Library
+
 PREFIX = "INFLATION_LAB_"
+_MOST_WORKERS = 64
+_LABELS = {"workers": "number of workers", "memory_mb": "limit on memory"}
 
 
 def _default_cache_dir() -> Path:
@@ -38,6 +40,8 @@ class Settings(BaseSettings):
     cache_mb: int = Field(1000, ge=0, le=1_000_000)
     cache_uploads: bool = False
     prepare: bool = True
+    workers: int | Literal["auto"] = 1
+    memory_mb: int | None = Field(None, ge=1, le=10_000_000)
     host: str = "127.0.0.1"
     port: int = Field(8050, ge=0, le=65535)
     browser: bool = True
@@ -66,6 +70,14 @@ class Settings(BaseSettings):
     def _expand_home(cls, path: Path) -> Path:
         return Path(os.path.expanduser(path))
 
+    @field_validator("workers", mode="before")
+    @classmethod
+    def _a_count_or_auto(cls, workers: object) -> int | str:
+        text = str(workers).strip().lower()
+        if text not in ("auto", *map(str, range(1, _MOST_WORKERS + 1))):
+            raise ValueError(f"it should be a whole number from 1 to {_MOST_WORKERS}, or auto")
+        return text if text == "auto" else int(text)
+
     @field_validator("path_prefix")
     @classmethod
     def _with_one_leading_slash(cls, prefix: str) -> str:
@@ -90,12 +102,18 @@ class Settings(BaseSettings):
         folder, size = self.cache_dir.absolute(), self.cache_mb * 2**20
         return DiskCache(folder, size, version, keep_private=self.cache_uploads)
 
-    def library(self) -> Library:
+    def library(self) -> "Library":
         """The same library at every call, so that its caches are shared."""
         return self._library
 
     @cached_property
-    def _library(self) -> Library:
+    def _library(self) -> "Library":
+        # Not at the top, since they load pandas, which the front of several workers does without.
+        from core.data.library import Library
+        from core.data.sources.fred import Fred
+        from core.data.sources.publishers import Publishers
+        from core.data.sources.service import ADDRESSES
+
         key = self.fred_api_key.get_secret_value() if self.fred_api_key else None
         api_url, csv_url = (str(url or "") for url in (self.fred_api_url, self.fred_csv_url))
         addresses = {name: str(url) for name in ADDRESSES if (url := getattr(self, f"{name}_url"))}
@@ -113,5 +131,6 @@ def read_settings(**given: Any) -> Settings:
     name = str(first["loc"][0])
     cause = first["msg"].replace("Input", "it", 1).removeprefix("Value error, ")
     if name in given:
-        raise InputError(f"The {name.replace('_', ' ')} is not valid: {cause}.", name)
+        label = _LABELS.get(name, name.replace("_", " "))
+        raise InputError(f"The {label} is not valid: {cause}.", name)
     raise InputError(f"{PREFIX}{name.upper()} is not valid: {cause}; correct or unset it.")

@@ -106,6 +106,7 @@ lab.panels = (() => {
     const slider = lab.hand.slider();
     for (const panel of panels) {
       const isIdle = !(panel.inFlight || panel.due || panel.isAhead || panel.pending.length || panel.cancelled);
+      if (panel.crowded) continue; // The server has said that it would refuse.
       if (!(panel.live && panel.inSight && isIdle && panel.answered?.depends?.includes(slider))) continue;
       const questions = lab.hand.nextMoves().map((changes) => questionFor(panel, changes));
       const question = questions.find((each) => !lab.answers.has(each));
@@ -132,8 +133,8 @@ lab.panels = (() => {
     if (panel.closed) return;
     if (panel.cancelled) return leave(panel);
     if (version !== panel.version && !panel.live) return;
-    const { pending, problem, wanted, depends } = answer;
-    Object.assign(panel, { pending, problem, wanted, answered: { settings, depends } });
+    const { pending, problem, wanted, depends, crowded } = answer;
+    Object.assign(panel, { pending, problem, wanted, crowded, answered: { settings, depends } });
     if (depends?.includes("series")) lab.controls.markAtHand([settings.series]);
     await show(panel, answer, version);
     if (panel.closed || panel.cancelled) return;

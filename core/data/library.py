@@ -4,16 +4,17 @@ import functools
 import os
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
-import platformdirs
 from cachetools import LRUCache
 
 from core.data import catalogue, cpi_detail, folder, saving
 from core.data.catalogue import ENTRIES
+from core.data.default_folder import default_data_dir
 from core.data.reader.units import FileUnits
 from core.data.series import PriceSeries
 from core.data.series_key import NotLocal, SeriesKey
@@ -84,6 +85,8 @@ class Library:
         """Whether `load` waits for the network. A server's raises `NotLocal` instead."""
         self.opening_problem: str | None = None
         """What `default_id` last found wrong with the data folder or its PCE prices."""
+        self.on_download: Callable[[SeriesKey, _Copy], None] = lambda key, copy: None
+        """Told what a download, or an attempt at one, has left in memory. See `adopt`."""
         self._folder = folder.Folder(data_dir)
         self._api_key = _cleaned(api_key)
         self.publishers = publishers or Publishers(fred)
@@ -143,6 +146,10 @@ class Library:
     def download(self, key: SeriesKey, api_key: str | None = None) -> None:
         """Fetch what `load` found `NotLocal`. It always waits, so a server makes it a job."""
         self._download(key, api_key)
+
+    def adopt(self, key: SeriesKey, copy: _Copy) -> None:
+        """Take what another process of the same server was told by `on_download`."""
+        self._remember(key, copy)
 
     def pull(
         self, id: str, *, api_key: str | None = None, as_of: str | date | None = None
@@ -260,6 +267,10 @@ class Library:
             self._copies[key] = copy
         return copy
 
+    def _announce(self, key: SeriesKey, copy: _Copy) -> _Copy:
+        self.on_download(key, self._remember(key, copy))
+        return copy
+
     def _where(self, key: SeriesKey) -> Where:
         stamp = self._folder.stamp(key.stem)
         if copy := self._remembered(key, stamp):
@@ -289,7 +300,7 @@ class Library:
         if self.offline or time.time() < copy.fresh_until:
             return copy
         # During the request, and for a while if it fails, other callers use what there is.
-        held = self._remember(key, replace(copy, fresh_until=time.time() + SECONDS_REMEMBERED))
+        held = self._announce(key, replace(copy, fresh_until=time.time() + SECONDS_REMEMBERED))
 
         def attempt() -> None:
             try:
@@ -300,9 +311,10 @@ class Library:
                 prefix = "This is the last good data, as refreshing it failed."
                 notes = [note for note in held.series.notes if not note.startswith(prefix)]
                 series = replace(held.series, notes=(*notes, f"{prefix} {error}"))
-                with self._lock:
-                    if self._copies.get(key) is held:
-                        self._remember(key, replace(held, series=series))
+                now = self._remembered(key, held.stamp)
+                # Unless another call has succeeded meanwhile.
+                if now is not None and now.fresh_until <= time.time() + SECONDS_REMEMBERED:
+                    self._announce(key, replace(held, series=series))
 
         if not self.patient:
             threading.Thread(target=attempt, daemon=True).start()
@@ -319,7 +331,7 @@ class Library:
             series = file.series(key.id, key.units)
             series = series if key.as_of else noting_newer_bundle(series)
             fresh_until = time.time() + SECONDS_FRESH
-            return self._remember(key, _Copy(series, "downloaded", stamp, fresh_until))
+            return self._announce(key, _Copy(series, "downloaded", stamp, fresh_until))
 
         return self._downloads.run((key, hash(_cleaned(api_key))), download)
 
@@ -333,10 +345,6 @@ class Library:
 @functools.lru_cache(maxsize=MOST_CACHED)
 def _noting(series: PriceSeries, note: str) -> PriceSeries:
     return replace(series, notes=(*series.notes, note))
-
-
-def default_data_dir() -> Path:
-    return platformdirs.user_data_path("inflation-lab", appauthor=False)
 
 
 def load(id: str, data_dir: str | Path | None = None) -> PriceSeries:

@@ -1,15 +1,20 @@
 """A bounded queue of long jobs, shared by everyone who asks for the same thing."""
 
+import contextlib
 import threading
 import time
 import uuid
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
+from weakref import WeakValueDictionary
+
+from cachetools import TTLCache
 
 from core.runtime import keeping, work
 from core.runtime.disk_cache import DiskCache
 from core.runtime.keeping import Privacy
 from core.runtime.memory import Shelf
+from core.runtime.memory_limit import MemoryLimit
 
 UNASKED = "unasked"
 """The watcher of work that is done ahead. Its jobs pause, for a while, when users are active."""
@@ -33,6 +38,8 @@ class Job(work.Monitor):
         self.done = threading.Event()
         self.run = uuid.uuid4().hex
         """Tells its partial results from those of another run, which are cut elsewhere."""
+        self.remembered: Job | None = None
+        """Its result as the queue keeps it, which lives for as long as this does."""
         self._patience = patience
         self._last_seen: dict[str, float] = {}
         self._given_up = False
@@ -63,6 +70,10 @@ class Job(work.Monitor):
         is_young = time.monotonic() - self._began < _SECONDS_TO_GIVE_WAY
         return is_young and list(self._last_seen) == [UNASKED] and not self._is_quiet()
 
+    def give_up(self) -> None:
+        """Its watchers' next request starts it again."""
+        self._given_up = True
+
     def seen_by(self, watcher: str) -> None:
         self._last_seen[watcher] = time.monotonic()
 
@@ -76,7 +87,8 @@ class JobQueue:
     A job stops when all its watchers (panels of browser tabs) have left, or none has asked for
     it for `patience` seconds. A third of the memory is kept for results that took over `slow`
     seconds, so that a few moves of a slider cannot evict minutes of work. Results are also
-    kept on the `disk`, if the privacy of their data allows it.
+    kept on the `disk`, if the privacy of their data allows it. With a `limit`, a job waits until
+    there is memory for it.
     """
 
     def __init__(
@@ -87,7 +99,9 @@ class JobQueue:
         workers: work.Workers | None = None,
         slow: float = 10.0,
         disk: DiskCache | None = None,
+        limit: MemoryLimit | None = None,
     ) -> None:
+        self._room_for = limit.room_for if limit else contextlib.nullcontext
         self.disk = disk
         self._places = places
         self._patience = patience
@@ -95,8 +109,10 @@ class JobQueue:
         self._watched: dict[Hashable, Job] = {}
         self._slow = slow
         self._last_asked = float("-inf")
-        self._costly = Shelf(memory // 3)
+        self._costly = Shelf(memory // 3, worth=2)
         self._results = Shelf(memory - memory // 3)
+        self._held: TTLCache[str, list[Job]] = TTLCache(8 * places, patience)
+        self._still_alive: WeakValueDictionary[Hashable, Job] = WeakValueDictionary()
         self._lock, self._reading = threading.Lock(), threading.Lock()
 
     def request(
@@ -126,12 +142,25 @@ class JobQueue:
     def finished(self, key: Hashable) -> Job | None:
         """A job whose result is remembered. It never starts one."""
         with self._lock:
-            return self._costly.get(key) or self._results.get(key)
+            return self._remembered(key)
+
+    def hold(self, watcher: str, jobs: list[Job]) -> None:
+        """Keep these results for a watcher that still waits for others, in place of any before.
+
+        Otherwise two results that do not fit in memory together would evict each other for ever.
+        """
+        with self._lock:
+            if jobs:
+                self._held[watcher] = jobs
+            else:
+                self._held.pop(watcher, None)
 
     def look(self, key: Hashable, watcher: str) -> Job | None:
         """A job that is still being watched, which this keeps alive. It never starts one."""
         self._note(watcher)
         with self._lock:
+            if held := self._held.get(watcher):
+                self._held[watcher] = held
             job = self._watched.get(key)
             if job is None or job.cancelled:
                 return None
@@ -142,6 +171,8 @@ class JobQueue:
         """Stop watching every job but these."""
         self._note(watcher)
         with self._lock:
+            if not but:
+                self._held.pop(watcher, None)
             for key, job in self._watched.items():
                 if key not in but:
                     job.left_by(watcher)
@@ -160,7 +191,10 @@ class JobQueue:
         return time.monotonic() - self._last_asked > _SECONDS_OF_QUIET
 
     def _known(self, key: Hashable) -> Job | None:
-        return self._watched.get(key) or self._costly.get(key) or self._results.get(key)
+        return self._watched.get(key) or self._remembered(key)
+
+    def _remembered(self, key: Hashable) -> Job | None:
+        return self._costly.get(key) or self._results.get(key) or self._still_alive.get(key)
 
     def _from_disk(self, key: Hashable) -> Job | None:
         # The panels of one page ask together, and a result can be large.
@@ -169,29 +203,32 @@ class JobQueue:
                 return job if job.done.is_set() and job.error is None else None
             if (result := self.disk and self.disk.get(str(key))) is None:
                 return None
-            self._results.put(key, job := Job.finished(result))
+            job = self._still_alive[key] = Job.finished(result)
+            self._results.put(key, job)
             return job
 
     def _running(self) -> int:
         return sum(not (job.done.is_set() or job.cancelled) for job in self._watched.values())
 
     def _forget_cancelled(self) -> None:
+        self._held.expire()
         self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
 
     def _run(
         self, key: Hashable, job: Job, compute: Callable[[], object], privacy: Privacy
     ) -> None:
-        began = time.monotonic()
         try:
             with (
+                self._room_for(job),
                 work.watched_by(job),
                 work.running_on(self._workers),
                 keeping.kept_in(self.disk, lambda: privacy),
             ):
+                began = time.monotonic()
                 job.result = keeping.compute_and_keep(str(key), compute)
             costly = time.monotonic() - began > self._slow
             job.fraction = 1.0
-            finished = Job.finished(job.result)
+            finished = job.remembered = self._still_alive[key] = Job.finished(job.result)
             # A result too large to remember stays with its watchers only.
             if (costly and self._costly.put(key, finished)) or self._results.put(key, finished):
                 with self._lock:

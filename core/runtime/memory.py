@@ -4,11 +4,10 @@ import gc
 import sys
 import threading
 import types
+import weakref
 from collections import OrderedDict
 from collections.abc import Hashable
-from typing import Any
-
-import numpy as np
+from typing import Any, ClassVar
 
 # These belong to the program, whoever refers to them.
 _SHARED = (type, types.ModuleType, types.FunctionType, types.BuiltinFunctionType, types.CodeType)
@@ -17,6 +16,9 @@ _BOOKKEEPING = 1024
 
 def size_of(value: object) -> int:
     """The bytes that `value` keeps alive. A view of an array keeps all of that array."""
+    # Not at the top, since the front of several workers does without NumPy.
+    import numpy as np
+
     seen, found, total = set(), [value], _BOOKKEEPING
     # `found` grows as it is read, and holds each object so that no identity is used twice.
     for each in found:
@@ -41,15 +43,23 @@ class Shelf:
     """The most recently used values, up to `limit` bytes. Any thread may use it.
 
     Results are lazy, and grow as they are read. So before a new value is let in, those that have
-    been handed out are measured again.
+    been handed out are measured again. When memory is short, the shelf of least `worth` is cleared
+    first.
     """
 
-    def __init__(self, limit: int) -> None:
-        self.limit = limit
+    _all: ClassVar[weakref.WeakSet["Shelf"]] = weakref.WeakSet()
+
+    def __init__(self, limit: int, worth: int = 0) -> None:
+        self.limit, self.worth = limit, worth
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
         self._sizes: dict[Hashable, int] = {}
         self._handed_out: set[Hashable] = set()
         self._lock = threading.Lock()
+        self._all.add(self)
+
+    @classmethod
+    def all(cls) -> list["Shelf"]:
+        return list(cls._all)
 
     @property
     def size(self) -> int:

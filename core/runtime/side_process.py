@@ -9,16 +9,21 @@ import threading
 from pathlib import Path
 
 
-def start(function: str, *, low_priority: bool = False) -> "subprocess.Popen[bytes] | None":
-    """`function` is like 'package.module:name'. None if no process can be started."""
+def command_for(module: str) -> tuple[list[str], dict[str, str]]:
+    """What runs one of our modules in a new interpreter, and its environment."""
     roots = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
     # Without -P, a package in the working folder could stand in for ours.
-    command = [sys.executable, "-P", "-m", __name__, function]
+    return [sys.executable, "-P", "-m", module], os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
+
+
+def start(function: str, *, low_priority: bool = False) -> "subprocess.Popen[bytes] | None":
+    """`function` is like 'package.module:name'. None if no process can be started."""
+    command, variables = command_for(__name__)
     idle = getattr(subprocess, "IDLE_PRIORITY_CLASS", 0) if low_priority else 0
     try:
         return subprocess.Popen(
-            [*command, *["--low-priority"] * low_priority],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(roots)},
+            [*command, function, *["--low-priority"] * low_priority],
+            env=variables,
             stdin=subprocess.PIPE,
             # Its caller does again whatever it fails to do, and reports the failure then.
             stdout=subprocess.DEVNULL,

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+from core.runtime import machine
 from core.runtime.notebook_bar import notebook_bar
 
 Item = TypeVar("Item")
@@ -120,21 +121,17 @@ class _BackgroundWorkers(Workers):
         return 0 if self.held_back() else self.count
 
 
-def _cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return usable or 1
-
-
 def thread_workers(count: int | None = None) -> Workers:
     """By default one for each core."""
-    count = count or _cores()
+    count = count or machine.cores()
     return Workers(ThreadPoolExecutor(count, "inflation-lab"), count)
 
 
-def background_workers(held_back: Callable[[], bool]) -> Workers:
+def background_workers(held_back: Callable[[], bool], count: int | None = None) -> Workers:
     """For a server: threads of low priority, which begin no chunk while they are `held_back`."""
-    executor = ThreadPoolExecutor(_cores(), "inflation-lab", initializer=_yield_to_sliders)
-    return _BackgroundWorkers(executor, _cores(), held_back)
+    count = count or machine.cores()
+    executor = ThreadPoolExecutor(count, "inflation-lab", initializer=_yield_to_sliders)
+    return _BackgroundWorkers(executor, count, held_back)
 
 
 _default_workers = functools.cache(thread_workers)

@@ -53,6 +53,8 @@ server_options = combined(
     _setting("--port", type=int, help="Port to listen on.  [default: 8050]"),
     _setting("--browser/--no-browser", help="Open a browser window.  [default: browser]"),
     _setting("--path-prefix", metavar="PATH", help="Serve under this path, behind a proxy."),
+    _setting("--workers", metavar="N", help="Processes that answer, or auto.  [default: 1]"),
+    _setting("--memory-mb", type=int, metavar="MB", help="Memory that the server stays under."),
     _scheduler,
 )
 

@@ -5,23 +5,50 @@ import gc
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from subprocess import Popen
+from typing import TYPE_CHECKING
 
 import core
 from core.runtime import side_process
 from dashboard.cli.commands import current_settings
 
+if TYPE_CHECKING:
+    from dashboard.hosting.budget import Budget
+    from dashboard.settings import Settings
+
 
 def start_server() -> None:
-    is_first = not _has_kernels()
+    settings = current_settings()
+    from dashboard.hosting.budget import Budget
+    from dashboard.hosting.server import serve
+
+    budget = Budget.of(settings)
+    if budget.workers > 1:
+        from dashboard.hosting.workers.pool import Pool
+
+        serve(settings, lambda: Pool(settings, budget, "dashboard.cli.worker"))
+    else:
+        _serve_alone(settings, budget)
+
+
+def _serve_alone(settings: "Settings", budget: "Budget") -> None:
+    with first_kernels() as compiler:
+        with without_collecting():
+            from dashboard.app import create_app
+            from dashboard.hosting.server import serve
+            from dashboard.hosting.service import Service
+
+        serve(settings, lambda: Service(settings, budget, create_app, compiler))
+
+
+@contextlib.contextmanager
+def first_kernels(wanted: bool = True) -> Iterator["Popen[bytes] | None"]:
+    """The process that compiles them, if there is need of one."""
+    is_first = wanted and not _has_kernels()
     compiler = side_process.start("core.filters.first_kernels:compile_them") if is_first else None
     # The compiler ends when its input is closed.
     with compiler.stdin if compiler and compiler.stdin else contextlib.nullcontext():
-        with _without_collecting():
-            settings = current_settings()
-            from dashboard.app import create_app
-            from dashboard.hosting.server import serve
-
-        serve(settings, create_app, compiler)
+        yield compiler
 
 
 def _has_kernels() -> bool:
@@ -35,7 +62,7 @@ def _has_kernels() -> bool:
 
 
 @contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
+def without_collecting() -> Iterator[None]:
     """Imports make many objects and no garbage. Freezing them spares later collections too."""
     gc.disable()
     try:

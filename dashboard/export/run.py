@@ -124,6 +124,7 @@ def _to_the_end(ask: Ask) -> Iterator[None]:
         # What is wrong with a partial result may be right in the final one.
         if not ask.pending:
             raise
+    ask.hold_results()
     if ask.pending:
         raise Unfinished(ask.pending)
 

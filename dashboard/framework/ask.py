@@ -75,6 +75,7 @@ class Ask:
     _keys: dict[int, str] = field(default_factory=dict, init=False)
     _alive: list[object] = field(default_factory=list, init=False)
     _watching: set[str] = field(default_factory=set, init=False)
+    _jobs: list[Job] = field(default_factory=list, init=False)
     _began: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:
@@ -167,9 +168,14 @@ class Ask:
             # Work whose last watcher left just as this request joined it has no progress to show.
             self.pending = self.pending or [Progress("Starting again", 0.0)]
 
+    def hold_results(self) -> None:
+        """What this request has found stays in memory until the rest of its work is done."""
+        self.backend.jobs.hold(self.watcher, self._jobs if self.pending else [])
+
     def close(self) -> None:
         """Give up the jobs that this watcher's earlier requests wanted and this one does not."""
         if not self.ahead:
+            self.hold_results()
             self.backend.jobs.leave(self.watcher, but=self._watching)
 
     def _keyed(self, call: functools.partial[Value]) -> tuple[str, Callable[[], Value]]:
@@ -192,6 +198,7 @@ class Ask:
         if job is None:
             self.pending.append(Progress(_BUSY, 0.0))
             return None
+        self._jobs.append(job)
         if grace and not job.done.is_set():
             self.give_way()
             job.done.wait(max(self._began + grace - time.monotonic(), 0))

@@ -21,7 +21,7 @@ class Backend:
         self.downloads = Downloads(library)
         self.is_compiling: Callable[[], bool] = lambda: False
         # Each value is in a tuple, since None is a result too.
-        self._results = Shelf(_QUICK_RESULTS_BYTES)
+        self._results = Shelf(_QUICK_RESULTS_BYTES, worth=1)
         self._under_way: set[str] = set()
         self._turns = threading.Condition()
 

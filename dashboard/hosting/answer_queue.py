@@ -9,8 +9,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from cachetools import TTLCache
+
 # One move of a slider asks for two answers.
 _UNCROWDED = 2
+# With more visitors than this at their sliders, a worker has no time to answer ahead.
+_VISITORS_A_WORKER, _SECONDS_AT_A_SLIDER = 3, 2.0
 
 
 class _Place:
@@ -22,7 +26,9 @@ class _Place:
 class AnswerQueue:
     """A turn lapses after `longest` seconds, so that a slow answer holds the others up no more."""
 
-    def __init__(self, longest: float = 0.1, longest_rush: float = 1.0) -> None:
+    def __init__(self, longest: float = 0.1, longest_rush: float = 1.0, workers: int = 1) -> None:
+        self._few = _VISITORS_A_WORKER * workers
+        self._visitors: TTLCache[str, None] = TTLCache(self._few + 1, _SECONDS_AT_A_SLIDER)
         self._longest, self._longest_rush = longest, longest_rush
         self._last: _Place | None = None
         self._open: set[_Place] = set()
@@ -52,6 +58,13 @@ class AnswerQueue:
             yield end
         finally:
             end()
+
+    def has_company(self, watcher: str | None) -> bool:
+        """Whether many visitors have asked lately, counting the one who is `watcher` now."""
+        with self._lock:
+            if watcher is not None:
+                self._visitors[watcher.partition("/")[0]] = None
+            return len(self._visitors) > self._few
 
     def is_crowded(self) -> bool:
         return len(self._open) >= _UNCROWDED

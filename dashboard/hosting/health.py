@@ -2,10 +2,11 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Response
+from werkzeug import Response
 
 ROUTES = ("/healthz", "/readyz")
 
@@ -23,6 +24,13 @@ class Health:
         """Starts in the background. The first probe does it too, since a server may fork first."""
         if not self._prepared and self._preparing.acquire(blocking=False):
             threading.Thread(target=self._run, daemon=True).start()
+
+    def wait_until_prepared(self, seconds_between_attempts: float = 5.0) -> None:
+        """For a worker, which no probe reaches."""
+        while not self._prepared:
+            self._preparing.acquire()
+            self._run()
+            time.sleep(0 if self._prepared else seconds_between_attempts)
 
     def _run(self) -> None:
         try:

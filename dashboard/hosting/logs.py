@@ -26,7 +26,11 @@ def to_stdout() -> None:
     handler = logging.StreamHandler(sys.stdout)
     layout = "%(asctime)s %(levelname)s %(message)s"
     handler.setFormatter(DiscreetFormatter(layout, "%Y-%m-%dT%H:%M:%S%z"))
-    logging.basicConfig(handlers=[handler], force=True)
+    to(handler)
+
+
+def to(handler: logging.Handler) -> None:
+    logging.basicConfig(format="%(message)s", handlers=[handler], force=True)
     logging.captureWarnings(True)
     logging.getLogger("dashboard").setLevel(logging.INFO)
     # It warns whenever a request has to wait for a thread.

@@ -16,6 +16,7 @@ from dashboard.framework.ask import Progress
 from dashboard.framework.backend import Backend
 from dashboard.framework.requests import ViewRequest, Watcher, json_response, read_body
 from dashboard.framework.static_files import PLOTLY
+from dashboard.hosting import PENDING
 from dashboard.hosting.answer_queue import AnswerQueue
 from dashboard.hosting.first_answers import FirstAnswers
 from dashboard.pages import PAGES
@@ -46,7 +47,8 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         if panel is None:
             raise InputError("The page is out of date; reload it.")
         # On a busy server, a guess at one user's next move must not delay another's real one.
-        if request.ahead and queue.is_crowded():
+        has_company = queue.has_company(None if request.ahead else request.watcher)
+        if request.ahead and (has_company or queue.is_crowded()):
             return json_response({})
 
         def in_turn() -> dict[str, Any]:
@@ -58,7 +60,11 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         question = hashlib.sha256(flask.request.get_data()).digest()
         # A guess must not take the late answer that the same panel is waiting for.
         watcher = request.watcher + " ahead" * request.ahead
-        return json_response(first.reply((page.name, panel.name), watcher, question, in_turn))
+        reply = first.reply((page.name, panel.name), watcher, question, in_turn)
+        response = json_response(reply | {"crowded": True} if has_company else reply)
+        if reply["pending"]:
+            response.headers[PENDING] = "1"
+        return response
 
     @routes.post("/progress")
     def progress() -> flask.Response:

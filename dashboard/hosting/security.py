@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Response
+from werkzeug import Response
 
 _POLICY = {
     "default-src": "'self'",
@@ -41,7 +41,10 @@ def with_headers(application: WSGIApplication, script_hashes: Sequence[str]) -> 
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *error: Any) -> Any:
-            return start_response(status, [*headers, *added], *error)
+            # A worker's answer has them already.
+            return start_response(
+                status, headers if added[0] in headers else headers + added, *error
+            )
 
         return application(environ, start)
 

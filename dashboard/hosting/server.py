@@ -1,5 +1,6 @@
 """Serving the dashboard from the command line."""
 
+import contextlib
 import errno
 import ipaddress
 import logging
@@ -11,53 +12,55 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from subprocess import Popen
-from typing import Any, NoReturn
+from typing import NoReturn, Protocol
+from wsgiref.types import WSGIApplication
 
 import waitress
 
 from core.errors import InputError, quoted
-from core.runtime.jobs import JobQueue
-from core.runtime.work import background_workers
-from dashboard.framework.backend import Backend
-from dashboard.hosting import LARGEST_REQUEST, logs, schedule
-from dashboard.hosting.answer_queue import AnswerQueue
+from dashboard.hosting import LARGEST_REQUEST, logs
 from dashboard.hosting.health import Health
-from dashboard.hosting.preparing import Start
 from dashboard.settings import PREFIX, Settings
 
 _LOG = logging.getLogger(__name__)
 
-_THREADS = 16
-# A browser holds six; Windows can watch 512 sockets.
-_CONNECTIONS = 480
+_THREADS_A_WORKER = 16
+# A browser holds up to six. Windows can watch 512 sockets.
+_CONNECTIONS, _CONNECTIONS_ON_WINDOWS = 4000, 480
+_SECONDS_IDLE, _SECONDS_IDLE_WHEN_FULL = 120, 1
 _SECONDS_TO_FINISH = 3.0
 _TICK = 0.1
 
 
-def serve(
-    settings: Settings, create_app: Callable[..., Any], compiler: "Popen[bytes] | None"
-) -> NoReturn:
-    """Until SIGTERM or Ctrl-C, and then the process ends. `compiler` makes the first kernels."""
+class Served(Protocol):
+    """The dashboard in this process, or a pool of workers."""
+
+    application: WSGIApplication
+    health: Health
+    workers: int
+
+    def begin(self) -> None: ...
+    def stop(self) -> None: ...
+
+
+def serve(settings: Settings, start: Callable[[], Served]) -> NoReturn:
+    """Until SIGTERM or Ctrl-C, and then the process ends."""
     listener = _listen(settings.host, settings.port)
-    queue = AnswerQueue()
-    workers = settings.cluster() or background_workers(queue.in_a_rush)
-    jobs = JobQueue(workers=workers, disk=settings.disk_cache())
+    logs.to_stdout()
+    served = start()
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
-    logs.to_stdout()
     _warn_if_open(listener, settings)
 
-    backend = Backend(settings.library(), jobs)
-    start = Start(backend, compiler, settings.prepare)
-    health = Health(start.opening_page)
-    requests = logs.RequestLog(create_app(settings, backend, health, queue).server)
+    requests, connections = logs.RequestLog(served.application), _most_connections()
     server = waitress.create_server(
         requests,
         sockets=[listener],
-        threads=_THREADS,
-        connection_limit=_CONNECTIONS,
+        threads=_THREADS_A_WORKER * served.workers,
+        connection_limit=connections,
+        asyncore_use_poll=True,
+        cleanup_interval=1,
         max_request_body_size=LARGEST_REQUEST,
         # Larger answers would pass through a temporary file.
         outbuf_overflow=LARGEST_REQUEST,
@@ -65,21 +68,38 @@ def serve(
     )
     serving = threading.Thread(target=server.run, daemon=True)
     serving.start()
-    threading.Thread(target=_invite, args=(listener, settings, health, start), daemon=True).start()
-    if problem := backend.library.folder_problem():
-        _LOG.warning(problem)
-    schedule.update_regularly(backend.library, settings.update_hours)
+    threading.Thread(target=_invite, args=(listener, settings, served), daemon=True).start()
     while serving.is_alive() and not signals:
+        # Idle connections must not shut newcomers out. A browser opens another when it needs one.
+        is_full = len(server.active_channels) > 0.9 * connections
+        server.adj.channel_timeout = _SECONDS_IDLE_WHEN_FULL if is_full else _SECONDS_IDLE
         time.sleep(_TICK)
 
-    health.stopping = True
+    served.health.stopping = True
     _LOG.info("Stopping")
     deadline = time.monotonic() + _SECONDS_TO_FINISH
     while requests.under_way and len(signals) == 1 and time.monotonic() < deadline:
         time.sleep(_TICK)
     time.sleep(2 * _TICK)  # For the last answers to leave.
+    served.stop()
     # An ordinary exit would wait for kernels and the compiler, which have nothing to save.
     os._exit(0 if signals else 1)
+
+
+def _most_connections() -> int:
+    if sys.platform == "win32":
+        return _CONNECTIONS_ON_WINDOWS
+    import resource
+
+    # Each connection is an open file, and a process is often allowed only 256 or 1,024 at first.
+    wanted, (files, most) = 2 * _CONNECTIONS, resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= files < wanted:
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (most if 0 <= most < wanted else wanted, most)
+            )
+    files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    return _CONNECTIONS if files < 0 else min(_CONNECTIONS, 3 * files // 4)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -115,13 +135,13 @@ def _warn_if_open(listener: socket.socket, settings: Settings) -> None:
         )
 
 
-def _invite(listener: socket.socket, settings: Settings, health: Health, start: Start) -> None:
-    start.first_charts()
+def _invite(listener: socket.socket, settings: Settings, served: Served) -> None:
+    served.begin()
     host, port = listener.getsockname()[:2]
     host = "127.0.0.1" if ipaddress.ip_address(host).is_unspecified else host
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.path_prefix}/"
     _LOG.info("Inflation Lab is at %s (Ctrl-C stops it)", address)
-    health.prepare()
+    served.health.prepare()
     if settings.browser and _has_screen():
         webbrowser.open(address)
 

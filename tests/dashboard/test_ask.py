@@ -14,6 +14,7 @@ from core.runtime.jobs import JobQueue
 from dashboard.framework.ask import Ask, NotYet
 from dashboard.framework.backend import Backend
 from dashboard.inputs import snapshots
+from tests.processes import wait_until
 
 RELEASE = threading.Event()
 
@@ -119,12 +120,37 @@ def bulky(number):
 
 def test_a_part_outlives_its_result_in_the_cache():
     backend = Backend(Library(offline=True), JobQueue(memory=1_500_000))
+    RUNS.clear()
     for _ in range(2):
         parts = [
             Ask(backend, patient=True).attribute_in_background("path", bulky, n) for n in range(3)
         ]
         assert parts == [0, 2, 4]
     assert RUNS == [0, 1, 2]
+
+
+def bulky_and_slow(number):
+    time.sleep(0.05)
+    return bulky(number)
+
+
+def test_results_that_do_not_fit_in_memory_together_do_not_evict_each_other():
+    backend = Backend(Library(offline=True), JobQueue(memory=1_500_000))
+    RUNS.clear()
+
+    def all_three():
+        ask = Ask(backend)
+        found = []
+        for number in range(3):
+            found.append(ask.in_background(bulky_and_slow, number))
+            if found[-1] is None:
+                break
+        ask.close()
+        return not ask.pending
+
+    wait_until(all_three, 30)
+    assert RUNS == [0, 1, 2]
+    assert backend.jobs.finished(key_of((bulky_and_slow, (0,), []), {})) is None
 
 
 def test_a_part_of_an_unfinished_result_is_not_kept(backend):

@@ -99,12 +99,13 @@ def test_a_failed_job_frees_its_place_and_is_not_remembered():
 
 def test_remembered_results_are_bounded():
     queue = JobQueue(memory=300_000)
-    jobs = []
+    results = []
     for key in range(5):
-        jobs.append(queue.request(key, lambda: bytes(100_000), "a"))
-        jobs[-1].done.wait(10)
-    assert queue.request(4, bytes, "a").result is jobs[4].result
-    assert queue.request(0, bytes, "a").result is not jobs[0].result
+        job = queue.request(key, lambda: bytes(100_000), "a")
+        job.done.wait(10)
+        results.append(job.result)
+    assert queue.request(4, bytes, "a").result is results[4]
+    assert queue.request(0, bytes, "a").result is not results[0]
 
 
 def test_quick_results_do_not_evict_a_slow_one():

@@ -55,3 +55,11 @@ def test_a_rush_is_a_queue_that_has_not_lasted(longest_rush, rushes):
             assert queue.in_a_rush() == expected
         give_way()
         assert not queue.in_a_rush()
+
+
+def test_company_is_counted_in_visitors_and_not_in_panels_or_guesses():
+    queue = AnswerQueue(workers=2)
+    assert not any(queue.has_company(f"{n}/{panel}") for n in range(6) for panel in "abc")
+    assert not queue.has_company(None)
+    assert queue.has_company("seventh/a")
+    assert queue.has_company(None)
