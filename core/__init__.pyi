@@ -31,6 +31,7 @@ from .models.muc.comparison import compare_volatility_models as compare_volatili
 from .models.real_rate import RealRate as RealRate
 from .models.regimes import MarkovSwitching as MarkovSwitching
 from .models.robust_level import RobustLevel as RobustLevel
+from .models.sectors import SectorTrend as SectorTrend
 from .models.state_space import StateSpace as StateSpace
 from .models.state_space import extended_kalman_filter as extended_kalman_filter
 from .models.state_space import fit_state_space as fit_state_space

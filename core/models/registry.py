@@ -12,6 +12,7 @@ from core.models.muc import MartingaleUC, StockWatsonUC
 from core.models.real_rate import RealRate
 from core.models.regimes import MarkovSwitching
 from core.models.robust_level import RobustLevel
+from core.models.sectors import SectorTrend
 from core.models.sticky import StickyInformation
 from core.models.trend_gap import CoreTrend, TrendGap
 from core.sample import Subject
@@ -27,7 +28,7 @@ class Entry:
     """One of those in assets/css/colours.css."""
     _: KW_ONLY
     inputs: tuple[Subject, ...] = ("inflation",)
-    """What it can be fitted to; the first is the default."""
+    """What it can be fitted to; the first is the default. A model of a basket has none."""
     in_record: bool = True
     in_pool: bool = True
     """In the learned pool, if it is in the record."""
@@ -62,6 +63,7 @@ MODELS = {
         inputs=("with-core",),
         in_pool=False,
     ),
+    "sectors": Entry(SectorTrend, "Sectors", "Trend from sectors", inputs=(), in_record=False),
 }
 
 

@@ -20,6 +20,7 @@ and equation numbers, names every array's shape, checks no input and imports not
 | `trend_gap`     | `trend_gap`            | none: see docs/models/trend-gap.md   | trend-gap    |
 | `sticky`        | `sticky.forward`       | Mertens and Nason (2020), S3         | sticky       |
 | `sticky_kalman` | `sticky.recursions`    | Mertens and Nason (2020), S1, S3.1.3 | sticky       |
+| `sectors`       | `sectors.sweep`        | Stock and Watson (2016)              | sectors      |
 | `weights`       | `particles.weights`    | Shephard (2013), (54) to (56)        | (shared)     |
 
 `core.filters.grid` and `core.filters.extended` are NumPy already. The particle smoothers and the

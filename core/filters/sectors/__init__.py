@@ -1,0 +1,1 @@
+"""The Gibbs sampler for a trend from sectors. `core.filters.plain.sectors` is its twin."""

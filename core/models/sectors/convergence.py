@@ -1,0 +1,72 @@
+"""Whether chains agree, and how much their draws are worth (Vehtari and others, 2021).
+
+Draws have the shape (chains, draws, …). Each chain is split in two, so that a drift shows too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Gelman and Rubin's rule.
+AGREEING = 1.1
+
+
+class Convergence(NamedTuple):
+    rhat: float
+    """Near 1 if the chains agree on the trend. It bounds the latest period's R-hat, and that of
+    99% of all periods.
+    """
+    rhat_parts: float
+    """The same for its common part, which settles more slowly."""
+    effective_draws: float
+    """How many independent draws would give the latest trend as precisely."""
+    largest_error: float
+    """The trend's Monte Carlo error in the period where the chains differ most."""
+
+    @property
+    def converged(self) -> bool:
+        return self.rhat < AGREEING
+
+
+def rhat_of(paths: np.ndarray) -> float:
+    """Among hundreds of periods, the very largest says more of chance than of the chains."""
+    within, total = _variances(_halves(paths))
+    each = np.sqrt(total / within)
+    return float(max(each[-1], np.quantile(each, 0.99)))
+
+
+def largest_error(paths: np.ndarray) -> float:
+    means = _halves(paths).mean(axis=1)
+    return float(means.std(axis=0, ddof=1).max() / len(means) ** 0.5)
+
+
+def effective_size(draws: np.ndarray) -> float:
+    """Of (chains, draws), from autocorrelations summed in pairs for as long as they fall."""
+    halves = _halves(draws.astype(float))
+    count, (within, total) = halves.shape[1], _variances(halves)
+    if not total > 0:
+        return 1.0
+    power = np.abs(np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * count)) ** 2
+    covariances = np.fft.irfft(power.mean(axis=0))[: count - count % 2] / (count - 1)
+    pairs = (1 - (within - covariances) / total).reshape(-1, 2).sum(axis=1)
+    return float(halves.size / max(2 * np.minimum.accumulate(pairs).clip(min=0).sum() - 1, 1))
+
+
+def error_of_mean(draws: np.ndarray) -> float:
+    return float(draws.std(dtype=float) / effective_size(draws) ** 0.5)
+
+
+def error_of_median(draws: np.ndarray) -> float:
+    """The error of the share of draws below the median, over the density around it."""
+    low, median, high = np.quantile(draws, [0.35, 0.5, 0.65])
+    return float(0.5 / effective_size(draws <= median) ** 0.5 * (high - low) / 0.3)
+
+
+def _halves(draws: np.ndarray) -> np.ndarray:
+    half = draws.shape[1] // 2
+    return np.concatenate([draws[:, :half], draws[:, -half:]])
+
+
+def _variances(halves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    within, count = halves.var(axis=1, ddof=1, dtype=float).mean(axis=0), halves.shape[1]
+    return within, within * (count - 1) / count + halves.mean(axis=1).var(axis=0, ddof=1)
