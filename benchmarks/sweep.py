@@ -62,7 +62,8 @@ def _verdicts(name: str, id: str) -> Counter[str]:
 
 def swept_models() -> list[str]:
     """No survey is bundled, a rule's headline is no forecast, and a VAR of one series is `als`."""
-    swept = (name for name, entry in MODELS.items() if entry.inputs[0] not in ("surveys", "policy"))
+    of_series = {name: entry.inputs[0] for name, entry in MODELS.items() if entry.inputs}
+    swept = (name for name, usual in of_series.items() if usual not in ("surveys", "policy"))
     return [name for name in swept if name != "als-var"]
 
 

@@ -17,6 +17,7 @@ from .data.vintages import read_vintages as read_vintages
 from .errors import InputError as InputError
 from .evaluation.expectations.study import expectations as expectations
 from .evaluation.forecast import forecast as forecast
+from .evaluation.measures import measure_record as measure_record
 from .evaluation.outlook import outlook as outlook
 from .evaluation.run import evaluate as evaluate
 from .models.als import AdaptiveLeastSquares as AdaptiveLeastSquares

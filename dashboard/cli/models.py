@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import click
 
+from core.data.basket import BasketRequest, prepare_basket_with
 from core.data.prepare import PreparedData, prepare_with
 from core.data.regressor import split_names
 from core.data.request import DataRequest
@@ -18,6 +19,7 @@ from core.result import strict_json
 from core.runtime import work
 from core.runtime.keeping import kept
 from dashboard.cli import terminal
+from dashboard.cli.basket import basket_options
 from dashboard.cli.commands import Command, json_option, scheduler_option
 from dashboard.cli.series import core_options, current_finder, seed_option, series_options
 
@@ -59,6 +61,8 @@ _JOINED_OPTIONS = {
 
 def command_for(name: str) -> click.Command:
     entry = MODELS[name]
+    if not entry.inputs:
+        return _basket_command(name, entry.model)
     model, usual = entry.model, entry.inputs[0]
 
     @functools.partial(series_options, subject=usual)
@@ -72,10 +76,7 @@ def command_for(name: str) -> click.Command:
             data = prepare_with(current_finder(), request)
             test = entry.extra_test and _specify(entry.extra_test, options)
             output, keys, line = kept(_fitted, data, specification, test, as_json)
-        if as_json:
-            terminal.show_json(strict_json({**output, **keys, "source": data.source}))
-        else:
-            terminal.show("\n\n".join(filter(None, [output, line, f"Source: {data.source}"])))
+        _show(output, data.source, keys, line)
 
     own = [
         option for kind in filter(None, [model, entry.extra_test]) for option in _options_of(kind)
@@ -88,6 +89,33 @@ def command_for(name: str) -> click.Command:
     own += [option for argument, option in _JOINED_OPTIONS.items() if argument in takes]
     if "with-core" in entry.inputs:
         run = core_options(run)
+    return _command(name, model, own, run)
+
+
+def _basket_command(name: str, model: type) -> click.Command:
+    @basket_options
+    @seed_option
+    @scheduler_option
+    @json_option
+    def run(request: BasketRequest, as_json: bool, **options: Any) -> None:
+        specification = _specify(model, options)
+        with terminal.long_work():
+            basket = prepare_basket_with(current_finder(), request)
+            fit = kept(basket.fit, specification)
+            output = fit.to_dict() if as_json else fit.summary()
+        _show(output, basket.source, {})
+
+    return _command(name, model, _options_of(model), run)
+
+
+def _show(output: Any, source: str, keys: dict[str, Any], line: str = "") -> None:
+    if isinstance(output, dict):
+        terminal.show_json(strict_json({**output, **keys, "source": source}))
+    else:
+        terminal.show("\n\n".join(filter(None, [output, line, f"Source: {source}"])))
+
+
+def _command(name: str, model: type, own: list[click.Option], run: Any) -> click.Command:
     # The rest of a docstring speaks of Python's arguments.
     help = terminal.in_ascii((inspect.getdoc(model) or "").partition("\n\n")[0])
     return click.command(name, cls=Command, params=own, help=help)(run)

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from core.data.basket import BasketRequest, prepare_basket_with
+from core.data.finder import Finder
 from core.data.joining import POLICY_DEFAULTS
 from core.data.library import Library
 from core.errors import InputError
@@ -20,7 +22,7 @@ from dashboard.framework.backend import Backend
 from dashboard.pages.shell import OPENING_PAGE
 
 _SERIES = "CPIAUCSL"
-_SMALL = {"particles": 500, "runs": 2}
+_SMALL = {"particles": 500, "runs": 2, "draws": 10}
 
 
 def first_charts() -> None:
@@ -58,7 +60,11 @@ def exercise(name: str) -> list[Any]:
         model, {key: _inflation("quarterly", id) for key, id in ids.items()}
     )
     data = simulated_economy(quarters=80)[0] if "surveys" in entry.inputs else y
-    fit = model.fit(data, **companions)
+    if entry.inputs:
+        fit = model.fit(data, **companions)
+    else:
+        five_years = BasketRequest(end="2003-01")
+        fit = prepare_basket_with(Finder(Library(offline=True)), five_years).fit(model)
     if isinstance(fit, StickyResult):
         fit = fit.smooth(draws=4, particles=500)
     answers = [fit.to_dict(), fit.filtered(), fit.smoothed(), fit.predictive()]

@@ -13,6 +13,7 @@ from core.data.basket import measures
 from core.data.basket.components import Components, named
 from core.data.basket.request import BasketRequest
 from core.data.basket.tables import key_of
+from core.data.catalogue import ENTRIES
 from core.errors import InputError, quoted, require_number
 from core.periods import Frequency
 
@@ -192,6 +193,15 @@ class Basket:
             raise InputError("Every sector is left out; keep at least one.", "exclude")
         excluded = tuple(filter(chosen.__contains__, self.sectors))
         return replace(self, request=replace(self.request, exclude=excluded), excluded=excluded)
+
+    def fit(self, model: Any) -> Any:
+        """A model of sectors, such as `SectorTrend`. Unless it says otherwise, it leaves out the
+        `excluded` sectors, and on US data keeps its published priors as they are.
+        """
+        excluded = self.leaving_out(model.exclude).excluded if model.exclude else self.excluded
+        scale = 1.0 if model.scale is None and self.components.id in ENTRIES else model.scale
+        model = replace(model, exclude=excluded, scale=scale)
+        return model.fit(self.sector_rates, self.sector_weights)
 
     def __repr__(self) -> str:
         return f"<Basket of {self._changes.shape[1]} to {self.index[-1]}: {self.source}>"

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.filters.particles.draws import normal_pair, subkey
+from core.filters.particles.draws import normal_pair
 from core.filters.particles.elementary import use_widest_vectors
 from core.filters.sectors import chain as at
 from core.filters.sectors.chain import LAGS, SHOCK, Chain, Priors

@@ -38,7 +38,7 @@ class SectorTrend:
     scale: float | None = option(
         None,
         "Stretch the New York Fed's priors for data this many times as variable as the US's.  "
-        "[default: measured]",
+        "[default: 1 for the CPI and PCE, and measured for a file]",
     )
 
     def __post_init__(self) -> None:

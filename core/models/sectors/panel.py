@@ -126,9 +126,10 @@ def _check_rates(rates: pd.DataFrame) -> None:
         )
     rows, columns = np.nonzero((rates < -100) | (rates > LARGEST_RATE))
     if len(rows):
+        label, period = rates.columns[columns[0]], rates.index[rows[0]]
         raise InputError(
-            f"The rate of {quoted(rates.columns[columns[0]])} is {rates.iat[rows[0], columns[0]]:g}"
-            f"% in {rates.index[rows[0]]}, which cannot be right; correct it or mark it as missing.",
+            f"The rate of {quoted(label)} is {rates.at[period, label]:g}% in {period}, which "
+            "cannot be right; correct it or mark it as missing.",
             "rates",
         )
 

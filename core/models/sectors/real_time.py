@@ -23,13 +23,13 @@ _BLOCK = 12
 _FIRST_SWEEPS, _SETTLING_SWEEPS, _DRAWS, _FUTURES = 200, 20, 120, 2000
 
 
-def real_time(panel: Panel, scale: float | None, seed: int, first: int = 0) -> np.ndarray:
+def real_time(panel: Panel, scale: float | None, seed: int) -> np.ndarray:
     """For each period, the trend's quantiles at `LEVELS`, then the next rate's mean and standard
-    deviation. Rows are NaN in the first five years, and in blocks that end before period `first`.
+    deviation. Rows are NaN in the first five years.
     """
     count = len(panel.rates)
     earliest = max(FIRST_YEARS * panel.sample.per_year, FEWEST_RATES) - 1
-    starts = [start for start in range(earliest, count, _BLOCK) if start + _BLOCK > first]
+    starts = range(earliest, count, _BLOCK)
     follow = functools.partial(_follow, panel, scale, seed)
     blocks = work.run_chunks(follow, starts, "Estimating the trend period by period")
     rows = np.full((count, len(LEVELS) + 2), np.nan)

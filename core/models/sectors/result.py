@@ -19,11 +19,12 @@ from core.result import (
     LEVEL,
     Result,
     band,
+    digits_within,
     normal_band,
     normal_predictive,
+    percent,
     range_in_words,
     tail_probability,
-    with_error,
 )
 from core.sample import Sample
 
@@ -117,7 +118,7 @@ class SectorTrendResult(Result):
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         """The trend estimated afresh at each period, from the sixth year. The first call costs
-        about ten fits, and each period's value rests on only 120 draws.
+        a few fits, and each period's value rests on only 120 draws.
         """
         return self._band(self._real_time[:, : len(LEVELS)], level)
 
@@ -205,6 +206,7 @@ class SectorTrendResult(Result):
 
     def _summary_rows(self) -> list[tuple[str, str]]:
         (median, lower, upper), state = self.smoothed(BAND).iloc[-1], self.convergence
+        digits = digits_within(self._mc_error["long_run"], 2)
         left_out = periods.joined(self._settings.exclude)
         common, specific = (path["estimate"].iloc[-1] for path in self.parts().values())
         return [
@@ -216,7 +218,8 @@ class SectorTrendResult(Result):
             ("Units", "annualised percent changes"),
             (
                 f"Trend in {periods.in_words(self.sample.index[-1])}",
-                f"{with_error(median, None, '%')}  (two-thirds range {range_in_words(lower, upper, 2)})",
+                f"{percent(median, digits)}  (two-thirds range "
+                f"{range_in_words(lower, upper, digits)})",
             ),
             (
                 f"Change from {self.base[0].year}-{self.base[-1].year}",

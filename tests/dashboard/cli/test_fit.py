@@ -29,7 +29,7 @@ def saved(tmp_path):
     return save
 
 
-@pytest.mark.parametrize("name", sorted(set(MODELS) - {"sticky"}))
+@pytest.mark.parametrize("name", sorted(set(MODELS) - {"sticky", "sectors"}))
 def test_every_model_answers_the_same_questions(name):
     few = "--particles 200" if hasattr(MODELS[name].model, "particles") else ""
     facts = answer("fit", name, SHORT, few, "--seed 3")
