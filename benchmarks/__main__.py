@@ -12,6 +12,7 @@ NAMES = (
     "real_rate",
     "regimes",
     "sticky",
+    "sectors",
     "reader",
     "units",
     "workbooks",

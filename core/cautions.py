@@ -42,7 +42,8 @@ def cautions_on(rates: pd.Series, known: Mapping[str, object]) -> tuple[str, ...
             f"These look like 12-month rates, which overlap from one {unit} to the next. The "
             "models would mistake that for persistence; use the price index if you can."
         )
-    if len(jumps := breaks(rates / (100 * seasons))):
+    logs = np.log1p(rates.clip(lower=-99.999) / 100) if known.get("compounded") else rates / 100
+    if len(jumps := breaks(logs / seasons)):
         change = math.expm1(min(jumps.iloc[0], 100))
         found.append(
             f"The index {'rises' if change > 0 else 'falls'} by {abs(change):.0%} in "

@@ -9,8 +9,12 @@ from core import periods
 from core.data.basket.basket import USUAL_TRIM, Basket
 from core.errors import InputError
 from core.evaluation.scores import diebold_mariano
+from core.models.sectors.model import FEWEST_DRAWS, SectorTrend
+from core.runtime import work
 
 FEWEST_YEARS = 5
+TITLES = {"headline": "Headline", "core": "Core", "median": "Median"}
+TITLES |= {"trimmed_mean": "Trimmed mean", "trend": "Trend from sectors"}
 HINDSIGHT = (
     "Each figure uses the prices up to its own date, but with today's revisions, seasonal factors "
     "and weights, so none of these forecasts could have been made exactly so at the time."
@@ -64,6 +68,14 @@ def measure_record(
         "count": len(origins),
     }
     return table
+
+
+def real_time_trend(basket: Basket, seed: int = 0) -> pd.Series:
+    """The trend from sectors, estimated afresh at each date. It needs no draws of the whole."""
+    with work.part_of_the_work(0, 0.01):
+        fit = basket.fit(SectorTrend(FEWEST_DRAWS, seed, chains=1))
+    with work.part_of_the_work(0.01, 1):
+        return fit.filtered()["estimate"]
 
 
 def verdict(table: pd.DataFrame) -> str:

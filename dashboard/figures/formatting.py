@@ -55,14 +55,14 @@ def p_value(p: float | None) -> str:
     return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
 
 
-def latest_sentence(subject: str, path: pd.DataFrame, digits: int = 1) -> str:
+def latest_sentence(subject: str, path: pd.DataFrame, digits: int = 1, holds: str = "90%") -> str:
     """'Long-run CPI inflation is 3.3% in August 2026, 90% range …, up 0.2 from a year ago.'"""
     rows, last = path.to_numpy(), path.index[-1]
     estimate, lower, upper = rows[-1]
     when = periods.in_words(last)
     if math.isnan(estimate):
         return f"{subject} is undefined in {when}, because the model's forecasts do not settle."
-    sentence = f"{subject} is {rate(estimate, digits)} in {when}, 90% range "
+    sentence = f"{subject} is {rate(estimate, digits)} in {when}, {holds} range "
     sentence += span(lower, upper, digits)
     per_year = periods.PER_YEAR[periods.frequency_of(last)]
     change = estimate - rows[-1 - per_year, 0] if len(rows) > per_year else math.nan

@@ -10,6 +10,7 @@ from core import periods
 from core.data.basket import Basket
 from core.data.basket.underlying import SHARE, Underlying, span_in_words
 from core.data.catalogue import ENTRIES
+from core.models.sectors.result import OTHERS
 from dashboard.figures import axes, theme
 from dashboard.figures.formatting import number, signed
 from dashboard.figures.plot import Key, Plot
@@ -24,8 +25,7 @@ COLOURS = {
     "trimmed_mean": theme.PURPLE,
     "excluding": theme.GOLD,
 }
-OTHERS = "All other sectors"
-_STACKED = (theme.FILTER, theme.SMOOTHER, theme.PARTICLE, theme.PURPLE, theme.GOLD, theme.SKY)
+STACKED = (theme.FILTER, theme.SMOOTHER, theme.PARTICLE, theme.PURPLE, theme.GOLD, theme.SKY)
 _MOST_BARS, _MOST_ROWS, _LONGEST_LABEL = 12, 45, 31
 _LABEL_MARGIN = 178
 
@@ -41,11 +41,10 @@ class _Labelled(Plot):
 
     def label_rows(self, labels: Sequence[str]) -> None:
         """Row 0 is at the top."""
-        short = [x if len(x) <= _LONGEST_LABEL else f"{x[: _LONGEST_LABEL - 1]}…" for x in labels]
         self.layout["margin"]["l"] = _LABEL_MARGIN
         self.layout["yaxis"] |= {
             "tickvals": list(range(len(labels))),
-            "ticktext": list(map(plain, short)),
+            "ticktext": [plain(shortened(label)) for label in labels],
             "range": [len(labels) - 0.5, -0.5],
             "showgrid": False,
             "zeroline": False,
@@ -72,7 +71,7 @@ def measures_chart(found: Underlying, months: int, actions: Sequence[Action] = (
     # Not the trimmed mean, so that the axis keeps still under its sliders.
     steady = [lines[name] for name in ("headline", "median")]
     plot.frame(*axes.usual_range(*steady, trim=0.0 if months == 12 else 0.01))
-    _mark_time(plot, basket)
+    mark_time(plot, basket)
     if (entry := ENTRIES.get(basket.components.id)) and entry.target:
         plot.level(entry.target, f"{entry.target:g}% target")
     title = "The middle of the basket, beside the headline"
@@ -85,7 +84,7 @@ def breadth_chart(found: Underlying, months: int) -> Chart:
     plot.line(found.titles[SHARE], shares, theme.FILTER, keyed=False)
     plot.level(float(np.nan_to_num(shares.mean())), "Average over the sample")
     plot.frame(0, 100, exact=True)
-    _mark_time(plot, basket)
+    mark_time(plot, basket)
     title = f"How much of the basket is rising faster than {found.above:g}% a year"
     return Chart(title, f"By weight, over {span_in_words(months)}", plot, caption(basket))
 
@@ -171,7 +170,7 @@ def drivers_of(basket: Basket) -> list[str]:
 
 
 def stacked_sectors(basket: Basket, months: int, count: int) -> list[str]:
-    return largest(basket.contributions(months).iloc[-count:], len(_STACKED) - 1)
+    return largest(basket.contributions(months).iloc[-count:], len(STACKED) - 1)
 
 
 def drivers_chart(basket: Basket) -> Chart:
@@ -215,7 +214,7 @@ def contributions_chart(
     points = grouped(basket.contributions(months).iloc[-count:], shown)
     plot = Plot("Percentage points", linked=False)
     plot.layout |= {"barmode": "relative", "bargap": 0.15}
-    colours = [*_STACKED[: len(shown)], *[theme.DATA] * (OTHERS in points), theme.BROWN]
+    colours = [*STACKED[: len(shown)], *[theme.DATA] * (OTHERS in points), theme.BROWN]
     for (label, values), colour in zip(points.items(), colours, strict=False):
         plot.bars(str(label), values, colour)
     plot.line("Headline", basket.headline(months).iloc[-count:], theme.INK)
@@ -277,6 +276,10 @@ def heat_map(basket: Basket, months: int, count: int, actions: Sequence[Action] 
     )
 
 
+def shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+
+
 def _quantile(values: np.ndarray, level: float) -> float:
     known = values[np.isfinite(values)]
     return float(np.quantile(known, level)) if len(known) else 0.0
@@ -286,6 +289,6 @@ def _over(months: int) -> str:
     return f"Change over {span_in_words(months)}" + ", at an annual rate" * (months < 12)
 
 
-def _mark_time(plot: Plot, basket: Basket) -> None:
+def mark_time(plot: Plot, basket: Basket) -> None:
     if basket.components.id in ENTRIES:
         plot.shade_recessions()

@@ -10,6 +10,7 @@ QUICK = {
     "volatility": f"{SHORT}&particles=200",
     "surveys": "table=simulated&particles=200&runs=1&last=1985",
     "regimes": SHORT,
+    "sectors": "start=2015&draws=10",
     "learning": SHORT,
     "record": "start=2016",
     "briefing": "start=2016",

@@ -4,7 +4,7 @@ PANELS = ["overview", "measures", "sectors"]
 
 
 def test_trims_and_ticks_move_their_own_lines(tab):
-    tab.open("/sectors", PANELS)
+    tab.open("/sectors?draws=10", PANELS)
     assert tab.control("exclude").locator("input:checked").count() == 4
     before = tab.lines("measures")
     tab.press("high", "End")

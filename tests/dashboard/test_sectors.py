@@ -30,7 +30,7 @@ from tests.dashboard.asking import (
 )
 from tests.dashboard.reproducing import assert_exports_reproduce
 
-OWN_PANELS = ("overview", "measures", "sectors")
+OWN_PANELS = ("overview", "measures", "trend", "sectors", "record")
 NO_CHOICES = dict.fromkeys(("column", "units", "date_order", "decimal", "encoding"), "")
 
 
@@ -68,13 +68,22 @@ def test_a_month_after_a_gap_is_warned_of_in_the_sentence():
 @pytest.mark.slow
 def test_exports_reproduce_the_cpi():
     settings = {"months": 3, "low": 24, "high": 31, "above": 4.5, "exclude": "rent,owners-rent"}
-    assert_exports_reproduce("sectors", start="2015", end="2024-06", **settings)
+    assert_exports_reproduce("sectors", start="2013", end="2024-06", draws=10, **settings)
 
 
 @pytest.mark.slow
 def test_exports_reproduce_an_upload():
-    ask = asking(mine=own(freq="Q"))
-    assert_exports_reproduce("sectors", ask, basket="file:mine", months=1, exclude="clothing-shoes")
+    ask = asking(mine=own(freq="Q", periods=45))
+    assert_exports_reproduce(
+        "sectors",
+        ask,
+        basket="file:mine",
+        months=1,
+        exclude="clothing-shoes",
+        draws=10,
+        seed=2,
+        score_trend=1,
+    )
 
 
 def test_a_trim_moves_only_what_depends_on_it():
@@ -85,6 +94,29 @@ def test_a_trim_moves_only_what_depends_on_it():
         "latest",
     }
     assert not {"low", "high", "above", "exclude"} & set(reply_of("sectors")["depends"])
+
+
+def test_the_trend_follows_the_ticks_and_not_the_trims():
+    def trend(**settings):
+        return reply_of("trend", start="2022", draws="10", **settings)
+
+    core_trend, whole = trend(), trend(exclude="none")
+    assert not {"low", "high", "above", "months"} & set(core_trend["depends"])
+    assert "The trend of core CPI inflation is" in core_trend["blocks"]["trend_headline"]["html"]
+    assert "The trend of CPI inflation is" in whole["blocks"]["trend_headline"]["html"]
+    assert core_trend["blocks"]["trend"]["figure"] != whole["blocks"]["trend"]["figure"]
+
+
+def test_too_few_draws_are_warned_of_in_the_trends_sentence():
+    headline = blocks_of("sectors", only="trend", start="2022", draws=10)["trend_headline"]
+    assert headline.warns
+    assert "The chains do not agree yet" in headline.sentence
+
+
+def test_the_record_says_that_the_measures_do_not_beat_core():
+    table = blocks_of("sectors", only="record", end="2026-08")["record"]
+    assert table.title == "No measure has forecast the headline significantly better than core"
+    assert [row[0] for row in table.rows] == ["Headline", "Core", "Median", "Trimmed mean"]
 
 
 def test_the_ticks_are_the_baskets_own_sectors():
@@ -112,7 +144,7 @@ def test_the_stacked_bars_add_up_to_the_line():
 )
 def test_odd_baskets_have_every_block(traits):
     for panel in OWN_PANELS:
-        reply = reply_of(panel, asking(mine=own(**traits)), basket="file:mine")
+        reply = reply_of(panel, asking(mine=own(**traits)), basket="file:mine", draws="10")
         assert reply["problem"] is None
         assert_no_nan_in_words([reply])
         assert "<b>" not in json.dumps(reply["blocks"], allow_nan=False)
@@ -133,26 +165,26 @@ def test_absent_pce_sectors_are_offered_and_then_shown(publishers, tmp_path):
     assert summary.sentence.startswith("PCE inflation was")
 
 
-@pytest.mark.parametrize("name", ["CPIAUCSL", "file:mine"])
-def test_a_slide_carries_its_components(name):
-    page, settings = PAGES["sectors"], {"basket": name, "low": "12"}
-    run = run_slot(page, "measures", settings, asking(mine=own()))
+@pytest.mark.parametrize(("name", "slot"), [("CPIAUCSL", "measures"), ("file:mine", "trend")])
+def test_a_slide_carries_its_components(name, slot):
+    page, settings = PAGES["sectors"], {"basket": name, "low": "12", "draws": "10"}
+    run = run_slot(page, slot, settings, asking(mine=own()))
     deck = Deck(slides=[], data={})
     deck.slides.append(
-        Slide(page="sectors", slot="measures", settings=settings, data=deck.keep(run.data))
+        Slide(page="sectors", slot=slot, settings=settings, data=deck.keep(run.data))
     )
     opened = read_deck(deck.model_dump_json().encode())
     ask = Ask(BACKEND, "slide", opened.data_of(opened.slides[0]), patient=True)
-    again = run_slot(page, "measures", opened.slides[0].settings, ask)
-    assert again.blocks["measures"].payload() == run.blocks["measures"].payload()
+    again = run_slot(page, slot, opened.slides[0].settings, ask)
+    assert again.blocks[slot].payload() == run.blocks[slot].payload()
     assert not ask.staleness.updatable
 
 
 @pytest.mark.slow
 def test_the_workbook_holds_the_prices_and_weights():
-    run = run_page(PAGES["sectors"], {"basket": "file:mine"}, asking(mine=own()))
+    run = run_page(PAGES["sectors"], {"basket": "file:mine", "draws": "10"}, asking(mine=own()))
     book = CalamineWorkbook.from_filelike(io.BytesIO(as_workbook(run)))
-    assert {"heat_map", "distribution", "drivers"} <= set(book.sheet_names)
+    assert {"trend", "heat_map", "distribution", "drivers"} <= set(book.sheet_names)
     assert any("Weight of Rent" in row for row in book.get_sheet_by_name("Data").to_python())
 
 

@@ -46,7 +46,8 @@ class Task:
 
     @classmethod
     def of(cls, panel: Panel, units: tuple[float, float]) -> "Task":
-        y = padded((panel.rates - units[0]) / units[1])
+        # A chain magnifies a last bit, so rescaled data must come out exactly the same here.
+        y = padded(((panel.rates - units[0]) / units[1]).round(6))
         return cls(y, panel.shares, Priors.at(panel.sample.per_year), *units)
 
     def advance(self, item: tuple[Position, int]) -> tuple[Position, Stretch, np.ndarray]:

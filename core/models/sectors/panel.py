@@ -18,6 +18,8 @@ FEWEST_RATES = 12
 # The aggregate is known in a period if sectors with this share of its weight are.
 _ENOUGH_WEIGHT = 0.8
 _SHORT_YEARS = 10
+# In a sector's usual distances from the median sector. The farthest US rate lies at 38.
+_FARTHEST, _YEARS_OF_DISTANCE = 50, 5
 # For the 17 PCE sectors from 1960 to 2023, which the priors were written for: the usual change of
 # a sector's rate, and the median rate of the first year. The key is periods per year.
 _US_CHANGE = {12: 2.9643, 4: 1.7347, 1: 1.0827}
@@ -42,9 +44,8 @@ class Panel:
             # Administered prices stand still for months, which says nothing of their scale.
             usual = changes[changes > 1e-7 * np.nanmax(changes)].median().median()
             scale = usual / _US_CHANGE[per_year] if usual > 0 else 1.0
-        return float(np.nanmedian(rates[:per_year]) - _US_FIRST_YEAR[per_year] * scale), float(
-            scale
-        )
+        centre = np.nanmedian(rates[:per_year]) - _US_FIRST_YEAR[per_year] * scale
+        return float(centre), float(scale)
 
 
 def take_panel(
@@ -82,11 +83,13 @@ def take_panel(
             "or merge some sectors.",
             "start",
         )
+    given, rates = rates, _within_reach(rates)
+    notes += _capped(given, rates)
     shares = _shares(weights.loc[rates.index, rates.columns], rates, exclude)
     covered = shares[rates.notna()].sum(axis=1)
     mean = ((shares * rates).sum(axis=1) / covered).where(covered >= _ENOUGH_WEIGHT)
     mean = mean.rename(known.get("name", "weighted mean"))
-    mean.attrs = {"overlapping": False, **known, "notes": notes}
+    mean.attrs = {"overlapping": False, "compounded": True, **known, "notes": notes}
     sample = take_sample(mean, start, fewest=FEWEST_RATES)
     # Sectors that have rates only outside the aggregate's span have nothing to be drawn from.
     rates = rates.loc[sample.index].dropna(axis=1, how="all")
@@ -131,6 +134,32 @@ def _check_rates(rates: pd.DataFrame) -> None:
             f"The rate of {quoted(label)} is {rates.at[period, label]:g}% in {period}, which "
             "cannot be right; correct it or mark it as missing.",
             "rates",
+        )
+
+
+def _within_reach(rates: pd.DataFrame) -> pd.DataFrame:
+    """Annualising turns one month's rise of a half into 12,875%. An outlier is at most ten standard
+    deviations, so the trend would have to take that. No later period decides what is capped.
+    """
+    middle = rates.median(axis=1)
+    distances = rates.sub(middle, axis=0).abs()
+    window = max(_YEARS_OF_DISTANCE * periods.PER_YEAR[periods.frequency_of(rates.index)], 20)
+    own = distances.rolling(window, min_periods=FEWEST_RATES).median().ffill().bfill()
+    reach = _FARTHEST * own.clip(lower=distances.median(axis=1), axis=0)
+    reach = reach.where(reach > 0, np.inf)
+    return rates.clip(reach.rsub(middle, axis=0), reach.add(middle, axis=0))
+
+
+def _capped(given: pd.DataFrame, rates: pd.DataFrame) -> Iterator[str]:
+    rows, columns = np.nonzero((given - rates).abs().to_numpy() > 0)
+    named = [
+        f"{quoted(given.columns[i])} in {periods.in_words(given.index[t])}"
+        for t, i in zip(rows[::-1], columns[::-1], strict=True)
+    ]
+    if named:
+        yield (
+            f"A rate far beyond any outlier of the model is capped: {_listed(named, quote=False)}. "
+            "The trend takes such a jump as a one-off."
         )
 
 

@@ -29,6 +29,7 @@ from core.result import (
 from core.sample import Sample
 
 BAND = 2 / 3
+OTHERS = "All other sectors"
 _CALM_YEARS = ("2017", "2019")
 _PARTS_AGREEING = 1.2
 # The latest trend may move with the seed by this share of its band's width.
@@ -108,7 +109,7 @@ class SectorTrendResult(Result):
         if self.convergence.rhat_parts > _PARTS_AGREEING:
             return (
                 "The chains agree on the trend, but not yet on how much of it is common to all "
-                f"sectors (R-hat {self.convergence.rhat_parts:.2f}). More draws would settle that.",
+                f"sectors (R-hat {self.convergence.rhat_parts:.2f}), so take that split as rough.",
             )
         return ()
 
@@ -162,6 +163,20 @@ class SectorTrendResult(Result):
         median.
         """
         return self.shares * self._sectors[0]
+
+    def drivers(self, count: int) -> pd.DataFrame:
+        """`contributions` less their means over `base`, for the `count` sectors in which that is
+        now largest, and then the sum of the others.
+        """
+        points = self.contributions()
+        points -= points.loc[self.base].mean()
+        sizes = points.iloc[-1][self.shares.any()].abs()
+        shown = sizes.nlargest(count + (len(sizes) == count + 1)).index
+        if len(shown) == len(sizes):
+            return points[shown]
+        return pd.concat(
+            [points[shown], points.drop(columns=shown).sum(axis=1).rename(OTHERS)], axis=1
+        )
 
     def simulate(self, horizon: int, *, draws: int = 10_000, seed: int = 0) -> Futures:
         check_simulation(horizon, draws, seed)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from core import periods
+from core.data.basket import cpi, pce
 from core.evaluation.record import BENCHMARK, POOL, SURVEY, Record
 from dashboard.figures import record as figures
 from dashboard.figures.forecast import periods_table
@@ -27,6 +28,12 @@ def _verdict(view: RecordView, ask: Ask) -> Answer:
     scores = record.scores(survey)
     offer = not view.vintages and finder.vintage_files()
     actions = [Action("Use the data as published then", {"vintages": "1"})] if offer else []
+    if view.series in (cpi.ID, pce.ID):
+        actions.append(
+            Action(
+                "See how the median and trimmed mean fared", {"basket": view.series}, page="sectors"
+            )
+        )
     yield "headline", _headline(chosen, record, scores, actions)
     yield "scores", figures.score_table(record, scores, chosen.data)
     if survey is not None and len(beside := record.beside_professionals(survey)):

@@ -4,6 +4,7 @@ from core.errors import InputError
 from dashboard.figures import sectors as figures
 from dashboard.framework.ask import Ask
 from dashboard.framework.page import Recipe
+from dashboard.pages.sectors import record, trend
 from dashboard.pages.sectors.panels import periods_shown
 from dashboard.pages.sectors.view import SectorsView, chosen_measures, has_data, span
 from dashboard.panels import underlying
@@ -27,4 +28,8 @@ def recipe(view: SectorsView, ask: Ask) -> Recipe:
         *underlying.drivers_lines("drivers", basket),
         f"heat_map = basket.component_rates({months}).iloc[-{count}:]",
     ]
-    return Recipe(lines, [underlying.command(found)])
+    commands = [underlying.command(found)]
+    if not ask.quick(trend.obstacle, basket):
+        lines += trend.lines(view, basket)
+        commands.append(trend.command(view, basket))
+    return Recipe([*lines, *record.lines(view, basket)], commands)

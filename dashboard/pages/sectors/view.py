@@ -8,6 +8,7 @@ from core.data.basket.tables import key_of
 from core.data.basket.underlying import USUAL_THRESHOLD, Underlying
 from core.data.reader.labels import made_unique
 from core.errors import InputError, blaming, quoted
+from core.models.sectors.model import FEWEST_DRAWS, MOST_DRAWS, SectorTrend
 from dashboard.framework.ask import Ask
 from dashboard.framework.controls import (
     Choice,
@@ -20,6 +21,7 @@ from dashboard.framework.controls import (
 )
 from dashboard.framework.views import View
 from dashboard.inputs import baskets
+from dashboard.panels import controls
 
 _LONGEST_KEY = 24
 
@@ -61,6 +63,19 @@ class SectorsView(View):
     adjust: bool = Switch(
         "Adjust for seasonality", "For unadjusted components of your own.", group="Sample"
     ).field(False)
+    draws: int = Slider(
+        "Draws",
+        "More take longer and give less random error.",
+        low=FEWEST_DRAWS,
+        high=MOST_DRAWS,
+        step=0.1,
+        log=True,
+        whole=True,
+        marks=(10, 100, 1000, MOST_DRAWS),
+        group="Trend",
+    ).field(SectorTrend.draws)
+    seed: int = controls.SEED.field(0)
+    score_trend: bool = Switch("The trend's record", shown=False).field(False)
     exclude: tuple[str, ...] | None = OfferedTicks(
         "Leave out", "Of the trend, and of one measure.", group="Exclusion", reset_by="basket"
     ).field(None)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import core
@@ -32,6 +33,34 @@ def test_the_summary_of_a_file(files):
         assert words in text
 
 
+def test_the_record_scores_each_measure_against_next_years_headline():
+    reply = answer("underlying --offline --end 2020-12 --record measures")
+    record, headline = reply["record"], [row["year"] for row in reply["measures"]["headline"]]
+    median = [row["year"] for row in reply["measures"]["median"]]
+    errors = np.subtract(median[59:-12], headline[71:])
+    assert record["origins"] == {"first": "2002-12", "last": "2019-12", "count": len(errors)}
+    assert record["scores"][2]["rmse"] == pytest.approx(np.sqrt(np.mean(errors**2)))
+    assert "p against core" in output("underlying --offline --record measures")
+    assert "11 years" in refusal("underlying --offline --start 2020 --record trend")
+
+
+def test_fit_sectors_takes_the_same_files(files):
+    reply = answer("fit sectors --draws 40 --exclude food --exclude ENERGY --start 2016", *files)
+    assert (reply["params"]["draws"], reply["params"]["exclude"]) == (40, ["Food", "Energy"])
+    assert [row["period"] for row in reply["trend"][::53]] == ["2016-01", "2020-06"]
+    assert all(row["q16"] < row["median"] < row["q84"] for row in reply["trend"])
+    assert set(reply["mc_error"]) == {"loglik", "long_run", "year_average"}
+    assert "R-hat" in output("fit sectors --draws 10", *files)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [("--draws 0", "draws"), ("--exclude tulips", "tulips"), ("--start 2026-03", "longer sample")],
+)
+def test_fit_sectors_refuses_in_one_line(flags, words):
+    assert words in refusal("fit sectors --offline --end 2026-08", flags)
+
+
 def test_trims_that_look_like_fractions_are_remarked_on(files):
     assert "for 8% write 8" in answer("underlying --trim 0.08,0.08", *files)["notes"][0]
 
@@ -58,6 +87,6 @@ def test_bad_input_is_one_line(flags, words):
 
 @pytest.mark.slow
 def test_a_report_takes_the_same_files(files, tmp_path):
-    output("report --page sectors -o", tmp_path / "sectors.html", *files)
+    output("report --link /sectors?draws=10 -o", tmp_path / "sectors.html", *files)
     assert "at an annual rate in June 2020" in (tmp_path / "sectors.html").read_text("utf-8")
     assert "--file and --weights" in refusal("report --link /sectors?basket=file:abc")
