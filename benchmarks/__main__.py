@@ -17,6 +17,7 @@ NAMES = (
     "units",
     "workbooks",
     "record",
+    "anchoring",
     "seasonal",
     "sweep",
     "slider",

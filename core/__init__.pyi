@@ -15,7 +15,7 @@ from .data.surveys import read_survey_table as read_survey_table
 from .data.surveys import survey_table as survey_table
 from .data.vintages import read_vintages as read_vintages
 from .errors import InputError as InputError
-from .evaluation.expectations.study import expectations as expectations
+from .evaluation.expectations.run import expectations as expectations
 from .evaluation.forecast import forecast as forecast
 from .evaluation.measures import measure_record as measure_record
 from .evaluation.outlook import outlook as outlook

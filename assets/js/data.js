@@ -3,7 +3,7 @@
   const { make, button } = lab.dom;
 
   function addressOf(id, snapshot, more) {
-    if (snapshot?.expects) return lab.view.address("expectations", { own1: id });
+    if (snapshot?.horizon) return lab.view.address("expectations", { own1: id });
     if (snapshot?.components) return lab.view.address("sectors", { basket: id, ...more });
     return snapshot?.columns ? lab.view.address("surveys", { table: id }) : lab.view.address("explore", { series: id, ...more });
   }

@@ -1,7 +1,8 @@
 """A measure of expected inflation: what it is about, and when each reading became known."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, get_args
+from datetime import date
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -90,7 +91,11 @@ class ExpectationMeasure:
         """For each of `values`, the month by whose end it was out."""
         if self.timing == "spf":
             return release_months(self.values.index)
-        return self.values.index.asfreq("M", "end") + int(self.timing == "next-month")
+        index = self.values.index
+        due = index.asfreq("M", "end") + int(self.timing == "next-month")
+        # A reading that we hold is out, even if its quarter or year is still running.
+        by_now = np.maximum(index.asfreq("M", "start").asi8, this_month().ordinal)
+        return pd.PeriodIndex.from_ordinals(np.minimum(due.asi8, by_now), freq="M")
 
     def origins(self, frequency: Frequency) -> pd.PeriodIndex:
         """For each of `values`, the last period whose prices were out when it was taken.
@@ -107,6 +112,10 @@ class ExpectationMeasure:
         return present & on_time(self.values.index) if self.timing == "spf" else present
 
 
+def this_month() -> pd.Period:
+    return pd.Period(date.today(), "M")
+
+
 def readings_of(series: PriceSeries) -> tuple[pd.Series, str | None]:
     """A series as a measure's `values` and `last_day`."""
     if series.units != "rate" or series.rate_span == "period":
@@ -118,8 +127,13 @@ def readings_of(series: PriceSeries) -> tuple[pd.Series, str | None]:
     return series.values if series.month_ends is None else series.month_ends, series.last_day
 
 
-def own_measure(series: PriceSeries, horizon: str, index: Index | None) -> ExpectationMeasure:
-    """`horizon` is in years: '1', '0.5', or '5-10' for the five years that begin in five."""
+def own_measure(series: PriceSeries, horizon: str = "", index: str = "same") -> ExpectationMeasure:
+    """`horizon` overrules the series' own. `index` is an `Index`, or 'same' for none."""
+    horizon = horizon or series.horizon or ""
+    if not horizon:
+        message = f"{quoted(series.title)} needs a horizon; choose how far ahead it looks."
+        raise InputError(message, "horizon_years")
+    about: Any = None if index == "same" else index
     try:
         starts, years = map(float, (horizon if "-" in horizon else f"0-{horizon}").split("-"))
     except ValueError:
@@ -130,7 +144,7 @@ def own_measure(series: PriceSeries, horizon: str, index: Index | None) -> Expec
         series.title,
         values,
         years,
-        index=index,
+        index=about,
         starts_in_years=starts,
         source=series.source,
         last_day=last_day,
@@ -141,3 +155,8 @@ def horizon_in_words(starts: float, ends: float) -> str:
     if starts:
         return f"{starts:g} to {ends:g} years"
     return f"{12 * ends:g} months" if ends < 1 else f"{ends:g} year{'s' * (ends > 1)}"
+
+
+# Those offered in menus.
+HORIZONS = {f"{n:g}": horizon_in_words(0, n) for n in (0.25, 0.5, *range(1, 11), 20, 30)}
+HORIZONS |= {f"{a}-{b}": horizon_in_words(a, b) for a, b in ((1, 2), (2, 3), (4, 5), (5, 10))}

@@ -50,6 +50,8 @@ class PriceSeries:
     """For daily or weekly rates, whose `values` are monthly means: the last of each month."""
     last_day: str | None = None
     """The date of the last of those."""
+    horizon: str | None = None
+    """For expected inflation, the years ahead: '1', '0.5', or '5-10' for the second five."""
 
     _KEYED_ONCE: ClassVar[bool] = True  # See core/runtime/cache_keys.py.
 

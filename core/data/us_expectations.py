@@ -54,11 +54,24 @@ MEASURES = {
 }
 
 
+def has_measures(data: PreparedData) -> bool:
+    """Whether the published measures say anything about this series."""
+    return _id(data) in BROAD_PRICES
+
+
+def publisher_of(measure: ExpectationMeasure) -> str:
+    """Its source, without the name of any file."""
+    if entry := catalogue.ENTRIES.get(measure.id):
+        return entry.publisher
+    source = measure.source or measure.name
+    return source.partition(" (")[0] if measure.id in MEASURES else source
+
+
 def find_measures(
     finder: Finder, data: PreparedData
 ) -> tuple[list[ExpectationMeasure], tuple[str, ...]]:
     """Those that need no download, and why any other is left out: a damaged file costs a note."""
-    if _id(data) not in BROAD_PRICES:
+    if not has_measures(data):
         return [], ()
     on_a_slide, found = finder.on_a_slide(_id(data), data.request.as_of), []
     workbooks = () if on_a_slide else finder.workbook_files()
@@ -88,7 +101,7 @@ def find_surveys(finder: Finder, data: PreparedData) -> dict[str, pd.DataFrame]:
     """The tables that the Surveys page models, by their index."""
     found: dict[str, pd.DataFrame] = {}
     on_a_slide = finder.on_a_slide(_id(data), data.request.as_of)
-    for index in finder.survey_indexes() if _id(data) in BROAD_PRICES else ():
+    for index in finder.survey_indexes() if has_measures(data) else ():
         if finder.is_supplied(f"survey:{index}") or not on_a_slide:
             # The forecasts of GDP prices can be at hand without those prices.
             with contextlib.suppress(InputError):

@@ -11,6 +11,7 @@ import click
 from core.errors import InputError, quoted
 from dashboard.cli import terminal
 from dashboard.cli.commands import Command, current_settings, scheduler_option
+from dashboard.cli.measures import MeasureFile, measure_options
 from dashboard.cli.series import companion_options, current_finder, seed_option, series_options
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ DEFAULT_PAGE = "briefing"
 @functools.partial(series_options, subject="forecast")
 @click.option("--weights", metavar="PATH", help="For the Sectors page: those of --file.")
 @companion_options
+@measure_options
 @seed_option
 @click.option("-o", "--output", metavar="PATH", help="The file to write.  [default: PAGE.html]")
 @scheduler_option
@@ -37,6 +39,7 @@ def report(
     link: str | None,
     request: "DataRequest",
     weights: str | None,
+    measures: list[MeasureFile],
     seed: int | None,
     output: str | None,
 ) -> None:
@@ -51,7 +54,8 @@ def report(
     chosen = current_settings()
     backend = Backend(chosen.library(), JobQueue(disk=chosen.disk_cache()))
     if deck is not None:
-        if request.as_flags() or any(given is not None for given in (page, link, weights, seed)):
+        others = page, link, weights, seed
+        if request.as_flags() or measures or any(given is not None for given in others):
             raise InputError("A deck carries its own data and settings; give only --output.")
         stem = Path(deck).name.removesuffix(".json").removesuffix(".deck")
         target = _target(output or f"{stem}.html", deck)
@@ -59,7 +63,7 @@ def report(
     else:
         found, settings = _view(page, link)
         target = _target(output or f"{found.name}.html", request.file)
-        text = _of_page(found, settings, request, weights, seed, backend)
+        text = _of_page(found, settings, request, weights, measures, seed, backend)
     try:
         replace_files({target: text.encode("utf-8", "replace")})
     except OSError as error:
@@ -89,6 +93,7 @@ def _of_page(
     settings: dict[str, str],
     request: "DataRequest",
     weights: str | None,
+    measures: list[MeasureFile],
     seed: int | None,
     backend: "Backend",
 ) -> str:
@@ -110,6 +115,8 @@ def _of_page(
         raise InputError("This link shows an uploaded core series; name it with --core-file PATH.")
     if "core" not in page.view.controls():
         request.refuse(f"to the {page.title} page", *CORE_OPTIONS, "survey")
+    own, uploads = _chosen_measures(page, measures, settings)
+    given, supplied = given | own, supplied | uploads
     given |= {} if seed is None else {"seed": str(seed)}
     with terminal.long_work():
         run = run_page(page, settings | given, Ask(backend, "report", supplied, patient=True))
@@ -191,6 +198,27 @@ def _chosen_basket(
     elif linked.startswith(UPLOAD_PREFIX):
         raise InputError("This link shows uploaded components; name them by --file and --weights.")
     return {name: text for name, text in settings.items() if text}, supplied
+
+
+def _chosen_measures(
+    page: "Page", measures: list[MeasureFile], linked: dict[str, str]
+) -> tuple[dict[str, str], dict[str, Any]]:
+    """Likewise for measures of expectations. They take the place of all those in the link."""
+    from dashboard.inputs import snapshots
+    from dashboard.inputs.finder import UPLOAD_PREFIX
+
+    places = [name for name in page.view.controls() if name.rstrip("123") == "own"]
+    if len(measures) > len(places):
+        room = f"at most {len(places)} measures" if places else "no measure"
+        raise InputError(f"The {page.title} page takes {room}; leave out a --measure.")
+    if not measures and any(linked.get(name, "").startswith(UPLOAD_PREFIX) for name in places):
+        raise InputError("This link shows an uploaded measure; name it with --measure PATH.")
+    settings, supplied = dict.fromkeys(places if measures else (), "none"), {}
+    for number, (series, about) in enumerate(measures, 1):
+        name = f"{UPLOAD_PREFIX}command-line-measure-{number}"
+        supplied[name] = snapshots.encode(series)
+        settings |= {f"own{number}": name, f"horizon{number}": "", f"index{number}": about}
+    return settings, supplied
 
 
 def _target(output: str, source: str | Path | None) -> Path:

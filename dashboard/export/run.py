@@ -147,6 +147,7 @@ def reproduction(page: Page, view: View, ask: Ask) -> dict[str, str]:
         report += ["--core-file", "YOUR_CORE_FILE"]
     if view.settings().get("basket", "").startswith(UPLOAD_PREFIX):
         report += ["--file", "YOUR_FILE", "--weights", "YOUR_WEIGHTS"]
+    report += recipe.report_flags if recipe else ()
     commands = [*(recipe.commands if recipe else ()), report]
     return {
         "python": recipe.script if recipe else "",

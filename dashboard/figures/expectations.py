@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.data.catalogue import CLEVELAND, ENTRIES, PHILADELPHIA, ST_LOUIS
+from core.data.catalogue import CLEVELAND, PHILADELPHIA, ST_LOUIS
 from core.data.expectations import ExpectationMeasure
+from core.data.us_expectations import publisher_of
 from core.evaluation.expectations.anchoring import PassThrough
 from core.evaluation.expectations.study import Expectations
 from core.evaluation.expectations.wording import period_in_words
@@ -42,8 +43,7 @@ def source_line(measures: Sequence[ExpectationMeasure], data: PageData) -> str:
     """Each publisher once, with its newest reading."""
     newest: dict[str, ExpectationMeasure] = {}
     for each in sorted(measures, key=lambda each: each.known()[-1]):
-        entry = ENTRIES.get(each.id)
-        newest[briefly(entry.publisher if entry else each.source or each.name)] = each
+        newest[briefly(publisher_of(each))] = each
     credits = [
         f"{publisher} to {period_in_words(each.last_day or str(each.values.index[-1]))}"
         for publisher, each in newest.items()
@@ -91,9 +91,8 @@ def term_structure(
     for month, is_then in ((None, False), (date, True)):
         table = study.at(month)
         for name, rows in table[table.index.isin(ids)].groupby("name", sort=False):
-            points = rows["value"].set_axis((rows["starts_in_years"] + rows["horizon_years"]) / 2)
+            points = rows.set_index("years")["value"].sort_index()
             forward = (rows["starts_in_years"] > 0).to_numpy()
-            points.index = points.index.where(forward, rows["horizon_years"].to_numpy(float))
             label, colour = name + " then" * is_then, colours[name]
             plot.markers(label, points, colour, size=10, hollow=is_then, keyed=name not in keyed)
             keyed.add(name)

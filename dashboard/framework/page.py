@@ -1,6 +1,6 @@
 """What a page is: a view, and panels that answer it with blocks."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -52,6 +52,8 @@ class Recipe:
     """Statements after `import core`. Each chart's numbers end in a variable named as its slot."""
     commands: list[list[str]]
     """Each is the arguments after `inflation-lab`."""
+    report_flags: Sequence[str] = ()
+    """What `inflation-lab report` needs beside the view's link and its series."""
 
     @property
     def script(self) -> str:

@@ -43,7 +43,8 @@ class _Snapshot(BaseModel):
     start: str
     values: _Values | None = None
     month_ends: _Values | None = None
-    last_day: Annotated[str, Field(pattern=r"^\d{4}(-\d\d){1,2}$")] | None = None
+    last_day: Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])(-\d\d)?$")] | None = None
+    horizon: _Sentence | None = None
     columns: dict[_Sentence, _Values] = Field({}, max_length=50)
 
 
@@ -95,6 +96,7 @@ def encode(data: Data) -> dict[str, Any]:
         facts |= {"notes": list(data.notes), "units": data.units, "values": _listed(data.values)}
         facts |= {"read_with": data.read_with} if data.read_with else {}
         facts |= {"rate_span": data.rate_span} if data.rate_span else {}
+        facts |= {"horizon": data.horizon} if data.horizon else {}
         if data.month_ends is not None:
             facts["month_ends"] = _listed(data.month_ends.reindex(index))
             facts["last_day"] = data.last_day
@@ -170,8 +172,8 @@ def decode(raw: object) -> Data:
         values = pd.Series(saved.values, index, dtype=float)
         notes = tuple(saved.notes)
         about: Any = saved.units, saved.source, notes, saved.read_with, saved.rate_span
-        if saved.month_ends is not None:
-            about += pd.Series(saved.month_ends, index, dtype=float), saved.last_day
+        month_ends = saved.month_ends and pd.Series(saved.month_ends, index, dtype=float)
+        about += month_ends, saved.last_day, saved.horizon
         return PriceSeries(saved.id, saved.title, values, *about)
     table = pd.DataFrame(saved.columns, index, dtype=float)
     table.attrs = {"title": saved.title, "source": saved.source, "notes": tuple(saved.notes)}

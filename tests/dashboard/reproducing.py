@@ -97,7 +97,9 @@ def assert_python_gives(reply, variables):
     """A command prints every number and note of one of the script's results."""
     reply = {key: value for key, value in reply.items() if key != "source"}
     reply["notes"] = without_omissions(reply["notes"])
-    if "measures" in reply:
+    if "wedges" in reply:
+        assert reply == json.loads(json.dumps(variables["study"].to_dict()))
+    elif "measures" in reply:
         ours = variables["underlying"].to_dict()
         assert {**reply, "source": ours["source"]} == json.loads(json.dumps(ours))
     elif "members" in reply:
@@ -119,6 +121,9 @@ def assert_same_cautions(headline, replies, variables):
         shared = set(variables["outlook"].sample.notes)
         assert headline.sentence == variables.get("sentence", headline.sentence)
         assert all(shared <= set(reply["notes"]) for reply in replies if "model" in reply)
+    elif "study" in variables:
+        assert headline.sentence == variables["study"].sentence()
+        notes = variables["study"].notes()
     elif "underlying" in variables:
         assert headline.sentence.replace("−", "-").startswith(variables["underlying"].sentence())
         notes = [note for note in variables["underlying"].notes if note not in headline.sentence]

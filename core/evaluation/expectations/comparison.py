@@ -21,7 +21,7 @@ from core.forecasts import percent_change
 from core.periods import Frequency, PeriodLike
 
 _OURS = {"pool_1": "Our forecast, 1 year", "pool_10": "Our forecast, 10 years"}
-_AT_A_DATE = ["name", "label", "starts_in_years", "horizon_years", "period", "value"]
+_AT_A_DATE = ["name", "label", "starts_in_years", "horizon_years", "years", "period", "value"]
 _LATEST = [
     *("label", "index", "period", "known", "value", "shift", "shifted", "change"),
     *("change_on_year", "percentile", "since", "from_target", "current"),
@@ -69,7 +69,7 @@ class Comparison:
     @cached_property
     def wedges(self) -> dict[str, float]:
         """Today's, for each other index that a measure is about; stated even if not applied."""
-        today = pd.PeriodIndex([self.today + 1])
+        today = pd.PeriodIndex([self.today])
         return {i: float(wedge.known_by(w, today).iloc[0]) for i, w in self._wedge_paths.items()}
 
     def readings(self, id: str) -> pd.DataFrame:
@@ -82,14 +82,19 @@ class Comparison:
         return table.assign(shifted=table["value"] + table["shift"]).dropna(subset="value")
 
     def at(self, date: PeriodLike | None = None) -> pd.DataFrame:
-        """Each measure's newest reading by that month's end, shifted, unless it was too old."""
+        """Each measure's newest reading by that month's end, shifted, unless it was too old.
+
+        `years` places it on the term structure: at its horizon, or if it starts later than today,
+        in the middle of its span.
+        """
         month, rows = self._month(date), {}
         for each in self.measures:
             readings = self._readings[each.id]
             ages = month.ordinal - readings["known"].array.asi8
             fresh = readings["shifted"][(ages >= 0) & (ages <= each.months_current)].dropna()
             if len(fresh):
-                about = each.name, each.label, each.starts_in_years, each.horizon_years
+                starts, ends = each.starts_in_years, each.horizon_years
+                about = each.name, each.label, starts, ends, (starts + ends) / 2 if starts else ends
                 rows[each.id] = [*about, str(fresh.index[-1]), fresh.iloc[-1]]
         return pd.DataFrame(list(rows.values()), list(rows), _AT_A_DATE)
 

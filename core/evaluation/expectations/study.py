@@ -1,31 +1,22 @@
 """Whose expectations? What each group expects, whether it is anchored, and who was right."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core import periods
-from core.data.catalogue import ENTRIES
-from core.data.expectations import ExpectationMeasure, Index
-from core.data.finder import Finder
-from core.data.library import local_library
-from core.data.prepare import PreparedData, prepare_with
-from core.data.request import DataRequest
-from core.data.series import PriceSeries
-from core.data.us_expectations import find_measures, find_prices, find_surveys
-from core.errors import InputError, quoted, require_integer, require_number
+from core.data.expectations import ExpectationMeasure
+from core.errors import InputError
 from core.evaluation.expectations import accuracy, anchoring, wording
 from core.evaluation.expectations.backtest import Backtest, windows_of
 from core.evaluation.expectations.comparison import Comparison
 from core.evaluation.forecast import Forecast
 from core.evaluation.run import LONGEST_YEARS
 from core.evaluation.window import Window
-from core.forecasts import LARGEST_SEED
 from core.result import strict_json
 from core.sample import published
 
@@ -90,10 +81,10 @@ class Expectations(Comparison):
 
         Of several readings that had seen the same prices, the first is taken.
         """
-        y, medians = self._data.y, self._by_window(past)
+        medians = self._by_window(past)
         table = self._scored(self._measure(id))
         table["pool"] = [medians[w].get(origin, np.nan) for origin, w in table["window"].items()]
-        table["last_year"] = y.rolling(periods.PER_YEAR[self._frequency]).mean()
+        table["last_year"] = self._past_year
         table[["pool", "last_year"]] = self._in_percent(table[["pool", "last_year"]].astype(float))
         return table[[*accuracy.FORECASTERS, "outcome"]]
 
@@ -129,14 +120,19 @@ class Expectations(Comparison):
         columns = [*accuracy.REGRESSION, *accuracy.STICKINESS, "modelled"]
         return pd.DataFrame(list(rows.values()), list(rows), columns)
 
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """A sentence for each of your own measures that does not seem to be in percent a year."""
+        return tuple(wording.doubts_on_units(self.measures, self._in_percent(self._past_year)))
+
     def sentence(self, forecast: Forecast | None = None) -> str:
         """Here and below, today's `forecast` saves making it again."""
         return wording.sentence(self, forecast or self._forecast)
 
     def notes(self, forecast: Forecast | None = None) -> tuple[str, ...]:
-        """Those on our forecast, and then those on the measures."""
+        """The `doubts`, the notes on our forecast, and those on the measures."""
         own = wording.notes(self, self._series_id, dated=self._until is not None)
-        return (*(forecast or self._forecast).notes, *own, *self._omissions)
+        return (*self.doubts, *(forecast or self._forecast).notes, *own, *self._omissions)
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values: None for what is undefined."""
@@ -184,6 +180,10 @@ class Expectations(Comparison):
         return self.forecast()
 
     @cached_property
+    def _past_year(self) -> pd.Series:
+        return self._data.y.rolling(periods.PER_YEAR[self._frequency]).mean()
+
+    @cached_property
     def _past(self) -> pd.DataFrame:
         return self.backtest.medians()
 
@@ -220,91 +220,3 @@ class Expectations(Comparison):
         table["window"] = pd.Series(windows or None, origins, dtype=object).to_numpy()
         table = table[measure.on_time() & origins.isin(y.index[published(y)]) & bool(windows)]
         return table[~table.index.duplicated()]
-
-
-def expectations(
-    data: DataRequest | PreparedData,
-    *,
-    own: Sequence[ExpectationMeasure] = (),
-    measures: Sequence[ExpectationMeasure] | None = None,
-    prices: Mapping[Index, PriceSeries] | None = None,
-    surveys: Mapping[str, pd.DataFrame] | None = None,
-    shift: bool = True,
-    target: float | None = None,
-    seed: int = 0,
-    data_dir: str | Path | None = None,
-) -> Expectations:
-    """Set the measures at hand, and your `own`, beside the pool's forecast of a series.
-
-    The published `measures`, the `prices` that they are about and the professionals' `surveys`
-    come from the data folder unless given. `shift` takes the wedge between two indexes off a
-    measure of the other one. `target` is by default the central bank's for this index.
-    """
-    finder = Finder(local_library(data_dir))
-    if isinstance(data, DataRequest):
-        data = prepare_with(finder, replace(data, subject="forecast"))
-    return expectations_with(finder, data, own, measures, prices, surveys, shift, target, seed)
-
-
-def expectations_with(
-    finder: Finder,
-    data: PreparedData,
-    own: Sequence[ExpectationMeasure] = (),
-    measures: Sequence[ExpectationMeasure] | None = None,
-    prices: Mapping[Index, PriceSeries] | None = None,
-    surveys: Mapping[str, pd.DataFrame] | None = None,
-    shift: bool = True,
-    target: float | None = None,
-    seed: int = 0,
-) -> Expectations:
-    if not isinstance(data, PreparedData) or data.request.subject in ("real-rate", "surveys"):
-        raise InputError("Give a DataRequest for a price series, or its prepared data.", "series")
-    data.request.refuse("to expectations", "vintages")
-    require_integer(seed, "seed", 0, LARGEST_SEED)
-    if target is not None:
-        require_number(target, "target", -100, 1000)
-    measures, omissions = find_measures(finder, data) if measures is None else (measures, ())
-    every = (*measures, *own)
-    if not all(isinstance(each, ExpectationMeasure) for each in every):
-        raise InputError("Each measure must be a core.ExpectationMeasure.", "measures")
-    for names in ([each.id for each in every], [each.label for each in every]):
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise InputError(f"Two measures are called {quoted(twice)}; rename one.", "measures")
-    prices = find_prices(finder, data, every) if prices is None else prices
-    surveys = find_surveys(finder, data) if surveys is None else surveys
-    found = data, every, dict(prices), dict(surveys), omissions
-    return finder.remembered(_within_sample, *found, shift, target, seed)
-
-
-def _within_sample(
-    data: PreparedData,
-    measures: tuple[ExpectationMeasure, ...],
-    prices: dict[Index, PriceSeries],
-    surveys: dict[str, pd.DataFrame],
-    omissions: tuple[str, ...],
-    shift: bool,
-    target: float | None,
-    seed: int,
-) -> Expectations:
-    """Nothing from before the sample's start, or that came out after its end."""
-    first, until = periods.parse_span(data.request.start, data.request.end, "monthly")
-    if data.request.as_of:
-        # The last whole month by that day.
-        known = (pd.Period(data.request.as_of, "D") + 1).asfreq("M") - 1
-        until = known if until is None else min(until, known)
-    newest = [data.y.index[-1].asfreq("M", "end") + 1, *(each.known()[-1] for each in measures)]
-    until = None if until is None or until > max(newest) else until
-    kept = []
-    for each in measures:
-        values = each.values[each.known() <= until] if until else each.values
-        values = values.loc[first.asfreq(values.index.freq) :] if first else values
-        if values.count():
-            is_whole = values.index[-1] == each.values.index[-1]
-            kept.append(replace(each, values=values, last_day=each.last_day if is_whole else None))
-        else:
-            omissions += (f"A measure is left out. {each.label} has no reading in the sample.",)
-    quarters = slice(first and first.asfreq("Q"), until and until.asfreq("Q") - 1)
-    surveys = {index: t.loc[quarters] for index, t in surveys.items() if len(t.loc[quarters])}
-    if target is None and (entry := ENTRIES.get(data.series.id if data.series else "")):
-        target = entry.target
-    return Expectations(data, tuple(kept), prices, shift, target, seed, until, surveys, omissions)

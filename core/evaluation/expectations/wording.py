@@ -2,14 +2,14 @@
 
 import math
 import textwrap
-from datetime import date
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from core import periods
 from core.data.catalogue import ENTRIES
-from core.data.expectations import LONG_RUN_YEARS, horizon_in_words
+from core.data.expectations import LONG_RUN_YEARS, ExpectationMeasure, horizon_in_words, this_month
 from core.data.us_expectations import BROAD_PRICES, MEASURES
 from core.evaluation.expectations.comparison import Comparison
 from core.evaluation.expectations.wedge import WEDGE_YEARS
@@ -34,7 +34,13 @@ def sentence(comparison: Comparison, forecast: Forecast) -> str:
         "the long run": now["value"][now["horizon_years"] >= LONG_RUN_YEARS],
     }
     theirs = [f"{span} at {_range(values)}" for span, values in spans.items() if len(values)]
-    who = "the one other measure puts" if sum(map(len, spans.values())) == 1 else "others put"
+    quoted_ids = [id for values in spans.values() for id in values.index]
+    who = "another measure puts" if len(quoted_ids) == 1 else "others put"
+    # Whoever quotes the sentence must not take a shifted figure for the published one.
+    indexes = {each.index for each in comparison.measures if each.id in quoted_ids}
+    if others := sorted(filter(None, indexes & comparison.wedges.keys())):
+        how = "after a shift" if comparison.shift else "with no shift"
+        who = f"{how} for the gap to the {periods.joined(others)}, {who}"
     return (
         f"We forecast {f'{entry.name} ' if entry else ''}inflation of "
         f"{rate_in_words(year['median'])} over the next year (90% range "
@@ -68,16 +74,29 @@ def notes(comparison: Comparison, series: str, dated: bool) -> list[str]:
         else:
             found.append(f"{index} measures are not shifted, although that index rose {gap}.")
     old: dict[str, list[str]] = {"Too old to count today": [], "Newer readings are usually out": []}
-    this_month = pd.Period(date.today(), "M")
     for each in comparison.measures:
         named = f"{each.name} ({periods.in_words(each.values.index[-1])})".replace(") (", ", ")
         if not latest.loc[each.id, "current"]:
             old["Too old to count today"].append(named)
-        elif not dated and each.known()[-1] + each.months_apart + 1 < this_month:
+        elif not dated and each.known()[-1] + each.months_apart + 1 < this_month():
             old["Newer readings are usually out"].append(named)
     found += [f"{why}: {periods.joined([*dict.fromkeys(n)])}." for why, n in old.items() if n]
     if series not in BROAD_PRICES and not any(each.id in MEASURES for each in comparison.measures):
         found.append("The published measures are about US prices as a whole, so none is shown.")
+    return found
+
+
+def doubts_on_units(measures: Sequence[ExpectationMeasure], past_year: pd.Series) -> list[str]:
+    """Own measures in fractions, basis points or index points. `past_year` is in percent."""
+    found = []
+    for each in measures:
+        years = slice(*(str(period.year) for period in each.values.index[[0, -1]]))
+        theirs, ours = each.values.abs().median(), past_year.loc[years].abs().median()
+        if each.group == "own" and (theirs < ours / 20 or theirs > 20 + 5 * ours):
+            found.append(
+                f"{each.label} is typically {theirs:,.3g}, while inflation in those years was "
+                f"{ours:,.1f}%; check that it is in percent a year."
+            )
     return found
 
 

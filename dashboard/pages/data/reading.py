@@ -16,12 +16,13 @@ from core.cautions import cautions_on, is_seasonal
 from core.data import basket
 from core.data.basket.cautions import SEASONAL
 from core.data.basket.files import components
+from core.data.expectations import own_measure
 from core.data.finder import read_file, series_in
 from core.data.library import Library
 from core.data.request import DataRequest
 from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, available_indexes, read_survey_table, survey_table
-from core.errors import InputError
+from core.errors import InputError, blaming
 from dashboard.figures import theme
 from dashboard.figures.plot import Plot
 from dashboard.framework.blocks import Chart
@@ -33,6 +34,7 @@ from dashboard.inputs.surveys import INDEXES
 _MOST_FILES = {"surveys": 8, "components": 2}
 _NAMED_AS_WEIGHTS = re.compile("weight|share|spend|expend|gewicht|poids|pond|peso", re.IGNORECASE)
 _MOST_OPTIONS = 5000
+_ALSO_IN_THE_ID = ("components", "aggregates", "horizon")
 _UNITS = {
     "index": "a price index",
     "rate": "rates in percent a year",
@@ -52,16 +54,14 @@ class Reading:
     seasonal: bool = False
     chart: Chart | None = None
     data: snapshots.Data | None = None
-    expects: bool = False
-    """Whether it is a measure of expectations, which opens on their page."""
 
     def offer(self) -> dict[str, Any] | None:
         """What the browser keeps. The same numbers get the same id on anyone's computer."""
         if self.data is None:
             return None
-        snapshot = snapshots.encode(self.data) | ({"expects": True} if self.expects else {})
+        snapshot = snapshots.encode(self.data)
         numbers = [snapshot.get(key) for key in ("start", "units", "values", "columns")]
-        numbers += [snapshot[key] for key in ("components", "aggregates") if key in snapshot]
+        numbers += [snapshot[key] for key in _ALSO_IN_THE_ID if key in snapshot]
         digest = hashlib.sha256(orjson.dumps(numbers)).hexdigest()[:12]
         return {"id": UPLOAD_PREFIX + digest, "snapshot": snapshot}
 
@@ -70,7 +70,8 @@ def understand(
     files: list[dict[str, str]], holds: str, choices: Mapping[str, Any], library: Library
 ) -> Reading:
     """`choices` are the user's corrections; None leaves a matter to the reader."""
-    reading = Reading(expects=holds == "expectations")
+    reading, horizon = Reading(), choices.get("horizon") or ""
+    choices = {name: value for name, value in choices.items() if name != "horizon"}
     try:
         if len(files) > _MOST_FILES.get(holds, 1):
             raise InputError(
@@ -82,6 +83,8 @@ def understand(
             _read_surveys(reading, contents, choices["column"], library)
         elif holds == "components":
             _read_components(reading, files, choices)
+        elif holds == "expectations":
+            _read_expectations(reading, *contents.popitem(), choices, horizon)
         else:
             _read_series(reading, *contents.popitem(), choices)
         if reading.data is not None:
@@ -100,9 +103,10 @@ def _bytes_of(file: dict[str, str]) -> bytes:
         raise InputError("The upload arrived damaged; choose the file again.") from None
 
 
-def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]) -> None:
+def _chosen_series(
+    reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]
+) -> PriceSeries:
     request = DataRequest(**{key: value for key, value in choices.items() if value})
-    request = replace(request, units="rate") if reading.expects else request
     table = read_file(content, name, request)
     labels = [column.label for column in table.columns]
     reading.columns = {label: label for label in labels[:_MOST_OPTIONS]}
@@ -111,14 +115,32 @@ def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[s
         reading.chosen = labels[0]
     series = series_in(table, replace(request, column=reading.chosen))
     reading.chosen = series.id
+    return series
+
+
+def _read_series(reading: Reading, name: str, content: bytes, choices: Mapping[str, Any]) -> None:
+    series = _chosen_series(reading, name, content, choices)
     # An index that cannot give inflation is refused here, where it can be corrected.
     y = series.inflation()
     units = _UNITS[series.rate_span or series.units]
     reading.facts = f"{series.title}: {units}, {_extent(series.values)}"
-    reading.notes = series.notes
-    if not reading.expects:
-        reading.cautions, reading.seasonal = cautions_on(y, y.attrs), is_seasonal(y)
+    reading.notes, reading.cautions = series.notes, cautions_on(y, y.attrs)
+    reading.seasonal = is_seasonal(y)
     reading.chart, reading.data = _series_chart(series), series
+
+
+def _read_expectations(
+    reading: Reading, name: str, content: bytes, choices: Mapping[str, Any], horizon: str
+) -> None:
+    series = _chosen_series(reading, name, content, {**choices, "units": "rate"})
+    series = replace(series, horizon=horizon)
+    with blaming(horizon_years="horizon"):
+        measure = own_measure(series)
+    reading.facts = f"{measure.label}: expected inflation in percent, {_extent(measure.values)}"
+    reading.notes = tuple(note for note in series.notes if "were averaged over" not in note)
+    if series.month_ends is not None:
+        reading.notes += ("Of daily or weekly values, each month's last is used.",)
+    reading.chart, reading.data = _series_chart(replace(series, values=measure.values)), series
 
 
 def _read_components(

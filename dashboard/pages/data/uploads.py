@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from pydantic import validate_call
 
+from core.data.expectations import HORIZONS
 from core.data.library import Library
 from core.data.reader import MAX_BYTES, UnitsInDoubt
 from dashboard.framework.forms import attributes, card, field
@@ -33,8 +34,13 @@ _CORRECTIONS = {
     "date_order": ("In 01/02/2024", {"day-first": "Day first", "month-first": "Month first"}),
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
 }
-_CHOICES = ("column", "units", *_CORRECTIONS, "encoding")
-_UNUSED = {"expectations": ("units",), "surveys": _CHOICES[1:], "components": ("column",)}
+_CHOICES = ("column", "horizon", "units", *_CORRECTIONS, "encoding")
+_UNUSED = {
+    "series": ("horizon",),
+    "components": ("column", "horizon"),
+    "surveys": _CHOICES[1:],
+    "expectations": ("units",),
+}
 
 
 def _radio(id: str, options: dict[str, str]) -> Component:
@@ -69,6 +75,12 @@ def cards() -> list[Component]:
             "Series",
             dcc.Dropdown(id="upload-column", clearable=False, placeholder="Choose one"),
             id="field-column",
+        ),
+        field(
+            "How far ahead it looks",
+            _dropdown("upload-horizon", {"": "Choose one"} | HORIZONS),
+            "Date each value by when it came out, not by the period that it is about.",
+            id="field-horizon",
         ),
         field("The values are", _dropdown("upload-units", _AUTOMATIC | UNITS), id="field-units"),
         *(
@@ -240,7 +252,7 @@ def connect(app: Dash, library: Library) -> None:
             # Corrections made for the last file or series must not be applied to this one unseen.
             choices = dict.fromkeys(_CHOICES, "")
         elif ctx.triggered_id == "upload-column":
-            choices["units"] = ""
+            choices["units"] = choices["horizon"] = ""
         reading = understand(files, holds, choices, library)
         at_fault = reading.problem and reading.problem.field
         offer = reading.offer()

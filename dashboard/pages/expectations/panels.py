@@ -3,7 +3,7 @@
 import pandas as pd
 
 from core.data.update import EXPECTATIONS
-from core.data.us_expectations import BROAD_PRICES, MEASURES
+from core.data.us_expectations import MEASURES, has_measures
 from core.errors import InputError
 from core.evaluation.expectations.study import Expectations
 from core.evaluation.forecast import Forecast, forecast
@@ -56,8 +56,8 @@ def _headline(
     long_run = latest.loc[[each.id for each in study.measures if each.is_long_run]]
     long_run = long_run[long_run["current"].astype(bool)]
     for label, column, detail in (
-        ("Their long run, on a year ago", "change_on_year", "in points, across the measures"),
-        (f"From the {study.target or 0:g}% target", "from_target", "their long run, in points"),
+        ("Others' long run", "change_on_year", "change on a year ago, in points"),
+        (f"From the {study.target or 0:g}% target", "from_target", "others' long run, in points"),
     ):
         if len(values := long_run[column].dropna()):
             ends = dict.fromkeys(signed(end, 1) for end in (values.min(), values.max()))
@@ -67,14 +67,15 @@ def _headline(
         detail = f"90% range {span(decade.q05, decade.q95)}"
         tiles.insert(1, Tile("Our next ten years", rate(decade["median"]), detail))
     notes, actions = study.notes(now), []
-    is_us = data.prepared.series is not None and data.prepared.series.id in BROAD_PRICES
-    if is_us and not PageFinder(ask).on_a_slide(view.series, view.as_of):
+    if has_measures(data.prepared) and not PageFinder(ask).on_a_slide(view.series, view.as_of):
         lacking = MEASURES.keys() - set(latest.index[latest["current"].astype(bool)])
         if ask.backend.library.offline:
             notes += (_BY_COMMAND,) * (not study.measures)
         elif (lacking and not (view.end or view.as_of)) or not study.measures:
             actions = [Action("Download the measures", {}, download=EXPECTATIONS)]
-    return Headline(study.sentence(now), tiles, notes, actions, warns=bool(now.doubt))
+    return Headline(
+        study.sentence(now), tiles, notes, actions, warns=bool(now.doubt or study.doubts)
+    )
 
 
 def _past(study: Expectations, ask: Ask) -> pd.DataFrame | None:
@@ -105,7 +106,7 @@ def _anchoring(view: ExpectationsView, ask: Ask) -> Answer:
             except InputError as error:
                 reasons.append(f"{each.label} is left out. {error}")
     if table.empty:
-        why = reasons or ["None of the measures at hand looks five years ahead or more."]
+        why = reasons or ["No measure at hand looks five years ahead or more."]
         yield "anchoring", Text("Anchoring needs a long-run measure", why)
         return
     id = chosen_anchor(view, study, table.index)

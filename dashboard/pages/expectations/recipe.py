@@ -34,7 +34,8 @@ def recipe(view: ExpectationsView, ask: Ask) -> Recipe:
         ")",
         f"terms = [study.term_structure(), study.term_structure({date})]",
         f"for date in (None, {date}):",
-        "    terms += [rows['value'] for _, rows in study.at(date).groupby('name')]",
+        "    points = study.at(date).set_index('years').sort_index()",
+        "    terms += [rows['value'] for _, rows in points.groupby('name')]",
         f"moves = study.moves({date})",
         "short_run = long_run = [study.path(each.id) for each in study.measures]",
         *["long_run += [study.our_path(1), study.our_path(10)]"] * study.has_past,
@@ -52,8 +53,26 @@ def recipe(view: ExpectationsView, ask: Ask) -> Recipe:
             f"fit = study.pass_through({chosen_anchor(view, study, table.index)!r})",
             "pass_through = fit.filtered, fit.smoothed",
         ]
-    command = ["expectations", *data.prepared.request.as_flags()]
-    for number, _, years, index in view.uploads():
-        own = {"measure": f"YOUR_MEASURE_{number}", "measure_years": years}
-        command += flags(**own, measure_index=index or "same")
-    return Recipe(lines, [command + flags(no_shift=not view.shift, target=target, seed=view.seed)])
+    series_flags = data.prepared.request.as_flags()
+    own = _measure_flags(view, finder, series_flags)
+    options = flags(no_shift=not view.shift, target=target, seed=view.seed)
+    return Recipe(lines, [["expectations", *series_flags, *own, *options]], report_flags=own)
+
+
+def _measure_flags(view: ExpectationsView, finder: PageFinder, given: list[str]) -> list[str]:
+    """The reader's corrections are common to all of a command's files, so each is given once."""
+    found: list[str] = []
+    uploads = [(n, finder.series(name), *about) for n, name, *about in view.uploads()]
+    has_columns = any("column" in series.read_with for _, series, *_ in uploads)
+    for number, series, horizon, index in uploads:
+        found += flags(
+            measure=f"YOUR_MEASURE_{number}",
+            measure_years=horizon or series.horizon,
+            measure_index=index,
+            measure_column=series.id if has_columns else None,
+        )
+        for name in ("date_order", "decimal", "encoding"):
+            correction = flags(**{name: series.read_with.get(name)})
+            if correction and correction[0] not in (*given, *found):
+                found += correction
+    return found

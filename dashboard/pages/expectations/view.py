@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from core import periods
-from core.data.expectations import ExpectationMeasure, horizon_in_words, own_measure
-from core.errors import InputError, blaming
-from core.evaluation.expectations.study import Expectations, expectations_with
+from core.data.expectations import HORIZONS, ExpectationMeasure, own_measure
+from core.errors import blaming
+from core.evaluation.expectations.run import expectations_with
+from core.evaluation.expectations.study import Expectations
 from dashboard.framework.ask import Ask
 from dashboard.framework.controls import (
     Choice,
@@ -30,10 +31,7 @@ _GROUPS = {
     "markets": "Markets",
     "models": "The Cleveland Fed's model",
 }
-_HORIZONS = {"": "Choose one"}
-_HORIZONS |= {f"{n:g}": horizon_in_words(0, n) for n in (0.25, 0.5, *range(1, 11), 20, 30)}
-_HORIZONS |= {f"{a}-{b}": horizon_in_words(a, b) for a, b in ((1, 2), (2, 3), (4, 5), (5, 10))}
-_NONE, _OWN = "none", "Your own measures"
+_NONE, _COMPARE, _OWN = "none", "Compare", "Your own measures"
 
 
 def _if_chosen(number: int) -> dict[str, tuple[str, ...]]:
@@ -42,13 +40,14 @@ def _if_chosen(number: int) -> dict[str, tuple[str, ...]]:
 
 def _upload(number: int) -> Any:
     label = "Another measure" if number > 1 else "Measure"
-    help = "Upload it on the Data page, dated by when it came out." * (number == 1)
+    help = "Upload it on the Data page, as expectations." * (number == 1)
     only_if = _if_chosen(number - 1)
     return SeriesPicker(label, help, options={_NONE: "None"}, group=_OWN, only_if=only_if)
 
 
 def _horizon(number: int) -> Choice:
-    return Choice("Its horizon", options=_HORIZONS, group=_OWN, only_if=_if_chosen(number))
+    options = {"": "As uploaded"} | HORIZONS
+    return Choice("Its horizon", options=options, group=_OWN, only_if=_if_chosen(number))
 
 
 def _index(number: int) -> Choice:
@@ -59,15 +58,23 @@ def _index(number: int) -> Choice:
 @dataclass(frozen=True)
 class ExpectationsView(SeriesView):
     date: str | None = PeriodSlider(
-        "Compare today with", "Only what was out by the end of that month is used."
+        "Compare today with", "Only what was out by the end of that month is used.", group=_COMPARE
     ).field(None)
     shift: bool = Switch(
         "Shift by the wedge",
         "Set CPI measures beside PCE, or the reverse, less the gap of the last ten years.",
+        group=_COMPARE,
     ).field(True)
-    groups: tuple[str, ...] = Ticks("Measures in the charts", options=_GROUPS).field(tuple(_GROUPS))
+    groups: tuple[str, ...] = Ticks(
+        "Measures in the charts", options=_GROUPS, group=_COMPARE
+    ).field(tuple(_GROUPS))
     target: tuple[float, ...] = Numbers(
-        "Target", "In percent. PCE prices have the Fed's.", placeholder="e.g. 2", most=1, largest=99
+        "Target",
+        "In percent. For PCE prices it is 2 unless you change it.",
+        placeholder="e.g. 2",
+        most=1,
+        largest=99,
+        group=_COMPARE,
     ).field(())
     own1: str = _upload(1).field(_NONE)
     horizon1: str = _horizon(1).field("")
@@ -81,31 +88,21 @@ class ExpectationsView(SeriesView):
     anchor: str = Control("The measure whose pass-through is drawn").field("")
     seed: int = SEED.field(0)
 
-    def uploads(self) -> list[tuple[int, str, str, Any]]:
+    def uploads(self) -> list[tuple[int, str, str, str]]:
         """Each one's number, name, horizon and index."""
         settings = (
             (1, self.own1, self.horizon1, self.index1),
             (2, self.own2, self.horizon2, self.index2),
             (3, self.own3, self.horizon3, self.index3),
         )
-        return [
-            (number, name, horizon, None if index == "same" else index)
-            for number, name, horizon, index in settings
-            if name != _NONE
-        ]
+        return [each for each in settings if each[1] != _NONE]
 
 
 def own_measures(view: ExpectationsView, ask: Ask) -> list[ExpectationMeasure]:
-    own: list[ExpectationMeasure] = []
+    own = []
     for number, name, horizon, index in view.uploads():
-        if not horizon:
-            message = "Your own measure needs a horizon; choose how far ahead it looks."
-            raise InputError(message, f"horizon{number}")
-        with blaming(f"own{number}"):
-            measure = own_measure(PageFinder(ask).series(name), horizon, index)
-        if any(each.label == measure.label for each in own):
-            measure = replace(measure, name=f"{measure.name} ({number})", id="")
-        own.append(measure)
+        with blaming(f"own{number}", horizon_years=f"horizon{number}"):
+            own.append(own_measure(PageFinder(ask).series(name), horizon, index))
     return own
 
 
