@@ -29,7 +29,6 @@ def test_with_no_measure_one_button_brings_them_all(new_tab, serve, publishers, 
 
     download = tab.page.get_by_role("button", name="Download the measures")
     download.click()
-    tab.page.get_by_role("dialog").get_by_role("button", name="Close").click()
     tab.slot("headline").get_by_text("others put").wait_for(timeout=PATIENCE_MS)
     tab.settle()
     assert tab.slot("latest").locator("tbody tr").count() == len(MEASURES)
@@ -50,7 +49,7 @@ def test_with_no_measure_one_button_brings_them_all(new_tab, serve, publishers, 
 
 def test_one_uploaded_measure_opens_at_its_horizon(tab):
     values = wandering(DAYS[DAYS < "2026-08-06"], 0)
-    tab.open("/data", ["today"]).page.locator("#upload-holds").get_by_text("Expectations").click()
+    tab.open("/data", ["today"]).page.get_by_role("radio", name="Expectations").check()
     file = {"name": "a.csv", "mimeType": "text/csv", "buffer": fred_csv("Swaps", values).encode()}
     tab.page.locator("#upload input[type=file]").set_input_files(file)
     tab.page.locator("#upload-findings").get_by_text("needs a horizon").wait_for()

@@ -62,9 +62,10 @@ def recipe(view: ExpectationsView, ask: Ask) -> Recipe:
 def _measure_flags(view: ExpectationsView, finder: PageFinder, given: list[str]) -> list[str]:
     """The reader's corrections are common to all of a command's files, so each is given once."""
     found: list[str] = []
-    uploads = [(n, finder.series(name), *about) for n, name, *about in view.uploads()]
-    has_columns = any("column" in series.read_with for _, series, *_ in uploads)
-    for number, series, horizon, index in uploads:
+    uploads = view.uploads()
+    has_columns = any("column" in finder.series(name).read_with for _, name, _, _ in uploads)
+    for number, upload, horizon, index in uploads:
+        series = finder.series(upload)
         found += flags(
             measure=f"YOUR_MEASURE_{number}",
             measure_years=horizon or series.horizon,
