@@ -105,3 +105,9 @@ def test_a_problem_stands_beside_its_control_and_no_name_opens_a_file(page, sett
     problem = replies_of(page, series="PCEPI", **few, **settings)[0]["problem"]
     assert problem["field"] == field
     assert words in problem["message"]
+
+
+def test_a_rate_shock_that_raises_inflation_is_called_the_price_puzzle():
+    at = {"series": "PCEPI", "date": "1985-01"}
+    assert "price puzzle" in headline("impulse_headline", **at).notes[0]
+    assert not headline("impulse_headline", shock="inflation", **at).notes

@@ -12,7 +12,7 @@ from dashboard.figures.formatting import number, rate, span
 from dashboard.figures.rule import ILL_DETERMINED
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Headline, PeriodSpan, Tile
-from dashboard.framework.page import HEADLINE, Answer, Panel, beside, halves
+from dashboard.framework.page import HEADLINE, Answer, Panel, beside, full, halves
 from dashboard.inputs.page_data import PageData
 from dashboard.pages.policy.view import PolicyView, name_in_words, rule_data, shortcuts
 
@@ -130,7 +130,7 @@ PANELS = (
     Panel(
         "today",
         _today,
-        {"today_headline": "headline", **halves("today", "decades")},
+        {"today_headline": "headline", **full("today"), **full("decades")},
         "Another year's rule, today",
         live=True,
     ),

@@ -16,6 +16,11 @@ from dashboard.inputs.page_data import PageData
 from dashboard.pages.policy.view import ROLES, PolicyView, name_in_words, shortcuts, var_data
 from dashboard.panels.headline import model_headline, past_year_tile, units_note
 
+_PRICE_PUZZLE = (
+    "That inflation rises after a higher rate is the price puzzle of small VARs, and need not be "
+    "an effect of policy: central banks act on signs of inflation that the VAR does not see."
+)
+
 
 def fitted(view: PolicyView, ask: Ask) -> tuple[VarResult, PageData]:
     """A move of the ratio's slider reuses the maximised likelihood, and only filters again."""
@@ -104,10 +109,12 @@ def _impulses(view: PolicyView, ask: Ask) -> Answer:
         f"In {in_words(dates.value)} an unexpected point more of {names[view.shock]} moves "
         f"{data.name} a year later by {number(estimate, 1)} points, 90% range {span(lower, upper)}."
     )
+    is_puzzling = view.shock == "rate" and estimate > 0 and root < 1
     if root >= 1:
         sentence = f"In {in_words(dates.value)} the VAR is explosive, so no shock dies out."
     yield "date", dates
-    yield "impulse_headline", Headline(sentence, actions=shortcuts("date", dates))
+    notes = [_PRICE_PUZZLE] if is_puzzling else []
+    yield "impulse_headline", Headline(sentence, (), notes, shortcuts("date", dates))
     for role, response in zip(ROLES, responses.values(), strict=True):
         chart = var.impulse_chart(data, names[role], names[view.shock], dates.value, response, root)
         yield f"{role}_impulse", chart

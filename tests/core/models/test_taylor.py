@@ -175,6 +175,7 @@ def test_gaps_in_any_series_are_crossed():
     [
         ({"rate": None}, "rate", "needs a rate"),
         ({"rate": 0 * Y + 2}, "rate", "constant"),
+        ({"slack": OTHERS["rate"]}, "slack", "the policy rate itself"),
         ({"slack": 0 * Y + 5}, "slack", "constant"),
         ({"slack": Y.reset_index(drop=True)}, "slack", "PeriodIndex"),
         ({"rate": Y[:80], "slack": Y[75:]}, "rate", "only 5 periods"),

@@ -61,6 +61,8 @@ class TaylorRule:
                 "periods of the sample; choose series that overlap.",
                 "rate",
             )
+        if (rate - slack).abs().max() == 0:
+            raise InputError("Slack is the policy rate itself; choose another series.", "slack")
         last = shared.index[shared][-1]
         held = {"inflation": expected_level(y.loc[:last].astype(float))}
         expectations = pd.DataFrame(held | {"gap": expected_gap(slack.loc[:last])})
