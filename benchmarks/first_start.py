@@ -1,4 +1,8 @@
-"""From the end of the install to the first chart in Chromium, against an earlier release."""
+"""From the end of the install to the first chart in Chromium, against an earlier release.
+
+Each side runs `python app.py`, as `make run` does, with no compiled kernel and no bytecode of its
+packages. The page is opened as soon as its address is printed. It needs two idle cores.
+"""
 
 import argparse
 import io
@@ -38,7 +42,7 @@ def seconds_to_first_chart(browser: Browser, source: Path) -> float:
             "INFLATION_LAB_PREPARE": "1",
         }
         tab, began = Tab(browser, ""), time.perf_counter()
-        with dashboard(cwd=source, **variables) as served:
+        with dashboard(command=(sys.executable, "app.py"), cwd=source, **variables) as served:
             tab.address = served.address
             tab.open_to_first_chart()
             seconds = time.perf_counter() - began
@@ -48,8 +52,8 @@ def seconds_to_first_chart(browser: Browser, source: Path) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", default="e67215f", help="a commit of this repository")
-    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--against", default="82f232f", help="a commit of this repository")
+    parser.add_argument("--rounds", type=int, default=1)
     options = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
     with tempfile.TemporaryDirectory() as earlier, sync_playwright() as playwright:

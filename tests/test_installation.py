@@ -44,7 +44,6 @@ def test_it_serves_the_styled_dashboard_and_says_that_it_compiles(site, tmp_path
     variables = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(tmp_path)}
     with dashboard(command=command, cwd=tmp_path, **variables) as served:
         at = served.address
-        assert served.log.count("Compiling the numerical kernels") == 1
         styles = re.findall(r'href="(/assets/[^"]+\.css[^"]*)"', fetch(f"{at}/")[1])
         assert len(styles) == len(list((ROOT / "assets").rglob("*.css")))
         assert all(fetch(at + style)[0] == 200 for style in styles)
@@ -52,6 +51,7 @@ def test_it_serves_the_styled_dashboard_and_says_that_it_compiles(site, tmp_path
         question = {"page": "explore", "panel": "overview", "watcher": "one"}
         reply = fetch(f"{at}/_lab/answer", question | {"settings": {"series": "CPIAUCSL"}})[1]
         assert "Long-run CPI inflation" in json.loads(reply)["blocks"]["headline"]["html"]
+        assert served.log.count("Compiling the numerical kernels") == 1
 
         method = {
             "output": '{"page":["MATCH"],"type":"method"}.children',

@@ -6,7 +6,7 @@ lab.answers = (() => {
 
   const isFinished = (reply) => Boolean(reply?.depends) && !reply.problem && !reply.pending.length;
   const keyOf = ({ panel, settings }) => JSON.stringify([panel, settings]);
-  const post = (question) => lab.panels.postForJson("answer", question);
+  const post = (question) => lab.panels.postForJson("answer", { ...question, explain_waits: true });
 
   function recall(question) {
     const entry = kept.get(keyOf(question));

@@ -18,6 +18,7 @@ _LOG = logging.getLogger(__name__)
 def answer(page: Page, panel: Panel, settings: Mapping[str, str], ask: Ask) -> dict[str, Any]:
     """Whatever was ready before a wait or a failure is still delivered."""
     reply: dict[str, Any] = {"blocks": {}, "hints": {}, "problem": None}
+    ask.backend.first_kernels.wait()
     try:
         view = page.view.parse(settings)
         with ask.unless_waiting(), noting_reads() as read:

@@ -20,6 +20,9 @@ class Backend:
         self.jobs = jobs or JobQueue()
         self.downloads = Downloads(library)
         self.is_compiling: Callable[[], bool] = lambda: False
+        self.first_kernels = threading.Event()
+        """Clear while another process compiles them, which answers then wait for."""
+        self.first_kernels.set()
         # Each value is in a tuple, since None is a result too.
         self._results = Shelf(_QUICK_RESULTS_BYTES, worth=1)
         self._under_way: set[str] = set()

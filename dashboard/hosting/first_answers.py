@@ -28,7 +28,9 @@ class FirstAnswers:
     def reply(
         self, panel: Hashable, watcher: str, question: Hashable, answer: Callable[[], Reply]
     ) -> Reply:
-        """A late answer is kept until its watcher asks again."""
+        """A late answer is kept until its watcher asks again. Without a `question`, it waits."""
+        if question is None:
+            return answer()
         with self._lock:
             asked, future = self._late.pop(watcher, (None, None))
         if future is not None and self._is_held_up(future):

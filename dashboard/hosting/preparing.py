@@ -28,35 +28,52 @@ class Start:
     """The first charts' kernels, then the opening page, the other kernels and the other pages."""
 
     def __init__(self, backend: Backend, compiler: "Popen[bytes] | None", prepare: bool) -> None:
-        self._backend, self._compiler, self._prepare = backend, compiler, prepare
+        self._backend, self._prepare = backend, prepare
         self._has_compiled = False
-        watch = CompilationWatch(self._announce).install()
-        backend.is_compiling = lambda: watch.compiling
+        watch, first_kernels = CompilationWatch(self._announce).install(), backend.first_kernels
+        backend.is_compiling = lambda: watch.compiling or not first_kernels.is_set()
+        if compiler is not None:
+            first_kernels.clear()
+            threading.Thread(target=self._load_from, args=(compiler,), daemon=True).start()
 
     def first_charts(self) -> None:
-        if self._compiler is not None:
-            if self._compiler.poll() is None:
-                self._announce()
-            self._compiler.wait()
-        warm_up.first_charts()
+        """It does not wait for the compiler, so that a browser can load the page meanwhile."""
+        if self._backend.first_kernels.is_set():
+            warm_up.first_charts()
 
     def opening_page(self) -> None:
-        self.first_charts()
+        self._backend.first_kernels.wait()
+        # On a first start the Briefing's kernels take one core, and this page's the other.
+        compiler = self._compile_the_rest()
         warm_up.opening_page(self._backend)
         if self._prepare:
-            threading.Thread(target=self._the_rest, daemon=True).start()
+            compiler = compiler or self._compile_the_rest()
+            threading.Thread(target=self._prepare_after, args=(compiler,), daemon=True).start()
+
+    def _load_from(self, compiler: "Popen[bytes]") -> None:
+        try:
+            # It is started on a guess, and has ended by now if there was nothing to compile.
+            if compiler.poll() is None:
+                self._announce()
+            compiler.wait()
+            warm_up.first_charts()
+        finally:
+            self._backend.first_kernels.set()
 
     def _announce(self) -> None:
         if not self._has_compiled:
             self._has_compiled = True
             _LOG.info(compilation_notice())
 
-    def _the_rest(self) -> None:
-        if self._has_compiled and is_kept_on_disk(concentrated_loglik):
-            # In another process, the compiler neither slows the sliders nor swells this one.
-            compiler = side_process.start(f"{warm_up.__name__}:everything", low_priority=True)
-            if compiler is not None:
-                compiler.wait()
+    def _compile_the_rest(self) -> "Popen[bytes] | None":
+        """In another process, the compiler neither slows the sliders nor swells this one."""
+        if self._prepare and self._has_compiled and is_kept_on_disk(concentrated_loglik):
+            return side_process.start(f"{warm_up.__name__}:everything", low_priority=True)
+        return None
+
+    def _prepare_after(self, compiler: "Popen[bytes] | None") -> None:
+        if compiler is not None:
+            compiler.wait()
         keep_prepared(self._backend, threading.Event())
 
 

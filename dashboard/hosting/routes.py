@@ -29,6 +29,8 @@ class ProgressRequest(Watcher):
 class PanelRequest(ViewRequest):
     panel: str
     ahead: bool = False
+    explain_waits: bool = False
+    """Rather than wait for the compiler, reply that the answer is pending and why."""
 
 
 def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
@@ -57,7 +59,9 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
             with queue.wait_in_line() as ask.give_way:
                 return answer(page, panel, request.settings, ask)
 
-        question = hashlib.sha256(flask.request.get_data()).digest()
+        question = (
+            hashlib.sha256(flask.request.get_data()).digest() if request.explain_waits else None
+        )
         # A guess must not take the late answer that the same panel is waiting for.
         watcher = request.watcher + " ahead" * request.ahead
         reply = first.reply((page.name, panel.name), watcher, question, in_turn)

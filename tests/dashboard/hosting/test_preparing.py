@@ -14,6 +14,7 @@ import core
 from core.data.library import Library
 from core.runtime import side_process, work
 from core.runtime.jobs import UNASKED, JobQueue
+from dashboard.framework import answers
 from dashboard.framework.ask import COMPILING, Ask
 from dashboard.framework.backend import Backend
 from dashboard.framework.page import Panel
@@ -21,7 +22,7 @@ from dashboard.hosting import preparing
 from dashboard.hosting.first_answers import FirstAnswers
 from dashboard.pages import PAGES
 from tests.dashboard.asking import asking, blocks_of
-from tests.processes import ROOT, wait_until
+from tests.processes import ROOT, running, wait_until
 
 FINISHED = {"pending": [], "problem": None}
 
@@ -107,6 +108,27 @@ def test_an_answer_that_waits_for_the_compiler_says_so_and_is_never_given_to_ano
     compiled.set()
     assert ask(then)["for"] == then
     assert runs == list(dict.fromkeys(["same", then]))
+
+
+def test_on_a_first_start_answers_wait_for_the_compiler_and_the_address_does_not(monkeypatch):
+    monkeypatch.setattr(preparing.CompilationWatch, "install", lambda watch: watch)
+    backend, page, replies = Backend(Library(offline=True)), PAGES["explore"], []
+    panel = Panel("any", lambda view, ask: iter(()), {})
+    with running(
+        sys.executable, "-c", "import sys; sys.stdin.read()", stdin=subprocess.PIPE
+    ) as compiler:
+        preparing.Start(backend, compiler, prepare=False).first_charts()
+        asker = threading.Thread(
+            target=lambda: replies.append(answers.answer(page, panel, {}, Ask(backend)))
+        )
+        asker.start()
+        asker.join(0.2)
+        assert backend.is_compiling()
+        assert not replies
+        compiler.stdin.close()
+        asker.join()
+    assert not backend.is_compiling()
+    assert replies[0]["problem"] is None
 
 
 @pytest.mark.slow
