@@ -6,39 +6,30 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 from subprocess import Popen
-from typing import TYPE_CHECKING
 
 import core
 from core.runtime import side_process
 from dashboard.cli.commands import current_settings
 
-if TYPE_CHECKING:
-    from dashboard.hosting.budget import Budget
-    from dashboard.settings import Settings
-
 
 def start_server() -> None:
-    settings = current_settings()
-    from dashboard.hosting.budget import Budget
-    from dashboard.hosting.server import serve
+    # The compiler takes longest, so it starts before even the settings are read.
+    with first_kernels() as compiler:
+        settings = current_settings()
+        from dashboard.hosting.budget import Budget
+        from dashboard.hosting.server import serve
 
-    budget = Budget.of(settings)
+        budget = Budget.of(settings)
+        if budget.workers == 1:
+            with without_collecting():
+                from dashboard.app import create_app
+                from dashboard.hosting.service import Service
+
+            serve(settings, lambda: Service(settings, budget, create_app, compiler))
     if budget.workers > 1:
         from dashboard.hosting.workers.pool import Pool
 
         serve(settings, lambda: Pool(settings, budget, "dashboard.cli.worker"))
-    else:
-        _serve_alone(settings, budget)
-
-
-def _serve_alone(settings: "Settings", budget: "Budget") -> None:
-    with first_kernels() as compiler:
-        with without_collecting():
-            from dashboard.app import create_app
-            from dashboard.hosting.server import serve
-            from dashboard.hosting.service import Service
-
-        serve(settings, lambda: Service(settings, budget, create_app, compiler))
 
 
 @contextlib.contextmanager

@@ -42,7 +42,7 @@ class Service:
         ).server
 
     def begin(self) -> None:
-        """Returns once the first charts can be drawn."""
+        """Returns once a browser may come."""
         if problem := self.backend.library.folder_problem():
             _LOG.warning(problem)
         schedule.update_regularly(self.backend.library, self._settings.update_hours)
