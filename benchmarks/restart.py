@@ -1,13 +1,17 @@
 """In Chromium: pages after a restart, a cold Briefing, and the record after one new month.
 
-Each wait runs from asking a server that has just printed its address, in a new tab. No page is
-prepared ahead, so the disk cache has no help.
+A server is started twice on one disk cache, which is empty at first. Each wait runs from opening a
+page in a new tab, with nothing in the browser's cache, until no panel is busy. The peer is the
+median wait for Explore's first chart on the second server. No page is prepared ahead, and all
+kernels are compiled beforehand.
 """
 
 import argparse
+import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
@@ -16,24 +20,29 @@ import core
 from benchmarks.timing import Finding, report
 from core.runtime import keeping
 from core.runtime.disk_cache import DiskCache
+from dashboard.hosting import warm_up
 from dashboard.pages import PAGES
 from tests.browser.driver import QUIET, Tab, find_chromium
 from tests.processes import dashboard
 
 
 def waits(browser: Browser, folder: str, pages: list[str]) -> dict[str, float]:
-    """In one life of a server: Explore's first chart, and then each page until it has settled."""
-    variables = {"INFLATION_LAB_CACHE_DIR": folder, "INFLATION_LAB_CACHE_MB": "1000"}
-    found = {}
-    with dashboard("--data-dir", folder, **variables) as served:
-        for name in ["first chart", *pages]:
-            tab, began = Tab(browser, served.address), time.perf_counter()
-            tab.open(f"/{name}") if name in PAGES else tab.open_to_first_chart()
-            found[name] = time.perf_counter() - began
-            if name not in PAGES:
-                served.wait_until_ready()
-            tab.context.close()
-    return found
+    """In one life of a server: each page until it has settled, and Explore's first chart."""
+
+    def seconds(visit: Callable[..., object], *path: str) -> float:
+        tab, began = Tab(browser, served.address), time.perf_counter()
+        visit(tab, *path)
+        waited = time.perf_counter() - began
+        tab.context.close()
+        return waited
+
+    variables = {"INFLATION_LAB_CACHE_DIR": f"{folder}/cache", "INFLATION_LAB_CACHE_MB": "1000"}
+    with dashboard("--data-dir", f"{folder}/data", **variables) as served:
+        served.wait_until_ready()
+        seconds(Tab.open, "/data")  # A browser's first page is slower than any later one.
+        found = {name: seconds(Tab.open, f"/{name}") for name in pages}
+        first_charts = [seconds(Tab.open_to_first_chart) for _ in range(3)]
+    return found | {"first chart": statistics.median(first_charts)}
 
 
 def new_month(folder: Path) -> Finding:
@@ -44,7 +53,6 @@ def new_month(folder: Path) -> Finding:
             core.evaluate(y, models=["pool"], core=its_core)
         return time.process_time() - began
 
-    core.evaluate(core.load("CPIAUCSL").inflation().iloc[-70:], models=["pool"])
     whole, extended = seconds("2025-07"), seconds("2025-08")
     detail = f"{extended:.2f} s against {whole:.2f} s of CPU time"
     return Finding(
@@ -57,6 +65,7 @@ def main() -> int:
     everything = [name for name, page in PAGES.items() if page.panels]
     parser.add_argument("pages", nargs="*", default=everything, help="by default, all")
     pages = list(dict.fromkeys(["briefing", *parser.parse_args().pages]))
+    warm_up.everything()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
         cold, again = (waits(browser, folder, pages) for _ in range(2))

@@ -43,7 +43,9 @@ def opening_page(backend: Backend) -> None:
 def everything() -> None:
     """The likeliest first: the Briefing needs the pool, and then the models of the record."""
     forecast(_inflation("quarterly").loc["2000":"2019"])
-    for name in dict.fromkeys([*names_in_record(), *MODELS]):
+    # The survey's model comes last, since its page needs a download first.
+    others = sorted(MODELS, key=lambda name: "surveys" in MODELS[name].inputs)
+    for name in dict.fromkeys([*names_in_record(), *others]):
         exercise(name)
     opening_page(Backend(Library(offline=True)))
 
