@@ -20,6 +20,7 @@ from core.data.series import PriceSeries
 from core.data.surveys import PRICES_OF, SurveyIndex, available_indexes, forecasts_in, survey_table
 from core.data.vintages import Vintages, read_vintages
 from core.errors import InputError, blaming, quoted
+from core.runtime import keeping
 
 Value = TypeVar("Value")
 # Paths with their times of change, so that a replaced file is read again.
@@ -144,6 +145,7 @@ class Finder:
 
 
 def read_file(source: str | Path | bytes, name: str, request: DataRequest) -> Table:
+    keeping.note_own_file()
     order, decimal, encoding = request.date_order, request.decimal, request.encoding
     return read_table(source, name, date_order=order, decimal=decimal, encoding=encoding)
 

@@ -18,6 +18,7 @@ Privacy = Literal["public", "private", "unsaved"]
 """Of the data behind some work. A user's own is private; a download is unsaved until pulled."""
 
 _unsaved_reads: ContextVar[int] = ContextVar("unsaved_reads", default=0)
+_own_reads: ContextVar[int] = ContextVar("own_reads", default=0)
 
 
 def note_unsaved_download() -> None:
@@ -25,16 +26,21 @@ def note_unsaved_download() -> None:
     _unsaved_reads.set(_unsaved_reads.get() + 1)
 
 
+def note_own_file() -> None:
+    """The data just read is from a file that the user named, outside the data folder."""
+    _own_reads.set(_own_reads.get() + 1)
+
+
 class DataWatch:
     """The privacy of the data that this thread reads from now on."""
 
     def __init__(self, private: bool) -> None:
-        self._private, self._reads = private, _unsaved_reads.get()
+        self._private, self._unsaved, self._own = private, _unsaved_reads.get(), _own_reads.get()
 
     def __call__(self) -> Privacy:
-        if _unsaved_reads.get() != self._reads:
+        if _unsaved_reads.get() != self._unsaved:
             return "unsaved"
-        return "private" if self._private else "public"
+        return "private" if self._private or _own_reads.get() != self._own else "public"
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,9 @@ def forbid_long_work(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["explore", "briefing", "volatility", "regimes"])
+@pytest.mark.parametrize(
+    "page", ["explore", "briefing", "volatility", "regimes", "policy", "expectations"]
+)
 def test_after_a_restart_a_page_is_the_same_to_the_byte_without_long_work(
     page, folder, monkeypatch
 ):
@@ -80,3 +82,13 @@ def test_a_command_is_kept_unless_it_reads_a_file(command, folder, tmp_path, mon
     assert output(command, "--series CPIAUCSL --end 2024") != first
     forbid_long_work(monkeypatch)
     assert output(command, "--series CPIAUCSL") == first
+
+
+@pytest.mark.parametrize("command", ["fit als --regressor", "fit als-var --with"])
+def test_a_file_among_the_other_variables_stays_off_the_disk(command, folder, tmp_path):
+    core.load("CPILFESL").values.loc["2000":].to_csv(file := tmp_path / "own.csv")
+    rest = "--offline --series CPIAUCSL --frequency quarterly --start 2012 --json"
+    output(command, file, rest)
+    assert not folder.exists()
+    output(command, "CPILFESL", rest)
+    assert folder.exists()
