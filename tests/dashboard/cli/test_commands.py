@@ -57,7 +57,7 @@ def test_settings_stand_anywhere(tmp_path, place):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("nonsense", "'nonsense' is unknown.*data, evaluate, fit"),
+        ("nonsense", "'nonsense' is unknown.*data, evaluate, .*fit"),
         ("data", "command is missing.*list"),
         ("fit --offline", "model is missing.*als"),
         ("fit garch", "'garch' is unknown.*als"),
