@@ -9,7 +9,7 @@ BIOME := npx --yes @biomejs/biome@2.6.9
 # Packages are compiled to bytecode as they are used, which is quicker than all of them at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run check test lint format benchmarks requirements
+.PHONY: run check test lint format docs benchmarks requirements
 
 run: $(VENV)/installed
 	$(BIN)/python app.py $(ARGS)
@@ -32,6 +32,11 @@ lint: $(VENV)/installed
 format: $(VENV)/installed
 	$(BIN)/ruff format .
 	$(BIOME) check --write
+
+# The manual as a site that works offline. It runs the notebooks, and fails at a broken link.
+docs: $(VENV)/installed
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
 
 benchmarks: $(VENV)/installed
 	$(BIN)/python -m benchmarks $(ARGS)

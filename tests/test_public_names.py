@@ -12,4 +12,4 @@ def test_every_public_name_exists():
 def test_what_the_manual_calls_is_public():
     pages = (Path(__file__).parents[1] / "docs").rglob("*.md")
     text = "".join(page.read_text("utf-8") for page in pages)
-    assert set(re.findall(r"\bcore\.(\w+)\(", text)) <= set(core.__all__)
+    assert set(re.findall(r"\b(?:core|lab)\.(\w+)\(", text)) <= {*core.__all__, "plot"}
