@@ -26,7 +26,7 @@ from tests.browser.driver import QUIET, Tab, find_chromium
 from tests.processes import dashboard
 
 
-def waits(browser: Browser, folder: str, pages: list[str]) -> dict[str, float]:
+def waits(browser: Browser, folder: str, data: str, pages: list[str]) -> dict[str, float]:
     """In one life of a server: each page until it has settled, and Explore's first chart."""
 
     def seconds(visit: Callable[..., object], *path: str) -> float:
@@ -37,7 +37,7 @@ def waits(browser: Browser, folder: str, pages: list[str]) -> dict[str, float]:
         return waited
 
     variables = {"INFLATION_LAB_CACHE_DIR": f"{folder}/cache", "INFLATION_LAB_CACHE_MB": "1000"}
-    with dashboard("--data-dir", f"{folder}/data", **variables) as served:
+    with dashboard("--data-dir", data, **variables) as served:
         served.wait_until_ready()
         seconds(Tab.open, "/data")  # A browser's first page is slower than any later one.
         found = {name: seconds(Tab.open, f"/{name}") for name in pages}
@@ -64,11 +64,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     everything = [name for name, page in PAGES.items() if page.panels]
     parser.add_argument("pages", nargs="*", default=everything, help="by default, all")
-    pages = list(dict.fromkeys(["briefing", *parser.parse_args().pages]))
+    parser.add_argument("--data-dir", help="with the survey, say; by default, the bundle alone")
+    options = parser.parse_args()
+    pages = list(dict.fromkeys(["briefing", *options.pages]))
     warm_up.everything()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-        cold, again = (waits(browser, folder, pages) for _ in range(2))
+        cold, again = (waits(browser, folder, options.data_dir or folder, pages) for _ in range(2))
         findings = [new_month(Path(folder, "record"))]
 
     def over_first_chart(what: str, seconds: float, aim: float, more: str = "") -> Finding:
