@@ -54,9 +54,7 @@ def rates_of(
         rates = given.inflation(named)
     elif isinstance(given, pd.Series) and dates_of(given) is not None:
         rates = _checked_units(dated_by_period(given))
-        if isinstance(given.index, pd.DatetimeIndex):
-            # Plain values, since pandas copies and compares attrs, and caches hash them.
-            rates.attrs["stamps"] = given.index.asi8.tobytes(), str(given.index.dtype)
+        rates.attrs |= stamps_of(given)
     else:
         rates = _checked_units(_undated(given, named, start, end))
     if named is not None and (own := periods.frequency_of(rates.index)) != named:
@@ -74,6 +72,15 @@ def dated_by_period(data: Any) -> Any:
     if dates is None or isinstance(data.index, pd.PeriodIndex):
         return data
     return data.set_axis(dates if isinstance(dates, pd.PeriodIndex) else periods_of(dates))
+
+
+def stamps_of(data: Any) -> dict[str, tuple[bytes, str]]:
+    """The attrs from which `on_own_dates` gives a DatetimeIndex back."""
+    dates = getattr(data, "index", None)
+    if not isinstance(dates, pd.DatetimeIndex):
+        return {}
+    # Plain values, since pandas copies and compares attrs, and caches hash them.
+    return {"stamps": (dates.asi8.tobytes(), str(dates.dtype))}
 
 
 def on_own_dates(values: pd.Series, attrs: Mapping[str, Any]) -> pd.Series:

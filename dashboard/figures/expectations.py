@@ -1,6 +1,7 @@
 """Charts of the measures of expected inflation. All their rates are in percent already."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,12 @@ def source_line(measures: Sequence[ExpectationMeasure], data: PageData) -> str:
     ]
     terms = _SCE_TERMS * any(each.id.startswith("SCE") for each in measures)
     return data.source + f" Measures: {'; '.join(credits)}.{terms}" * bool(credits)
+
+
+def with_other_prices(data: PageData, study: Expectations) -> PageData:
+    """With the study's target, and the sources of the other indexes that it uses."""
+    others = "".join(f" {index}: {each.source}." for index, each in study.prices.items())
+    return replace(data, target=study.target, source=data.source + others)
 
 
 def briefly(source: str) -> str:

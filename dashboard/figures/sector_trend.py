@@ -54,7 +54,7 @@ def trend_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
     )
 
 
-def sectors_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
+def sectors_chart(fit: SectorTrendResult, source: str) -> Chart:
     shares, paths = fit.shares.iloc[-1], fit.sector_trends()
     counted = shares[shares > 0]
     shown = counted.nlargest(MOST_ROWS).index
@@ -68,29 +68,30 @@ def sectors_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
         f"Each sector's trend in {periods.in_words(fit.sample.index[-1])}",
         "With its two-thirds range; the heaviest sector first",
         plot,
-        caption(basket),
+        source,
         footnote=left_out * (len(shown) < len(counted)),
     )
 
 
-def parts_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
+def parts_chart(fit: SectorTrendResult, source: str, united_states: bool) -> Chart:
     plot, parts = Plot(_POINTS), fit.parts()
     plot.path("Common", parts["common"], theme.PARTICLE)
     plot.path("Specific", parts["specific"], theme.PURPLE)
     edges = [part[edge] for part in parts.values() for edge in ("lower", "upper")]
     plot.frame(*axes.usual_range(*edges, trim=0.0))
     plot.label_lines()
-    mark_time(plot, basket)
+    if united_states:
+        plot.shade_recessions()
     return Chart(
         "Common to all sectors, or specific to some",
         f"The trend's two parts, less their {base_in_words(fit)} averages",
         plot,
-        caption(basket),
+        source,
         footnote="Bands hold two thirds. The split is less certain than the trend itself.",
     )
 
 
-def drivers_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
+def drivers_chart(fit: SectorTrendResult, source: str) -> Chart:
     points = fit.drivers(MOST_STACKED).iloc[-MOST_BARS:]
     plot = Plot(_POINTS, linked=False)
     plot.layout |= {"barmode": "relative", "bargap": 0}
@@ -101,5 +102,5 @@ def drivers_chart(fit: SectorTrendResult, basket: Basket) -> Chart:
         "Which sectors have moved the trend",
         f"Contributions, less their {base_in_words(fit)} averages",
         plot,
-        caption(basket),
+        source,
     )

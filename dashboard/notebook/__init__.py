@@ -6,6 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from core.data.basket import Basket
+from core.data.basket.underlying import Underlying
 from core.errors import InputError, quoted, require_integer, require_one_of
 from dashboard.notebook.charts import charts_of
 from dashboard.notebook.described import page_data
@@ -26,14 +28,16 @@ def plot(
 ) -> go.Figure:
     """One of the dashboard's charts as a Plotly figure, with its title, legend and source.
 
-    `result` is what `fit`, `forecast`, `evaluate`, `outlook` or `fit_state_space` returned. Every
-    fitted model has the kinds "paths" (the default), "long_run", "fan", "innovations", "pit" and
-    "correlogram"; the error for an unknown kind lists all that the result has.
+    `result` is what `fit`, `forecast`, `evaluate`, `outlook`, `expectations`, `Underlying` or
+    `fit_state_space` returned. A model of inflation has the kinds "paths" (the default),
+    "long_run", "fan", "innovations", "pit" and "correlogram"; the error for an unknown kind lists
+    all that the result has.
 
     `years` shows only the last so many years of a chart through time. `percent` converts a model's
     log changes to percent changes; a `forecast` is always drawn in those. `options` belong to the
     kind, such as the `horizon` of a fan or the `name` of a coefficient.
     """
+    result = Underlying(result) if isinstance(result, Basket) else result
     charts = charts_of(result)
     kind = next(iter(charts)) if kind is None else str(kind).replace("-", "_")
     kind = kind if kind in charts else _OTHER_NAMES.get(kind, kind)
@@ -45,7 +49,8 @@ def plot(
             f"{', '.join([*offered, 'years', 'percent'])}.",
             unknown[0],
         )
-    chart = charts[kind](result, page_data(result, percent), **options)
+    data = None if isinstance(result, Underlying) else page_data(result, percent)
+    chart = charts[kind](result, data, **options)
     if years is not None:
         require_integer(years, "years", 1, 10_000)
         if years < chart.plot.years_spanned():

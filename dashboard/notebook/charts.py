@@ -9,7 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from core.data.basket.underlying import Underlying
 from core.errors import InputError, require_one_of
+from core.evaluation.expectations.study import Expectations
 from core.evaluation.forecast import Forecast
 from core.evaluation.outlook import Outlook
 from core.evaluation.record import POOL, Loss, Record
@@ -17,6 +19,7 @@ from core.models.als import AlsResult
 from core.models.als.taylor.result import TaylorResult
 from core.models.als.var.result import VarResult
 from core.models.regimes import RegimesResult
+from core.models.sectors import SectorTrendResult
 from core.models.shared.drifting import DriftingResult
 from core.models.shared.particle.result import ParticleResult
 from core.models.state_space import StateSpaceFit
@@ -41,6 +44,8 @@ from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.forecasters import look
 from dashboard.framework.blocks import Chart
 from dashboard.inputs.page_data import PageData
+from dashboard.notebook.expectation_charts import OF_EXPECTATIONS
+from dashboard.notebook.sector_charts import OF_A_TREND, OF_MEASURES
 
 
 def _paths(fit: Result, data: PageData) -> Chart:
@@ -156,6 +161,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Chart]]] = {
         "smoothing": lambda fit, data: rule.smoothing_chart(data, fit),
         "neutral": lambda fit, data: rule.neutral_chart(data, fit, fit._settings.target),
     },
+    SectorTrendResult: OF_A_TREND | {"paths": _paths, "fan": _fan},
     Result: _DIAGNOSTICS,
     VarResult: {"impulse": _impulse, "roots": lambda fit, data: var.roots_chart(data, fit)},
     AlsResult: {"profile": _profile, "memory": lambda fit, data: als.memory_chart(data, fit)},
@@ -167,6 +173,8 @@ _CHARTS: dict[type, dict[str, Callable[..., Chart]]] = {
     },
     StateSpaceFit: {"paths": _state},
     Forecast: {"fan": lambda made, data: forecast.fan_chart(made, None, data)},
+    Underlying: OF_MEASURES,
+    Expectations: OF_EXPECTATIONS,
     Outlook: {"estimates": _estimates},
     Record: {
         "track": _of_one_forecaster(record.track_chart),
@@ -179,8 +187,9 @@ _CHARTS: dict[type, dict[str, Callable[..., Chart]]] = {
 
 def charts_of(result: object) -> dict[str, Callable[..., Chart]]:
     """By kind; the first is the default."""
-    # A rule's paths are of the policy rate, which the usual charts would call inflation.
-    usual = isinstance(result, Result) and not isinstance(result, TaylorResult)
+    # A rule's paths are of the policy rate, which the usual charts would call inflation, and the
+    # trend from sectors is not estimated date by date, as the usual long run is.
+    usual = isinstance(result, Result) and not isinstance(result, TaylorResult | SectorTrendResult)
     charts = dict(_OF_INFLATION) if usual else {}
     for owner, own in _CHARTS.items():
         if isinstance(result, owner):
@@ -188,7 +197,7 @@ def charts_of(result: object) -> dict[str, Callable[..., Chart]]:
     if not charts:
         raise InputError(
             f"There is no chart of a {type(result).__name__}; give what fit, forecast, evaluate, "
-            "outlook or fit_state_space returned.",
+            "outlook, expectations, Underlying or fit_state_space returned.",
             "result",
         )
     if hasattr(result, "coefficient_path"):

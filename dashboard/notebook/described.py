@@ -10,15 +10,19 @@ from core.data.catalogue import ENTRIES
 from core.data.prepare import PreparedData
 from core.data.request import DataRequest
 from core.errors import InputError
+from core.evaluation.expectations.study import Expectations
 from core.evaluation.forecast import Forecast
 from core.evaluation.record import Record
 from core.inputs import dated_by_period
 from core.models.als.taylor.result import TaylorResult
 from core.models.state_space import StateSpaceFit
-from dashboard.inputs.page_data import PageData, described
+from dashboard.figures.expectations import with_other_prices
+from dashboard.inputs.page_data import PageData, described, in_percent
 
 
 def page_data(result: Any, percent: bool) -> PageData:
+    if isinstance(result, Expectations):
+        return _of_expectations(result)
     y = _rates_behind(result)
     # Only the library's own series carry a source. Another may merely share a name with one.
     source = y.attrs.get("source")
@@ -27,10 +31,18 @@ def page_data(result: Any, percent: bool) -> PageData:
     request = DataRequest(subject=subject, adjust=bool(y.attrs.get("adjusted")))
     source = source or ("your data" if y.name in (None, "series") else f"your data ({y.name})")
     data = described(PreparedData(request, request, y, source), y, entry)
+    if y.attrs.get("compounded"):
+        return replace(data, in_logs=False)
     if not isinstance(result, Forecast):
         return replace(data, as_percent=percent and data.in_logs)
     data = replace(data, as_percent=data.in_logs)
     return replace(data, yearly=data.drawn_as_given(result.past()))
+
+
+def _of_expectations(study: Expectations) -> PageData:
+    prepared = study._data
+    entry = ENTRIES.get(prepared.series.id if prepared.series else "")
+    return with_other_prices(in_percent(described(prepared, prepared.y, entry)), study)
 
 
 def _rates_behind(result: Any) -> pd.Series:

@@ -54,7 +54,7 @@ def _with_plain_arrays(trace: dict[str, Any]) -> dict[str, Any]:
     for axis in "xy":
         if isinstance(packed := trace.get(axis), dict):
             trace[axis] = np.frombuffer(base64.b64decode(packed["bdata"]), f"<{packed['dtype']}")
-    if "x0" in trace:
+    if "x0" in trace and "y" in trace and "z" not in trace:
         steps = (trace.pop("dx") * np.arange(len(trace["y"]))).astype("timedelta64[ms]")
         trace["x"] = (np.datetime64(trace.pop("x0")) + steps).astype("datetime64[D]")
     return trace

@@ -11,7 +11,7 @@ from core.models.registry import MODELS
 
 each_model = pytest.mark.parametrize("name", MODELS)
 
-_SMALL = {"particles": 300, "runs": 2, "starts": 2, "regimes": 2, "dof": 5}
+_SMALL = {"particles": 300, "runs": 2, "starts": 2, "regimes": 2, "dof": 5, "draws": 40}
 PRICES = core.load("CPIAUCSL")
 Y = PRICES.inflation("quarterly").loc["1995":"2019"]
 
@@ -28,6 +28,14 @@ def quarterly(name):
 
 def arguments_for(name):
     """The data, and what else `fit` needs, on periods."""
+    if name == "sectors":
+        parts = ("CPILFESL", "CPIUFDSL", "CPIENGSL")
+        rates = pd.DataFrame(
+            {id: core.load(id).inflation("quarterly")["2000":"2019"] for id in parts}
+        )
+        return rates, {
+            "weights": pd.DataFrame(dict(zip(parts, (8, 1, 1), strict=True)), rates.index)
+        }
     subject = MODELS[name].inputs[0]
     if subject == "surveys":
         return core.simulated_economy(quarters=40)[0], {}

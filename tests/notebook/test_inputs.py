@@ -29,7 +29,7 @@ def test_every_model_of_one_series_takes_an_array_and_a_price_series(name):
     y, others = arguments_for(name)
     if not isinstance(y, pd.Series):
         with pytest.raises(core.InputError):
-            small(name).fit(np.asarray(y))
+            small(name).fit(np.asarray(y), **others)
         return
     plain = small(name).fit(y.to_numpy(), frequency="Q", start=y.index[0], **others)
     pd.testing.assert_frame_equal(plain.filtered(), fitted(name).filtered())

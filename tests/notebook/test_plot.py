@@ -11,6 +11,9 @@ from dashboard.notebook.charts import charts_of
 from tests.dashboard.asking import blocks_of
 from tests.notebook.fitting import Y, each_model, fitted, on_dates
 from tests.notebook.test_results import level
+from tests.processes import ROOT
+
+GUIDE = (ROOT / "docs" / "python.md").read_text("utf-8")
 
 
 def assert_every_kind_stands_alone(result):
@@ -21,6 +24,7 @@ def assert_every_kind_stands_alone(result):
         assert figure.layout.title.text
         assert figure.layout.showlegend
         assert "Source:" in figure.layout.annotations[-1].text
+        assert f"`{kind}`" in GUIDE
         assert any(pd.Series(trace.y).notna().any() for trace in figure.data)
 
 
@@ -39,6 +43,29 @@ def test_the_other_results_have_theirs():
     assert_every_kind_stands_alone(lab.outlook(Y, models=["als", "learning"]))
     assert_every_kind_stands_alone(lab.evaluate(Y, models=["als", "learning", "pool"], start=2016))
     assert_every_kind_stands_alone(lab.fit_state_space(level, on_dates(Y), {"noise": 1, "step": 1}))
+
+
+def test_a_basket_has_the_charts_of_the_sectors_page():
+    basket = lab.prepare_basket(lab.BasketRequest("CPIAUCSL", start="2020"))
+    assert_every_kind_stands_alone(lab.Underlying(basket))
+    assert_allclose(line(lab.plot(basket), "Median").dropna(), basket.median(12).dropna(), 1e-6)
+    assert lab.Underlying(basket).sentence() in lab.Underlying(basket)._repr_html_()
+
+
+def test_the_trend_from_sectors_is_drawn_in_its_own_units():
+    fit = fitted("sectors")
+    figure = lab.plot(fit, percent=True)
+    assert "log" not in figure.layout.yaxis.title.text
+    assert line(figure, "Trend").iloc[-1] == pytest.approx(fit.long_run)
+
+
+@pytest.mark.slow
+def test_expectations_have_their_charts_and_a_table():
+    survey = 2 + Y["2005":].rolling(8).mean().dropna() / 4
+    own = [lab.ExpectationMeasure(f"<i>{years}", survey, horizon_years=years) for years in (1, 5)]
+    study = lab.expectations(lab.DataRequest(lab.PriceSeries("mine", "Mine", Y, "rate")), own=own)
+    assert_every_kind_stands_alone(study)
+    assert "&lt;i&gt;5" in study._repr_html_()
 
 
 def test_it_is_the_chart_on_the_page():

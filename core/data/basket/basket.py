@@ -108,7 +108,7 @@ class Basket:
         known.loc[seen.sum(axis=1) < 0.5] = False
         changes = self._by_sector(self._weights * self._changes) / weights.where(weights > 0)
         rates = self._rates(changes.where(known), None)
-        rates.attrs = {"notes": self.cautions}
+        rates.attrs = {"notes": self.cautions, "source": self.source}
         return rates
 
     @functools.cached_property

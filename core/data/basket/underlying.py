@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import periods
+from core import display, periods
 from core.data.basket.basket import USUAL_TRIM, Basket
 from core.data.catalogue import ENTRIES
 from core.result import percent, printed_note, strict_json
@@ -22,6 +22,12 @@ _MOST_LISTED = 20
 
 @dataclass(frozen=True, eq=False)
 class Underlying:
+    """A basket's median, trimmed mean and breadth, beside its headline and core.
+
+    `basket` comes from `prepare_basket`. The trimmed mean cuts `low` percent of the basket from
+    below and `high` from above. Breadth is the share that rises faster than `above` percent a year.
+    """
+
     basket: Basket
     low: float = USUAL_TRIM
     high: float = USUAL_TRIM
@@ -114,8 +120,8 @@ class Underlying:
         return strict_json(facts)
 
     def summary(self) -> str:
-        titles = self.titles | {"trimmed_mean": f"Trimmed mean ({self.low:g}%, {self.high:g}%)"}
-        latest = self.latest.rename(index=titles, columns=span_in_words)
+        """The sentence, the latest measures, the contributions and the notes, as text."""
+        latest = self._latest_in_words()
         parts = self._parts()[["weight", "points", "points_on_year"]]
         parts.columns = ["Weight, %", span_in_words(self.basket.spans[0]), "On the year"]
         if len(parts) > _MOST_LISTED:
@@ -128,7 +134,16 @@ class Underlying:
             f"Contributions to the headline, in points\n{_printed(parts)}",
             "\n".join(map(printed_note, self.notes)),
         ]
-        return "\n\n".join(filter(None, blocks))
+        return display.Summary("\n\n".join(filter(None, blocks)))
+
+    def _repr_html_(self) -> str:
+        title = f"{self.name}, in percent at an annual rate"
+        parts = display.paragraph(self.sentence()), display.table(self._latest_in_words(), "z,.1f")
+        return display.card(title, *parts, notes=self.notes)
+
+    def _latest_in_words(self) -> pd.DataFrame:
+        titles = self.titles | {"trimmed_mean": f"Trimmed mean ({self.low:g}%, {self.high:g}%)"}
+        return self.latest.rename(index=titles, columns=span_in_words)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import periods
+from core import display, periods
 from core.data.expectations import ExpectationMeasure
 from core.errors import InputError
 from core.evaluation.expectations import accuracy, anchoring, wording
@@ -170,7 +170,16 @@ class Expectations(Comparison):
         )
 
     def summary(self) -> str:
-        return wording.summary(self.to_dict())
+        """Everything in `to_dict`, as text. It runs the backtest."""
+        return display.Summary(wording.summary(self.to_dict()))
+
+    def _repr_html_(self) -> str:
+        """Without waiting for the backtest."""
+        columns = ["period", "value", "shifted", "change_on_year"]
+        latest = self.latest().set_index("label")[columns].rename_axis(None)
+        parts = [display.paragraph(self.sentence()), *[display.table(latest)] * bool(len(latest))]
+        title = f"Expectations beside {self._series_id}, in percent a year"
+        return display.card(title, *parts, notes=self.notes())
 
     def __repr__(self) -> str:
         return f"<Expectations: {len(self.measures)} beside {self._series_id} in {self.today}>"

@@ -8,8 +8,9 @@ import pandas as pd
 
 from core import periods
 from core.cautions import is_seasonal
-from core.errors import InputError, quoted
+from core.errors import InputError, blaming, quoted
 from core.forecasts import percent_change
+from core.inputs import dated_by_period, stamps_of
 from core.periods import PeriodLike
 from core.sample import LARGEST_RATE, Sample, take_sample
 
@@ -55,7 +56,7 @@ def take_panel(
     start: PeriodLike | None,
     end: PeriodLike | None,
 ) -> Panel:
-    known, rates = dict(getattr(rates, "attrs", {})), _table(rates, "rates")
+    known, rates = {**getattr(rates, "attrs", {}), **stamps_of(rates)}, _table(rates, "rates")
     _check_rates(rates)
     if unknown := [label for label in exclude if label not in rates]:
         raise InputError(
@@ -102,10 +103,12 @@ def take_panel(
 
 def _table(table: pd.DataFrame, field: str) -> pd.DataFrame:
     """Numbers on a complete PeriodIndex, under labels that are text."""
+    with blaming(field):
+        table = dated_by_period(table)
     if not (isinstance(table, pd.DataFrame) and isinstance(table.index, pd.PeriodIndex)):
         raise InputError(
-            f"{field} must be a pandas DataFrame on a PeriodIndex, with a column for each sector; "
-            "for dates use .to_period('M').",
+            f"{field} must be a pandas DataFrame on a DatetimeIndex or a PeriodIndex, with a "
+            "column for each sector.",
             field,
         )
     if table.empty:

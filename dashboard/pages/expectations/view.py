@@ -1,6 +1,6 @@
 """The Expectations page's settings, and the comparison that they ask for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ from core.data.expectations import HORIZONS, ExpectationMeasure, own_measure
 from core.errors import blaming
 from core.evaluation.expectations.run import expectations_with
 from core.evaluation.expectations.study import Expectations
+from dashboard.figures.expectations import with_other_prices
 from dashboard.framework.ask import Ask
 from dashboard.framework.controls import (
     Choice,
@@ -112,10 +113,7 @@ def chosen_study(view: ExpectationsView, ask: Ask) -> tuple[Expectations, PageDa
     study = expectations_with(
         PageFinder(ask), data.prepared, own, shift=view.shift, target=target, seed=view.seed
     )
-    others = "".join(f" {index}: {each.source}." for index, each in study.prices.items())
-    return study, replace(
-        ask.quick(in_percent, data), target=study.target, source=data.source + others
-    )
+    return study, with_other_prices(ask.quick(in_percent, data), study)
 
 
 def chosen_date(view: ExpectationsView, study: Expectations) -> pd.Period:

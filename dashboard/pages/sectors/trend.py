@@ -3,6 +3,7 @@
 from core import periods
 from core.data.basket import Basket
 from core.data.basket.underlying import Underlying
+from core.data.catalogue import ENTRIES
 from core.errors import InputError
 from core.models.sectors import SectorTrend, SectorTrendResult
 from core.models.sectors.panel import take_panel
@@ -14,6 +15,7 @@ from dashboard.figures.formatting import error_size, latest_sentence, number, ra
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Headline, Text, Tile
 from dashboard.framework.page import Answer, Panel, Width, beside, halves
+from dashboard.inputs.baskets import caption
 from dashboard.pages.sectors.view import SectorsView, chosen_basket, has_data
 
 
@@ -88,9 +90,10 @@ def _answer(view: SectorsView, ask: Ask) -> Answer:
     fit = ask.long(basket.fit, specification(view))
     yield "trend_headline", _headline(fit, basket)
     yield "trend", figures.trend_chart(fit, basket)
-    yield "sector_trends", figures.sectors_chart(fit, basket)
-    yield "trend_parts", figures.parts_chart(fit, basket)
-    yield "trend_drivers", figures.drivers_chart(fit, basket)
+    source, united_states = caption(basket), basket.components.id in ENTRIES
+    yield "sector_trends", figures.sectors_chart(fit, source)
+    yield "trend_parts", figures.parts_chart(fit, source, united_states)
+    yield "trend_drivers", figures.drivers_chart(fit, source)
 
 
 _TOP: dict[str, Width] = {"no_trend": "note", "trend_headline": "headline"}
