@@ -14,6 +14,8 @@ _FEWEST_DOF = 4
 
 @dataclass(frozen=True)
 class ChiSquareTest:
+    """A test statistic with its degrees of freedom."""
+
     statistic: float
     dof: int
 
@@ -27,7 +29,9 @@ class ChiSquareTest:
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """`correlogram` and `box_pierce` cover the innovations, their absolute values, the
+    """Tests of a model's one-step forecast errors.
+
+    `correlogram` and `box_pierce` cover the innovations, their absolute values, the
     probability integral transforms U and the reflected 2|U - 1/2| (Shephard 2013, section 5.6).
     """
 

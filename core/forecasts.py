@@ -45,6 +45,8 @@ class Futures:
 
 
 class NextYear(NamedTuple):
+    """The median and 90% range of the coming year's average rate."""
+
     median: float
     q05: float
     q95: float

@@ -49,7 +49,8 @@ class Result(Criteria):
 
     @property
     @abstractmethod
-    def params(self) -> dict[str, Any]: ...
+    def params(self) -> dict[str, Any]:
+        """The model's parameters by name, whether estimated or held."""
 
     @abstractmethod
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
@@ -64,7 +65,8 @@ class Result(Criteria):
         """Each period's one-step density: `mean`, `sd`, `innovation`, `pit` and `logpdf`."""
 
     @abstractmethod
-    def simulate(self, horizon: int, *, draws: int = 10_000, seed: int = 0) -> Futures: ...
+    def simulate(self, horizon: int, *, draws: int = 10_000, seed: int = 0) -> Futures:
+        """Draw paths of the next `horizon` periods. The same seed gives the same paths."""
 
     def long_run_path(self, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
         """Where forecasts settle. Unless a model says otherwise, that is its trend."""
@@ -77,6 +79,7 @@ class Result(Criteria):
 
     @property
     def nobs(self) -> int:
+        """The number of periods in the sample that have a value."""
         return self.sample.nobs
 
     @property
@@ -164,6 +167,7 @@ class Result(Criteria):
         return Prediction(expected.rename("predicted_mean"), simulated_band)
 
     def diagnostics(self) -> Diagnostics:
+        """Tests of whether the one-step errors are normal and unpredictable."""
         predictive = self.predictive()
         innovations, pit = predictive["innovation"].to_numpy(), predictive["pit"].to_numpy()
         return diagnose(innovations, pit, self._fitted_dynamics)

@@ -25,7 +25,10 @@ LARGEST_RATE = 1e12
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`values` on `index`, from the first observation explained to the last; NaN is missing."""
+    """The data that a model was fitted to.
+
+    `values` on `index`, from the first observation explained to the last; NaN is missing.
+    """
 
     name: str
     index: pd.PeriodIndex

@@ -31,6 +31,8 @@ _READY_RATE = "The series holds rates, so it is taken as the ex post real rate i
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PreparedData:
+    """A sample that is ready for a model, with its source and cautions."""
+
     request: DataRequest
     """As it was asked, with the companion series named even if they were left to default."""
     _found: DataRequest

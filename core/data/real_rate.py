@@ -35,7 +35,9 @@ def bundled_bill_rate() -> PriceSeries:
 def ex_post_real_rate(
     prices: PriceSeries, bill_rate: PriceSeries, *, bridge: bool = True
 ) -> pd.DataFrame:
-    """Quarterly columns `real_rate`, `bill_rate` and `inflation`, dated when the bill is bought.
+    """The bill rate less the inflation that followed.
+
+    Quarterly columns `real_rate`, `bill_rate` and `inflation`, dated when the bill is bought.
 
     Hamilton (1994, section 3.5) takes the rate in the third month of quarter t, and inflation from
     that month to the third month of t + 1. Where either series holds only quarterly averages,

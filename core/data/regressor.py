@@ -25,7 +25,9 @@ _EXAMPLE = "UNRATE, OILPRICEX:growth:lags=1-3 or UNRATE:path=4.5,5"
 
 @dataclass(frozen=True)
 class Regressor:
-    """A series by its id or as the data itself, or else a `column` of a `file`.
+    """Another series for `AdaptiveLeastSquares` to forecast from, such as unemployment.
+
+    A series by its id or as the data itself, or else a `column` of a `file`.
 
     Without a `transform`, rates enter as they are and an index as its growth: the annualised log
     change in percent. `path` gives the series' own coming values, one a period, for forecasts.

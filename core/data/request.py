@@ -34,7 +34,9 @@ _SUBJECTS_OF = {
 
 @dataclass(frozen=True)
 class DataRequest:
-    """`core.prepare` turns it into a sample. The fields are the command line's flags.
+    """Which data to use, and how to cut, adjust and convert it.
+
+    `core.prepare` turns it into a sample. The fields are the command line's flags.
 
     `series`, `bills`, `core` and `survey` take the data itself as well as its name.
     """

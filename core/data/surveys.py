@@ -54,7 +54,9 @@ def available_indexes(workbooks: Mapping[str, bytes | Path]) -> tuple[SurveyInde
 def survey_table(
     workbooks: Mapping[str, bytes | Path], index: SurveyIndex, prices: PriceSeries | None = None
 ) -> pd.DataFrame:
-    """Columns `inflation` and `spf_1` to `spf_5`, from the first survey to the newest.
+    """The Survey of Professional Forecasters, beside the inflation that it forecasts.
+
+    Columns `inflation` and `spf_1` to `spf_5`, from the first survey to the newest.
 
     `workbooks` are the Philadelphia Fed's files by name; each is recognised by its content.
     GDP inflation is taken as it was published at the time if a real-time file is among them;

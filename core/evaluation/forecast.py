@@ -29,7 +29,10 @@ _OTHER_SEEDS = 8
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Every figure is a percent change, as statistics offices publish it, unless it says log."""
+    """The forecast to quote, with its fan, its causes and its record.
+
+    Every figure is a percent change, as statistics offices publish it, unless it says log.
+    """
 
     _today: Today
     _mixture: Mixture
@@ -131,6 +134,7 @@ class Forecast:
 
     @property
     def previous_origin(self) -> pd.Period | None:
+        """The origin of the forecast that `change` compares with, if there is one."""
         return self._today.history.origins[-2] if self._medians else None
 
     def record(self) -> Record | None:
@@ -190,6 +194,7 @@ class Forecast:
         return strict_json(self._facts())
 
     def summary(self) -> str:
+        """The forecast, its members and its record, as text. It waits for the record."""
         record = self.record()
         scores = None if record is None else record.by_period()
         return display.Summary(wording.summary(self._facts(), scores))

@@ -55,6 +55,7 @@ class Outlook:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The forecasters that could be fitted, with the pool first if there is one."""
         return (POOL,) * (len(self._pooled) > 1 or self._equal_pool is not None) + tuple(
             self._opinions
         )
@@ -132,7 +133,9 @@ def outlook(
     core: pd.Series | None = None,
     survey: pd.DataFrame | None = None,
 ) -> Outlook:
-    """Fit each model, given as for `evaluate`. The outlook so far is published as it grows.
+    """Every model's forecast for the coming year, beside the pool's.
+
+    Fit each model, given as for `evaluate`. The outlook so far is published as it grows.
 
     `readings` are supposed to follow the data: percent changes on the period before, as releases
     give them, or with `annualised` rates like those of `y`.

@@ -90,6 +90,7 @@ class Record:
 
     @property
     def horizon(self) -> int:
+        """The number of periods over which inflation is averaged."""
         return self._design.horizon
 
     @property
@@ -220,6 +221,7 @@ class Record:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What a reader must know about the data and about any failed forecasts."""
         design, unit = self._design, periods.UNIT[self.frequency]
         every = unit if design.reestimate == 1 else f"{design.reestimate} {unit}s"
         notes = [
@@ -283,6 +285,7 @@ class Record:
         )
 
     def summary(self, survey: pd.DataFrame | None = None) -> str:
+        """The scores and the notes, as text. A `survey_table` adds the professionals."""
         tables = [printed_scores(self.scores(survey))]
         if POOL in self.names and len(by_period := self.by_period()) > 1:
             tables.append(f"The pool, by the year of the origin\n{printed_scores(by_period)}")

@@ -38,7 +38,9 @@ def evaluate(
     core: pd.Series | None = None,
     survey: pd.DataFrame | None = None,
 ) -> Record:
-    """Forecast average inflation over the next `horizon` periods from each origin in start..end.
+    """Score models on the forecasts that they would have made in the past.
+
+    Forecast average inflation over the next `horizon` periods from each origin in start..end.
 
     `y` is inflation, or its vintages, oldest first. Parameters are estimated every `reestimate`
     periods. Both default to a year. `models` are names or specifications, in a list or under

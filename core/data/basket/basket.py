@@ -43,7 +43,9 @@ def _once_a_span(method: Method) -> Method:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Basket:
-    """Rates are percent changes at an annual rate, compounded as statistics offices do.
+    """The components of an index over a sample, with their median and other measures.
+
+    Rates are percent changes at an annual rate, compounded as statistics offices do.
 
     A method's `months` is the span of the change: 1, 3, 6 or 12, and by default one period.
     """

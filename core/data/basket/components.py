@@ -15,7 +15,10 @@ AGGREGATES = ("headline", "core", "headline_unadjusted", "core_unadjusted")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Components:
-    """The three tables share one complete PeriodIndex. NaN is a missing price."""
+    """The prices and weights of the components of an index.
+
+    The three tables share one complete PeriodIndex. NaN is a missing price.
+    """
 
     id: str
     """The headline's id in the catalogue, or a file's name."""

@@ -17,7 +17,10 @@ FILE_OPTIONS = ("weights", "units", "date_order", "decimal", "encoding")
 
 @dataclass(frozen=True)
 class BasketRequest:
-    """`core.prepare_basket` turns it into a basket. The fields are the command line's flags."""
+    """Which components of a price index to use, and over which periods.
+
+    `core.prepare_basket` turns it into a basket. The fields are the command line's flags.
+    """
 
     series: str | Components | None = None
     """"CPIAUCSL", which is the default, or "PCEPI"."""

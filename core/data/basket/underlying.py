@@ -100,6 +100,7 @@ class Underlying:
         return f"{opening}{'lifted' if headline > median else 'held down'} by {drivers}; {breadth}."
 
     def to_dict(self) -> dict[str, Any]:
+        """What `inflation-lab underlying --json` prints."""
         basket, spans = self.basket, self.basket.spans
         keys = {"annualised": spans[0], "three_months": 3, "six_months": 6, "year": 12}
         tables = {key: self.over(months) for key, months in keys.items() if months in spans}
@@ -147,6 +148,7 @@ class Underlying:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What a reader must know about the basket and the trims."""
         like_fractions = 0 < max(self.low, self.high) < 0.5
         doubt = "The trims are in percent, so these cut almost nothing; for 8% write 8."
         return (*[doubt] * like_fractions, *self.basket.cautions)

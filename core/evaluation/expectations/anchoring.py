@@ -25,7 +25,10 @@ _LEAST_VARIANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class PassThrough:
-    """β in: change in expectations = β × surprise + noise. Paths have 90% bands."""
+    """How much a measure of expectations moves after a surprise in inflation.
+
+    β in: change in expectations = β × surprise + noise. Paths have 90% bands.
+    """
 
     filtered: pd.DataFrame
     smoothed: pd.DataFrame

@@ -20,7 +20,10 @@ from core.periods import Frequency
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """It holds nothing else of the measures, so one run serves however they are shifted."""
+    """The pool's past forecasts over the same spans as the measures of expectations.
+
+    It holds nothing else of the measures, so one run serves however they are shifted.
+    """
 
     data: PreparedData
     windows: tuple[Window, ...]

@@ -26,7 +26,10 @@ _ANCHORING = ["estimate", "lower", "upper", "g", "g_dof", "g_pvalue", "nsr", "no
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expectations(Comparison):
-    """Methods that take `past` need the pool's `backtest`, and run it if it is not given."""
+    """Measures of expected inflation beside the pool's forecast, with their records.
+
+    Methods that take `past` need the pool's `backtest`, and run it if it is not given.
+    """
 
     surveys: Mapping[str, pd.DataFrame]
     _omissions: tuple[str, ...]

@@ -81,6 +81,7 @@ class AdaptiveLeastSquares:
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
+        """Simulated rates from each origin, of shape (origins, horizon, draws), for `evaluate`."""
         fit = self.fit(y, end=origins.min())
 
         def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:

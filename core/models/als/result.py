@@ -29,7 +29,10 @@ def ratio_in_words(value: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AlsResult(DriftingResult):
-    """`filtered` and `smoothed` are the inflation expected, in each period, for the next one."""
+    """A fitted `AdaptiveLeastSquares`.
+
+    `filtered` and `smoothed` are the inflation expected, in each period, for the next one.
+    """
 
     name = "als"
     title = "Adaptive Least Squares"
@@ -52,6 +55,7 @@ class AlsResult(DriftingResult):
 
     @property
     def nsr(self) -> float:
+        """The noise-to-signal ratio in use."""
         return self.nsr_estimate if self._held_nsr is None else float(self._held_nsr)
 
     @property
@@ -66,6 +70,7 @@ class AlsResult(DriftingResult):
 
     @cached_property
     def sigma2(self) -> float:
+        """The estimated variance of the noise."""
         return self._last_state.noise_sd**2
 
     @cached_property
@@ -98,6 +103,7 @@ class AlsResult(DriftingResult):
 
     @property
     def long_run_size(self) -> float:
+        """The effective sample size that the filter approaches, in periods."""
         return float(long_run_size(self.nsr))
 
     def z_statistics(self, *, smoothed: bool = False) -> pd.DataFrame:

@@ -71,6 +71,8 @@ def future_paths(
 
 @dataclass(frozen=True)
 class SimulatedTest:
+    """A test whose p-value and critical value come from simulation."""
+
     statistic: float
     pvalue: float
     critical_value: float

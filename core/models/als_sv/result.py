@@ -29,7 +29,9 @@ _SMOOTHER_CHUNKS = 4
 
 
 class AlsSvResult(ParticleResult):
-    """`filtered` and `smoothed` are the inflation expected, in each period, for the next one.
+    """A fitted `AdaptiveLeastSquaresSV`.
+
+    `filtered` and `smoothed` are the inflation expected, in each period, for the next one.
 
     Bands for coefficients and what follows from them treat the mixture over particles as a normal
     with the same mean and covariance.
@@ -43,10 +45,12 @@ class AlsSvResult(ParticleResult):
 
     @property
     def order(self) -> int:
+        """The number of lags."""
         return self._problem.order
 
     @property
     def nsr(self) -> float:
+        """The noise-to-signal ratio in use."""
         return self._values["nsr"]
 
     @property
@@ -80,6 +84,7 @@ class AlsSvResult(ParticleResult):
         return band(self.sample.index, *self._problem.scale.original(np.array(bounds)))
 
     def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
+        """A row for each period and a column for each regressor."""
         paths = {
             name: self.coefficient_path(name, smoothed=smoothed) for name in self._problem.names
         }
@@ -88,6 +93,7 @@ class AlsSvResult(ParticleResult):
     def coefficient_path(
         self, name: str, level: float = LEVEL, *, smoothed: bool = False
     ) -> pd.DataFrame:
+        """One coefficient through time, with its band. `name` is a column of `coefficients`."""
         names, scale = self._problem.names, self._problem.scale
         if name not in names:
             raise InputError(f"{quoted(name)} is not a coefficient; choose from {names}.", "name")

@@ -62,6 +62,7 @@ class Learning:
         end: PeriodLike | None = None,
         frequency: str | None = None,
     ) -> LearningResult:
+        """Let the agents learn from the series, choosing their gain if none was given."""
         y = rates_of(y, frequency, start, end)
         regression = lay_out(y, self.order, start, end)
         training = Training.of(regression, self.standardise or self.rule != "gradient")
@@ -90,6 +91,7 @@ class Learning:
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
+        """Simulated rates from each origin, of shape (origins, horizon, draws), for `evaluate`."""
         fit = self.fit(y, end=origins.min())
 
         def futures(known: Regression, rng: np.random.Generator) -> np.ndarray:

@@ -24,8 +24,11 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LearningResult(DriftingResult):
-    """A rule makes point forecasts only. Its uncertainty is that of the Kalman filter which it
-    equals, with one variance, `sigma2`, estimated from its forecast errors."""
+    """A fitted `Learning` rule.
+
+    A rule makes point forecasts only. Its uncertainty is that of the Kalman filter which it
+    equals, with one variance, `sigma2`, estimated from its forecast errors.
+    """
 
     name = "learning"
     title = "Adaptive learning"

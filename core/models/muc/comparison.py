@@ -52,7 +52,9 @@ def compare_volatility_models(
     particles: int = 10_000,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A row for each model: parameters, `loglik`, and the four Box-Pierce statistics `bp_…`.
+    """Fit the models with changing volatility to one series, and compare them.
+
+    A row for each model: parameters, `loglik`, and the four Box-Pierce statistics `bp_…`.
 
     Parameters are quick posterior estimates on the data up to `split`, and `loglik_after_split` is
     the rest's share of `loglik`. Without `estimate` they are the paper's, rescaled to the

@@ -18,7 +18,10 @@ from core.result import LEVEL, band, tail_probability
 
 
 class MucResult(ParticleResult):
-    """`filtered` and `smoothed` are the trend's mean and quantiles; the other paths, medians."""
+    """A fitted `MartingaleUC` or `StockWatsonUC`.
+
+    `filtered` and `smoothed` are the trend's mean and quantiles; the other paths, medians.
+    """
 
     name = "muc"
     title = "Martingale unobserved components"

@@ -32,7 +32,10 @@ _WEAK_SIGNAL = 5.99
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RealRateResult(Result):
-    """`filtered` and `smoothed` are the ex ante real rate, and the long run is its mean."""
+    """A fitted `RealRate`.
+
+    `filtered` and `smoothed` are the ex ante real rate, and the long run is its mean.
+    """
 
     name = "real-rate"
     title = "Ex ante real rate"
@@ -52,6 +55,7 @@ class RealRateResult(Result):
 
     @property
     def converged(self) -> bool:
+        """Whether the search for the maximum of the likelihood succeeded."""
         return self._estimate.converged
 
     def standard_errors(self, kind: inference.Kind = "hessian") -> dict[str, float]:

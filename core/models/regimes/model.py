@@ -66,6 +66,7 @@ class MarkovSwitching:
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
+        """Simulated rates from each origin, of shape (origins, horizon, draws), for `evaluate`."""
         fit = self.fit(y, end=origins.min())
         process = fit._estimate.process
 

@@ -29,7 +29,10 @@ _THIN_REGIME = 5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RegimesResult(RegressionResult):
-    """Regimes are ordered by mean. `filtered` and `smoothed` are the current regime's mean."""
+    """A fitted `MarkovSwitching`.
+
+    Regimes are ordered by mean. `filtered` and `smoothed` are the current regime's mean.
+    """
 
     name = "regimes"
     title = "Markov switching"
@@ -41,6 +44,7 @@ class RegimesResult(RegressionResult):
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The regimes, from the lowest mean to the highest."""
         return _NAMES[len(self._estimate.process.means)]
 
     @property
@@ -49,6 +53,7 @@ class RegimesResult(RegressionResult):
 
     @property
     def converged(self) -> bool:
+        """Whether the search for the maximum of the likelihood succeeded."""
         return self._estimate.converged
 
     @property
@@ -68,6 +73,7 @@ class RegimesResult(RegressionResult):
 
     @property
     def transition(self) -> pd.DataFrame:
+        """The probability of moving from each row's regime to each column's."""
         rows, columns = pd.Index(self.names, name="from"), pd.Index(self.names, name="to")
         return pd.DataFrame(self._estimate.process.transition, rows, columns)
 
@@ -103,6 +109,7 @@ class RegimesResult(RegressionResult):
         return pd.DataFrame(np.minimum(values, 1), self.sample.index, self.names)
 
     def forecast_probabilities(self, horizon: int) -> pd.DataFrame:
+        """The probability of each regime in each of the next `horizon` periods."""
         require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
         values = self._estimate.process.future_probabilities(self._inferred.filtered[-1], horizon)
         return pd.DataFrame(values, self.sample.future(horizon), self.names)

@@ -56,6 +56,7 @@ class RobustLevel:
         end: PeriodLike | None = None,
         frequency: str | None = None,
     ) -> RobustLevelResult:
+        """Estimate the parameters that are not held, by maximum likelihood."""
         y = rates_of(y, frequency, start, end)
         sample = take_sample(y, start, end)
         return RobustLevelResult(sample, self._estimate(sample), self.refinement)
@@ -68,6 +69,7 @@ class RobustLevel:
     def simulate_from_origins(
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
+        """Simulated rates from each origin, of shape (origins, horizon, draws), for `evaluate`."""
         check_simulation(horizon, draws, seed)
         training = take_sample(y, end=origins.min())
         parameters = self._estimate(training).parameters

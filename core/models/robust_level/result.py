@@ -26,7 +26,10 @@ _TOLERATED_ERROR = 0.25
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RobustLevelResult(Result):
-    """`filtered` and `smoothed` are the trend: its median, as an outlier gives it two modes."""
+    """A fitted `RobustLevel`.
+
+    `filtered` and `smoothed` are the trend: its median, as an outlier gives it two modes.
+    """
 
     name = "robust-level"
     title = "Local level with Student-t errors"
@@ -48,6 +51,7 @@ class RobustLevelResult(Result):
 
     @property
     def converged(self) -> bool:
+        """Whether the search for the maximum of the likelihood succeeded."""
         return self._estimate.converged
 
     @cached_property

@@ -12,6 +12,8 @@ AGREEING = 1.1
 
 
 class Convergence(NamedTuple):
+    """How well the chains of draws agree."""
+
     rhat: float
     """Near 1 if the chains agree on the trend. It bounds the latest period's R-hat, and that of
     99% of all periods.

@@ -50,7 +50,10 @@ class Settings(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SectorTrendResult(Result):
-    """All rates are annualised percent changes. `sample` is the sectors' weighted mean."""
+    """A fitted `SectorTrend`.
+
+    All rates are annualised percent changes. `sample` is the sectors' weighted mean.
+    """
 
     name = "sectors"
     title = "Trend from sectors"

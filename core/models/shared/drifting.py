@@ -48,15 +48,18 @@ class DriftingResult(RegressionResult):
         return float(np.sqrt((errors[errors.index > after] ** 2).mean()))
 
     def coefficients(self, *, smoothed: bool = False) -> pd.DataFrame:
+        """A row for each period and a column for each regressor."""
         return self._by_regressor(self._usual_moments(smoothed)[0], smoothed)
 
     def standard_errors(self, *, smoothed: bool = False) -> pd.DataFrame:
+        """The standard errors of `coefficients`, in the same layout."""
         variances = self._usual_moments(smoothed)[1].diagonal(axis1=1, axis2=2)
         return self._by_regressor(np.sqrt(np.maximum(variances, 0)), smoothed)
 
     def coefficient_path(
         self, name: str, level: float = LEVEL, *, smoothed: bool = False
     ) -> pd.DataFrame:
+        """One coefficient through time, with its band. `name` is a column of `coefficients`."""
         means, covariance = self._usual_moments(smoothed)
         j = self._column(name)
         estimate = self._where_known(means, smoothed)[:, j]

@@ -158,6 +158,7 @@ class RegressionResult(Result):
 
     @property
     def order(self) -> int:
+        """The number of lags."""
         return self._regression.order
 
     @property

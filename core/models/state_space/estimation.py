@@ -65,7 +65,10 @@ class _Likelihood:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StateSpaceFit(Criteria):
-    """`model` is the one at the estimates. `notes` say in words what went wrong, if anything."""
+    """A `StateSpace` model, estimated by maximum likelihood.
+
+    `model` is the one at the estimates. `notes` say in words what went wrong, if anything.
+    """
 
     model: StateSpace
     params: dict[str, float]

@@ -27,7 +27,9 @@ _FIELDS = (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StateSpace:
-    """ξ_t = state_intercept + transition ξ_(t-1) + v_t and y_t = intercept + loading ξ_t + w_t.
+    """A linear state-space model with normal errors, and its Kalman filter.
+
+    ξ_t = state_intercept + transition ξ_(t-1) + v_t and y_t = intercept + loading ξ_t + w_t.
 
     v and w are independent and normal, with `state_covariance` and `noise_covariance`. Any of
     these six arguments varies over time if it has a leading axis of periods, which starts with

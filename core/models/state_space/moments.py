@@ -11,7 +11,9 @@ from core.result import LEVEL, normal_band
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """`mean` has shape (periods, k) and `covariance` (periods, k, k).
+    """The normal distribution of a vector in each period.
+
+    `mean` has shape (periods, k) and `covariance` (periods, k, k).
 
     While a diffuse start leaves an element unknown, its mean is NaN and its variance infinite.
     """
@@ -22,6 +24,7 @@ class Moments:
 
     @property
     def variance(self) -> np.ndarray:
+        """The diagonal of each covariance, of shape (periods, k)."""
         return self.covariance.diagonal(axis1=1, axis2=2)
 
     def band(self, element: int = 0, level: float = LEVEL) -> pd.DataFrame:

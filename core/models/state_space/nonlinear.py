@@ -21,7 +21,10 @@ StateFunction = Callable[[np.ndarray, int], ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class ExtendedFilterResult:
-    """`states` use the data up to each period, and `predictions` of y the data before it."""
+    """What `extended_kalman_filter` returns.
+
+    `states` use the data up to each period, and `predictions` of y the data before it.
+    """
 
     loglik: float
     states: Moments
@@ -40,7 +43,9 @@ def extended_kalman_filter(
     transition_jacobian: StateFunction | None = None,
     observation_jacobian: StateFunction | None = None,
 ) -> ExtendedFilterResult:
-    """For ξ_t = transition(ξ_(t-1), t) + v_t and y_t = observation(ξ_t, t) + w_t, t from 0.
+    """Filter a nonlinear state-space model by linearising it in each period.
+
+    For ξ_t = transition(ξ_(t-1), t) + v_t and y_t = observation(ξ_t, t) + w_t, t from 0.
 
     The initial moments are those of the first period's state. A Jacobian that is not given is
     found by central differences. The covariances take the same shapes as in a StateSpace.
@@ -97,7 +102,10 @@ def _linearised(
 
 @dataclass(frozen=True, eq=False)
 class GridFilterResult:
-    """`filtered` and `smoothed` are densities: a row for each period, a column for each point."""
+    """What `grid_filter` returns.
+
+    `filtered` and `smoothed` are densities: a row for each period, a column for each point.
+    """
 
     loglik: float
     filtered: pd.DataFrame

@@ -22,7 +22,9 @@ _SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class VariantComparison:
-    """`table` has a row for each variant, the highest first: `description`, `loglik`, `loglik_se`,
+    """The variants of `StickyInformation`, ranked on the same data.
+
+    `table` has a row for each variant, the highest first: `description`, `loglik`, `loglik_se`,
     `behind` (the highest less this), `behind_se`, and `worse` (by more than Monte Carlo error).
     """
 
@@ -40,6 +42,7 @@ class VariantComparison:
 
     @property
     def verdict(self) -> str:
+        """Which variant fits best, in words."""
         runs, leader = len(self.by_run), str(self.table.index[0])
         if runs == 1:
             return "One run cannot rank the variants, since its Monte Carlo error is unknown."

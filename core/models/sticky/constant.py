@@ -24,7 +24,10 @@ _SMALLEST_SINGULAR_VALUE = 1e-6
 
 
 class SteadyState(NamedTuple):
-    """Equation (A.25), over the series that are observed."""
+    """Where the Kalman filter of `ConstantStickiness` settles.
+
+    Equation (A.25), over the series that are observed.
+    """
 
     gain: pd.DataFrame
     covariance: pd.DataFrame
@@ -35,6 +38,8 @@ class SteadyState(NamedTuple):
 
 
 class Conditions(NamedTuple):
+    """Whether the filter settles, and whether the parameters are identified."""
+
     detectable: bool
     unit_circle_controllable: bool
     locally_identified: bool
@@ -45,7 +50,9 @@ class Conditions(NamedTuple):
 
 @dataclass(frozen=True)
 class ConstantStickiness:
-    """The linear model of section S2.5. The defaults are round numbers near the US estimates.
+    """Mertens and Nason's model of sticky forecasts, with constant parameters.
+
+    The linear model of section S2.5. The defaults are round numbers near the US estimates.
 
     `noise_variances` belong to inflation and the five forecasts; infinity leaves a series out.
     """
@@ -97,6 +104,7 @@ class ConstantStickiness:
         return pd.DataFrame(means, panel.sample.index, STATES)
 
     def steady_state(self) -> SteadyState:
+        """The gain and the covariances at which the Kalman filter settles."""
         if not all(self._stabilisable()):
             raise InputError(
                 "This model has no steady-state filter, since a trend is unobserved or never "

@@ -19,7 +19,10 @@ _FIRST_TREND = 4.0
 
 
 def simulated_economy(seed: int = 0, quarters: int = 200) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A table drawn from variant M2, and its true paths under the names that a result uses."""
+    """Simulated inflation and survey forecasts, on which to try `StickyInformation`.
+
+    A table drawn from variant M2, and its true paths under the names that a result uses.
+    """
     require_integer(seed, "seed", 0, LARGEST_SEED)
     require_integer(quarters, "quarters", FEWEST_OBSERVATIONS, MOST_PERIODS)
     rng, sds = np.random.default_rng(seed), np.sqrt(_WALK_VARIANCES)

@@ -39,7 +39,9 @@ _FEW_RUNS = 4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StickyResult(Result):
-    """`filtered` and `smoothed` are the rational trend. Estimates are medians of the pooled runs.
+    """A fitted `StickyInformation`.
+
+    `filtered` and `smoothed` are the rational trend. Estimates are medians of the pooled runs.
 
     The other paths go by name: forecasters_trend, gap, forecasters_gap, stickiness (λ),
     time_between_updates (1 / (1 - λ), in periods), persistence (θ), trend_volatility and
@@ -79,6 +81,7 @@ class StickyResult(Result):
 
     @property
     def loglik_se(self) -> float:
+        """The Monte Carlo standard error of `loglik`, from its spread over the runs."""
         return float(standard_error(self._log_mdds))
 
     @property

@@ -30,6 +30,7 @@ class TrendGap:
         end: PeriodLike | None = None,
         frequency: str | None = None,
     ) -> TrendGapResult:
+        """Filter the series. No parameter is estimated."""
         y = rates_of(y, frequency, start, end)
         sample = take_sample(y, start, end)
         return TrendGapResult(sample, (_bank(sample.values, sample, "The series", "series"),))
@@ -57,6 +58,7 @@ class CoreTrend:
         end: PeriodLike | None = None,
         frequency: str | None = None,
     ) -> CoreTrendResult:
+        """`y` is headline inflation, and `core` holds the rates of its core index."""
         y = rates_of(y, frequency, start, end)
         sample, values = _side_by_side(y, core, start, end)
         wedge = sample.values - values

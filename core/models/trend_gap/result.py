@@ -22,7 +22,10 @@ _UNIT = math.sqrt((DOF - 2) / DOF)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrendGapResult(Result):
-    """`filtered` and `smoothed` are the trend."""
+    """A fitted `TrendGap`.
+
+    `filtered` and `smoothed` are the trend.
+    """
 
     name = "trend-gap"
     title = "Trend, gap and outliers"
@@ -140,7 +143,10 @@ class TrendGapResult(Result):
 
 
 class CoreTrendResult(TrendGapResult):
-    """`filtered` and `smoothed` are the trend of core. The gap is core's own plus the wedge."""
+    """A fitted `CoreTrend`.
+
+    `filtered` and `smoothed` are the trend of core. The gap is core's own plus the wedge.
+    """
 
     name = "core-trend"
     title = "Core trend and a passing wedge"

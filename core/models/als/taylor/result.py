@@ -36,7 +36,9 @@ class _Settings(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TaylorResult(Result):
-    """Paths, forecasts and the long run are of the policy rate, with expectations held.
+    """A fitted `TaylorRule`.
+
+    Paths, forecasts and the long run are of the policy rate, with expectations held.
 
     A rule has these readings:
 
@@ -84,9 +86,11 @@ class TaylorResult(Result):
 
     @property
     def nsr_ci(self) -> tuple[float, float]:
+        """The 95% likelihood-ratio interval of the rule's noise-to-signal ratio."""
         return self._fit.nsr_ci
 
     def profile(self, nsr: Sequence[float] | np.ndarray) -> pd.Series:
+        """The log likelihood at each of these noise-to-signal ratios."""
         return self._fit.profile(nsr)
 
     def expectations(self) -> pd.DataFrame:

@@ -28,7 +28,10 @@ RESPONSE_DRAWS = 4000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarResult(Result):
-    """The usual questions are answered for inflation. `variable=` asks them of another."""
+    """A fitted `AdaptiveVAR`.
+
+    The usual questions are answered for inflation. `variable=` asks them of another.
+    """
 
     name = "als-var"
     title = "VAR by Adaptive Least Squares"
@@ -49,10 +52,12 @@ class VarResult(Result):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """Their names in the order of the equations, starting with `inflation`."""
         return tuple(self._history.columns)
 
     @property
     def order(self) -> int:
+        """The number of lags."""
         return self._equations[0].order
 
     @property
@@ -97,6 +102,7 @@ class VarResult(Result):
         variable: str = "inflation",
         smoothed: bool = False,
     ) -> pd.DataFrame:
+        """One coefficient through time, with its band. `name` is a column of `coefficients`."""
         i, form = self._position(variable), self._form(smoothed)
         require_one_of(name, self._terms(variable), "coefficient")
         j, z = self._terms(variable).index(name), np.zeros_like(form.coefficients[:, i])

@@ -53,6 +53,7 @@ class Posterior:
 
     @property
     def medians(self) -> Values:
+        """Each parameter's posterior median."""
         return self.table()["q50"].to_dict()
 
     @property
@@ -82,6 +83,7 @@ class Posterior:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """A warning, if the chains have not settled."""
         worst, fewest = self._table["r_hat"].max(), self._table["ess"].min()
         if worst <= 1.05 and fewest >= 100:
             return ()
