@@ -18,6 +18,7 @@ from core.evaluation.record import POOL, Loss, Record
 from core.models.als import AlsResult
 from core.models.als.taylor.result import TaylorResult
 from core.models.als.var.result import VarResult
+from core.models.muc.components_result import ComponentsResult
 from core.models.regimes import RegimesResult
 from core.models.sectors import SectorTrendResult
 from core.models.shared.drifting import DriftingResult
@@ -97,6 +98,12 @@ def _volatility(fit: ParticleResult, data: PageData, name: str = "transitory") -
     return particles.volatility_chart(name, data, *pair)
 
 
+def _component(fit: ComponentsResult, data: PageData, name: str | None = None) -> Chart:
+    name = ("cycle" if "cycle" in fit.components else "noise") if name is None else name
+    pair = fit.component(name), fit.component(name, smoothed=True)
+    return paths.latent_pair(f"The {name} in {data.name}", "percentage points", data, *pair)
+
+
 def _probability(fit: RegimesResult, data: PageData, name: str | None = None) -> Chart:
     name = fit.names[-1] if name is None else name
     require_one_of(name, fit.names, "name")
@@ -166,6 +173,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Chart]]] = {
     VarResult: {"impulse": _impulse, "roots": lambda fit, data: var.roots_chart(data, fit)},
     AlsResult: {"profile": _profile, "memory": lambda fit, data: als.memory_chart(data, fit)},
     ParticleResult: {"volatility": _volatility},
+    ComponentsResult: {"component": _component},
     RegimesResult: {"probability": _probability},
     StickyResult: {
         "trends": lambda fit, data: sticky.trends_chart(data, fit, None),

@@ -11,6 +11,15 @@ from core.models.registry import MODELS
 
 each_model = pytest.mark.parametrize("name", MODELS)
 
+_CYCLE = {"rho": 0.8, "cycle_years": 5, "cycle_share": 0.5, "slope": 0.1}
+_VARIANTS = {
+    "muc, ar": core.MartingaleUC(particles=300, noise="ar", rho=0.4),
+    "muc, ma": core.MartingaleUC(particles=300, noise="ma", ma=0.3),
+    "muc, cycle": core.MartingaleUC(particles=300, noise="cycle", **_CYCLE),
+    "als-sv, stable": core.AdaptiveLeastSquaresSV(particles=300, errors="stable", alpha=1.8),
+}
+each_result = pytest.mark.parametrize("name", [*MODELS, *_VARIANTS, "als, regressor"])
+
 _SMALL = {"particles": 300, "runs": 2, "starts": 2, "regimes": 2, "dof": 5, "draws": 40}
 PRICES = core.load("CPIAUCSL")
 Y = PRICES.inflation("quarterly").loc["1995":"2019"]
@@ -54,6 +63,11 @@ def arguments_for(name):
 
 @functools.cache
 def fitted(name):
+    if name in _VARIANTS:
+        return _VARIANTS[name].fit(Y)
+    if name == "als, regressor":
+        request = core.DataRequest("CPIAUCSL", frequency="quarterly", regressors=["UNRATE"])
+        return core.prepare(request).fit(core.AdaptiveLeastSquares())
     y, others = arguments_for(name)
     return small(name).fit(y, **others)
 

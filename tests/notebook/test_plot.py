@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import inflation_lab as lab
 from dashboard.notebook.charts import charts_of
 from tests.dashboard.asking import blocks_of
-from tests.notebook.fitting import Y, each_model, fitted, on_dates
+from tests.notebook.fitting import Y, each_result, fitted, on_dates
 from tests.notebook.test_results import level
 from tests.processes import ROOT
 
@@ -33,7 +33,7 @@ def line(figure, name):
     return pd.Series(trace.y, pd.to_datetime(trace.x))
 
 
-@each_model
+@each_result
 def test_every_model_has_its_charts(name):
     assert_every_kind_stands_alone(fitted(name))
 

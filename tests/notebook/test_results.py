@@ -12,9 +12,17 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import core
-from tests.notebook.fitting import Y, each_model, fitted, on_dates
+from tests.notebook.fitting import Y, each_result, fitted, on_dates
 
-MAXIMISE_A_LIKELIHOOD = {"als", "als-var", "taylor", "robust-level", "real-rate", "regimes"}
+MAXIMISE_A_LIKELIHOOD = {
+    "als",
+    "als, regressor",
+    "als-var",
+    "taylor",
+    "robust-level",
+    "real-rate",
+    "regimes",
+}
 
 
 def level(noise, step):
@@ -23,7 +31,7 @@ def level(noise, step):
     )
 
 
-@each_model
+@each_result
 def test_residuals_and_fitted_values_add_up_to_the_data(name):
     fit = fitted(name)
     known = fit.resid.notna().to_numpy()
@@ -31,14 +39,14 @@ def test_residuals_and_fitted_values_add_up_to_the_data(name):
     assert_allclose((fit.resid + fit.fittedvalues)[known], fit.sample.values[known], atol=1e-12)
 
 
-@each_model
+@each_result
 def test_criteria_are_defined_only_where_a_likelihood_is_maximised(name):
     fit = fitted(name)
     assert math.isfinite(fit.aic) == math.isfinite(fit.bic) == (name in MAXIMISE_A_LIKELIHOOD)
     assert ("AIC" in fit.summary()) == (name in MAXIMISE_A_LIKELIHOOD)
 
 
-@each_model
+@each_result
 def test_forecasts_have_bands_around_them(name):
     fit = fitted(name)
     ahead = fit.get_forecast(4, draws=2000)
@@ -49,7 +57,7 @@ def test_forecasts_have_bands_around_them(name):
     assert ahead.conf_int().index[0] == fit.sample.index[-1] + 1
 
 
-@each_model
+@each_result
 def test_a_notebook_shows_the_summary_and_every_note_as_a_table(name):
     fit = fitted(name)
     html = fit._repr_html_()
