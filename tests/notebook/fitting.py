@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import core
+from core.forecasts import percent_change
 from core.models.registry import MODELS
 
 each_model = pytest.mark.parametrize("name", MODELS)
@@ -40,7 +41,10 @@ def arguments_for(name):
     if name == "sectors":
         parts = ("CPILFESL", "CPIUFDSL", "CPIENGSL")
         rates = pd.DataFrame(
-            {id: core.load(id).inflation("quarterly")["2000":"2019"] for id in parts}
+            {
+                id: percent_change(core.load(id).inflation("quarterly")["2000":"2019"])
+                for id in parts
+            }
         )
         return rates, {
             "weights": pd.DataFrame(dict(zip(parts, (8, 1, 1), strict=True)), rates.index)

@@ -25,7 +25,7 @@ def assert_every_kind_stands_alone(result):
         assert figure.layout.showlegend
         assert "Source:" in figure.layout.annotations[-1].text
         assert f"`{kind}`" in GUIDE
-        assert any(pd.Series(trace.y).notna().any() for trace in figure.data)
+        assert any("z" in trace or pd.Series(trace.y).notna().any() for trace in figure.data)
 
 
 def line(figure, name):

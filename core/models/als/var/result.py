@@ -233,6 +233,12 @@ class VarResult(Result):
             yield from self._equations[0]._nsr_warnings()
 
     @property
+    def _estimated_count(self) -> int | None:
+        """Each equation's noise variance, and the ratios that are not held."""
+        ratios = [each._held_nsr is None for each in self._equations]
+        return len(ratios) + sum(ratios if self._own_nsr else ratios[:1])
+
+    @property
     def _fitted_dynamics(self) -> int:
         return self._equations[0]._fitted_dynamics
 
