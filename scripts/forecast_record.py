@@ -11,15 +11,11 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import core
-from core.data.surveys import FORECASTS
-from core.evaluation.history import History
-from core.evaluation.mixture import mix
 from core.evaluation.record import Record
-from core.evaluation.scores import diebold_mariano, quantile
+from core.evaluation.scores import diebold_mariano
 
 SERIES = ("PCEPI", "CPIAUCSL")
 FIRST, LAST = "1990-01", "2024-09"
@@ -104,32 +100,11 @@ def united_states(folder: Path, id: str) -> None:
 
 
 def professionals(folder: Path) -> None:
-    """The survey's own target, four quarters' average rate, against the pool without the survey.
-
-    The pool forecasts it from monthly data: first with the last index that the forecasters had,
-    and then with the next, which comes out within days of the survey.
-    """
-    data = core.prepare(core.DataRequest("CPIAUCSL", subject="with-core"), folder)
     workbooks = {path.name: path for path in folder.glob("*.xlsx")}
-    survey = core.survey_table(workbooks, "cpi", data.series).loc["1990Q1":"2024Q1"]
-    year = core.load("CPIAUCSL", folder).inflation("quarterly").rolling(4).mean()
-    outcome = year.shift(-4)[survey.index]
-    theirs = survey[FORECASTS[:4]].mean(axis=1) - outcome
-    naive = rmse(year[survey.index] - outcome)
-    rows = {"professionals": {"rmse": rmse(theirs), "relative": rmse(theirs) / naive}}
-    # From the middle month of the quarter before the survey, each month's share in the target.
-    weights = np.array([1, 2, *[3] * 10, 2, 1]) / 36
-    history, ends = History.of(data.y), survey.index.asfreq("M", "end")
-    for name, known in {"pool, same index": 2, "pool, same day": 3}.items():
-        rows_at = history.origins.get_indexer(ends + known - 2)
-        made = mix(
-            history, range(rows_at[0], rows_at[-1] + 1), weights[None, known:], data.companions, [0]
-        )[0]
-        past = [weights[:known] @ history.known_at(row)[-known:] for row in rows_at]
-        own = past + quantile(made.percentiles[rows_at - rows_at[0], 0], 0.5) - outcome
-        _, p = diebold_mariano((own**2 - theirs**2).to_numpy(), 4)
-        rows[name] = {"rmse": rmse(own), "relative": rmse(own) / naive, "p": p}
-    show(f"Beside {len(theirs)} surveys", rows)
+    survey = core.survey_table(workbooks, "cpi", core.load("CPIAUCSL", folder))
+    for name, request in {"with": {}, "without": {"survey": False}}.items():
+        beside = pool_record(folder, "CPIAUCSL", request).beside_professionals(survey)
+        show(f"Beside the professionals, {name} their previous survey", beside.T.to_dict())
 
 
 def abroad(folder: Path, files: Path) -> None:

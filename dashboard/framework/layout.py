@@ -11,7 +11,7 @@ from dashboard.framework.forms import attributes
 from dashboard.framework.page import Panel
 from dashboard.framework.views import View
 
-_GROUP_ORDER = ("Data", "Model")
+_GROUP_ORDER = ("Data", "Model", "Comparison")
 
 
 def side_panel(view: View) -> Component | None:

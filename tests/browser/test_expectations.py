@@ -24,12 +24,12 @@ def test_with_no_measure_one_button_brings_them_all(new_tab, serve, publishers, 
         PAGE,
     )
     assert len(tab.settle().lines("terms")["Our forecast"]) == 10
-    assert "others put" not in tab.slot("headline").inner_text()
+    assert "Others put" not in tab.slot("headline").inner_text()
     assert not tab.slot("latest").is_visible()
 
     download = tab.page.get_by_role("button", name="Download the measures")
     download.click()
-    tab.slot("headline").get_by_text("others put").wait_for(timeout=PATIENCE_MS)
+    tab.slot("headline").get_by_text("Others put").wait_for(timeout=PATIENCE_MS)
     tab.settle()
     assert tab.slot("latest").locator("tbody tr").count() == len(MEASURES)
     assert not download.is_visible()
@@ -57,7 +57,7 @@ def test_one_uploaded_measure_opens_at_its_horizon(tab):
     tab.page.get_by_role("option", name="5 to 10 years").click()
     tab.page.locator("#upload-findings").get_by_text("Swaps, 5 to 10 years").wait_for()
     tab.click("Use this data")
-    assert "another measure puts the long run" in tab.slot("headline").inner_text()
+    assert "Another measure puts the long run" in tab.slot("headline").inner_text()
     assert tab.lines("terms")["Swaps"] == pytest.approx([values.iloc[-1]])
     tab.pick("horizon1", "1 year")
-    assert "another measure puts the next year" in tab.slot("headline").inner_text()
+    assert "Another measure puts the next year" in tab.slot("headline").inner_text()

@@ -134,7 +134,9 @@ def test_the_workbook_has_every_block(backend):
     run = run_page(PAGE, RECENT, asking(backend))
     book = CalamineWorkbook.from_filelike(io.BytesIO(as_workbook(run)))
     slots = {slot for panel in PAGE.panels for slot in panel.slots}
-    assert slots - {"headline"} <= set(book.sheet_names)
+    assert run.blocks["verdict"].sentence.startswith(f"Of {len(run.blocks['accuracy'].rows)} ")
+    assert "the 2% target" in run.blocks["anchored"].sentence
+    assert slots - {"headline", "anchored", "verdict"} <= set(book.sheet_names)
 
 
 @pytest.mark.slow

@@ -33,21 +33,28 @@ def sentence(comparison: Comparison, forecast: Forecast) -> str:
         "the next year": now["value"][(now["horizon_years"] == 1) & (now["starts_in_years"] == 0)],
         "the long run": now["value"][now["horizon_years"] >= LONG_RUN_YEARS],
     }
-    theirs = [f"{span} at {_range(values)}" for span, values in spans.items() if len(values)]
-    quoted_ids = [id for values in spans.values() for id in values.index]
-    who = "another measure puts" if len(quoted_ids) == 1 else "others put"
-    # Whoever quotes the sentence must not take a shifted figure for the published one.
-    indexes = {each.index for each in comparison.measures if each.id in quoted_ids}
-    if others := sorted(filter(None, indexes & comparison.wedges.keys())):
-        how = "after a shift" if comparison.shift else "with no shift"
-        who = f"{how} for the gap to the {periods.joined(others)}, {who}"
-    return (
+    until = periods.in_words(forecast.origin + forecast.sample.per_year)
+    ours = (
         f"We forecast {f'{entry.name} ' if entry else ''}inflation of "
-        f"{rate_in_words(year['median'])} over the next year (90% range "
+        f"{rate_in_words(year['median'])} over the year to {until} (90% range "
         f"{rate_in_words(year['q05'])} to {rate_in_words(year['q95'])}) and "
-        f"{rate_in_words(decade['median'])} a year over ten"
-        + f"; {who} {periods.joined(theirs)}" * bool(theirs)
-        + "."
+        f"{rate_in_words(decade['median'])} a year over ten."
+    )
+    theirs = [f"{span} at {_range(values)}" for span, values in spans.items() if len(values)]
+    if not theirs:
+        return ours
+    ids = [id for values in spans.values() for id in values.index]
+    who = "Another measure puts" if len(ids) == 1 else "Others put"
+    # Whoever quotes the sentence must not take a shifted figure for the published one.
+    about = {each.index for each in comparison.measures if each.id in ids}
+    others = periods.joined([index for index in comparison.wedges if index in about] or [""])
+    how = (
+        f"shifted to {entry.name if entry else 'this series'}"
+        if comparison.shift
+        else "as published"
+    )
+    return (
+        f"{ours} {who} {periods.joined(theirs)}{f', with {others} measures {how}' * bool(others)}."
     )
 
 

@@ -17,6 +17,7 @@ from dashboard.framework.page import HEADLINE, Answer, Panel, beside, full
 from dashboard.inputs.finder import PageFinder
 from dashboard.inputs.page_data import PageData
 from dashboard.inputs.surveys import chosen_surveys
+from dashboard.pages.expectations import sentences
 from dashboard.pages.expectations.view import (
     ExpectationsView,
     chosen_anchor,
@@ -56,7 +57,7 @@ def _headline(
     long_run = latest.loc[[each.id for each in study.measures if each.is_long_run]]
     long_run = long_run[long_run["current"].astype(bool)]
     for label, column, detail in (
-        ("Others' long run", "change_on_year", "change on a year ago, in points"),
+        ("Change in others' long run", "change_on_year", "on a year ago, in points"),
         (f"From the {study.target or 0:g}% target", "from_target", "others' long run, in points"),
     ):
         if len(values := long_run[column].dropna()):
@@ -111,6 +112,7 @@ def _anchoring(view: ExpectationsView, ask: Ask) -> Answer:
         return
     id = chosen_anchor(view, study, table.index)
     fit = ask.quick(study.pass_through, id)
+    yield "anchored", Headline(sentences.anchored(study, id, table.loc[id]))
     yield "pass_through", charts.pass_through(study, id, fit, table.index, data)
     yield "anchoring", tables.anchoring(study, table, reasons, data)
 
@@ -123,6 +125,7 @@ def _accuracy(view: ExpectationsView, ask: Ask) -> Answer:
     if scores.empty:
         yield "accuracy", Text("No measure can be scored", [_UNSCORED])
         return
+    yield "verdict", Headline(sentences.who_was_right(scores))
     yield "errors", charts.errors(study, scores, data)
     yield "accuracy", tables.accuracy(study, scores, data)
 
@@ -150,7 +153,17 @@ PANELS = (
         full("short_run") | full("long_run") | full("latest"),
         "Has it moved?",
     ),
-    Panel("anchor", _anchoring, full("pass_through") | full("anchoring"), "Is it anchored?"),
-    Panel("right", _accuracy, full("errors") | full("accuracy"), "Who was right?"),
+    Panel(
+        "anchor",
+        _anchoring,
+        {"anchored": "headline", **full("pass_through"), **full("anchoring")},
+        "Is it anchored?",
+    ),
+    Panel(
+        "right",
+        _accuracy,
+        {"verdict": "headline", **full("errors"), **full("accuracy")},
+        "Who was right?",
+    ),
     Panel("revising", _revisions, full("revisions")),
 )

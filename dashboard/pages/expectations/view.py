@@ -32,7 +32,7 @@ _GROUPS = {
     "markets": "Markets",
     "models": "The Cleveland Fed's model",
 }
-_NONE, _COMPARE, _OWN = "none", "Compare", "Your own measures"
+_NONE, _COMPARE, _OWN = "none", "Comparison", "Your own measures"
 
 
 def _if_chosen(number: int) -> dict[str, tuple[str, ...]]:

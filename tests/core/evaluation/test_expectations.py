@@ -157,7 +157,9 @@ def test_the_wedge_is_the_gap_of_the_ten_years_before(shift):
     assert study.wedges == pytest.approx({"CPI": gap("2024-02")})
     assert_allclose(latest["shifted"] - latest["value"], [-shift * study.wedges["CPI"], 0, 0])
     assert_allclose(latest["from_target"], latest["shifted"] - 2)
-    assert ("after a shift" if shift else "with no shift") in study.sentence()
+    assert study.sentence().endswith(
+        f"CPI measures {'shifted to PCE' if shift else 'as published'}."
+    )
 
 
 def test_a_date_shows_only_what_was_out_by_then(study):
