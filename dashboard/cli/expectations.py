@@ -14,7 +14,7 @@ from dashboard.cli.series import companion_options, current_finder, seed_option,
 if TYPE_CHECKING:
     from core.data.request import DataRequest
 
-_NONE = "No measure is at hand; run 'inflation-lab data pull expectations', or add --measure."
+_NONE = "This sample has no measure; get them by 'inflation-lab data pull expectations'."
 
 
 @click.command(cls=Command)

@@ -115,7 +115,7 @@ def _within_sample(
         until = known if until is None else min(until, known)
     newest = [data.y.index[-1].asfreq("M", "end") + 1, *(each.known()[-1] for each in measures)]
     until = None if until is None or until > max(newest) else until
-    kept = []
+    kept, outside = [], []
     for each in _named_apart(measures):
         values = each.values[each.known() <= until] if until else each.values
         values = values.loc[first.asfreq(values.index.freq) :] if first else values
@@ -123,7 +123,9 @@ def _within_sample(
             is_whole = values.index[-1] == each.values.index[-1]
             kept.append(replace(each, values=values, last_day=each.last_day if is_whole else None))
         else:
-            omissions += (f"A measure is left out. {each.label} has no reading in the sample.",)
+            outside.append(each.label)
+    if outside:
+        omissions += (f"Left out, with no reading in the sample: {'; '.join(outside)}.",)
     quarters = slice(first and first.asfreq("Q"), until and until.asfreq("Q") - 1)
     surveys = {index: t.loc[quarters] for index, t in surveys.items() if len(t.loc[quarters])}
     if target is None and (entry := ENTRIES.get(data.series.id if data.series else "")):

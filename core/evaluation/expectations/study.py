@@ -130,7 +130,8 @@ class Expectations(Comparison):
 
     def sentence(self, forecast: Forecast | None = None) -> str:
         """Here and below, today's `forecast` saves making it again."""
-        return wording.sentence(self, forecast or self._forecast)
+        caution = " One of the measures does not seem to be in percent." * bool(self.doubts)
+        return wording.sentence(self, forecast or self._forecast) + caution
 
     def notes(self, forecast: Forecast | None = None) -> tuple[str, ...]:
         """The `doubts`, the notes on our forecast, and those on the measures."""

@@ -10,6 +10,7 @@ import pandas as pd
 from core import periods
 from core.data.catalogue import ENTRIES
 from core.data.expectations import LONG_RUN_YEARS, ExpectationMeasure, horizon_in_words, this_month
+from core.data.survey_dates import MONTHS_CARRIED
 from core.data.us_expectations import BROAD_PRICES, MEASURES
 from core.evaluation.expectations.comparison import Comparison
 from core.evaluation.expectations.wedge import WEDGE_YEARS
@@ -33,10 +34,12 @@ def sentence(comparison: Comparison, forecast: Forecast) -> str:
         "the next year": now["value"][(now["horizon_years"] == 1) & (now["starts_in_years"] == 0)],
         "the long run": now["value"][now["horizon_years"] >= LONG_RUN_YEARS],
     }
-    until = periods.in_words(forecast.origin + forecast.sample.per_year)
+    per_year = forecast.sample.per_year
+    when = "in" if per_year == 1 else "over the year to"
+    when += f" {periods.in_words(forecast.origin + per_year)}"
     ours = (
         f"We forecast {f'{entry.name} ' if entry else ''}inflation of "
-        f"{rate_in_words(year['median'])} over the year to {until} (90% range "
+        f"{rate_in_words(year['median'])} {when} (90% range "
         f"{rate_in_words(year['q05'])} to {rate_in_words(year['q95'])}) and "
         f"{rate_in_words(decade['median'])} a year over ten."
     )
@@ -45,6 +48,8 @@ def sentence(comparison: Comparison, forecast: Forecast) -> str:
         return ours
     ids = [id for values in spans.values() for id in values.index]
     who = "Another measure puts" if len(ids) == 1 else "Others put"
+    if comparison.today > forecast.origin.asfreq("M", "end") + MONTHS_CARRIED:
+        who = f"As of {periods.in_words(comparison.today)}, {who.lower()}"
     # Whoever quotes the sentence must not take a shifted figure for the published one.
     about = {each.index for each in comparison.measures if each.id in ids}
     others = periods.joined([index for index in comparison.wedges if index in about] or [""])
@@ -135,7 +140,7 @@ def summary(facts: dict[str, Any]) -> str:
             "Latest readings, % a year",
             latest,
             {"period": "Of", "value": "Value", "shifted": "Shifted", "change_on_year": "On year"}
-            | {"percentile": "Percentile", "from_target": "Off target"},
+            | {"percentile": "Percentile", "since": "Since", "from_target": "Off target"},
         ),
         _table(
             "Pass-through of surprises, with its 90% band and the global test of zero",

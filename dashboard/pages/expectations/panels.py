@@ -29,7 +29,7 @@ from dashboard.panels.headline import past_year_tile
 from dashboard.panels.record import crediting
 
 _BY_COMMAND = (
-    "No measure is at hand, and this server is offline; with a network, get them by "
+    "This sample has no measure, and this server is offline; with a network, get them by "
     "'inflation-lab data pull expectations'."
 )
 _UNSCORED = (

@@ -196,3 +196,9 @@ def test_a_measure_dated_by_its_target_is_refused():
 def test_measures_of_one_name_are_told_apart():
     labels = [each.label for each in study_of(Y, measure(), measure(), measure()).measures]
     assert labels == ["Simulated, 1 year", "Simulated (2), 1 year", "Simulated (3), 1 year"]
+
+
+def test_measures_that_are_newer_than_the_prices_are_given_their_date():
+    sentence = study_of(Y[:"2017-12"], measure()).sentence()
+    assert "over the year to December 2018" in sentence
+    assert "As of December 2019, another measure puts the next year" in sentence
