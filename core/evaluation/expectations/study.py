@@ -26,9 +26,10 @@ _ANCHORING = ["estimate", "lower", "upper", "g", "g_dof", "g_pvalue", "nsr", "no
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expectations(Comparison):
-    """Measures of expected inflation beside the pool's forecast, with their records.
+    """Measures of expected inflation beside our own forecast, in percent a year.
 
-    Methods that take `past` need the pool's `backtest`, and run it if it is not given.
+    Methods that take `past` need our forecasts from every past date. Leave it out, and they are
+    made at the first use, which takes some seconds.
     """
 
     surveys: Mapping[str, pd.DataFrame]
@@ -40,8 +41,7 @@ class Expectations(Comparison):
         return len(self._origins) > 1
 
     @property
-    def backtest(self) -> Backtest:
-        """Its `medians()` are the `past`. They take some seconds."""
+    def _backtest(self) -> Backtest:
         y, per_year = self._data.y, periods.PER_YEAR[self._frequency]
         windows = {window for each in self.measures for window in windows_of(each, self._frequency)}
         windows |= {Window(0, per_year), Window(0, LONGEST_YEARS * per_year)}
@@ -198,7 +198,7 @@ class Expectations(Comparison):
 
     @cached_property
     def _past(self) -> pd.DataFrame:
-        return self.backtest.medians()
+        return self._backtest.medians()
 
     @cached_property
     def _pass_throughs(self) -> dict[str, Any]:
@@ -212,7 +212,7 @@ class Expectations(Comparison):
 
     def _by_window(self, past: pd.DataFrame | None) -> dict[Window, pd.Series]:
         columns = (column for _, column in (self._past if past is None else past).items())
-        return dict(zip(self.backtest.windows, columns, strict=True))
+        return dict(zip(self._backtest.windows, columns, strict=True))
 
     def _own_rates(self, measure: ExpectationMeasure) -> pd.Series:
         """Households name no index, and hear most about the CPI."""
@@ -233,3 +233,8 @@ class Expectations(Comparison):
         table["window"] = pd.Series(windows or None, origins, dtype=object).to_numpy()
         table = table[measure.on_time() & origins.isin(y.index[published(y)]) & bool(windows)]
         return table[~table.index.duplicated()]
+
+
+def backtest_of(study: Expectations) -> Backtest:
+    """Its `medians()` are the study's `past`, for a caller that runs and keeps them itself."""
+    return study._backtest

@@ -5,7 +5,7 @@ import pandas as pd
 from core.data.update import EXPECTATIONS
 from core.data.us_expectations import MEASURES, has_measures
 from core.errors import InputError
-from core.evaluation.expectations.study import Expectations
+from core.evaluation.expectations.study import Expectations, backtest_of
 from core.evaluation.forecast import Forecast, forecast
 from core.models.sticky import StickyInformation
 from dashboard.figures import expectations as charts
@@ -81,7 +81,7 @@ def _headline(
 
 def _past(study: Expectations, ask: Ask) -> pd.DataFrame | None:
     """None until it is ready, and for good if the series is too short."""
-    return ask.in_background(study.backtest.medians) if study.has_past else None
+    return ask.in_background(backtest_of(study).medians) if study.has_past else None
 
 
 def _through_time(view: ExpectationsView, ask: Ask) -> Answer:
@@ -121,7 +121,7 @@ def _accuracy(view: ExpectationsView, ask: Ask) -> Answer:
     study, data = chosen_study(view, ask)
     if not (study.measures and study.has_past):
         return
-    scores = ask.quick(study.accuracy, ask.long(study.backtest.medians))
+    scores = ask.quick(study.accuracy, ask.long(backtest_of(study).medians))
     if scores.empty:
         yield "accuracy", Text("No measure can be scored", [_UNSCORED])
         return

@@ -11,10 +11,11 @@ def anchored(study: Expectations, id: str, row: pd.Series) -> str:
     """`row` is the measure's in `study.anchoring()`."""
     latest = study.latest().loc[id]
     is_moved = row["lower"] > 0 or row["upper"] < 0
+    verdict = "it is not fully anchored" if is_moved else "it may not respond at all"
     sentence = (
-        f"{latest['label']}: {'moved' if is_moved else 'not clearly moved'} by surprises in "
-        f"inflation as of {period_in_words(row['last'])}, at {number(row['estimate'])} points for "
-        f"each point (90% range {span(row['lower'], row['upper'], 2)})."
+        f"As of {period_in_words(row['last'])}, a surprise of one point in inflation moves "
+        f"“{latest['label']}” by {number(row['estimate'])} points (90% range "
+        f"{span(row['lower'], row['upper'], 2)}), so {verdict}."
     )
     if pd.isna(gap := latest["from_target"]):
         return sentence
