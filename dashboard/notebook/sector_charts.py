@@ -28,6 +28,13 @@ OF_A_TREND: dict[str, Callable[..., Chart]] = {
 }
 
 
+def _over_months(draw: Callable[[Underlying, int], Chart]) -> Callable[..., Chart]:
+    def chart(found: Underlying, _: None, months: int = 12) -> Chart:
+        return draw(found, months)
+
+    return chart
+
+
 def _by_period(draw: Callable[..., Chart]) -> Callable[..., Chart]:
     def chart(found: Underlying, _: None, months: int | None = None) -> Chart:
         return draw(found.basket, months or found.basket.spans[0], _MOST_PERIODS)
@@ -37,8 +44,8 @@ def _by_period(draw: Callable[..., Chart]) -> Callable[..., Chart]:
 
 # A basket says where it came from, so these need no other data.
 OF_MEASURES: dict[str, Callable[..., Chart]] = {
-    "measures": lambda found, _, months=12: sectors.measures_chart(found, months),
-    "breadth": lambda found, _, months=12: sectors.breadth_chart(found, months),
+    "measures": _over_months(sectors.measures_chart),
+    "breadth": _over_months(sectors.breadth_chart),
     "distribution": lambda found, _: sectors.distribution_chart(found),
     "drivers": lambda found, _: sectors.drivers_chart(found.basket),
     "contributions": _by_period(sectors.contributions_chart),

@@ -3,6 +3,7 @@
 import base64
 import functools
 import json
+import math
 import re
 import textwrap
 from typing import Any
@@ -18,12 +19,16 @@ from dashboard.framework.static_files import ASSETS
 _VARIABLE = re.compile(r"var\((--[\w-]+)\)(?:/([\d.]+))?")
 # In pixels, but for the caption's width in characters, which suits a narrow notebook.
 _PLOT_HEIGHT, _HEAD, _LINE, _CAPTION_WIDTH = 330, 104, 15, 115
+_LEGEND_WIDTH, _LEGEND_ROW, _SYMBOL, _CHARACTER = 640, 19, 45, 6.5
 
 
 def standalone(chart: Chart) -> go.Figure:
     figure = chart.plot.figure()
     layout, margin = figure["layout"], figure["layout"]["margin"]
     lines = textwrap.wrap(chart.caption, _CAPTION_WIDTH, break_on_hyphens=False)
+    traces = [*figure["data"], *_missing_keys(chart, figure)]
+    head = _HEAD + _LEGEND_ROW * (_legend_rows([key.name for key in chart.plot.legend]) - 1)
+    height = max(_PLOT_HEIGHT, _LINE * len(layout["yaxis"].get("ticktext", ())))
     below = margin["b"] + 10
     foot = below + _LINE * len(lines) + 8
     # Text starts at the figure's left edge, wherever the margin puts the axes.
@@ -41,12 +46,33 @@ def standalone(chart: Chart) -> go.Figure:
         "showlegend": True,
         "legend": legend | {"font": {"color": theme.INK}},
         "annotations": [*layout["annotations"], caption | {"font": {"size": 11}}],
-        "margin": margin | {"t": _HEAD, "b": foot},
-        "height": _HEAD + _PLOT_HEIGHT + foot,
+        "margin": margin | {"t": head, "b": foot},
+        "height": head + height + foot,
         "meta": None,
     }
-    whole = json.loads(_VARIABLE.sub(_resolved, json.dumps([figure["data"], layout])))
+    whole = json.loads(_VARIABLE.sub(_resolved, json.dumps([traces, layout])))
     return go.Figure([_with_plain_arrays(trace) for trace in whole[0]], whole[1])
+
+
+def _missing_keys(chart: Chart, figure: dict[str, Any]) -> list[dict[str, Any]]:
+    """The page draws its own legend, which also explains shading that is no trace."""
+    parts = [*figure["data"], *figure["layout"]["shapes"]]
+    shown = {part.get("name") for part in parts if part.get("showlegend")}
+    nothing = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "showlegend": True}
+    square = {"symbol": "square", "size": 12}
+    return [
+        nothing | {"name": plain(key.name), "marker": square | {"color": key.colour}}
+        for key in chart.plot.legend
+        if key.shape == "area" and plain(key.name) not in shown
+    ]
+
+
+def _legend_rows(names: list[str]) -> int:
+    """In a narrow notebook. Plotly wraps a long legend into columns of equal width."""
+    widths = [_SYMBOL + _CHARACTER * len(name) for name in names]
+    if sum(widths) <= _LEGEND_WIDTH:
+        return 1
+    return math.ceil(len(widths) / max(_LEGEND_WIDTH // max(widths), 1))
 
 
 def _with_plain_arrays(trace: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from playwright.sync_api import sync_playwright
 
 import inflation_lab as lab
 from dashboard.app import create_app
-from dashboard.settings import Settings
+from dashboard.settings import read_settings
 from tests.browser.driver import QUIET, Tab, find_chromium, serving
 
 FOLDER = Path(__file__).parents[2] / "docs" / "pictures"
@@ -17,7 +17,7 @@ PAGES = {"briefing": "/briefing", "sectors": "/sectors", "explore": "/explore?la
 def main() -> None:
     with tempfile.TemporaryDirectory() as empty, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-        with serving(create_app(Settings(offline=True, data_dir=Path(empty)))) as address:
+        with serving(create_app(read_settings(offline=True, data_dir=empty))) as address:
             tab = Tab(browser, address, 1280, 800)
             for name, path in PAGES.items():
                 tab.open(path).page.screenshot(path=FOLDER / f"{name}.png")
