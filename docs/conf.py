@@ -37,6 +37,7 @@ html_favicon = html_logo = "../assets/icon.svg"
 html_static_path = ["../scripts/manual/manual.css"]
 html_css_files = ["manual.css"]
 html_sourcelink_suffix = ""
+html_show_search_summary = False  # A page that is opened from disk cannot fetch the others.
 html_show_copyright = False
 html_theme_options = {
     "light_css_variables": {

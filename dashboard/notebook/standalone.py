@@ -6,17 +6,19 @@ import json
 import math
 import re
 import textwrap
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures import theme
+from dashboard.figures.plot import Key, Plot
 from dashboard.figures.traces import plain
 from dashboard.framework.blocks import Chart
 from dashboard.framework.static_files import ASSETS
 
 _VARIABLE = re.compile(r"var\((--[\w-]+)\)(?:/([\d.]+))?")
+_MIXTURE = re.compile(r"color-mix\(in srgb, (\S+) ([\d.]+)%, transparent\)")
 # In pixels, but for the caption's width in characters, which suits a narrow notebook.
 _PLOT_HEIGHT, _HEAD, _LINE, _CAPTION_WIDTH = 330, 104, 15, 115
 _LEGEND_WIDTH, _LEGEND_ROW, _SYMBOL, _CHARACTER = 640, 19, 45, 6.5
@@ -26,8 +28,9 @@ def standalone(chart: Chart) -> go.Figure:
     figure = chart.plot.figure()
     layout, margin = figure["layout"], figure["layout"]["margin"]
     lines = textwrap.wrap(chart.caption, _CAPTION_WIDTH, break_on_hyphens=False)
-    traces = [*figure["data"], *_missing_keys(chart, figure)]
-    head = _HEAD + _LEGEND_ROW * (_legend_rows([key.name for key in chart.plot.legend]) - 1)
+    keys = cast(Plot, chart.plot).legend
+    traces = [*figure["data"], *_missing_keys(keys, figure)]
+    head = _HEAD + _LEGEND_ROW * (_legend_rows([key.name for key in keys]) - 1)
     height = max(_PLOT_HEIGHT, _LINE * len(layout["yaxis"].get("ticktext", ())))
     below = margin["b"] + 10
     foot = below + _LINE * len(lines) + 8
@@ -54,17 +57,21 @@ def standalone(chart: Chart) -> go.Figure:
     return go.Figure([_with_plain_arrays(trace) for trace in whole[0]], whole[1])
 
 
-def _missing_keys(chart: Chart, figure: dict[str, Any]) -> list[dict[str, Any]]:
+def _missing_keys(keys: list[Key], figure: dict[str, Any]) -> list[dict[str, Any]]:
     """The page draws its own legend, which also explains shading that is no trace."""
     parts = [*figure["data"], *figure["layout"]["shapes"]]
     shown = {part.get("name") for part in parts if part.get("showlegend")}
     nothing = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "showlegend": True}
     square = {"symbol": "square", "size": 12}
     return [
-        nothing | {"name": plain(key.name), "marker": square | {"color": key.colour}}
-        for key in chart.plot.legend
+        nothing | {"name": plain(key.name), "marker": square | {"color": _for_plotly(key.colour)}}
+        for key in keys
         if key.shape == "area" and plain(key.name) not in shown
     ]
+
+
+def _for_plotly(colour: str) -> str:
+    return _MIXTURE.sub(lambda mixed: f"{mixed[1]}/{float(mixed[2]) / 100:.2f}", colour)
 
 
 def _legend_rows(names: list[str]) -> int:
