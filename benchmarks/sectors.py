@@ -1,4 +1,4 @@
-"""The sampler of the trend from sectors, on the bundled CPI's 18 sectors.
+"""The sampler of the trend from sectors, on the bundled CPI's sectors.
 
 A sweep is timed in CPU time on one core, against the plain NumPy twin's. Larger panels repeat the
 CPI's sectors or periods with fresh noise, and the exponents are the slopes of log time on log size.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core import periods
-from core.data.basket import measures
+from core.data.basket import cpi, measures
 from core.data.basket.components import Components, named
 from core.data.basket.request import BasketRequest
 from core.data.basket.tables import key_of
@@ -202,8 +202,10 @@ class Basket:
         """
         excluded = self.leaving_out(model.exclude).excluded if model.exclude else self.excluded
         scale = 1.0 if model.scale is None and self.components.id in ENTRIES else model.scale
-        model = replace(model, exclude=excluded, scale=scale)
-        return model.fit(self.sector_rates, self.sector_weights)
+        rates, weights = self.sector_rates, self.sector_weights
+        if self.components.id == cpi.ID:
+            rates, weights, excluded = cpi.with_rents_joined(rates, weights, excluded)
+        return replace(model, exclude=excluded, scale=scale).fit(rates, weights)
 
     def __repr__(self) -> str:
         return f"<Basket of {self._changes.shape[1]} to {self.index[-1]}: {self.source}>"

@@ -12,6 +12,7 @@ from core.data.sources.cpi_items import ADJUSTED, CORE, HEADLINE, ITEMS, UNADJUS
 from core.periods import in_words
 
 ID = "CPIAUCSL"
+_RENTS, _BOTH_RENTS = ["Rent", "Owners' rent"], "Rent and owners' rent"
 _RECOVERED = (
     "The weights are recovered from the published indexes with hindsight, and are not the "
     "BLS's own."
@@ -48,6 +49,26 @@ def components(detail: CpiDetail) -> Components:
         cpi_items.OUTSIDE_CORE,
         weight_lag=1.0,
     )
+
+
+def with_rents_joined(
+    rates: pd.DataFrame, weights: pd.DataFrame, excluded: tuple[str, ...]
+) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
+    """For a model with common factors, unless one rent is excluded without the other.
+
+    Both come from one survey and move almost as one. Apart, they capture the common trend or the
+    common shock, and chains disagree on which.
+    """
+    if not set(_RENTS) <= set(rates) or len(set(_RENTS) & set(excluded)) == 1:
+        return rates, weights, excluded
+    (first, second), total = _RENTS, weights[_RENTS].sum(axis=1)
+    mean = (rates[_RENTS] * weights[_RENTS]).sum(axis=1, skipna=False) / total
+    joined_rates, joined_weights = (
+        table.assign(**{first: both}).drop(columns=second).rename(columns={first: _BOTH_RENTS})
+        for table, both in ((rates, mean), (weights, total))
+    )
+    labels = (_BOTH_RENTS if label == first else label for label in excluded if label != second)
+    return joined_rates, joined_weights, tuple(labels)
 
 
 def _adjusted(item: Item, indexes: pd.DataFrame, changes: pd.DataFrame) -> pd.Series:

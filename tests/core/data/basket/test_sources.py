@@ -70,6 +70,24 @@ def test_the_bundled_headline_is_the_published_one():
     assert "recovered" in basket.source
 
 
+@pytest.mark.parametrize(
+    ("exclude", "count", "left_out"),
+    [
+        ((), 17, []),
+        (("rent", "owners' rent"), 17, ["Rent and owners' rent"]),
+        (("rent",), 18, ["Rent"]),
+    ],
+)
+def test_the_trend_takes_the_two_rents_as_one_sector(exclude, count, left_out):
+    basket = core.prepare_basket(core.BasketRequest(start="2024", exclude=exclude))
+    fit = basket.fit(core.SectorTrend(draws=10, chains=1))
+    assert (fit.shares.shape[1], fit.params["exclude"], fit.params["scale"]) == (count, left_out, 1)
+    assert any("recovered" in note for note in fit.notes)
+    kept = basket.sector_weights.drop(columns=list(basket.excluded)).iloc[-1]
+    mean = (basket.sector_rates.iloc[-1] * kept).sum() / kept.sum()
+    assert fit.sample.values[-1] == pytest.approx(mean)
+
+
 @pytest.mark.parametrize(("months", "is_recovered"), [(3, False), (8, True)])
 def test_an_update_adds_months_and_recovers_weights_once_it_can(tmp_path, months, is_recovered):
     indexes, truth = continued(months)
