@@ -102,7 +102,10 @@ class SectorTrendResult(Result):
         if not self.convergence.converged:
             return (
                 f"The chains do not agree yet (R-hat {self.convergence.rhat:.2f}), so another seed "
-                "can give another trend. Raise the number of draws.",
+                "can give another trend. Its Monte Carlo error is "
+                f"{self._mc_error['long_run']:,.2f} now, and {self.convergence.largest_error:,.2f} "
+                "where they differ most. Raise the number of draws, or start after any burst of "
+                "very high inflation.",
             )
         if (error := self._mc_error["long_run"]) > _TOLERABLE_ERROR * (upper - lower):
             return (

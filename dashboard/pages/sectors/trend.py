@@ -60,7 +60,7 @@ def _headline(fit: SectorTrendResult, basket: Basket) -> Headline:
     doubt = doubts_of(fit).long_run
     unsettled = fit.complete and not state.converged
     sentence += f" It is not to be trusted: {doubt}." * bool(doubt)
-    sentence += " The chains do not agree yet; raise the number of draws." * unsettled
+    sentence += " The chains do not agree yet, so another seed may move it." * unsettled
     sentence += "".join(f" {warning}" for warning in basket.warnings[:1])
     agreement = "converged" if state.converged else "not converged"
     since = f"points since {figures.base_in_words(fit)}"
