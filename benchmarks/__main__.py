@@ -8,6 +8,7 @@ NAMES = (
     "als",
     "policy",
     "particles",
+    "particles_library",
     "monte_carlo",
     "real_rate",
     "regimes",

@@ -25,11 +25,11 @@ def speed(table: pd.DataFrame, variant: str) -> list[Finding]:
     ours, peer = best_times(
         lambda: model.loglik(table),
         lambda: sticky.run_filter(data, *drifts, PARTICLES, np.random.default_rng(0)),
-        rounds=3,
+        rounds=5,
     )
     what, each = f"{variant.upper()}, {PARTICLES:,} particles", 1e9 / (PARTICLES * len(table))
     detail = f"{ours * each:.0f} against {peer * each:.0f} ns per particle and quarter"
-    return [Finding(f"{what}, speed over NumPy", peer / ours, at_least=5, detail=detail)]
+    return [Finding(f"{what}, speed over NumPy", peer / ours, at_least=20, detail=detail)]
 
 
 def many_particles(table: pd.DataFrame) -> list[Finding]:

@@ -146,7 +146,7 @@ def _choose(
         for b in range(len(blocks)):
             block = blocks[b]
             for i in range(LANES):
-                mean, cov = moments(block, i)
+                mean, cov = moments(block, i, np.float64)
                 state = _absorb(_absorb(_absorb(_absorb((mean, cov, 1.0, 0.0), e0), e1), e2), e3)
                 z0 = (v0 - get(block, at.LOG_TREND_VARIANCE, i)) * p0
                 z1 = (v1 - get(block, at.LOG_GAP_VARIANCE, i)) * p1

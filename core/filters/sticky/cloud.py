@@ -137,20 +137,17 @@ def put(block: np.ndarray, row: int, i: int, value: Any) -> None:
 
 
 @inlined
-def wide(block: np.ndarray, row: int, i: int) -> float:
-    """The Kalman filter subtracts numbers as large as the prior's 10,000, so it needs float64."""
-    return np.float64(get(block, row, i))
+def moments(block: np.ndarray, i: int, real: Any) -> tuple[Vector, Matrix]:
+    """A particle's mean and covariance as `real`, with nothing known of the lagged gap."""
 
+    def at(row: int) -> float:
+        return real(get(block, row, i))
 
-@inlined
-def moments(block: np.ndarray, i: int) -> tuple[Vector, Matrix]:
-    """A particle's mean and covariance, with nothing known of the lagged gap."""
-    b, m, c = block, MEAN, COVARIANCE
-    mean = (wide(b, m, i), wide(b, m + 1, i), wide(b, m + 2, i), wide(b, m + 3, i), 0.0)
-    return mean, symmetric(
-        (wide(b, c, i), wide(b, c + 1, i), wide(b, c + 2, i), wide(b, c + 3, i), 0.0),
-        (0.0, wide(b, c + 4, i), wide(b, c + 5, i), wide(b, c + 6, i), 0.0),
-        (0.0, 0.0, wide(b, c + 7, i), wide(b, c + 8, i), 0.0),
-        (0.0, 0.0, 0.0, wide(b, c + 9, i), 0.0),
-        (0.0, 0.0, 0.0, 0.0, 0.0),
+    m, c, zero = MEAN, COVARIANCE, real(0)
+    return (at(m), at(m + 1), at(m + 2), at(m + 3), zero), symmetric(
+        (at(c), at(c + 1), at(c + 2), at(c + 3), zero),
+        (zero, at(c + 4), at(c + 5), at(c + 6), zero),
+        (zero, zero, at(c + 7), at(c + 8), zero),
+        (zero, zero, zero, at(c + 9), zero),
+        (zero, zero, zero, zero, zero),
     )

@@ -6,13 +6,17 @@ import numpy as np
 
 from core.filters.particles.draws import subkey, uniform
 from core.filters.particles.elementary import LOG_ROOT_TWO_PI, f32, use_widest_vectors
+from core.filters.particles.memory import aligned, borrowed, prefetch
 from core.filters.particles.weights import DEAD, normalise, systematic
 from core.filters.sticky import cloud as at
-from core.filters.sticky import stages
+from core.filters.sticky import stages, updates
 from core.filters.sticky.cloud import LANES, ROWS, SERIES, Variant, get, put
+from core.filters.sticky.scratch import NORMALS_TO_LEARN, NORMALS_TO_TRACK, WORK_ROWS
 from core.runtime.compiled import inlined, kernel
 
 _BLOCK = ROWS * LANES
+# `resample_in_place` writes a little past the entries that count.
+SPARE_PLACES = 8
 
 
 class Filtered(NamedTuple):
@@ -57,12 +61,12 @@ def _run(
     seen[:-1] = np.hstack([np.where(present, data, 0), present])
     counts = (at.NOISE_COUNT + present.cumsum(axis=0)).astype(np.float32, order="C")
     increments, effective = np.full((2, len(data)), np.nan)
-    blocks = at.in_blocks(cloud).ravel()
+    blocks = aligned(at.in_blocks(cloud).ravel())
     space = (
         blocks,
-        np.zeros(stages.WORK_ROWS * LANES, np.float32),
-        np.zeros((3, len(blocks) // ROWS), np.float32),
-        np.zeros((3, cloud.shape[1] + 1), np.uint32),
+        aligned(np.zeros(WORK_ROWS * LANES, np.float32)),
+        aligned(np.zeros((3, len(blocks) // ROWS), np.float32)),
+        np.zeros((2, cloud.shape[1] + SPARE_PLACES), np.uint32),
         np.zeros(record.shape[2], np.uint32),
     )
     settings = (cloud.shape[1], learning, (variant.lambda_drifts, variant.theta_drifts), key)
@@ -82,40 +86,49 @@ def _filter(
     use_widest_vectors()
     count, learning, drifts, key = settings
     cloud, work, scratch, indices, sample = space
+    cloud, work, seen, counts = borrowed(cloud), borrowed(work), borrowed(seen), borrowed(counts)
     increments, effective, record = out
     first, second, weights = scratch[0], scratch[1], scratch[2, :count]
-    normals = stages.NORMALS_TO_LEARN if learning else stages.NORMALS_TO_TRACK
-    ancestors, parents, vacancies = indices[0, :count], indices[1], indices[2]
+    normals = NORMALS_TO_LEARN if learning else NORMALS_TO_TRACK
+    parents, vacancies = indices[0], indices[1]
     resampled, births = 0.0, 0
     for t in range(-1, len(counts)):
         period_key, born = subkey(key, t + 1), 0
+        now, coming, degrees = seen[t], seen[t + 1], counts[t]
         for b in range(len(cloud) // _BLOCK):
             # Both lists rise, so every copy from or into this block is made before it moves on.
             while born < births and min(parents[born], vacancies[born]) < (b + 1) * LANES:
                 _clone(cloud, parents[born], vacancies[born], drifts[0] and drifts[1])
                 born += 1
             block, block_key = cloud[b * _BLOCK : (b + 1) * _BLOCK], subkey(period_key, b)
-            _copy(block, work, len(block))
+            # A later block is fetched in parts, which arrive while the stages between them work.
+            later, part = (b + 2) * _BLOCK, _BLOCK // 4
+            prefetch(cloud, later, part)
             if t < 0:
-                stages.find_variances(work)
+                updates.find_variances(block, work)
             else:
-                stages.draw_normals(work, normals, subkey(block_key, 0))
+                if b % 4:
+                    stages.turn_normals(work, normals)
+                else:
+                    stages.draw_variates(work, normals, subkey(block_key, 0))
                 if learning:
-                    walk_count = f32(at.WALK_COUNT + t)
-                    stages.draw_walk_variances(work, walk_count, *drifts, subkey(block_key, 1))
-                stages.propagate(work, subkey(block_key, 2))
-                stages.find_variances(work)
-                stages.observe(work, seen[t])
+                    count_so_far, walk_key = f32(at.WALK_COUNT + t), subkey(block_key, 1)
+                    stages.draw_walk_variances(block, work, count_so_far, *drifts, walk_key)
+                stages.propagate(block, work, subkey(block_key, 2))
+                updates.find_variances(block, work)
+                prefetch(cloud, later + part, part)
+                updates.observe(block, work, now)
+                prefetch(cloud, later + 2 * part, part)
                 if learning:
-                    stages.learn(work, seen[t])
-                    stages.redraw_parameters(work, counts[t], *drifts, subkey(block_key, 3))
-            stages.look_ahead(work, seen[t + 1])
+                    updates.learn(block, work, now, drifts[1])
+                    stages.redraw_parameters(block, work, degrees, *drifts, subkey(block_key, 3))
+            prefetch(cloud, later + 3 * part, part)
+            updates.look_ahead(block, work, coming)
             for i in range(LANES):
-                put(second, b, i, get(work, at.LOG_WEIGHT, i))
-                put(first, b, i, get(work, at.LOG_WEIGHT, i) + get(work, at.FIRST_STAGE, i))
-            _copy(work, block, len(block))
+                put(second, b, i, get(block, at.LOG_WEIGHT, i))
+                put(first, b, i, get(block, at.LOG_WEIGHT, i) + get(block, at.FIRST_STAGE, i))
             if not learning:
-                _copy(work, record[t + 1, b], record.shape[2])
+                _copy(block, record[t + 1, b], record.shape[2])
 
         peak, total, size = normalise(second[:count], weights)
         if peak <= DEAD:
@@ -123,36 +136,43 @@ def _filter(
         log_total = peak + np.log(total)
         if t >= 0:
             increments[t], effective[t] = resampled + log_total - np.log(count), size
-        if learning:
+        if learning and len(sample):
             systematic(weights, np.float64(uniform(period_key, 0)), sample)
             _record(cloud, sample, record[t + 1])
         peak, total, _ = normalise(first[:count], weights)
         if peak <= DEAD:
             return
         resampled = peak + np.log(total) - log_total
-        systematic(weights, np.float64(uniform(period_key, 1)), ancestors)
-        births = _pair_up(ancestors, parents, vacancies)
+        offset = np.float64(uniform(period_key, 1))
+        births = resample_in_place(weights, total, offset, parents, vacancies)
 
 
 @kernel
-def _pair_up(ancestors: np.ndarray, parents: np.ndarray, vacancies: np.ndarray) -> int:
-    """Survivors stay where they are, and each further child takes a childless particle's place.
+def resample_in_place(
+    weights: np.ndarray, total: float, offset: float, parents: np.ndarray, vacancies: np.ndarray
+) -> int:
+    """Systematic resampling, as a count of copies from `parents` to `vacancies`, which both rise.
 
-    That moves a fraction of the memory that gathering into a second cloud would.
+    Survivors stay where they are, and each further child takes a childless particle's place. That
+    moves a fraction of the memory that gathering into a second cloud would.
     """
-    for i in range(len(ancestors)):
-        vacancies[i] = 1
-    births, previous = 0, -1
-    for ancestor in ancestors:
-        vacancies[ancestor], parents[np.uint64(births)] = 0, ancestor
-        births += ancestor == previous
-        previous = ancestor
-    found = 0
-    for i in range(len(ancestors)):
-        childless = vacancies[i]
-        vacancies[np.uint64(found)] = i
-        found += childless
-    return births
+    position, scale = offset, len(weights) / total
+    placed = births = found = survivor = 0
+    for i in range(len(weights)):
+        position += weights[i] * scale
+        children = np.int64(position) - placed
+        placed += children
+        # Entries are written whether or not they count, since a branch could not be predicted.
+        vacancies[np.uint64(found)] = parents[np.uint64(births)] = i
+        parents[np.uint64(births + 1)] = parents[np.uint64(births + 2)] = i
+        if children > 4:
+            parents[births : births + children - 1] = i
+        found += children == 0
+        births += max(children - 1, 0)
+        survivor = i if children else survivor
+    # Rounding in `total` can leave one child too few.
+    parents[births:found] = survivor
+    return found
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 The state is (τ, ε, Fτ, Fε) and last period's ε, which only the learning of a constant θ reads.
 The compiler drops whatever a caller does not use. Equations (A.22), (A.32) and (A.33).
+All constants are float32, so each function computes in the precision of its arguments.
 """
 
 from typing import Any
@@ -62,17 +63,17 @@ def predict(
 ) -> tuple[Vector, Matrix]:
     a, b = _moved(p[0], lam, theta), _moved(p[1], lam, theta)
     c, d = _moved(p[2], lam, theta), _moved(p[3], lam, theta)
-    r0 = _moved((a[0], b[0], c[0], d[0], 0.0), lam, theta)
-    r1 = _moved((a[1], b[1], c[1], d[1], 0.0), lam, theta)
-    r2 = _moved((a[2], b[2], c[2], d[2], 0.0), lam, theta)
-    r3 = _moved((a[3], b[3], c[3], d[3], 0.0), lam, theta)
-    new = 1 - lam
+    r0 = _moved((a[0], b[0], c[0], d[0], ZERO), lam, theta)
+    r1 = _moved((a[1], b[1], c[1], d[1], ZERO), lam, theta)
+    r2 = _moved((a[2], b[2], c[2], d[2], ZERO), lam, theta)
+    r3 = _moved((a[3], b[3], c[3], d[3], ZERO), lam, theta)
+    new = ONE - lam
     cov = symmetric(
         (r0[0] + trend_variance, r0[1], r0[2] + new * trend_variance, r0[3], r0[4]),
-        (0.0, r1[1] + gap_variance, r1[2], r1[3] + new * gap_variance, r1[4]),
-        (0.0, 0.0, r2[2] + new * new * trend_variance, r2[3], r2[4]),
-        (0.0, 0.0, 0.0, r3[3] + new * new * gap_variance, r3[4]),
-        (0.0, 0.0, 0.0, 0.0, p[1][1]),
+        (ZERO, r1[1] + gap_variance, r1[2], r1[3] + new * gap_variance, r1[4]),
+        (ZERO, ZERO, r2[2] + new * new * trend_variance, r2[3], r2[4]),
+        (ZERO, ZERO, ZERO, r3[3] + new * new * gap_variance, r3[4]),
+        (ZERO, ZERO, ZERO, ZERO, p[1][1]),
     )
     return _moved(mean, lam, theta), cov
 
@@ -106,29 +107,29 @@ def update(
     standardised errors. The forecasts load on two states only, so their weighted regression on
     θ^h splits them into a level, a slope and a remainder: three updates do the work of six.
     """
-    column = plus(p[0], 1.0, p[1])
-    first = 1 + precision * (column[0] + column[1])
+    column = plus(p[0], ONE, p[1])
+    first = ONE + precision * (column[0] + column[1])
     gain, error = precision / first, inflation - mean[0] - mean[1]
     squares = gain * error * error
     mean, p = plus(mean, gain * error, column), downdate(p, gain, column)
 
     total = weights[0] + weights[1] + weights[2] + weights[3] + weights[4]
-    inverse_total = 1 / (total + 1e-300)
+    inverse_total = ONE / (total + _SMALLEST_PIVOT)
     square = theta * theta
     powers = (theta, square, square * theta, square * square, square * square * theta)
     loading, x, weighted_x = _centred(powers, weights, inverse_total)
     level, y, weighted_y = _centred(survey, weights, inverse_total)
 
     column = plus(p[2], loading, p[3])
-    second = 1 + total * (column[2] + loading * column[3])
+    second = ONE + total * (column[2] + loading * column[3])
     gain, error = total / second, level - mean[2] - loading * mean[3]
     squares += gain * error * error
     mean, p = plus(mean, gain * error, column), downdate(p, gain, column)
 
     # In information form, since the slope says nothing when θ is 0 or one forecast is given.
     xx, xy = dot(x, weighted_x), dot(y, weighted_x)
-    third = 1 + xx * p[3][3]
-    inverse, score = 1 / third, xy - xx * mean[3]
+    third = ONE + xx * p[3][3]
+    inverse, score = ONE / third, xy - xx * mean[3]
     squares += dot(y, weighted_y) - mean[3] * (xy + score) - p[3][3] * score * score * inverse
     mean, p = plus(mean, score * inverse, p[3]), downdate(p, xx * inverse, p[3])
     return mean, p, first * second * third, squares

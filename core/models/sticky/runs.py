@@ -49,7 +49,7 @@ class Task:
     scale: float
 
     def log_mdd(self, number: int) -> float:
-        return float(self._learn(number, 1)[0].increments.sum())
+        return float(self._learn(number, 0)[0].increments.sum())
 
     def run(self, number: int) -> Run:
         filtered, rng = self._learn(number, _SAMPLED)

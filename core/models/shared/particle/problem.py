@@ -12,6 +12,7 @@ import pandas as pd
 from core.errors import InputError
 from core.filters.particles.draws import root_key, standard_normals
 from core.filters.particles.layout import LOG_LIMIT, LOG_WEIGHT, RECORDED_ROWS
+from core.filters.particles.memory import aligned
 from core.filters.particles.steering import Motion, steer
 from core.filters.particles.weights import DEAD, systematic, thin
 from core.models.shared.particle.parameters import Parameter, Values
@@ -150,7 +151,7 @@ class Problem(ABC):
 
     def begin(self, particles: int, key: np.uint64, kept: int = 0) -> Run:
         logs = np.log(np.maximum(standard_normals(key, 2, particles) ** 2, np.exp(-LOG_LIMIT / 2)))
-        cloud = self.first_cloud(logs[0] + math.log(_FIRST_VARIANCE), logs[1])
+        cloud = aligned(self.first_cloud(logs[0] + math.log(_FIRST_VARIANCE), logs[1]))
         periods = len(self.standard)
         clouds = np.empty((periods, self.recorded_rows, kept), np.float32)
         return Run(cloud, key, np.full(periods, np.nan), np.full(periods, np.nan), clouds)

@@ -5,7 +5,7 @@ from scipy import stats
 from core.filters.particles.draws import root_key
 from core.filters.plain import sticky, sticky_kalman
 from core.filters.sticky import cloud as at
-from core.filters.sticky import forward, stages
+from core.filters.sticky import forward, scratch, stages
 from core.models.sticky import simulated_economy
 from tests.core.filters.sticky.fixed import NOISE, NONLINEAR, dense_model, fixed_cloud, with_holes
 
@@ -83,12 +83,15 @@ def redraws(row, statistics, repeats=400):
     """Of a constant or a noise precision, from a block whose particles share `statistics`."""
     draws, counts = [], np.array([2, 3, 20, 21, 100, 1200], np.float32)
     for seed in range(repeats):
-        work = np.ones((stages.WORK_ROWS, at.LANES), np.float32)
+        block = np.ones((at.ROWS, at.LANES), np.float32)
+        work = np.ones(scratch.WORK_ROWS * at.LANES, np.float32)
         for where, value in statistics.items():
-            work[where] = value
-        stages.draw_normals(work.ravel(), stages.NORMALS_TO_LEARN, root_key(seed, 0))
-        stages.redraw_parameters(work.ravel(), counts, False, False, root_key(seed, 1))
-        draws.append(work[row])
+            block[where] = value
+        stages.draw_variates(work, scratch.NORMALS_TO_LEARN, root_key(seed, 0))
+        for _ in range(seed % 4):
+            stages.turn_normals(work, scratch.NORMALS_TO_LEARN)
+        stages.redraw_parameters(block.ravel(), work, counts, False, False, root_key(seed, 1))
+        draws.append(block[row])
     return np.concatenate(draws)
 
 
@@ -111,3 +114,34 @@ def test_parameters_are_drawn_from_their_exact_laws(row, statistics, law):
 def test_a_theta_far_outside_its_bounds_goes_to_the_edge():
     draws = redraws(at.NEXT_THETA, {at.THETA_MEAN: -2, at.THETA_VARIANCE: 0.01}, 1)
     np.testing.assert_allclose(draws, -1 + 1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("size", [1e-3, 0.1, 1, 10, 1e3, 1e5])
+def test_single_precision_is_used_only_where_it_agrees_with_the_twin(size):
+    """Variances from far below the noise's to far above, so that both precisions have a turn."""
+    nonlinear = np.array([*NONLINEAR[:2] + np.log(size), *NONLINEAR[2:]])
+    data = simulated_economy(quarters=40)[0].to_numpy()
+    variances, (lam, theta) = np.exp(nonlinear[:2, None]), nonlinear[2:, None]
+    moments, terms = sticky_kalman.start(lam, theta, variances[1], 4), []
+    for values in data:
+        sticky_kalman.predict(*moments, lam, theta, variances)
+        terms.extend(sticky_kalman.update(*moments, values, theta, NOISE[:, None]))
+    ours = forward.track(data, fixed_cloud(70, nonlinear), root_key(0)).increments
+    np.testing.assert_allclose(ours, terms, rtol=1e-4, atol=1e-3)
+
+
+@pytest.mark.parametrize("unevenness", [0, 0.5, 3, 30])
+@pytest.mark.parametrize("rounding", [0, -1e-3, 1e-3])
+def test_resampling_in_place_gives_each_particle_its_systematic_children(unevenness, rounding):
+    count, rng = 1000, np.random.default_rng(0)
+    weights = np.exp(unevenness * (rng.random(count) - 1) ** 3).astype(np.float32)
+    weights[rng.random(count) < 0.2] = weights[-1] = 0
+    total = weights.sum(dtype=float)
+    parents, vacancies = np.zeros((2, count + forward.SPARE_PLACES), np.uint32)
+    births = forward.resample_in_place(weights, total * (1 + rounding), 0.4, parents, vacancies)
+    ancestors = np.arange(count)
+    ancestors[vacancies[:births]] = parents[:births]
+    expected = np.diff(np.floor(0.4 + np.cumsum([0, *weights]) * count / total))
+    assert np.abs(np.bincount(ancestors, minlength=count) - expected).max() <= 2 * bool(rounding)
+    assert weights[ancestors].all()
+    assert (np.diff(parents[:births].astype(int)) >= 0).all()
