@@ -18,6 +18,12 @@ SYMBOLS = {
     "correlation": "Correlation",
     "nsr": "NSR",
     "nu": "ν",
+    "alpha": "α",
+    "rho": "ρ",
+    "ma": "λ",
+    "cycle_years": "Cycle length",
+    "cycle_share": "Cycle share",
+    "slope": "Slope step",
 }
 
 

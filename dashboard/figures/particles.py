@@ -33,13 +33,13 @@ def posterior_blocks(
     posterior: Posterior,
     data: PageData,
     shown: str,
-    limits: Mapping[str, tuple[float, float]],
+    adopted: Mapping[str, str],
     finished: bool,
 ) -> Iterator[tuple[str, Block]]:
-    """`limits` are the sliders' ranges, within which the adopted medians must stay."""
+    """`adopted` are the settings that put the sliders at the medians."""
     name = shown if shown in posterior.names else posterior.names[0]
     switch = choices("parameter", {each: SYMBOLS[each] for each in posterior.names}, name)
-    yield "posterior", _table(posterior, data, limits, finished)
+    yield "posterior", _table(posterior, data, adopted, finished)
 
     density = posterior.density(name)
     plot = Plot("density", SYMBOLS[name])
@@ -59,7 +59,7 @@ def posterior_blocks(
 
 
 def _table(
-    posterior: Posterior, data: PageData, limits: Mapping[str, tuple[float, float]], finished: bool
+    posterior: Posterior, data: PageData, adopted: Mapping[str, str], finished: bool
 ) -> Table:
     table = posterior.table()
     rows = [
@@ -70,10 +70,6 @@ def _table(
         )
         for name, row in table.iterrows()
     ]
-    adopted = {
-        name: f"{min(max(median, limits[name][0]), limits[name][1]):.3g}"
-        for name, median in posterior.medians.items()
-    }
     return Table(
         "Posterior of the parameters" + ("" if finished else " (still running)"),
         ("Parameter", "10%", "Median", "90%", "R-hat", "Effective draws"),

@@ -1,6 +1,7 @@
 """The posterior of a particle model, as a panel's blocks."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,6 @@ from core.runtime import work
 from dashboard.figures import particles
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Text
-from dashboard.framework.controls import Slider
 from dashboard.framework.page import Answer
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
@@ -32,15 +32,27 @@ def _sample(model: ParticleModel, y: pd.Series, start: str | None) -> Posterior:
     return fit.sample_posterior()
 
 
-def posterior_answer(view: Any, model: ParticleModel, data: PageData, ask: Ask) -> Answer:
-    """`model` must not follow the sliders, or each of their moves would start the chains again."""
+def posterior_answer(
+    view: Any,
+    model: ParticleModel,
+    data: PageData,
+    ask: Ask,
+    sliders: Mapping[str, str] | None = None,
+) -> Answer:
+    """`model` must not follow the sliders, or each of their moves would start the chains again.
+
+    `sliders` names the setting of any parameter that is not called as its setting is.
+    """
     if not view.posterior:
         yield "posterior", _INVITATION
         return
     posterior = ask.long(_sample, model, data.y, view.start)
-    sliders = {n: c for n, c in view.controls().items() if isinstance(c, Slider)}
-    limits = {name: (slider.low, slider.high) for name, slider in sliders.items()}
-    yield from particles.posterior_blocks(posterior, data, view.parameter, limits, not ask.pending)
+    adopted = {}
+    for name, median in posterior.medians.items():
+        setting = (sliders or {}).get(name, name)
+        slider = view.controls()[setting]
+        adopted[setting] = f"{min(max(median, slider.low), slider.high):.3g}"
+    yield from particles.posterior_blocks(posterior, data, view.parameter, adopted, not ask.pending)
 
 
 def posterior_lines(view: Any, model: ParticleModel) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.models.muc import MartingaleUC, MucResult, StockWatsonUC
 from dashboard.figures import theme
+from dashboard.figures.components import noise_tiles
 from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.formatting import SYMBOLS, latest_sentence, number
 from dashboard.figures.particles import VOLATILITIES, volatility_chart
@@ -38,13 +39,15 @@ def filtered_trend(model: LevelModel, y: pd.Series, start: str | None) -> Trend:
 
 
 def smoothed_paths(fit: MucResult) -> dict[str, pd.DataFrame]:
-    return {
-        "trend": fit.smoothed(),
+    paths = {
+        **{name: fit.component(name, smoothed=True) for name in fit.components},
         **{kind: fit.volatility(kind, smoothed=True) for kind in VOLATILITIES},
         "signal_to_noise": fit.signal_to_noise(smoothed=True),
-        "moving_average": fit.moving_average(smoothed=True),
-        "memory": fit.memory(smoothed=True),
     }
+    if fit.components == ("trend",):
+        paths["moving_average"] = fit.moving_average(smoothed=True)
+        paths["memory"] = fit.memory(smoothed=True)
+    return paths
 
 
 def trend_answer(
@@ -70,6 +73,7 @@ def trend_answer(
             ", ".join(number(fit.params[name]) for name in steps),
             f"steps each {data.unit}",
         ),
+        *noise_tiles(fit.params),
     ]
     digits = errors.long_run_digits(data, fit)
     sentence = latest_sentence(f"Trend {data.name}", data.shown(trend.path), digits)

@@ -1,5 +1,7 @@
 """The Volatility, Regimes, Real rate, Learning and Surveys pages, without a browser."""
 
+from urllib.parse import urlencode
+
 import numpy as np
 import pytest
 
@@ -19,11 +21,16 @@ from tests.dashboard.reproducing import assert_exports_reproduce
 SHORT = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2000"}
 SIMULATED = {"table": "simulated", "particles": "200", "runs": "2", "last": "1989"}
 PERCENT = {"rates": "percent"}
+CYCLE = {"particles": "200", "noise": "cycle", "damping": "0.8", "cycle_share": "0.5", "slope": "0"}
+STABLE = {"particles": "200", "errors": "changing", "tails": "stable", "alpha": "1.7"}
 VIEWS = [
     ("explore", SHORT | {"robust": "1", "particles": "200"}),
     ("volatility", SHORT | {"particles": "200", "posterior": "1", "parameter": "theta_sigma"}),
     ("volatility", SHORT | {"particles": "200", "model": "ucsv", "theta_eta": "0"}),
     ("volatility", SHORT | {"particles": "200", "correlation": "0.4", "parameter": "correlation"}),
+    ("volatility", SHORT | {"particles": "200", "noise": "ma", "noises": "1", "parameter": "ma"}),
+    ("volatility", SHORT | PERCENT | CYCLE | {"parameter": "cycle_years"}),
+    ("explore", SHORT | STABLE | {"pinned": urlencode(SHORT | STABLE | {"alpha": "1.3"})}),
     ("regimes", SHORT | {"regimes": "2", "order": "1"}),
     ("regimes", {"series": "CPIAUCSL", "subject": "real-rate", "end": "1992Q3", "regimes": "4"}),
     ("real-rate", {"series": "CPILFESL", "start": "1970", "end": "1999"}),
@@ -67,6 +74,26 @@ def test_the_comparison_has_a_row_for_each_of_shephards_models():
     table = blocks_of("volatility", only="comparison", **settings)["comparison"]
     assert len(table.rows) == 9
     assert "of which after 2019" in table.header
+
+
+@pytest.mark.slow
+def test_a_cycles_persistence_is_estimated_and_adopted_on_its_own_slider():
+    settings = SHORT | CYCLE | {"start": "2015", "damping": "", "rho": "-0.5", "posterior": "1"}
+    hints = replies_of("volatility", **settings)[0]["hints"]
+    assert {"damping", "cycle_years"} <= hints.keys()
+    adopted = blocks_of("volatility", only="posterior", **settings)["posterior"].actions[0].change
+    assert set(adopted) == {"theta_q", "theta_sigma", "damping", "cycle_years", "cycle_share"}
+    cycle = blocks_of("volatility", only="cycle_path", **settings | adopted)["cycle_path"]
+    assert cycle.plot.numbers()["Smoother"].notna().all()
+
+
+def test_stock_and_watsons_model_ignores_a_noise_left_in_the_link():
+    plain = SHORT | {"particles": "200", "model": "ucsv"}
+    one, other = (
+        blocks_of("volatility", only="trend", **settings)["trend"].plot.numbers()
+        for settings in (plain, plain | CYCLE)
+    )
+    assert one.equals(other)
 
 
 def test_hamiltons_sample_gives_his_estimates_when_tb3ms_is_at_hand(shared):

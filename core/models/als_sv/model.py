@@ -101,12 +101,12 @@ class AdaptiveLeastSquaresSV(ParticleModel[AlsSvResult]):
 
     def _values(self, problem: Problem) -> Values:
         values = super()._values(problem)
+        unknown = ["alpha"] * (self.errors == "stable" and self.alpha is None)
         if self.nsr is None:
-            values["nsr"] = _most_likely_nsr(problem, values)
-        # In this order, so that holding the NSR at its estimate gives the same α.
-        if self.errors == "stable" and self.alpha is None:
-            return settled_estimate(Target(problem, values, ["alpha"]))
-        return values
+            first_guess = settled_estimate(Target(problem, values, unknown))
+            values["nsr"] = _most_likely_nsr(problem, first_guess)
+        # α comes last, so that holding the NSR at its estimate gives the same α.
+        return settled_estimate(Target(problem, values, unknown))
 
 
 def _most_likely_nsr(problem: Problem, values: Values) -> float:

@@ -3,7 +3,7 @@
 import functools
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from core import periods
 from core.diagnostics import diagnose
 from core.errors import InputError
 from core.models.muc.model import MartingaleUC, StockWatsonUC
-from core.models.muc.noise import NOISES
+from core.models.muc.noise import NOISE_LABELS, NoiseName
 from core.models.shared.nsr_likelihood import gaussian_estimates, gaussian_predictive
 from core.models.shared.particle.search import Target, quick_estimate
 from core.models.shared.regression import lay_out
@@ -105,15 +105,14 @@ def compare_noise_models(
     statistics. The table is published row by row.
     """
     white = MartingaleUC(theta_q, theta_sigma, particles, seed, correlation)
-    labels: dict[Any, str] = {"white": "White noise"} | {n: NOISES[n].label for n in NOISES}
     rows: list[dict[str, Any]] = []
-    for noise, label in labels.items():
+    for noise in get_args(NoiseName):
         model = replace(white, noise=noise)
         fit = model.fit(y, start=start, end=end)
         predictive, first = fit.predictive(), rows[0] if rows else None
         rows.append(
             {
-                "model": label,
+                "model": NOISE_LABELS[noise],
                 "noise": noise,
                 "terms": predictive["logpdf"].count(),
                 "loglik": fit.loglik,

@@ -32,11 +32,9 @@ class ComponentsResult(MucResult):
 
     @property
     def components(self) -> tuple[str, ...]:
-        """The names that `component` takes."""
         return tuple(filter(None, self._problem.states))
 
     def component(self, name: str, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
-        """The mean and band of the `trend`, `noise` or `cycle`, or of the `slope` over a year."""
         require_one_of(name, self.components, "component")
         tail_probability(level)
         i, scale = self._problem.states.index(name), self._problem.scale

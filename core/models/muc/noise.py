@@ -100,3 +100,5 @@ NOISES = {
     ),
 }
 """All but white noise, which needs no state."""
+
+NOISE_LABELS = {"white": "White noise"} | {name: noise.label for name, noise in NOISES.items()}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from core.errors import require_one_of
 from core.filters.particles import level as level_filter
 from core.filters.particles.backward import Dynamics
 from core.filters.particles.draws import root_key
@@ -29,6 +30,16 @@ class MucResult(ParticleResult):
     _problem: LevelProblem
     _OTHER_CURE = "or use als-sv, whose fat tails allow for outliers"
     _EXACT_TWIN = " Adaptive Least Squares of order 0 is this model, computed exactly."
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names that `component` takes."""
+        return ("trend",)
+
+    def component(self, name: str, level: float = LEVEL, *, smoothed: bool = False) -> pd.DataFrame:
+        """The mean and band of the `trend`, `noise` or `cycle`, or of the `slope` over a year."""
+        require_one_of(name, self.components, "component")
+        return self.smoothed(level) if smoothed else self.filtered(level)
 
     def filtered(self, level: float = LEVEL) -> pd.DataFrame:
         clouds = self._run.clouds

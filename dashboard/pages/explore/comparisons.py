@@ -28,6 +28,7 @@ _DEFINE_A_RUN = (
     *SAMPLE_SETTINGS,
     *(name for picker, others in REGRESSOR_SETTINGS.items() for name in (picker, *others)),
     *("errors", "order", "nsr", "particles", "theta_sigma", "nu", "uncertainty", "seed"),
+    *("tails", "alpha"),
 )
 _USUAL = ExploreView().settings()
 _COLOURS = dict(zip(OVERLAYS, (theme.SKY, theme.GOLD, theme.MUTED, theme.INK), strict=True))

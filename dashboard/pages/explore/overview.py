@@ -56,6 +56,8 @@ def _outlook(view: ExploreView, ask: Ask) -> Answer:
 def _noisy_profile(view: ExploreView, data: PageData, ask: Ask, fit: AlsSvResult) -> Answer:
     if view.theta_sigma is None:
         yield "theta_sigma", Estimate(fit.params["theta_sigma"])
+    if view.tails == "stable" and view.alpha is None:
+        yield "alpha", Estimate(fit.params["alpha"])
     model = fits.sv_profile_model(view)
     estimate = fits.estimated_sv_nsr(view, data, ask)
     profile = ask.in_background(fits.sv_profile, model, data.y, view.start)

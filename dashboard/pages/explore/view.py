@@ -1,7 +1,7 @@
 """The Explore page's settings, and the models that they specify."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from core.data.catalogue import title_of
@@ -83,6 +83,23 @@ class ExploreView(ModelView):
     theta_sigma: float | None = controls.volatility_step(
         "Noise volatility", "θσ", "the noise variance", _CHANGING
     ).field(None)
+    tails: str = Choice(
+        "Tails",
+        "Stable tails are fatter: their variance is infinite.",
+        options={"t": "Student's t", "stable": "Stable"},
+        only_if=_CHANGING,
+    ).field("t")
+    alpha: float | None = Slider(
+        "Stable exponent",
+        "Lower means more outliers; 2 is the normal law.",
+        symbol="α",
+        low=1,
+        high=2,
+        step=0.01,
+        marks=(1, 1.5, 2),
+        automatic="estimate",
+        only_if=_CHANGING | {"tails": ("stable",)},
+    ).field(None)
     nu: float = Slider(
         "Tail thinness",
         "Degrees of freedom: fewer means more outliers.",
@@ -93,7 +110,7 @@ class ExploreView(ModelView):
         log=True,
         infinite=True,
         marks=(2.5, 6, 15, 40),
-        only_if=_CHANGING,
+        only_if=_CHANGING | {"tails": ("t",)},
     ).field(6.0)
     regressor: str | None = _FIRST[0].field(None)
     transform: Transform | None = _FIRST[1].field(None)
@@ -139,7 +156,8 @@ class ExploreView(ModelView):
 
     @property
     def model_name(self) -> str:
-        return f"{MODELS[str(name_of(self.model))].label}({self.order})"
+        stable = ", stable" * (not self.gaussian and self.tails == "stable")
+        return f"{MODELS[str(name_of(self.model))].label}({self.order}){stable}"
 
     @property
     def model(self) -> AdaptiveLeastSquares | AdaptiveLeastSquaresSV:
@@ -147,13 +165,17 @@ class ExploreView(ModelView):
 
     @property
     def als_sv(self) -> AdaptiveLeastSquaresSV:
-        return AdaptiveLeastSquaresSV(
-            self.order, self.nsr, self.theta_sigma, self.nu, self.particles, self.seed
+        model = AdaptiveLeastSquaresSV(
+            self.order, self.nsr, self.theta_sigma, None, self.particles, self.seed
         )
+        if self.tails == "stable":
+            return replace(model, errors="stable", alpha=self.alpha)
+        return replace(model, nu=self.nu)
 
     @property
     def als_sv_to_sample(self) -> AdaptiveLeastSquaresSV:
-        return switched_off_only(self.als_sv, {"theta_sigma": 0.0, "nu": math.inf}, nsr=20.0)
+        off = {"theta_sigma": 0.0, "nu": math.inf, "alpha": 2.0}
+        return switched_off_only(self.als_sv, off, nsr=20.0)
 
     @property
     def muc(self) -> MartingaleUC:

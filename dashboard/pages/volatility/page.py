@@ -1,98 +1,30 @@
 """Shephard's analysis: how the trend and the noise have grown calmer and wilder."""
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from core.models.muc import MucResult
 from core.models.muc.comparison import compare_volatility_models
-from core.models.registry import MODELS
 from core.runtime import work
 from core.source_code import arguments
 from dashboard.figures import volatility
 from dashboard.figures.particles import POSTERIOR_SLOTS
 from dashboard.framework.ask import Ask
 from dashboard.framework.blocks import Action, Estimate, Text
-from dashboard.framework.controls import Choice, Period, Slider, Switch
 from dashboard.framework.page import Answer, Page, Panel, Recipe, full, halves
-from dashboard.inputs.page_data import PageData, chosen_data
-from dashboard.inputs.series_view import ModelView
-from dashboard.panels import controls, diagnostics, recipes, trend
-from dashboard.panels.posterior import posterior_answer, posterior_lines, switched_off_only
+from dashboard.inputs.page_data import chosen_data
+from dashboard.pages.volatility import noise
+from dashboard.pages.volatility.view import STEPS, VolatilityView, fitted
+from dashboard.panels import diagnostics, recipes, trend
+from dashboard.panels.posterior import posterior_answer, posterior_lines
 
-_STEPS = {"muc": ("theta_q", "theta_sigma"), "ucsv": ("theta_eta", "theta_epsilon")}
 _MOVED_BY = {"theta_q": "signal-to-noise", "theta_sigma": "noise"}
 _MOVED_BY |= {"theta_eta": "permanent", "theta_epsilon": "transitory"}
-_MUC, _UCSV = {"model": ("muc",)}, {"model": ("ucsv",)}
 _PAPER = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "", "end": "2004Q4"}
 
 
-@dataclass(frozen=True)
-class VolatilityView(ModelView):
-    model: str = Choice(
-        "Parameterisation", options={"muc": "Shephard", "ucsv": "Stock and Watson"}
-    ).field("muc")
-    theta_q: float | None = controls.volatility_step(
-        "Signal step", "θq", "signal-to-noise", _MUC
-    ).field(None)
-    theta_sigma: float | None = controls.volatility_step(
-        "Noise step", "θσ", "the noise variance", _MUC
-    ).field(None)
-    theta_eta: float | None = controls.volatility_step(
-        "Permanent step", "θη", "the trend's variance", _UCSV
-    ).field(None)
-    theta_epsilon: float | None = controls.volatility_step(
-        "Transitory step", "θε", "the noise variance", _UCSV
-    ).field(None)
-    correlation: float = Slider(
-        "Correlation",
-        "Between the two steps; 0 switches it off.",
-        symbol="ρ",
-        low=-0.95,
-        high=0.95,
-        step=0.05,
-        marks=(-0.95, 0, 0.95),
-    ).field(0.0)
-    particles: int = controls.PARTICLES.field(10_000)
-    horizon: int = controls.HORIZON.field(3)
-    fan: str = controls.FAN.field("average")
-    parameter: str = controls.PARAMETER.field("theta_q")
-    posterior: bool = controls.POSTERIOR.field(False)
-    comparison: bool = Switch("The comparison", shown=False).field(False)
-    split: str | None = Period(
-        "Estimate up to",
-        "The comparison scores later periods out of sample.",
-        group="Comparison of models",
-        placeholder="the end",
-        only_if={"comparison": ("1",)},
-    ).field(None)
-    seed: int = controls.SEED.field(0)
-
-    @property
-    def specification(self) -> trend.LevelModel:
-        first, second = (getattr(self, name) for name in _STEPS[self.model])
-        return MODELS[self.model].model(first, second, self.particles, self.seed, self.correlation)
-
-    @property
-    def to_sample(self) -> trend.LevelModel:
-        off = dict.fromkeys(_STEPS[self.model], 0.0)
-        # Any correlation but zero means that it is estimated, so its value must not restart that.
-        return switched_off_only(self.specification, off, correlation=0.3 * bool(self.correlation))
-
-    @property
-    def profiled(self) -> str:
-        names = (*_STEPS[self.model], "correlation")
-        return self.parameter if self.parameter in names else names[0]
-
-
-def _fitted(view: VolatilityView, ask: Ask) -> tuple[MucResult, PageData]:
-    data = chosen_data(view, ask)
-    return ask.long(trend.filtered_trend, view.specification, data.y, view.start).fit, data
-
-
 def _restrictions(view: VolatilityView) -> list[Action]:
-    first, second = _STEPS[view.model]
+    first, second = STEPS[view.model]
     zero = (getattr(view, first) == 0, getattr(view, second) == 0)
     return [
         Action("Both volatilities move", {first: "", second: ""}, not any(zero)),
@@ -103,18 +35,23 @@ def _restrictions(view: VolatilityView) -> list[Action]:
 
 
 def _overview(view: VolatilityView, ask: Ask) -> Answer:
-    fit, data = _fitted(view, ask)
-    for name in _STEPS[view.model]:
-        if getattr(view, name) is None:
-            yield name, Estimate(fit.params[name])
+    fit, data = fitted(view, ask)
+    for name, slider in view.sliders.items():
+        if getattr(view, slider) is None:
+            yield slider, Estimate(fit.params[name])
     model, actions = view.specification, _restrictions(view)
     yield from trend.trend_answer(view, model, data, ask, leads=True, actions=actions)
 
 
+def _memory_paths(view: VolatilityView) -> tuple[str, ...]:
+    """All but the first follow from q only when the noise is white."""
+    return volatility.MEMORY_PATHS[: 1 if view.noise_sliders else None]
+
+
 def _memory(view: VolatilityView, ask: Ask) -> Answer:
-    fit, data = _fitted(view, ask)
+    fit, data = fitted(view, ask)
     smoothed = ask.in_background(trend.smoothed_paths, fit) or {}
-    for name in volatility.MEMORY_PATHS:
+    for name in _memory_paths(view):
         filtered = ask.quick(getattr(fit, name))
         yield name, volatility.memory_chart(name, data, filtered, smoothed.get(name))
     yield "gain", volatility.gain_chart(data, ask.quick(fit.likelihood_gain))
@@ -129,17 +66,14 @@ def _profile_of(
 
 
 def _profile(view: VolatilityView, ask: Ask) -> Answer:
-    fit, data = _fitted(view, ask)
+    fit, data = fitted(view, ask)
     name = view.profiled
-    # The curve does not depend on where the profiled parameter's own slider stands.
-    anywhere: dict[str, Any] = {name: 0.0}
-    model = replace(view.specification, **anywhere)
-    profile = ask.long(_profile_of, model, data.y, view.start, name)
+    profile = ask.long(_profile_of, view.to_profile(fit), data.y, view.start, name)
     yield "profile", volatility.profile_chart(data, fit, name, profile, not ask.pending)
 
 
 def _parameters(view: VolatilityView, ask: Ask) -> Answer:
-    yield from posterior_answer(view, view.to_sample, chosen_data(view, ask), ask)
+    yield from posterior_answer(view, view.to_sample, chosen_data(view, ask), ask, view.sliders)
 
 
 def _comparison_options(view: VolatilityView) -> dict[str, Any]:
@@ -167,12 +101,13 @@ def _recipe(view: VolatilityView, ask: Ask) -> Recipe:
         *recipes.data_lines(data),
         recipes.fit_line("fit", view.specification),
         *trend.trend_lines("fit", view, view.horizon * data.per_year),
-        *(recipes.pair_line(name, f"fit.{name}") for name in volatility.MEMORY_PATHS),
+        *(recipes.pair_line(name, f"fit.{name}") for name in _memory_paths(view)),
         "gain = fit.likelihood_gain()",
         f"profile = fit.likelihood_profile({view.profiled!r}), fit.loglik",
         *posterior_lines(view, view.to_sample),
         *diagnostics.diagnostic_lines("fit"),
         *recipes.percent_lines(data, "trend", "trend_fan"),
+        *noise.recipe_lines(view),
     ]
     if view.comparison:
         options = arguments(**_comparison_options(view))
@@ -186,6 +121,7 @@ PAGE = Page(
     VolatilityView,
     (
         Panel("overview", _overview, trend.TREND_SLOTS, live=True),
+        noise.COMPONENTS,
         Panel(
             "memory",
             _memory,
@@ -194,7 +130,8 @@ PAGE = Page(
         ),
         Panel("profile", _profile, full("profile"), "The likelihood and its Monte Carlo error"),
         Panel("parameters", _parameters, POSTERIOR_SLOTS, "The parameters"),
-        diagnostics.panel(_fitted),
+        diagnostics.panel(fitted),
+        noise.COMPARISON,
         Panel("comparison", _comparison, full("comparison"), "Which model?"),
     ),
     _recipe,
