@@ -117,7 +117,7 @@ def _filter(
                 stages.propagate(block, work, subkey(block_key, 2))
                 updates.find_variances(block, work)
                 prefetch(cloud, later + part, part)
-                updates.observe(block, work, now)
+                updates.observe(block, work, now, drifts[1])
                 prefetch(cloud, later + 2 * part, part)
                 if learning:
                     updates.learn(block, work, now, drifts[1])

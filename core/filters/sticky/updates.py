@@ -141,12 +141,15 @@ def _look_ahead(block: np.ndarray, work: np.ndarray, seen: np.ndarray, real: Any
 
 
 @kernel
-def observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray) -> None:
+def observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray, theta_drifts: bool) -> None:
+    """Only a constant θ needs the lagged gap, and without it the moments fit in the registers."""
     use_widest_vectors()
-    if _is_tame(block, work):
-        _observe(block, work, seen, np.float32)
+    if not _is_tame(block, work):
+        _observe(block, work, seen, np.float64, True)
+    elif theta_drifts:
+        _observe(block, work, seen, np.float32, False)
     else:
-        _observe(block, work, seen, np.float64)
+        _observe(block, work, seen, np.float32, True)
     for i in range(LANES):
         density = _log_density(work, i)
         weight = density - get(block, at.FIRST_STAGE, i)
@@ -154,7 +157,7 @@ def observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray) -> None:
 
 
 @inlined
-def _observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray, real: Any) -> None:
+def _observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray, real: Any, lag: bool) -> None:
     use_widest_vectors()
     period = _unpack(seen, real)
     for i in range(LANES):
@@ -164,9 +167,10 @@ def _observe(block: np.ndarray, work: np.ndarray, seen: np.ndarray, real: Any) -
         _put_four(block, at.COVARIANCE + 4, i, p[1][1], p[1][2], p[1][3], p[2][2])
         put(block, at.COVARIANCE + 8, i, p[2][3])
         put(block, at.COVARIANCE + 9, i, p[3][3])
-        put(work, LAG, i, mean[4])
-        _put_four(work, LAG + 1, i, p[0][4], p[1][4], p[2][4], p[3][4])
-        put(work, LAG + 5, i, p[4][4])
+        if lag:
+            put(work, LAG, i, mean[4])
+            _put_four(work, LAG + 1, i, p[0][4], p[1][4], p[2][4], p[3][4])
+            put(work, LAG + 5, i, p[4][4])
 
 
 @inlined
@@ -193,7 +197,7 @@ def learn(block: np.ndarray, work: np.ndarray, seen: np.ndarray, theta_drifts: b
     """Draw the linear states, and add their evidence on the noise variances and on θ (A.34)."""
     use_widest_vectors()
     inflation, known, survey, present = _unpack(seen, np.float32)
-    # Only a constant θ needs the lagged gap, so the first loop never computes it.
+    # The first loop never uses the lagged gap, so the compiler leaves it out.
     if theta_drifts:
         for i in range(LANES):
             _draw_states(block, work, i)
