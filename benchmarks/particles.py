@@ -1,6 +1,7 @@
 """The particle models' speed and memory: `python -m benchmarks.particles [PART...]`.
 
-The parts are filters, growth, cores and posterior. `cores` needs two idle cores.
+The parts are filters, growth, cores and posterior. `cores` needs two idle cores. `filters` gives
+the best CPU time of seven turns for each compiled filter and its NumPy twin, on one core.
 """
 
 import dataclasses

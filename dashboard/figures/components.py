@@ -52,6 +52,9 @@ def gains_chart(table: pd.DataFrame, data: PageData, chosen: str, finished: bool
     bands = pd.DataFrame({"estimate": gain, "lower": gain - reach, "upper": gain + reach})
     plot.intervals("Gain, with two Monte Carlo errors on each side", bands, theme.PARTICLE)
     plot.level(0)
+    low, high = bands["lower"].min(), bands["upper"].max()
+    margin = 0.05 * (high - low) + 0.1
+    plot.frame(low - margin, high + margin)
     return Chart(
         _verdict(table) if finished else "Comparing the kinds of noise",
         "Each at its estimates, on the same observations; further right is better",

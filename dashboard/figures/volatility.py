@@ -41,11 +41,14 @@ def memory_chart(
     return latent_pair(title, y_title, data, filtered, smoothed, log_y=log_y, footnote=meaning)
 
 
-def gain_chart(data: PageData, gain: pd.Series) -> Chart:
+def gain_chart(data: PageData, gain: pd.Series, white_noise: bool) -> Chart:
     plot = time_plot(data, "log points")
     plot.line("Cumulative gain", gain, theme.PARTICLE)
     subtitle = "The line rises where this model forecast better than the exact linear one"
-    return Chart("Likelihood gained by changing volatility", subtitle, plot, data.source)
+    title = "Likelihood gained by changing volatility" + " and the noise's memory" * (
+        not white_noise
+    )
+    return Chart(title, subtitle, plot, data.source)
 
 
 def profile_chart(

@@ -106,9 +106,11 @@ def compare_noise_models(
     """
     white = MartingaleUC(theta_q, theta_sigma, particles, seed, correlation)
     rows: list[dict[str, Any]] = []
-    for noise in get_args(NoiseName):
+    for done, noise in enumerate(noises := get_args(NoiseName)):
         model = replace(white, noise=noise)
-        fit = model.fit(y, start=start, end=end)
+        with work.part_of_the_work(done / len(noises), (done + 1) / len(noises)):
+            fit = model.fit(y, start=start, end=end)
+            error = fit.loglik_se
         predictive, first = fit.predictive(), rows[0] if rows else None
         rows.append(
             {
@@ -116,9 +118,9 @@ def compare_noise_models(
                 "noise": noise,
                 "terms": predictive["logpdf"].count(),
                 "loglik": fit.loglik,
-                "loglik_se": fit.loglik_se,
+                "loglik_se": error,
                 "gain": fit.loglik - first["loglik"] if first else 0.0,
-                "gain_se": math.hypot(fit.loglik_se, first["loglik_se"]) if first else 0.0,
+                "gain_se": math.hypot(error, first["loglik_se"]) if first else 0.0,
                 **_box_pierce(predictive),
                 **{name: fit.params[name] for name in model._noise_parameters()},
             }

@@ -22,6 +22,7 @@ from core.runtime import work
 # Each period of a chunk has work in Python, which a few long chunks share better than many short.
 _CHUNKS = 2
 _CANDIDATES = 1024
+_LEAST_SURVIVING = 0.1
 
 
 class ComponentsResult(MucResult):
@@ -65,11 +66,20 @@ class ComponentsResult(MucResult):
 
     @property
     def _fit_notes(self) -> tuple[str, ...]:
-        note = (
-            "The trend has a slope, so forecasts do not settle: the long run stated is today's "
-            "trend, and distant forecasts rest on that slope."
-        )
-        return (*super()._fit_notes, *[note] * bool(self._values.get("slope")))
+        notes, values = list(super()._fit_notes), self._values
+        if values.get("slope"):
+            notes.append(
+                "The trend has a slope, so forecasts do not settle: the long run stated is today's "
+                "trend, and distant forecasts rest on that slope."
+            )
+        if "cycle_years" in values:
+            quarter_turn = values["cycle_years"] * self.sample.per_year / 4
+            if values["rho"] ** quarter_turn < _LEAST_SURVIVING:
+                notes.append(
+                    "The cycle dies away before it turns, so it acts like autoregressive noise and "
+                    "its length means little."
+                )
+        return tuple(notes)
 
     @property
     def _fitted_dynamics(self) -> int:

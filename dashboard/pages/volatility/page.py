@@ -54,7 +54,10 @@ def _memory(view: VolatilityView, ask: Ask) -> Answer:
     for name in _memory_paths(view):
         filtered = ask.quick(getattr(fit, name))
         yield name, volatility.memory_chart(name, data, filtered, smoothed.get(name))
-    yield "gain", volatility.gain_chart(data, ask.quick(fit.likelihood_gain))
+    yield (
+        "gain",
+        volatility.gain_chart(data, ask.quick(fit.likelihood_gain), not view.noise_sliders),
+    )
 
 
 def _profile_of(

@@ -81,9 +81,9 @@ class VolatilityView(ModelView):
         "Slope step",
         "Shocks to the trend's slope against those to its level; 0 means no slope.",
         low=0,
-        high=0.2,
+        high=0.1,
         step=0.001,
-        marks=(0, 0.1, 0.2),
+        marks=(0, 0.05, 0.1),
     )
     theta_q: float | None = controls.volatility_step(
         "Signal step", "θq", "signal-to-noise", _MUC

@@ -214,6 +214,12 @@ def test_the_answers_follow_the_units_and_ignore_the_threads():
     assert any("forecasts do not settle" in note for note in fit.notes)
 
 
+@pytest.mark.parametrize(("rho", "warns"), [(0.3, True), (0.85, False)])
+def test_a_cycle_that_dies_before_it_turns_is_said_to(rho, warns):
+    fit = MartingaleUC(particles=100, **CYCLE | {"rho": rho}).fit(GAPPY[:40])
+    assert any("its length means little" in note for note in fit.notes) == warns
+
+
 def test_the_comparison_scores_every_noise_on_the_same_observations():
     y = GAPPY[30:90]
     table = core.compare_noise_models(y, particles=300)
