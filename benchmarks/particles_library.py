@@ -28,7 +28,7 @@ _Q_PRIOR = 0.3
 def library_loglik(
     particles: Any, y: np.ndarray, theta_q: float, theta_sigma: float, seed: int
 ) -> float:
-    rng = np.random.default_rng(seed)
+    rng, thetas = np.random.default_rng(seed), np.array([[theta_sigma], [theta_q]])
 
     class Muc(particles.FeynmanKac):
         """A particle is the level's mean and variance before y_t is seen, then σ² and q."""
@@ -43,7 +43,7 @@ def library_loglik(
             return self.moved(m + gain * (y[t] - m), gain * sigma2, sigma2, q)
 
         def moved(self, m: Any, p: Any, sigma2: Any, q: Any) -> np.ndarray:
-            steps = np.exp([[theta_sigma], [theta_q]] * rng.standard_normal((2, len(m))))
+            steps = np.exp(thetas * rng.standard_normal((2, len(m))))
             return np.array([m, p + sigma2 * q, sigma2 * steps[0], q * steps[1]]).T
 
         def logG(self, t: int, xp: np.ndarray, x: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from core.filters.particles.memory import aligned
 from core.filters.sticky.recursions import Matrix, Vector, symmetric
 from core.runtime.compiled import inlined
 
@@ -123,7 +124,7 @@ def in_blocks(cloud: np.ndarray) -> np.ndarray:
     """Shape (blocks, rows × LANES). Copies of the last particle fill the last block."""
     padded = np.pad(cloud, ((0, 0), (0, -cloud.shape[1] % LANES)), mode="edge")
     blocks = padded.reshape(len(cloud), -1, LANES).transpose(1, 0, 2)
-    return np.ascontiguousarray(blocks).reshape(len(blocks), -1)
+    return aligned(blocks).reshape(len(blocks), -1)
 
 
 @inlined

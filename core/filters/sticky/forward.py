@@ -61,7 +61,7 @@ def _run(
     seen[:-1] = np.hstack([np.where(present, data, 0), present])
     counts = (at.NOISE_COUNT + present.cumsum(axis=0)).astype(np.float32, order="C")
     increments, effective = np.full((2, len(data)), np.nan)
-    blocks = aligned(at.in_blocks(cloud).ravel())
+    blocks = at.in_blocks(cloud).ravel()
     space = (
         blocks,
         aligned(np.zeros(WORK_ROWS * LANES, np.float32)),
@@ -160,7 +160,7 @@ def resample_in_place(
     placed = births = found = survivor = 0
     for i in range(len(weights)):
         position += weights[i] * scale
-        children = np.int64(position) - placed
+        children = int(position) - placed
         placed += children
         # Entries are written whether or not they count, since a branch could not be predicted.
         vacancies[np.uint64(found)] = parents[np.uint64(births)] = i

@@ -152,9 +152,9 @@ class VolatilityView(ModelView):
 
     def to_profile(self, fit: MucResult) -> trend.LevelModel:
         """With the estimates held. The curve does not depend on where its own slider stands."""
-        held = {name: fit.params[name] for name in self.noise_sliders}
-        anywhere = 5.0 if self.profiled == "cycle_years" else 0.0
-        return replace(self.specification, **held | {self.profiled: anywhere})
+        held: dict[str, Any] = {name: fit.params[name] for name in self.noise_sliders}
+        held[self.profiled] = 5.0 if self.profiled == "cycle_years" else 0.0
+        return replace(self.specification, **held)
 
 
 def fitted(view: VolatilityView, ask: Ask) -> tuple[MucResult, PageData]:
