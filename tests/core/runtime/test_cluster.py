@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import itertools
 import json
 import os
 import shutil
@@ -99,7 +100,8 @@ def numbers_and_progress(task, address=None):
             stack.enter_context(workers.executor)
             stack.enter_context(work.running_on(workers))
         stack.enter_context(work.watched_by(monitor := Recorder()))
-        return comparable(task()), monitor.fractions
+        # A slow chunk has the same fraction reported again and again.
+        return comparable(task()), [each for each, _ in itertools.groupby(monitor.fractions)]
 
 
 def test_every_model_gives_the_same_numbers_and_progress(address):
