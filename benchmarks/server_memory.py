@@ -1,8 +1,9 @@
 """The resident memory of a real server, summed over its processes, against its limit.
 
 It is read 20 times a second. First one user opens Explore on --views samples in turn, at the usual
-10,000 particles, which is more than the caches hold. Then --together users each ask for a run of
-200,000 particles at the same moment. Libraries that the processes share are counted in each.
+10,000 particles, which is more than the caches hold. Then --together users ask at the same moment:
+half for a run of 200,000 particles, and half for one of 30,000 with its smoother and Monte Carlo
+error. Libraries that the processes share are counted in each. The kernels must be compiled already.
 """
 
 import argparse
@@ -25,9 +26,9 @@ def resident_mb(server: psutil.Process) -> float:
     return sum(each.memory_info().rss for each in (server, *server.children())) / 2**20
 
 
-async def finish(port: int, user: int, settings: Settings) -> None:
+async def finish(port: int, user: int, settings: Settings, *panels: str) -> None:
     browser = Browser(port, f"user {user}")
-    for panel in (panel for panel in PAGE.panels if panel.live):
+    for panel in (panel for panel in PAGE.panels if panel.name in panels):
         while pending := (await browser.answer(panel, own_view(user) | settings))["pending"]:
             while pending:
                 await asyncio.sleep(0.15)
@@ -46,9 +47,10 @@ async def measure(server: psutil.Process, port: int, views: int, together: int) 
 
     reading = asyncio.create_task(keep_reading())
     for user in range(views):
-        await finish(port, user, {"particles": "10000"})
+        await finish(port, user, {"particles": "10000"}, "overview", "outlook")
     full = sizes[-1]
-    await asyncio.gather(*(finish(port, n, {"particles": "200000"}) for n in range(together)))
+    heavy = ({"particles": "200000"}, "overview"), ({"particles": "30000"}, "particles")
+    await asyncio.gather(*(finish(port, user, *heavy[user % 2]) for user in range(together)))
     reading.cancel()
     return [sizes[0], full, max(sizes)]
 

@@ -38,6 +38,7 @@ class Job(work.Monitor):
         self.done = threading.Event()
         self.run = uuid.uuid4().hex
         """Tells its partial results from those of another run, which are cut elsewhere."""
+        self.is_collected = False
         self.remembered: Job | None = None
         """Its result as the queue keeps it, which lives for as long as this does."""
         self._patience = patience
@@ -101,7 +102,7 @@ class JobQueue:
         disk: DiskCache | None = None,
         limit: MemoryLimit | None = None,
     ) -> None:
-        self._room_for = limit.room_for if limit else contextlib.nullcontext
+        self._limit = limit
         self.disk = disk
         self._places = places
         self._patience = patience
@@ -114,6 +115,8 @@ class JobQueue:
         self._held: TTLCache[str, list[Job]] = TTLCache(8 * places, patience)
         self._still_alive: WeakValueDictionary[Hashable, Job] = WeakValueDictionary()
         self._lock, self._reading = threading.Lock(), threading.Lock()
+        if limit is not None:
+            limit.drop_more = self._drop_collected
 
     def request(
         self,
@@ -133,10 +136,11 @@ class JobQueue:
                     raise QueueFull
                 job = self._watched[key] = Job(self._patience, self._is_quiet)
                 job.seen_by(watcher)
-                arguments = key, job, compute, privacy
+                arguments = key, job, compute, privacy, watcher in self._held
                 threading.Thread(target=self._run, args=arguments, daemon=True).start()
             elif key in self._watched:
                 job.seen_by(watcher)
+                job.is_collected = job.remembered is not None
             return job
 
     def finished(self, key: Hashable) -> Job | None:
@@ -214,12 +218,24 @@ class JobQueue:
         self._held.expire()
         self._watched = {key: job for key, job in self._watched.items() if not job.cancelled}
 
+    def _drop_collected(self) -> None:
+        """Results too large for a shelf, once a watcher has had them."""
+        with self._lock:
+            self._forget_cancelled()
+            self._watched = {key: job for key, job in self._watched.items() if not job.is_collected}
+
     def _run(
-        self, key: Hashable, job: Job, compute: Callable[[], object], privacy: Privacy
+        self,
+        key: Hashable,
+        job: Job,
+        compute: Callable[[], object],
+        privacy: Privacy,
+        follows_up: bool,
     ) -> None:
+        room = self._limit.room_for(job, follows_up) if self._limit else contextlib.nullcontext()
         try:
             with (
-                self._room_for(job),
+                room,
                 work.watched_by(job),
                 work.running_on(self._workers),
                 keeping.kept_in(self.disk, lambda: privacy),

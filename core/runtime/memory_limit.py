@@ -1,7 +1,7 @@
 """Keeping a process under a limit on its resident memory, as the operating system counts it.
 
 Near the limit, freed memory is handed back, then remembered results are dropped, and new jobs wait.
-Past it, the youngest of several jobs starts again later.
+If that is not enough, the youngest of several jobs is stopped, and starts again later.
 """
 
 import contextlib
@@ -22,9 +22,11 @@ _LOG = logging.getLogger(__name__)
 
 MB = 2**20
 JOB_MB = 100
-"""What a job can take before it is next looked at: a run of 200,000 particles."""
+"""What a job is taken to need until it has shown its size."""
 
 _SECONDS_BETWEEN_CHECKS, _SECONDS_TO_GROW, _SECONDS_TO_UNWIND = 0.1, 2.0, 1.0
+# A browser takes this long to fetch a result and ask for the work that follows from it.
+_SECONDS_TO_COLLECT = 0.5
 # Without these few results, every move of a slider would start long work again.
 _LEAST_SHELF = 16 * MB
 _GLIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
@@ -53,10 +55,13 @@ class MemoryLimit:
 
     def __init__(self, limit: int, spare: int, resident: Callable[[], int] = _resident) -> None:
         self._limit, self._spare, self._resident = limit, spare, resident
-        self._waiting: list[Claimant] = []
+        self.drop_more: Callable[[], None] = lambda: None
+        """Drops what is on no shelf, before any shelf is touched."""
+        self._waiting: dict[Claimant, bool] = {}
         self._running: dict[Claimant, float] = {}
         self._changed = threading.Condition()
-        self._last_stop, self._has_warned = float("-inf"), False
+        self._last_stop = self._last_end = float("-inf")
+        self._has_warned = False
 
     def watch(self) -> "MemoryLimit":
         """For the rest of the process's life."""
@@ -72,14 +77,15 @@ class MemoryLimit:
 
     def check(self) -> None:
         self._free(self._spare)
-        if (resident := self._resident()) <= self._limit:
+        resident = self._resident()
+        if resident + self._spare // 2 <= self._limit:
             return
         with self._changed:
             running = [job for job in self._running if not job.cancelled]
         if len(running) > 1 and time.monotonic() - self._last_stop > _SECONDS_TO_UNWIND:
             self._last_stop = time.monotonic()
             running[-1].give_up()
-        elif len(running) <= 1 and not self._has_warned:
+        elif resident > self._limit and len(running) <= 1 and not self._has_warned:
             self._has_warned = True
             _LOG.warning(
                 "A process holds %d MB, over its share of %d, and nothing more can be dropped; "
@@ -89,33 +95,41 @@ class MemoryLimit:
             )
 
     @contextlib.contextmanager
-    def room_for(self, job: Claimant) -> Iterator[None]:
-        """Jobs are let in by order of arrival. One may always run."""
+    def room_for(self, job: Claimant, follows_up: bool = False) -> Iterator[None]:
+        """Jobs are let in by order of arrival, and one may always run.
+
+        One that `follows_up` on other work goes first, since that work's results wait in memory.
+        """
         with self._changed:
-            self._waiting.append(job)
+            self._waiting[job] = follows_up
             try:
-                while self._waiting[0] is not job or not self._has_room():
+                while (
+                    max(self._waiting, key=self._waiting.__getitem__) is not job or self._is_full()
+                ):
                     if job.cancelled:
                         raise Cancelled
                     job.stage = "Waiting for other work to free some memory"
                     self._changed.wait(_SECONDS_BETWEEN_CHECKS)
             finally:
-                self._waiting.remove(job)
+                del self._waiting[job]
                 self._changed.notify_all()
             self._running[job] = time.monotonic()
-            claimed = self._claimed()
         try:
-            self._free(claimed)
+            self._free(self._spare + JOB_MB * MB // 2)
             yield
         finally:
             with self._changed:
                 del self._running[job]
+                self._last_end = time.monotonic()
                 self._changed.notify_all()
 
-    def _has_room(self) -> bool:
+    def _is_full(self) -> bool:
         droppable = sum(max(shelf.size - _LEAST_SHELF, 0) for shelf in Shelf.all())
         needed = self._resident() - droppable + self._claimed() + JOB_MB * MB
-        return needed <= self._limit or all(job.paused for job in self._running)
+        if needed + self._spare <= self._limit:
+            return False
+        is_collected = time.monotonic() - self._last_end > _SECONDS_TO_COLLECT
+        return not (is_collected and all(job.paused for job in self._running))
 
     def _claimed(self) -> int:
         """By the jobs that have only just begun, and so have yet to take their memory."""
@@ -126,6 +140,7 @@ class MemoryLimit:
     def _free(self, spare: int) -> None:
         if self._resident() + spare <= self._limit:
             return
+        self.drop_more()
         _hand_back()
         # The last shelves hold what took longest to compute.
         for shelf in sorted(Shelf.all(), key=lambda shelf: shelf.worth):

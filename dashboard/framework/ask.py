@@ -48,6 +48,10 @@ def progress_of(backend: Backend, key: str, job: Job, partials: int) -> Progress
     return Progress(COMPILING if backend.is_compiling() else job.stage, job.fraction, key, partials)
 
 
+def _was_stopped(job: Job) -> bool:
+    return isinstance(job.error, Cancelled) and job.cancelled
+
+
 @dataclass
 class Ask:
     """The function and the arguments of any work that is asked for form the key of its result.
@@ -191,7 +195,8 @@ class Ask:
     def _from_job(self, key: str, call: Callable[[], Value], grace: float) -> Value | None:
         self._watching.add(key)
         job = self._job(key, call)
-        while self.patient and not (job and job.done.wait(0.5)):
+        # A job can be stopped to free memory, and is then asked for again.
+        while self.patient and not (job and job.done.wait(0.5) and not _was_stopped(job)):
             self.give_way()
             time.sleep(0 if job else 0.5)
             job = self._job(key, call)

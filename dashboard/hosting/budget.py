@@ -9,6 +9,8 @@ from dashboard.settings import Settings
 
 # Python, the libraries and the kernels take about 280 in each worker.
 _PROGRAM, _FRONT, _EXTRA, _LEAST_MAIN = 280, 80, 400, 500
+# A run of 200,000 particles takes this much at its peak.
+_SPARE = 130
 _LEAST_RESULTS, _USUAL_RESULTS = 60, 270
 # Past this many, the front is what holds the answers up.
 _MOST_BY_DEFAULT = 8
@@ -49,7 +51,7 @@ class Budget:
         return self.main + _beside_main(self.workers)
 
     def main_limit(self) -> MemoryLimit:
-        return MemoryLimit(self.main * MB, spare=JOB_MB * MB)
+        return MemoryLimit(self.main * MB, spare=_SPARE * MB)
 
     def extra_limit(self) -> MemoryLimit:
         return MemoryLimit(_EXTRA * MB, spare=30 * MB)
