@@ -7,13 +7,15 @@ ARG EXTRAS=""
 WORKDIR /source
 COPY . .
 # The pins only constrain, so the test tools among them stay out. A folder named wheels, if there
-# is one, lets the build run without an index.
+# is one, lets the build run without an index. Bytecode is written only for the modules that the
+# last two commands import.
 RUN --mount=type=cache,target=/root/.cache/pip \
     if [ -d wheels ]; then export PIP_NO_INDEX=1 PIP_FIND_LINKS=/source/wheels; fi \
     && python3 -m venv /opt/venv \
-    && /opt/venv/bin/pip install --constraint requirements.txt ".${EXTRAS:+[$EXTRAS]}" \
-    && /opt/venv/bin/pip uninstall --yes pip \
-    && find /opt/venv -type d -name tests -prune -exec rm -rf {} + \
+    && /opt/venv/bin/pip install --no-compile --constraint requirements.txt ".${EXTRAS:+[$EXTRAS]}" \
+    && sh scripts/slim_image.sh /opt/venv \
+    && unset PYTHONDONTWRITEBYTECODE \
+    && /opt/venv/bin/python -P -c "import dashboard.app, dashboard.cli.worker, dashboard.hosting.server" \
     && /opt/venv/bin/python scripts/compile_kernels.py /opt/kernels
 
 FROM ${BASE}
@@ -26,13 +28,13 @@ COPY --from=build /opt /opt
 ENV PATH=/opt/venv/bin:$PATH \
     PYTHONUNBUFFERED=1 \
     OPENBLAS_NUM_THREADS=1 \
-    MALLOC_ARENA_MAX=4 \
     NUMBA_CACHE_DIR=/data/.kernels \
     INFLATION_LAB_KERNELS=/opt/kernels \
     INFLATION_LAB_DATA_DIR=/data \
     INFLATION_LAB_CACHE_DIR=/data/.cache \
     INFLATION_LAB_HOST=0.0.0.0 \
     INFLATION_LAB_PORT=8050 \
+    INFLATION_LAB_WORKERS=auto \
     INFLATION_LAB_BROWSER=0
 USER 10001:10001
 # Temporary files fall back on the working folder when /tmp is read-only.

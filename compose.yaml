@@ -26,6 +26,8 @@ services:
       - INFLATION_LAB_OFFLINE
       - INFLATION_LAB_SCHEDULER
       - INFLATION_LAB_UPDATE_HOURS
+      - INFLATION_LAB_WORKERS=${INFLATION_LAB_WORKERS:-auto}
+      - INFLATION_LAB_MEMORY_MB
       - FRED_API_KEY
     volumes:
       - data:/data
@@ -52,6 +54,8 @@ services:
     entrypoint: [dask]
     command: [worker, "tcp://scheduler:8786", --no-dashboard]
     networks: [cluster]
+    environment:
+      - MALLOC_ARENA_MAX=4
     healthcheck:
       disable: true
     depends_on:

@@ -63,6 +63,7 @@ mapfile -t probe < <("${buildah[@]}" inspect --type image \
 "${inside[@]}" "${probe[@]:1:3}" || fail "the health check's command fails"
 pid=$(sed -n 's/^pid //p' "$work/log")
 [ "$(stat -c %u "/proc/$pid")" = 10001 ] || fail "it runs as another user"
+[ "$(nproc)" = 1 ] || grep -q 'Worker 2 is' "$work/log" || fail "it serves from one process"
 kill -TERM "$pid"
 wait "$server" || fail "SIGTERM did not stop it cleanly"
 cat "$work/log"
@@ -71,8 +72,8 @@ cat "$work/log"
 step Checking that no model compiles, and that no test tool is inside
 "${inside[@]}" python -c '
 import importlib.util, os
-from core.compiled import CompilationWatch
-from dashboard import warm_up
+from core.runtime.compiled import CompilationWatch
+from dashboard.hosting import warm_up
 CompilationWatch(lambda: os._exit(3)).install()
 warm_up.everything()
 assert not any(map(importlib.util.find_spec, ["pip", "pytest", "playwright", "statsmodels"]))

@@ -36,7 +36,7 @@ def test_auto_follows_a_containers_cores_and_memory(container, cpu, memory, work
 
 
 @pytest.mark.parametrize("workers", [1, 3, "auto"])
-@pytest.mark.parametrize("memory", [1400, 2000, 9000])
+@pytest.mark.parametrize("memory", [1500, 2000, 9000])
 def test_the_shares_add_up_to_the_limit(container, workers, memory):
     budget = Budget.of(Settings(workers=workers, memory_mb=memory))
     assert budget.total == memory
@@ -49,8 +49,8 @@ def test_the_shares_add_up_to_the_limit(container, workers, memory):
         ("--workers 0", "from 1 to 64, or auto. (--workers)"),
         ("--workers 2.5", "from 1 to 64, or auto. (--workers)"),
         ("--memory-mb 0", "(--memory-mb)"),
-        ("--memory-mb 200", "needs at least 500 MB"),
-        ("--memory-mb 900 --workers 4", "4 workers need at least 1,780 MB"),
+        ("--memory-mb 200", "needs at least 600 MB"),
+        ("--memory-mb 900 --workers 4", "4 workers need at least 1,880 MB"),
     ],
 )
 def test_what_cannot_work_is_refused(flags, cause):
