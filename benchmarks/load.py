@@ -40,14 +40,14 @@ def own_view(user: int) -> Settings:
 
     Few particles shorten the opening of the pages, and make no difference to the slider.
     """
-    return {"series": "CPIAUCSL", "end": str(pd.Period("2025-06") - user), "particles": "500"}
+    return {"series": "CPIAUCSL", "end": str(pd.Period("2025-06") - user), "particles": "2000"}
 
 
-async def keep_sampling(port: int, updates: list[int]) -> None:
+async def keep_sampling(port: int, updates: list[int], first_seed: int = 0) -> None:
     """One posterior after another. `updates` gets the seed each time that more of one is shown."""
     browser, panel = Browser(port, "sampler"), _PANELS["parameters"]
     try:
-        for seed in itertools.count():
+        for seed in itertools.count(first_seed):
             settings = own_view(0) | {"errors": "changing", "posterior": "1", "seed": str(seed)}
             while pending := (await browser.answer(panel, settings))["pending"]:
                 updates.extend(seed for each in pending if each["partials"])
@@ -116,10 +116,12 @@ def slowdown(team: Sequence[User], alone: Sequence[User]) -> Finding:
 
 
 async def crowd(server: psutil.Process, port: int, count: int, seconds: float) -> list[Finding]:
-    # So that no kernel is compiled or loaded on the clock.
-    first = User(port, "first", own_view(0) | {"errors": "changing", "particles": "100"})
-    await first.settle()
-    await first.leave()
+    # So that no kernel of the posterior is compiled or loaded on the clock.
+    shown: list[int] = []
+    first = asyncio.create_task(keep_sampling(port, shown, first_seed=10**6))
+    while not (shown or first.done()):
+        await asyncio.sleep(0.1)
+    first.cancel()
     alone = await at_the_sliders(server, port, 1, seconds, None)
     updates: list[int] = []
     team = await at_the_sliders(server, port, count, seconds, updates)
@@ -148,6 +150,8 @@ def main() -> int:
             port = urlsplit(served.wait_until_ready().address).port or 0
             server = psutil.Process(served.process.pid)
             findings = asyncio.run(crowd(server, port, options.users, options.seconds))
+    if "Compiling" in served.log:
+        print("The server compiled kernels, which may have slowed it; run this again.")
     return report(*findings, Finding("Errors in the log", served.log.count("ERROR"), at_most=0))
 
 

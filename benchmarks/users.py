@@ -19,6 +19,8 @@ from dashboard.panels.controls import NSR
 
 PAGE = PAGES["explore"]
 
+# The particle filter's own panel takes seconds to open, and then ignores the NSR slider.
+_PANELS = [panel for panel in PAGE.panels if panel.name != "particles"]
 _REST, _OUT_OF_SIGHT, _POLL, _PAINTED = 0.16, 1.5, 0.15, 0.04
 _CONNECTIONS, _ANSWERS_KEPT, _SECONDS_FRESH = 6, 60, 30
 _HEAD = (
@@ -97,7 +99,7 @@ class User:
         self.replies: list[Reply] = []
         self.errors: list[str] = []
         self._browser = Browser(port, name)
-        self._busy = {panel.name for panel in PAGE.panels}
+        self._busy = {panel.name for panel in _PANELS}
         self._moved = asyncio.Event()
         self._left = False
         self._notch: int | None = None
@@ -105,7 +107,7 @@ class User:
         self._kept: TTLCache[tuple[str, str], asyncio.Task[Any]]
         self._kept = TTLCache(_ANSWERS_KEPT, _SECONDS_FRESH)
         self._ahead: dict[str, asyncio.Task[None]] = {}
-        self._panels = [asyncio.create_task(self._follow(panel)) for panel in PAGE.panels]
+        self._panels = [asyncio.create_task(self._follow(panel)) for panel in _PANELS]
 
     async def settle(self) -> None:
         while self._busy:
