@@ -26,6 +26,7 @@ from benchmarks.timing import Finding, report
 from benchmarks.users import PAGE, Browser, Reply, Settings, User
 from core.data.library import Library
 from core.periods import in_words
+from dashboard.framework.answers import _items
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
 from tests.processes import dashboard
@@ -98,7 +99,7 @@ def is_foreign(reply: Reply, backend: Backend) -> bool:
         return True
     if not reply.panel.live:
         return False
-    slot, headline = next(reply.panel.answer(PAGE.view.parse(reply.settings), Ask(backend)))
+    slot, headline = next(_items(reply.panel, PAGE.view.parse(reply.settings), Ask(backend)))
     return not months or reply.words[slot] != headline.payload()["html"]
 
 

@@ -69,6 +69,7 @@ class Browser:
 
     async def answer(self, panel: Panel, settings: Settings, ahead: bool = False) -> Any:
         question = {"page": PAGE.name, "panel": panel.name, "settings": settings, "ahead": ahead}
+        question["explain_waits"] = True
         reply = await self.post("answer", panel, **question)
         if reply.get("problem"):
             raise RuntimeError(f"{self._name}/{panel.name}: {reply['problem']['message']}")
