@@ -23,7 +23,7 @@ from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import HALF, f32, use_widest_vectors
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT
 from core.filters.particles.weights import normalise, reserve_for_high_ratios, systematic
-from core.runtime.compiled import ordered_kernel
+from core.runtime.compiled import kernel, ordered_kernel
 
 # Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.
 _EDGES = np.array([-2.5, 0.0])
@@ -100,7 +100,7 @@ def steer(
     shares = special.softmax([route.height / 2 for route in routes])
     sizes = 64 * np.ceil(shares * particles / 64).astype(int)
     passes = [
-        _follow_route(motion, route, cloud, begin, size, u64(subkey(key, number)))
+        _follow_route(motion, route, cloud, begin, size, u64(_subkey(key, number)))
         for number, (route, size) in enumerate(zip(routes, sizes, strict=True))
     ]
     joined, families = map(np.hstack, zip(*passes, strict=True))
@@ -112,7 +112,7 @@ def steer(
     else:
         joined[LOG_WEIGHT] = 0
     ancestors = np.empty(count, np.uint32)
-    systematic(weights, float(uniform(key, -1)), ancestors)
+    systematic(weights, float(_uniform(key, -1)), ancestors)
     chosen = joined.take(ancestors, axis=1)
     return Steered(chosen, peak + math.log(total), by_family.sum() ** 2 / (by_family**2).sum())
 
@@ -202,10 +202,10 @@ def _follow_route(
         promise = cloud[LOG_WEIGHT] + np.minimum(ahead, _MOST_AHEAD)
         rank = int(_CAPPED_FROM * len(promise))
         promise = np.minimum(promise, np.partition(promise, rank)[rank])
-        cloud, ancestors = _resampled(cloud, promise, count, float(uniform(key, low)))
+        cloud, ancestors = _resampled(cloud, promise, count, float(_uniform(key, low)))
         families, steps = families[ancestors], np.empty((high - low, 2, count), np.float32)
         shocks = route.shocks[low:high]
-        _draw(u64(subkey(key, low)), shocks, motion.loadings, steps, cloud[LOG_WEIGHT])
+        _draw(u64(_subkey(key, low)), shocks, motion.loadings, steps, cloud[LOG_WEIGHT])
         motion.follow(cloud, begin + low, steps)
     cloud[LOG_WEIGHT] += _log_share(motion, route.stratum, cloud[LOG_RATIO]) - math.log(count)
     return cloud, families
@@ -241,3 +241,14 @@ def _draw(
             x, y = first[i], second[i]
             log_weight[i] -= u * (x + HALF * u) + v * (y + HALF * v)
             first[i], second[i] = a * (x + u), b * (x + u) + c * (y + v)
+
+
+# Called from Python, the inlined helpers themselves would be compiled again at every start.
+@kernel
+def _subkey(key: np.uint64, number: int) -> np.uint64:
+    return subkey(key, number)
+
+
+@kernel
+def _uniform(key: np.uint64, counter: int) -> float:
+    return uniform(key, counter)
