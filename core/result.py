@@ -139,11 +139,12 @@ class Result(Criteria):
         )
         return (note,) if large else ()
 
-    def forecast(self, horizon: int) -> pd.DataFrame:
+    def forecast(self, horizon: int = 1, *, steps: int | None = None) -> pd.DataFrame:
         """Expected inflation in each future period (`marginal`) and up to it (`average`).
 
-        `get_forecast` adds bands.
+        `steps` is statsmodels' name for `horizon`. `get_forecast` adds bands.
         """
+        horizon = horizon if steps is None else steps
         require_integer(horizon, "horizon", 1, LONGEST_HORIZON)
         marginal = self._marginal_forecasts(horizon)
         both = np.column_stack([marginal, running_average(marginal)])

@@ -249,7 +249,7 @@ class Forecast:
 
 
 def forecast(
-    data: DataRequest | PreparedData | PriceSeries | pd.Series,
+    data: DataRequest | PreparedData | PriceSeries | pd.Series | str,
     *,
     core: pd.Series | None = None,
     survey: pd.DataFrame | None = None,
@@ -263,7 +263,7 @@ def forecast(
     for `evaluate`. `readings` are supposed to follow the data, as for `outlook`.
     """
     require_integer(seed, "seed", 0, LARGEST_SEED)
-    if isinstance(data, PriceSeries):
+    if isinstance(data, PriceSeries | str):
         data = DataRequest(data)
     if isinstance(data, DataRequest):
         data = prepare(replace(data, subject="forecast"))

@@ -40,6 +40,7 @@ from dashboard.figures import (
     sticky,
     var,
 )
+from dashboard.figures.components import component_chart
 from dashboard.figures.diagnostics import diagnostic_blocks
 from dashboard.figures.fan import DRAWS, fan_chart
 from dashboard.figures.forecasters import look
@@ -70,8 +71,11 @@ def _fan(
     fit: Result, data: PageData, horizon: int | None = None, average: bool = True, seed: int = 0
 ) -> Chart:
     horizon = 3 * data.per_year if horizon is None else horizon
-    futures, shows = fit.simulate(horizon, draws=DRAWS, seed=seed), "average" * average
-    return fan_chart(data, fit, futures, shows or "marginal", expected=fit.forecast(horizon))
+    futures, shows = (
+        fit.simulate(horizon, draws=DRAWS, seed=seed),
+        "average" if average else "marginal",
+    )
+    return fan_chart(data, fit, futures, shows, expected=fit.forecast(horizon))
 
 
 def _diagnostic(name: str, fit: Result, data: PageData) -> Any:
@@ -79,7 +83,7 @@ def _diagnostic(name: str, fit: Result, data: PageData) -> Any:
 
 
 def _coefficient(fit: Any, data: PageData, name: str | None = None) -> Chart:
-    name = als.coefficient_name(min(fit.order, 1)) if name is None else name
+    name = als.coefficient_name(min(fit.order, 1)) if name is None else str(name)
     if isinstance(fit, VarResult) and name.startswith("lag "):
         name = f"inflation {name}"
     pair = fit.coefficient_path(name), fit.coefficient_path(name, smoothed=True)
@@ -100,8 +104,9 @@ def _volatility(fit: ParticleResult, data: PageData, name: str = "transitory") -
 
 def _component(fit: ComponentsResult, data: PageData, name: str | None = None) -> Chart:
     name = ("cycle" if "cycle" in fit.components else "noise") if name is None else name
+    require_one_of(name, [each for each in fit.components if each != "trend"], "name")
     pair = fit.component(name), fit.component(name, smoothed=True)
-    return paths.latent_pair(f"The {name} in {data.name}", "percentage points", data, *pair)
+    return component_chart(name, data, *pair)
 
 
 def _probability(fit: RegimesResult, data: PageData, name: str | None = None) -> Chart:

@@ -123,6 +123,11 @@ def test_what_is_assumed_is_noted_and_the_callers_data_is_left_alone():
     assert fit(values, frequency="monthly", end="2019-12").sample.index[-1] == MONTHLY.index[-1]
 
 
+def test_the_forecast_takes_a_series_by_its_id():
+    expected = core.forecast(core.DataRequest("CPILFESL"))
+    assert core.forecast("CPILFESL").next_year.equals(expected.next_year)
+
+
 def test_regressors_and_the_forecast_take_dates_too():
     energy = core.load("CPIENGSL").inflation().shift(1)
     assert (

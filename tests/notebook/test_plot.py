@@ -63,7 +63,7 @@ def test_the_trend_from_sectors_is_drawn_in_its_own_units():
 def test_expectations_have_their_charts_and_a_table():
     survey = 2 + Y["2005":].rolling(8).mean().dropna() / 4
     own = [lab.ExpectationMeasure(f"<i>{years}", survey, horizon_years=years) for years in (1, 5)]
-    study = lab.expectations(lab.DataRequest(lab.PriceSeries("mine", "Mine", Y, "rate")), own=own)
+    study = lab.expectations(lab.PriceSeries("mine", "Mine", Y, "rate"), own=own)
     assert_every_kind_stands_alone(study)
     assert "&lt;i&gt;5" in study._repr_html_()
 

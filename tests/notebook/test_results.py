@@ -51,7 +51,8 @@ def test_forecasts_have_bands_around_them(name):
     fit = fitted(name)
     ahead = fit.get_forecast(4, draws=2000)
     mean, lower, upper = ahead.summary_frame(alpha=0.1).T.to_numpy()
-    assert_allclose(mean, fit.forecast(4)["marginal"])
+    assert_allclose(mean, fit.forecast(steps=4)["marginal"])
+    assert_allclose(mean[:1], fit.forecast()["marginal"])
     assert (ahead.conf_int()["lower"] < lower).all()
     assert ((lower < mean) & (mean < upper)).all()
     assert ahead.conf_int().index[0] == fit.sample.index[-1] + 1

@@ -22,7 +22,7 @@ from core.forecasts import LARGEST_SEED
 
 
 def expectations(
-    data: DataRequest | PreparedData,
+    data: DataRequest | PreparedData | PriceSeries | str,
     *,
     own: Sequence[ExpectationMeasure] = (),
     measures: Sequence[ExpectationMeasure] | None = None,
@@ -40,6 +40,8 @@ def expectations(
     measure of the other one. `target` is by default the central bank's for this index.
     """
     finder = Finder(local_library(data_dir))
+    if isinstance(data, PriceSeries | str):
+        data = DataRequest(data)
     if isinstance(data, DataRequest):
         data = prepare_with(finder, replace(data, subject="forecast"))
     return expectations_with(finder, data, own, measures, prices, surveys, shift, target, seed)

@@ -186,9 +186,9 @@ class AlsResult(DriftingResult):
             tuple(source for source, held in sources.items() if held),
         )
 
-    def forecast(self, horizon: int) -> pd.DataFrame:
-        forecast = super().forecast(horizon)
-        self._known_future(horizon)
+    def forecast(self, horizon: int = 1, *, steps: int | None = None) -> pd.DataFrame:
+        forecast = super().forecast(horizon, steps=steps)
+        self._known_future(len(forecast))
         return forecast
 
     @property

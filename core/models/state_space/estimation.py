@@ -110,8 +110,11 @@ class StateSpaceFit(Criteria):
         """`model.smooth`, with parameter uncertainty."""
         return self._widened(methodcaller("smooth", self._likelihood.y), draws, seed)
 
-    def forecast(self, horizon: int, *, draws: int = 500, seed: int = 0) -> Moments:
-        """`model.forecast`, with parameter uncertainty."""
+    def forecast(
+        self, horizon: int = 1, *, draws: int = 500, seed: int = 0, steps: int | None = None
+    ) -> Moments:
+        """`model.forecast`, with parameter uncertainty. `steps` is another name for `horizon`."""
+        horizon = horizon if steps is None else steps
         return self._widened(methodcaller("forecast", self._likelihood.y, horizon), draws, seed)
 
     def get_forecast(
