@@ -21,7 +21,7 @@ PAGE = PAGES["explore"]
 
 # The particle filter's own panel takes seconds to open, and then ignores the NSR slider.
 _PANELS = [panel for panel in PAGE.panels if panel.name != "particles"]
-_REST, _OUT_OF_SIGHT, _POLL, _PAINTED = 0.16, 1.5, 0.15, 0.04
+_REST, _OUT_OF_SIGHT, _POLL, _RETRY, _PAINTED = 0.16, 1.5, 0.15, 2.0, 0.04
 _CONNECTIONS, _ANSWERS_KEPT, _SECONDS_FRESH = 6, 60, 30
 _HEAD = (
     "POST /_lab/{} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
@@ -88,6 +88,11 @@ def _is_finished(reply: Any) -> bool:
     return bool(reply.get("depends")) and not reply["pending"]
 
 
+def _pause_for(pending: list[dict[str, Any]]) -> float:
+    """Work that has yet to get a place in the queue is asked for less often."""
+    return _POLL if all(each["job"] for each in pending) else _RETRY
+
+
 class User:
     """Each panel keeps one request in flight, and then asks for the newest view.
 
@@ -147,7 +152,7 @@ class User:
         if not (known and _is_finished(reply := await known)):
             reply = await self._ask(panel, settings)
         pending = reply["pending"]
-        while pending and not await self._moves(settings, within=_POLL):
+        while pending and not await self._moves(settings, within=_pause_for(pending)):
             if (pending := await self._browser.post("progress", panel, pending=pending)) is None:
                 return
         if not pending:
