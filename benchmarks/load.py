@@ -34,6 +34,7 @@ from tests.processes import dashboard
 _PANELS = {panel.name: panel for panel in PAGE.panels}
 _LAST_OBSERVATION = re.compile(r"Source: [^<]*; to (\w+ \d{4})\.")
 _NOTCHES = 95, 175
+_SECONDS_TO_OPEN = 75
 
 
 def own_view(user: int) -> Settings:
@@ -66,8 +67,12 @@ async def at_the_sliders(
     """With `updates`, a posterior runs meanwhile. Replies before the first move are dropped."""
     print(f"Opening {count} page(s), then moving sliders for {seconds:g} s", flush=True)
     users = [User(port, f"user {number} of {count}", own_view(number)) for number in range(count)]
+    deadline = time.monotonic() + _SECONDS_TO_OPEN
+    while (opening := sum(not user.settled for user in users)) and time.monotonic() < deadline:
+        await asyncio.sleep(0.1)
+    if opening:
+        print(f"{opening} still wait for their particle trend, and begin to move all the same")
     for user in users:
-        await user.settle()
         user.replies.clear()
     rng = np.random.default_rng(count)
     gaps = rng.uniform(0.75, 1.25, (int(2 * seconds), count))

@@ -115,9 +115,9 @@ class User:
         self._ahead: dict[str, asyncio.Task[None]] = {}
         self._panels = [asyncio.create_task(self._follow(panel)) for panel in _PANELS]
 
-    async def settle(self) -> None:
-        while self._busy:
-            await asyncio.sleep(0.1)
+    @property
+    def settled(self) -> bool:
+        return not self._busy
 
     def move_to(self, notch: int) -> None:
         self._stride = notch - (self._notch or notch) or self._stride
