@@ -11,7 +11,8 @@ from dashboard.framework.downloads import Downloads
 
 Value = TypeVar("Value")
 
-_QUICK_RESULTS_BYTES = 48 * 2**20
+# A view of Explore takes about 0.7 MB. Users who evict one another fit afresh at every move.
+_QUICK_RESULTS_BYTES = 160 * 2**20
 
 
 class Backend:
