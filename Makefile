@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 # Only lint and format need Node. npx keeps Biome in its own cache, outside this folder.
 BIOME := npx --yes @biomejs/biome@2.6.9
@@ -11,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run check test lint format docs benchmarks requirements
 
-run: $(VENV)/installed
+run: $(VENV)/runnable
 	$(BIN)/python app.py $(ARGS)
 
 # The tests to run while working: all but the browser's and those marked slow.
@@ -46,9 +47,16 @@ requirements:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
-$(VENV)/installed: requirements.txt
+# Running needs a third of the pinned packages. The rest are for tests, linters and the manual.
+$(VENV)/runnable: requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"Inflation Lab needs Python 3.11 or newer; name one, as in: make run PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --requirement requirements.txt
+	@$(BIN)/python -c 'import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+		print(*project["dependencies"], sep="\n")' > $@.txt
+	$(INSTALL) --constraint requirements.txt --requirement $@.txt
+	@touch $@
+
+$(VENV)/installed: $(VENV)/runnable
+	$(INSTALL) --requirement requirements.txt
 	@touch $@
