@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import core.evaluation.passes
+from core.evaluation.passes import DRAWS
 from tests.browser.driver import PATIENCE_MS
 from tests.forecasters import use_forecasters
 
@@ -14,11 +15,12 @@ def quick_tab(new_tab, serve, monkeypatch, tmp_path):
     use_forecasters(monkeypatch)
     release, passes, forecast = threading.Event(), [], core.evaluation.passes.run_pass
 
-    def held(targets, seed, task, **pools_own):
-        if task.estimated.year >= 2021 and not pools_own:
+    def held(targets, seed, task, draws=DRAWS):
+        is_the_pools_own = draws != DRAWS
+        if task.estimated.year >= 2021 and not is_the_pools_own:
             release.wait(PATIENCE_MS / 1000)
         passes.append(task.estimated)
-        return forecast(targets, seed, task, **pools_own)
+        return forecast(targets, seed, task, draws)
 
     monkeypatch.setattr(core.evaluation.passes, "run_pass", held)
     tab = new_tab(serve(offline=True, data_dir=tmp_path))

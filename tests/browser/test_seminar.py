@@ -34,6 +34,10 @@ def open_file(tab, path):
     chooser.value.set_files(path)
 
 
+def note_panels(panels):
+    return lambda asked: asked.url.endswith("/answer") and panels.add(asked.post_data_json["panel"])
+
+
 def on_stage(tab, slot):
     expect(tab.page.locator(f'.on-stage[data-slot="{slot}"]:not(.empty)')).to_be_visible()
     tab.settle()
@@ -73,7 +77,7 @@ def test_a_deck_is_made_on_one_machine_and_presented_on_another(new_tab, tmp_pat
     open_file(tab, file)
     expect(tab.page.locator('.thumbnail[data-state="ready"]')).to_have_count(3)
     panels = set()
-    tab.page.on("request", lambda r: "/answer" in r.url and panels.add(r.post_data_json["panel"]))
+    tab.page.on("request", note_panels(panels))
     button(tab, "Present").click()
     on_stage(tab, "fan")
     assert tab.page.evaluate("Boolean(document.fullscreenElement)")
@@ -125,7 +129,7 @@ def test_on_a_phone_the_controls_leave_room_and_start_no_other_work(new_tab):
     settings = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2018"}
     slide = {"title": "News", "note": "", "page": "briefing", "slot": "news", "data": {}}
     panels = set()
-    tab.page.on("request", lambda r: "/answer" in r.url and panels.add(r.post_data_json["panel"]))
+    tab.page.on("request", note_panels(panels))
     tab.page.evaluate(
         "slide => (lab.deck.add(slide, {}), lab.presenting.start(0))",
         slide | {"settings": settings},

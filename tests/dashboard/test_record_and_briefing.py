@@ -108,11 +108,15 @@ def test_an_upload_takes_another_as_its_core(backend):
 
 
 def test_vintages_are_offered_when_the_folder_has_them(backend, tmp_path, monkeypatch):
-    assert not blocks_of("record", asking(backend), "headline", start=2018)["headline"].actions
+    def offers():
+        headline = blocks_of("record", asking(backend), "headline", start=2018)["headline"]
+        return [action for action in headline.actions if "vintages" in action.change]
+
+    assert not offers()
     assert problems("record", backend, vintages="1") == {"vintages"}
     table = vintage_table(core.load("CPIAUCSL").values.loc["2010":"2017-03"], "2016-08")
     (tmp_path / "vintages.csv").write_text(table.replace("PRICES", "CPIAUCSL"))
-    offer = blocks_of("record", asking(backend), "headline", start=2018)["headline"].actions[0]
+    (offer,) = offers()
     blocks = blocks_of("record", asking(backend), horizon=1, **offer.change)
     assert "as it was published" in blocks["headline"].notes[0]
     assert "vintages in vintages.csv" in blocks["fan"].source

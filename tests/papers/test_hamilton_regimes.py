@@ -36,7 +36,8 @@ def test_estimates_and_standard_errors_are_near_the_papers(fit):
 
 def test_three_moves_lie_on_the_boundary(fit):
     assert np.argwhere(fit.on_boundary).tolist() == [[0, 1], [1, 2], [2, 0]]
-    assert any("low to middle, middle to high, high to low" in note for note in fit.notes)
+    moves = "from low to middle or from middle to high or from high to low"
+    assert any(moves in note for note in fit.notes)
 
 
 def test_the_regimes_dates(fit):

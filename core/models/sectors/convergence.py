@@ -3,6 +3,7 @@
 Draws have the shape (chains, draws, …). Each chain is split in two, so that a drift shows too.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -55,13 +56,21 @@ def effective_size(draws: np.ndarray) -> float:
 
 
 def error_of_mean(draws: np.ndarray) -> float:
-    return float(draws.std(dtype=float) / effective_size(draws) ** 0.5)
+    from_within = draws.std(dtype=float) / effective_size(draws) ** 0.5
+    return float(max(from_within, _error_between(draws, np.mean)))
 
 
 def error_of_median(draws: np.ndarray) -> float:
     """The error of the share of draws below the median, over the density around it."""
     low, median, high = np.quantile(draws, [0.35, 0.5, 0.65])
-    return float(0.5 / effective_size(draws <= median) ** 0.5 * (high - low) / 0.3)
+    from_within = 0.5 / effective_size(draws <= median) ** 0.5 * (high - low) / 0.3
+    return float(max(from_within, _error_between(draws, np.median)))
+
+
+def _error_between(draws: np.ndarray, statistic: Callable[..., np.ndarray]) -> float:
+    """From how chains, or their halves, differ. Short chains hide their slowest autocorrelation."""
+    estimates = [statistic(each.astype(float), axis=1) for each in (draws, _halves(draws))]
+    return max(each.std(ddof=1) / len(each) ** 0.5 for each in estimates if len(each) > 1)
 
 
 def _halves(draws: np.ndarray) -> np.ndarray:

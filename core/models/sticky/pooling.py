@@ -18,7 +18,8 @@ _SCORES = np.linspace(-3.2, 3.2, 65)
 _MIDDLE = len(_SCORES) // 2
 # The bias of collapsed runs, in standard deviations of one run. On the paper's data the trends from
 # 10,000 and 100,000 particles differ by 0.25 of these at the median date, and by 1.2 at most.
-_BIAS_IN_RUNS = 0.5
+# The user cannot know which kind of date theirs is, so the allowance is for the worse kind.
+_BIAS_IN_RUNS = 1.0
 
 Draws = dict[str, np.ndarray]
 """For each quantity, equally likely values of shape (periods, points)."""

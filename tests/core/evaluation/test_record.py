@@ -174,7 +174,7 @@ def test_missing_outcomes_are_not_scored_and_short_or_annual_series_work():
         (Y[:59], {}, "series"),
         (series([2.0] * 100), {}, "series"),
         (Y.to_numpy(), {}, "series"),
-        (Y.to_frame(), {}, "series"),
+        (Y.to_frame("one").assign(two=Y), {}, "series"),
         (Y.astype(str), {}, "series"),
         (Y, {"models": ["real-rate"]}, "models"),
         (Y, {"models": []}, "models"),

@@ -138,7 +138,7 @@ def test_a_stalled_search_is_said_to_be(monkeypatch):
         (None, "needs the nominal rate"),
         (series(np.ones(20)), "is monthly"),
         (series(np.ones(4), "Q"), "no values within"),
-        ([1, 2], "Bill rate: The data must be"),
+        ([1, 2], "Bill rate: The data has no dates"),
     ],
 )
 def test_a_bad_bill_rate_is_refused(bills, message):

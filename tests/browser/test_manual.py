@@ -6,13 +6,12 @@ import sys
 
 import pytest
 import yaml
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import inflation_lab as lab
 from core.models.registry import MODELS
 from dashboard.pages import glossary
-from tests.browser.driver import QUIET, Tab, find_chromium
-from tests.conftest import unavailable
+from tests.browser.driver import Tab
 from tests.processes import ROOT
 
 SITE = ROOT / "build" / "docs"
@@ -30,18 +29,16 @@ def site():
 
 
 @pytest.fixture(scope="module")
-def visit(site):
-    if (chromium := find_chromium()) is None:
-        unavailable("needs Chromium")
-    with sync_playwright() as playwright:
-        tab = Tab(playwright.chromium.launch(executable_path=chromium, args=QUIET), SITE.as_uri())
+def visit(site, browser):
+    tab = Tab(browser, SITE.as_uri())
 
-        def open_page(name):
-            tab.page.goto(f"{tab.address}/{name}")
-            return tab.page
+    def open_page(name):
+        tab.page.goto(f"{tab.address}/{name}")
+        return tab.page
 
-        yield open_page
-        assert (tab.errors, tab.outside) == ([], [])
+    yield open_page
+    tab.context.close()
+    assert (tab.errors, tab.outside) == ([], [])
 
 
 @pytest.mark.slow
