@@ -1,6 +1,7 @@
 """Results in memory, counted at their true size."""
 
 import gc
+import itertools
 import sys
 import threading
 import types
@@ -12,6 +13,8 @@ from typing import Any, ClassVar
 # These belong to the program, whoever refers to them.
 _SHARED = (type, types.ModuleType, types.FunctionType, types.BuiltinFunctionType, types.CodeType)
 _BOOKKEEPING = 1024
+# Each takes a millisecond or two, and fifty users have hundreds in use.
+_MEASURED_AGAIN = 2
 
 
 def size_of(value: object) -> int:
@@ -42,9 +45,9 @@ def size_of(value: object) -> int:
 class Shelf:
     """The most recently used values, up to `limit` bytes. Any thread may use it.
 
-    Results are lazy, and grow as they are read. So before a new value is let in, those that have
-    been handed out are measured again. When memory is short, the shelf of least `worth` is cleared
-    first.
+    Results are lazy, and grow as they are read. So before a new value is let in, those that were
+    handed out longest ago, and not measured since, are measured again. When memory is short, the
+    shelf of least `worth` is cleared first.
     """
 
     _all: ClassVar[weakref.WeakSet["Shelf"]] = weakref.WeakSet()
@@ -53,7 +56,7 @@ class Shelf:
         self.limit, self.worth = limit, worth
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
         self._sizes: dict[Hashable, int] = {}
-        self._handed_out: set[Hashable] = set()
+        self._handed_out: dict[Hashable, None] = {}
         self._lock = threading.Lock()
         self._all.add(self)
 
@@ -71,7 +74,7 @@ class Shelf:
         with self._lock:
             if key in self._values:
                 self._values.move_to_end(key)
-                self._handed_out.add(key)
+                self._handed_out[key] = None
             return self._values.get(key)
 
     def put(self, key: Hashable, value: object) -> bool:
@@ -79,14 +82,16 @@ class Shelf:
         if (size := size_of(value)) > self.limit:
             return False
         with self._lock:
-            used = {each: self._values[each] for each in self._handed_out}
-            self._handed_out.clear()
+            due = list(itertools.islice(self._handed_out, _MEASURED_AGAIN))
+            used = {each: self._values[each] for each in due}
+            for each in due:
+                del self._handed_out[each]
         sizes = {each: size_of(held) for each, held in used.items()}
         with self._lock:
             self._sizes |= {each: sizes[each] for each in sizes.keys() & self._sizes.keys()}
             self._values[key], self._sizes[key] = value, size
             self._values.move_to_end(key)
-            self._handed_out.add(key)
+            self._handed_out[key] = None
         self.shrink_to(self.limit)
         return True
 
@@ -96,4 +101,4 @@ class Shelf:
             while excess > 0 and self._values:
                 oldest, _ = self._values.popitem(last=False)
                 excess -= self._sizes.pop(oldest)
-                self._handed_out.discard(oldest)
+                self._handed_out.pop(oldest, None)
