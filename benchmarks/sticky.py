@@ -43,7 +43,7 @@ def many_particles(table: pd.DataFrame) -> list[Finding]:
     tracemalloc.stop()
     each = 1e9 * seconds / (MANY_PARTICLES * len(table))
     return [
-        Finding(f"{what}, ns per particle and quarter", each, detail="150 is the goal"),
+        Finding(f"{what}, ns per particle and quarter", each),
         Finding(f"{what}, peak MB of a run", peak / 1e6, at_most=1000),
     ]
 
