@@ -116,6 +116,7 @@ def test_trend(large_fit):
 def test_the_stated_errors_cover_the_bias_of_too_few_particles(table, fit, large_fit):
     assert abs(fit.loglik - -520.613) < 3 * fit.mc_error["loglik"]
     assert any("Too few particles for 197" in note for note in fit.notes)
-    short = StickyInformation(runs=8).fit(table, end="2009Q1")
-    miss = short.long_run - large_fit.filtered()["estimate"]["2009Q1"]
-    assert abs(miss) < 3 * short.mc_error["long_run"]
+    # Over several seeds, since an error that is stated from eight runs is itself uncertain.
+    fits = [StickyInformation(runs=8, seed=seed).fit(table, end="2009Q1") for seed in range(4)]
+    misses = [each.long_run - large_fit.filtered()["estimate"]["2009Q1"] for each in fits]
+    assert np.abs(misses).mean() < 3 * np.mean([each.mc_error["long_run"] for each in fits])

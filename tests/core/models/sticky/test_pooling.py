@@ -45,5 +45,5 @@ def test_verdicts():
 def test_the_allowance_for_bias_grows_as_the_runs_likelihoods_part():
     agreeing, parted = np.full(17, -500.0), -500 - 50.0 * np.arange(17)
     assert (bias_allowance(agreeing), likelihood_bias(agreeing)) == pytest.approx((1, 0), abs=1e-9)
-    assert bias_allowance(parted) == pytest.approx(np.sqrt(1 + 16 / 4))
+    assert bias_allowance(parted) == pytest.approx(np.sqrt(1 + 16))
     assert likelihood_bias(parted) == pytest.approx(400 - np.log(17))
