@@ -18,7 +18,7 @@ from dashboard.framework.blocks import Action, Tile
 from dashboard.framework.page import Answer, Width, beside, halves
 from dashboard.inputs.page_data import PageData
 from dashboard.panels import recipes
-from dashboard.panels.headline import model_headline
+from dashboard.panels.headline import model_headline, next_year_tile, past_year_tile
 from dashboard.panels.monte_carlo import MonteCarlo, monte_carlo_so_far
 
 LevelModel = MartingaleUC | StockWatsonUC
@@ -65,9 +65,12 @@ def trend_answer(
     smoothed = ask.in_background(smoothed_paths, fit) or {}
     errors = monte_carlo_so_far(fit, ask) if smoothed else MonteCarlo()
     steps = [name for name in fit.params if name.startswith("theta")]
-    tiles = [
+    if leads:
+        tiles = [past_year_tile(data), next_year_tile(data, fit, view.seed, errors.year_average)]
+    else:
+        tiles = [Tile("Particles", f"{model.particles:,}", f"seed {model.seed}")]
+    tiles += [
         *errors.tiles(data, fit),
-        Tile("Particles", f"{model.particles:,}", f"seed {model.seed}"),
         Tile(
             ", ".join(SYMBOLS[name] for name in steps),
             ", ".join(number(fit.params[name]) for name in steps),
