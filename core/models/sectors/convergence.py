@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.models.shared.particle.convergence import geyer_size, halves_of
+
 # Gelman and Rubin's rule.
 AGREEING = 1.1
 
@@ -33,26 +35,21 @@ class Convergence(NamedTuple):
 
 def rhat_of(paths: np.ndarray) -> float:
     """Among hundreds of periods, the very largest says more of chance than of the chains."""
-    within, total = _variances(_halves(paths))
+    within, total = _variances(halves_of(paths))
     each = np.sqrt(total / within)
     return float(max(each[-1], np.quantile(each, 0.99)))
 
 
 def largest_error(paths: np.ndarray) -> float:
-    means = _halves(paths).mean(axis=1)
+    means = halves_of(paths).mean(axis=1)
     return float(means.std(axis=0, ddof=1).max() / len(means) ** 0.5)
 
 
 def effective_size(draws: np.ndarray) -> float:
-    """Of (chains, draws), from autocorrelations summed in pairs for as long as they fall."""
-    halves = _halves(draws.astype(float))
-    count, (within, total) = halves.shape[1], _variances(halves)
-    if not total > 0:
-        return 1.0
-    power = np.abs(np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * count)) ** 2
-    covariances = np.fft.irfft(power.mean(axis=0))[: count - count % 2] / (count - 1)
-    pairs = (1 - (within - covariances) / total).reshape(-1, 2).sum(axis=1)
-    return float(halves.size / max(2 * np.minimum.accumulate(pairs).clip(min=0).sum() - 1, 1))
+    """Of (chains, draws) as they are, and not of their ranks."""
+    halves = halves_of(draws.astype(float))
+    within, total = _variances(halves)
+    return geyer_size(halves, float(within), float(total)) if total > 0 else 1.0
 
 
 def error_of_mean(draws: np.ndarray) -> float:
@@ -69,13 +66,8 @@ def error_of_median(draws: np.ndarray) -> float:
 
 def _error_between(draws: np.ndarray, statistic: Callable[..., np.ndarray]) -> float:
     """From how chains, or their halves, differ. Short chains hide their slowest autocorrelation."""
-    estimates = [statistic(each.astype(float), axis=1) for each in (draws, _halves(draws))]
+    estimates = [statistic(each.astype(float), axis=1) for each in (draws, halves_of(draws))]
     return max(each.std(ddof=1) / len(each) ** 0.5 for each in estimates if len(each) > 1)
-
-
-def _halves(draws: np.ndarray) -> np.ndarray:
-    half = draws.shape[1] // 2
-    return np.concatenate([draws[:, :half], draws[:, -half:]])
 
 
 def _variances(halves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,13 +15,16 @@ def r_hat(chains: np.ndarray) -> float:
 
 
 def effective_size(chains: np.ndarray) -> float:
-    """For (chains, draws), with Geyer's initial monotone sequence."""
+    """For (chains, draws)."""
     scores = _scores(chains)
-    count, length = scores.shape
     within, pooled = _variances(scores)
-    if not within:
-        return 1.0
-    spectrum = np.abs(np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * length)) ** 2
+    return geyer_size(scores, within, pooled) if within else 1.0
+
+
+def geyer_size(halves: np.ndarray, within: float, pooled: float) -> float:
+    """From autocorrelations summed in pairs while they fall: Geyer's initial monotone sequence."""
+    count, length = halves.shape
+    spectrum = np.abs(np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * length)) ** 2
     covariances = np.fft.irfft(spectrum).mean(axis=0)[:length] / (length - 1)
     correlations = 1 - (within - covariances) / pooled
     pairs = correlations[: length - length % 2].reshape(-1, 2).sum(axis=1)
@@ -29,9 +32,14 @@ def effective_size(chains: np.ndarray) -> float:
     return float(count * length / max(time, 1.0))
 
 
-def _scores(chains: np.ndarray) -> np.ndarray:
+def halves_of(chains: np.ndarray) -> np.ndarray:
+    """(chains, draws, …) as twice as many chains of half the length, so that a drift shows."""
     half = chains.shape[1] // 2
-    halves = np.vstack([chains[:, :half], chains[:, -half:]])
+    return np.concatenate([chains[:, :half], chains[:, -half:]])
+
+
+def _scores(chains: np.ndarray) -> np.ndarray:
+    halves = halves_of(chains)
     ranks = pd.Series(halves.ravel()).rank().to_numpy()
     return ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(halves.shape)
 
