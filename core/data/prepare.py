@@ -25,7 +25,7 @@ from core.data.vintages import read_vintages
 from core.errors import InputError, blaming, quoted
 from core.sample import take_sample
 
-_NOT_INFLATION = ("real-rate", "surveys")
+NOT_INFLATION = ("real-rate", "surveys")
 _READY_RATE = "The series holds rates, so it is taken as the ex post real rate itself."
 
 
@@ -57,7 +57,7 @@ class PreparedData:
     def changes(self) -> pd.DataFrame:
         """In each period, the percent `change_on_period` and `change_on_year` as published."""
         series = self._found.series if isinstance(self._found.series, PriceSeries) else self.series
-        if series is None or self.request.subject in _NOT_INFLATION:
+        if series is None or self.request.subject in NOT_INFLATION:
             raise InputError("Only a price series has published changes.", "subject")
         table = published_changes(series, self._unadjusted, self.request.frequency)
         return table.loc[: self.y.index[-1]]
@@ -113,7 +113,7 @@ def prepare(request: DataRequest, data_dir: str | Path | None = None) -> Prepare
 
 
 def prepare_with(finder: Finder, request: DataRequest) -> PreparedData:
-    if request.subject in _NOT_INFLATION:
+    if request.subject in NOT_INFLATION:
         request.refuse(f"to {request.subject}", "vintages")
         return (_surveys if request.subject == "surveys" else _real_rate)(finder, request)
     data = _inflation(finder, request)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core import display, periods
-from core.data.prepare import PreparedData, prepare
+from core.data.prepare import NOT_INFLATION, PreparedData, prepare
 from core.data.request import DataRequest
 from core.data.series import PriceSeries
 from core.doubts import Doubts, doubts_about
@@ -270,7 +270,7 @@ def forecast(
     y, start, earlier, published = data, None, None, None
     omissions: tuple[str, ...] = ()
     if isinstance(data, PreparedData):
-        if data.request.subject in ("real-rate", "surveys"):
+        if data.request.subject in NOT_INFLATION:
             raise InputError("Only inflation can be forecast; leave the subject out.", "subject")
         y, start, earlier, omissions = data.y, data.request.start, data._earlier, data.omissions
         published = None if data.y.attrs.get("as_given") else data.changes["change_on_year"]

@@ -12,7 +12,7 @@ from core.data.catalogue import ENTRIES
 from core.data.expectations import ExpectationMeasure, Index, this_month
 from core.data.finder import Finder
 from core.data.library import local_library
-from core.data.prepare import PreparedData, prepare_with
+from core.data.prepare import NOT_INFLATION, PreparedData, prepare_with
 from core.data.request import DataRequest
 from core.data.series import PriceSeries
 from core.data.us_expectations import find_measures, find_prices, find_surveys
@@ -58,7 +58,7 @@ def expectations_with(
     target: float | None = None,
     seed: int = 0,
 ) -> Expectations:
-    if not isinstance(data, PreparedData) or data.request.subject in ("real-rate", "surveys"):
+    if not isinstance(data, PreparedData) or data.request.subject in NOT_INFLATION:
         raise InputError("Give a DataRequest for a price series, or its prepared data.", "series")
     data.request.refuse("to expectations", "vintages")
     require_integer(seed, "seed", 0, LARGEST_SEED)
