@@ -204,7 +204,8 @@ def _with_companions(
 def _inflation(finder: Finder, request: DataRequest) -> PreparedData:
     if vintages := _vintages(finder, request):
         return finder.remembered(_from_vintages, replace(request, vintages=True), vintages)
-    series, request = finder.published(request), replace(request, vintages=False)
+    series = finder.published(request)
+    request = request if request.vintages is False else replace(request, vintages=False)
     found, stale = request.holding(series=series), _stale(series, request)
     unadjusted = finder.unadjusted(series, request.as_of)
     return finder.remembered(_from_prices, request, found, unadjusted, stale)

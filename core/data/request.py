@@ -82,8 +82,9 @@ class DataRequest:
 
     def __post_init__(self) -> None:
         for name in ("regressors", "others", "rate", "slack"):
-            with blaming(name):
-                object.__setattr__(self, name, _joined(name, getattr(self, name)))
+            if (given := getattr(self, name)) is not None:
+                with blaming(name):
+                    object.__setattr__(self, name, _joined(name, given))
         if self.regressors:
             self.refuse("together with --regressor", "others")
         if self.vintages:
@@ -93,7 +94,7 @@ class DataRequest:
             raise InputError("Both --series and --file are given; keep one of them.")
         require_one_of(self.subject, get_args(Subject), "subject")
         for name, subjects in _SUBJECTS_OF.items():
-            if self.subject not in subjects:
+            if self.subject not in subjects and getattr(self, name) is not None:
                 self.refuse(f"to {self.subject}", name)
         if self.core is not None:
             self.refuse(f"with --{'no-' * (self.core is False)}core", "core_file", "core_column")
@@ -161,8 +162,8 @@ class DataRequest:
 
 
 def _joined(field: str, given: Any) -> Regressor | tuple[Regressor, ...] | None:
-    if given is None or field in ("rate", "slack"):
-        return None if given is None else as_regressor(given)
+    if field in ("rate", "slack"):
+        return as_regressor(given)
     listed = given if isinstance(given, list | tuple) else [given]
     if len(listed) > MOST_JOINED:
         raise InputError(f"At most {MOST_JOINED} series can join inflation; name fewer.")

@@ -1,5 +1,6 @@
 """Whether a series should have newer figures by now."""
 
+import functools
 from datetime import date, timedelta
 from typing import Any
 
@@ -31,11 +32,17 @@ def staleness(series: Any, today: date | None = None) -> str | None:
 
     A past vintage is old on purpose, and is never stale.
     """
+    return _staleness_on(today or date.today(), series)
+
+
+@functools.lru_cache(maxsize=64)
+def _staleness_on(today: date, series: Any) -> str | None:
+    """Remembered, since every move of a slider asks."""
     if "as known on" in f"{series.title} {series.source}":
         return None
     entry = catalogue.ENTRIES.get(series.id)
     lag = _PUBLISHERS_LAG.get(entry.publisher if entry else "", _OTHERS_LAG[series.frequency])
-    cutoff = (today or date.today()) - timedelta(days=lag + _DAYS_OF_GRACE)
+    cutoff = today - timedelta(days=lag + _DAYS_OF_GRACE)
     last = series.values.index[-1]
     expected = pd.Period(cutoff, last.freq) - 1
     if last >= expected:

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 # These belong to the program, whoever refers to them.
 _SHARED = (type, types.ModuleType, types.FunctionType, types.BuiltinFunctionType, types.CodeType)
 _BOOKKEEPING = 1024
-# Each takes a millisecond or two, and fifty users have hundreds in use.
+# Fifty users have hundreds in use, and measuring all would take longer than an answer.
 _MEASURED_AGAIN = 2
 
 
@@ -28,7 +28,9 @@ def size_of(value: object) -> int:
         if id(each) in seen or isinstance(each, _SHARED):
             continue
         seen.add(id(each))
-        if (home := str(type(each).__module__)).startswith("numba"):
+        # pandas lists every view that was ever taken of an index, which for some is hundreds.
+        home = str(type(each).__module__)
+        if home.startswith("numba") or type(each).__name__ == "BlockValuesRefs":
             continue
         # Not pandas' own `__sizeof__`, which counts the arrays that are found below.
         is_plain = home in ("builtins", "numpy")

@@ -7,9 +7,6 @@ picklable and carry their own seeds: then the numbers do not depend on the execu
 
 import contextlib
 import functools
-import os
-import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextvars import ContextVar
@@ -19,6 +16,7 @@ from typing import Any, TypeVar
 
 from core.runtime import machine
 from core.runtime.notebook_bar import notebook_bar
+from core.runtime.priority import YieldingExecutor
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -127,21 +125,15 @@ def thread_workers(count: int | None = None) -> Workers:
     return Workers(ThreadPoolExecutor(count, "inflation-lab"), count)
 
 
-def background_workers(held_back: Callable[[], bool], count: int | None = None) -> Workers:
+def background_workers(
+    held_back: Callable[[], bool], count: int | None = None, has_crowd: Callable[[], bool] = bool
+) -> Workers:
     """For a server: threads of low priority, which begin no chunk while they are `held_back`."""
     count = count or machine.cores()
-    executor = ThreadPoolExecutor(count, "inflation-lab", initializer=_yield_to_sliders)
-    return _BackgroundWorkers(executor, count, held_back)
+    return _BackgroundWorkers(YieldingExecutor(count, has_crowd), count, held_back)
 
 
 _default_workers = functools.cache(thread_workers)
-
-
-def _yield_to_sliders() -> None:
-    # Only Linux gives each thread its own priority.
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
 @contextlib.contextmanager

@@ -76,6 +76,8 @@ class Ask:
     wanted: list[Wanted] = field(default_factory=list, init=False)
     staleness: Staleness | None = field(default=None, init=False)
     """Of the first sample that the answer prepared, which is the one that its headline is about."""
+    samples: dict[tuple[object, ...], Any] = field(default_factory=dict, init=False)
+    """By their settings, since several parts of an answer ask for the same one."""
     _keys: dict[int, str] = field(default_factory=dict, init=False)
     _alive: list[object] = field(default_factory=list, init=False)
     _watching: set[str] = field(default_factory=set, init=False)

@@ -21,6 +21,8 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
+# No template uses them, and copying them costs as much as rendering a chart's text.
+_TEMPLATES.globals.clear()
 
 
 def render(template: str, **values: object) -> str:

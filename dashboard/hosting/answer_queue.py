@@ -59,7 +59,7 @@ class AnswerQueue:
         finally:
             end()
 
-    def has_company(self, watcher: str | None) -> bool:
+    def has_company(self, watcher: str | None = None) -> bool:
         """Whether many visitors have asked lately, counting the one who is `watcher` now."""
         with self._lock:
             if watcher is not None:

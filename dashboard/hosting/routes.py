@@ -4,6 +4,7 @@ They bypass Dash's callbacks so that the browser can keep one request a panel in
 always ask for the newest view next. Dash would queue every notch of a drag.
 """
 
+import contextlib
 import hashlib
 from typing import Any
 
@@ -56,8 +57,13 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         def in_turn() -> dict[str, Any]:
             ask = request.ask(backend)
             ask.ahead = request.ahead
-            with queue.wait_in_line() as ask.give_way:
-                return answer(page, panel, request.settings, ask)
+            with contextlib.ExitStack() as turn:
+                ask.give_way = turn.enter_context(queue.wait_in_line())
+                reply = answer(page, panel, request.settings, ask)
+                # The next answer would keep interrupting this one's encoding and compression.
+                if flask.has_request_context():
+                    flask.g.turn = turn.pop_all()
+                return reply
 
         question = (
             hashlib.sha256(flask.request.get_data()).digest() if request.explain_waits else None
@@ -69,6 +75,11 @@ def blueprint(backend: Backend, queue: AnswerQueue) -> flask.Blueprint:
         if reply["pending"]:
             response.headers[PENDING] = "1"
         return response
+
+    @routes.teardown_request
+    def end_the_turn(_: object) -> None:
+        if turn := flask.g.pop("turn", None):
+            turn.close()
 
     @routes.post("/progress")
     def progress() -> flask.Response:

@@ -27,7 +27,8 @@ _LOG = logging.getLogger(__name__)
 _THREADS_A_WORKER = 16
 # A browser holds up to six. Windows can watch 512 sockets.
 _CONNECTIONS, _CONNECTIONS_ON_WINDOWS = 4000, 480
-_SECONDS_IDLE, _SECONDS_IDLE_WHEN_FULL = 120, 1
+_SECONDS_IDLE, _SECONDS_IDLE_WHEN_MANY, _SECONDS_IDLE_WHEN_FULL = 120, 5, 1
+_MANY_CONNECTIONS = 64
 _SECONDS_TO_FINISH = 3.0
 _TICK = 0.1
 
@@ -70,9 +71,7 @@ def serve(settings: Settings, start: Callable[[], Served]) -> NoReturn:
     serving.start()
     threading.Thread(target=_invite, args=(listener, settings, served), daemon=True).start()
     while serving.is_alive() and not signals:
-        # Idle connections must not shut newcomers out. A browser opens another when it needs one.
-        is_full = len(server.active_channels) > 0.9 * connections
-        server.adj.channel_timeout = _SECONDS_IDLE_WHEN_FULL if is_full else _SECONDS_IDLE
+        server.adj.channel_timeout = _seconds_idle(len(server.active_channels), connections)
         time.sleep(_TICK)
 
     served.health.stopping = True
@@ -84,6 +83,13 @@ def serve(settings: Settings, start: Callable[[], Served]) -> NoReturn:
     served.stop()
     # An ordinary exit would wait for kernels and the compiler, which have nothing to save.
     os._exit(0 if signals else 1)
+
+
+def _seconds_idle(connections: int, most: int) -> int:
+    """Each open connection slows every request, and a browser opens another when it needs one."""
+    if connections > 0.9 * most:
+        return _SECONDS_IDLE_WHEN_FULL
+    return _SECONDS_IDLE_WHEN_MANY if connections > _MANY_CONNECTIONS else _SECONDS_IDLE
 
 
 def _most_connections() -> int:

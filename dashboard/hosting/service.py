@@ -30,7 +30,9 @@ class Service:
         compiler: "Popen[bytes] | None",
     ) -> None:
         queue, limit = AnswerQueue(workers=budget.workers), budget.main_limit().watch()
-        workers = settings.cluster() or background_workers(queue.in_a_rush, budget.threads)
+        workers = settings.cluster() or background_workers(
+            queue.in_a_rush, budget.threads, queue.has_company
+        )
         disk = settings.disk_cache()
         jobs = JobQueue(memory=budget.results, workers=workers, disk=disk, limit=limit)
         self.workers = 1

@@ -62,12 +62,19 @@ class PageData:
 
 def chosen_data(view: SeriesView, ask: Ask, **changes: Any) -> PageData:
     """`changes` are fields of the request that the view does not hold, or that overrule it."""
+    given = {name: getattr(view, name) for name in SAMPLE_SETTINGS}
+    if changes:
+        data = _sample(given | changes, ask)
+    elif (data := ask.samples.get(settings := tuple(given.values()))) is None:
+        data = ask.samples[settings] = _sample(given, ask)
+    return ask.quick(in_percent, data) if getattr(view, "rates", "") == "percent" else data
+
+
+def _sample(given: dict[str, Any], ask: Ask) -> Any:
     finder = PageFinder(ask)
-    given = {name: getattr(view, name) for name in SAMPLE_SETTINGS} | changes
     if given["series"].startswith(UPLOAD_PREFIX):
         given |= {"series": finder.series(given["series"]), "units": None, "as_of": None}
-    data = ask.quick(_of_series, prepare_with(finder, DataRequest(**given)))
-    return ask.quick(in_percent, data) if getattr(view, "rates", "") == "percent" else data
+    return ask.quick(_of_series, prepare_with(finder, DataRequest(**given)))
 
 
 def in_percent(data: PageData) -> PageData:

@@ -16,11 +16,12 @@ def no_long_run(quantity: str) -> str:
 def is_stationary(slopes: np.ndarray) -> np.ndarray:
     """For each row of AR coefficients: all partial autocorrelations lie inside (-1, 1)."""
     stationary = np.ones(len(slopes), dtype=bool)
-    with np.errstate(all="ignore"):
-        while slopes.shape[1]:
-            last, rest = slopes[:, -1:], slopes[:, :-1]
-            stationary &= np.abs(last[:, 0]) < 1
-            slopes = (rest + last * rest[:, ::-1]) / (1 - last**2)
+    while slopes.shape[1]:
+        last, slopes = slopes[:, -1:], slopes[:, :-1]
+        stationary &= np.abs(last[:, 0]) < 1
+        if slopes.shape[1]:
+            with np.errstate(all="ignore"):
+                slopes = (slopes + last * slopes[:, ::-1]) / (1 - last**2)
     return stationary
 
 
@@ -34,15 +35,16 @@ def long_run_interval(
     and a bound is infinite where a unit root cannot be ruled out.
     """
     lags = slice(1, order + 1)
+    # Over short rows, einsum adds several times as fast as sum.
     with np.errstate(all="ignore"):
-        pull = 1 - coefficients[:, lags].sum(axis=1)
-        estimate = (levels * coefficients).sum(axis=1) / pull
+        pull = 1 - np.einsum("ti->t", coefficients[:, lags])
+        estimate = np.einsum("ti,ti->t", levels, coefficients) / pull
         estimate[~is_stationary(coefficients[:, lags])] = np.nan
         at_rest = levels.copy()
         at_rest[:, lags] = estimate[:, None]
         spread = np.einsum("tij,tj->ti", covariance, at_rest)
-        own, cross = (spread * at_rest).sum(axis=1), spread[:, lags].sum(axis=1)
-    of_pull = covariance[:, lags, lags].sum(axis=(1, 2))
+        own, cross = np.einsum("ti,ti->t", spread, at_rest), np.einsum("ti->t", spread[:, lags])
+    of_pull = np.einsum("tij->t", covariance[:, lags, lags])
     return fieller_interval(estimate, pull, own, cross, of_pull, tail)
 
 

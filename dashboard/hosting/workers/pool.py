@@ -55,6 +55,7 @@ class Pool:
         self._main, *self._extras = self._workers
         # Their next request may give up their long work, which only the main worker can do.
         self._waiting: TTLCache[str, bool] = TTLCache(2**14, 600)
+        self._seen: LRUCache[str, bool] = LRUCache(2**14)
         self._downloads: LRUCache[str, bytes] = LRUCache(_DOWNLOADS_KEPT)
         self._refusal: InputError | None = None
         self._has_charts = threading.Event()
@@ -128,10 +129,10 @@ class Pool:
         request = {name: value for name, value in environ.items() if isinstance(value, str)}, body
         watcher, ahead = _asker(environ, body)
         with self._changed:
-            for_any = watcher is not None and (ahead or watcher not in self._waiting)
-        worker, reply = self._send(request, self._extras if for_any else [])
+            workers = [self._main] if watcher is None else self._suited_to(watcher, ahead)
+        worker, reply = self._send(request, workers)
         if reply.is_pending and worker is not self._main:
-            _, reply = self._send(request, [])
+            _, reply = self._send(request, [self._main])
         if watcher is not None and not ahead:
             with self._changed:
                 if reply.is_pending:
@@ -141,14 +142,25 @@ class Pool:
         start_response(reply.status, reply.headers)
         return [reply.body]
 
-    def _send(self, request: tuple[Any, ...], extras: list[Worker]) -> tuple[Worker, Reply]:
-        """To the least busy of these and the main worker, which has other things to do."""
+    def _suited_to(self, watcher: str, ahead: bool) -> list[Worker]:
+        """The main worker comes last, since it has other things to do."""
+        is_new, self._seen[watcher] = watcher not in self._seen, True
+        if watcher in self._waiting and not ahead:
+            return [self._main]
+        # A page that opens is likely to need the main worker as well. Then two have prepared its
+        # data, which costs several answers, before its sliders move.
+        return self._extras if is_new and self._waiting else [*self._extras, self._main]
+
+    def _send(self, request: tuple[Any, ...], workers: list[Worker]) -> tuple[Worker, Reply]:
+        """To the least busy of these, or to the main worker if none of them serves."""
         lost: list[Link] = []
         deadline = time.monotonic() + _SECONDS_FOR_A_WORKER
 
         def able() -> list[tuple[Worker, Link]]:
-            serving = (worker for worker in (*extras, self._main) if worker.is_serving)
-            return [(each, each.link) for each in serving if each.link and each.link not in lost]
+            links = [(each, each.link) for each in self._workers if each.is_serving]
+            live = {each: link for each, link in links if link and link not in lost}
+            chosen = [each for each in workers if each in live] or live.keys() & {self._main}
+            return [(each, live[each]) for each in chosen]
 
         while len(lost) < _ATTEMPTS:
             with self._changed:

@@ -2,6 +2,7 @@ import pickle
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import core
@@ -40,3 +41,10 @@ def test_a_value_that_grows_on_the_shelf_is_counted_again():
     assert [shelf.get(key) is None for key in ("lazy", "other", "new")] == [False, True, False]
     assert 200_000 < shelf.size <= 250_000
     assert not shelf.put("too large", bytes(250_000))
+
+
+def test_a_series_is_not_charged_for_the_views_that_others_took_of_its_index():
+    series = pd.Series(np.zeros(100), pd.period_range("2000-01", periods=100, freq="M"))
+    alone = size_of(series)
+    views = [series.index.view() for _ in range(400)]
+    assert size_of(series) == alone < len(views) * 56
