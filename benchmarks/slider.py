@@ -12,6 +12,8 @@ from tests.browser.driver import QUIET, Tab, find_chromium
 from tests.processes import dashboard
 
 MOVES = 20
+# Moves and redraws take turns, since a shared machine changes its speed from minute to minute.
+ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ _REDRAW = f"""async move => {{
 }}"""
 
 
-def measure(tab: Tab, slider: Slider, ahead: bool) -> Finding:
+def one_round(tab: Tab, slider: Slider, ahead: bool) -> list[tuple[float, float]]:
+    """The milliseconds of each move, and of its bare redraw."""
     tab.open(slider.address).page.evaluate("window.moves = []")
     tab.control(slider.control).get_by_role("slider").first.focus()
     live, bare = [], []
@@ -78,7 +81,12 @@ def measure(tab: Tab, slider: Slider, ahead: bool) -> Finding:
     for move in range(MOVES):
         bare.append(tab.page.evaluate(_REDRAW, move))
         tab.page.wait_for_timeout(100)
-    ours, peer = statistics.median(live), statistics.median(bare)
+    return list(zip(live, bare, strict=True))
+
+
+def measure(tab: Tab, slider: Slider, ahead: bool) -> Finding:
+    pairs = [pair for _ in range(ROUNDS if ahead else 1) for pair in one_round(tab, slider, ahead)]
+    ours, peer = map(statistics.median, zip(*pairs, strict=True))
     where = "to the next position" if ahead else "to one not fetched ahead"
     detail = f"median {ours:.0f} ms against {peer:.0f} ms"
     what = f"{slider.label} slider {where}, over a bare redraw"

@@ -142,6 +142,8 @@ lab.controls = (() => {
     return { [name]: codec(control).text(notch, control, hints[name]?.span) };
   }
 
+  const syncIfOpen = () => lab.view.loading || sync();
+
   function hint(name, latest) {
     if (JSON.stringify(hints[name]) === JSON.stringify(latest) || !box(name)) return;
     const control = lab.view.wiring.controls[name];
@@ -160,7 +162,9 @@ lab.controls = (() => {
       }
       marks.classList.add("known");
     }
-    sync();
+    // Dash takes several milliseconds to move another handle, so in a drag the charts go first.
+    if (lab.hand.isOnSlider()) requestAnimationFrame(() => setTimeout(syncIfOpen));
+    else sync();
   }
 
   // An open list has its focus on the chosen option, yet users expect to type at once.

@@ -1,7 +1,7 @@
-// Draws a figure's curves on a canvas over the axes that Plotly drew last, several times as fast as
-// a redraw. It declines any figure that it could not draw faithfully, and Plotly's next redraw erases it.
+// Draws a figure's curves over the axes that Plotly drew last, several times as fast as a redraw.
+// It declines any figure that it could not draw faithfully, and Plotly's next redraw erases it.
 lab.sketch = (() => {
-  const DASHES = { dash: [3, 3], dot: [1, 1] };
+  const { area, dots, label, line } = lab.marks;
   const SLACK = 0.03; // How far an axis that stays may be from where it belongs, as a share of its length.
   const sketches = new WeakMap();
 
@@ -40,56 +40,25 @@ lab.sketch = (() => {
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     const first = number(trace.x0);
-    return [...new Float32Array(bytes.buffer)].map((value, i) => [x(trace.x ? trace.x[i] : first + i * trace.dx), y(value)]);
+    const values = new Float32Array(bytes.buffer);
+    const path = [];
+    for (let i = 0; i < values.length; i++) path.push({ x: x(trace.x ? trace.x[i] : first + i * trace.dx), y: y(values[i]) });
+    return path;
   }
 
-  const isFinitePoint = ([x, y]) => Number.isFinite(x + y);
-
-  function stroke(pen, path, { color, width, dash }) {
-    if (!width) return;
-    pen.beginPath();
-    path.forEach((point, i) => {
-      if (isFinitePoint(point)) pen[i && isFinitePoint(path[i - 1]) ? "lineTo" : "moveTo"](...point);
-    });
-    Object.assign(pen, { strokeStyle: color, lineWidth: width });
-    pen.setLineDash((DASHES[dash] ?? []).map((length) => length * Math.max(width, 3)));
-    pen.stroke();
+  function curveMarks({ trace, path }, i, curves) {
+    const band = trace.fill ? [area(path.concat(curves[i - 1].path.toReversed()), trace.fillcolor)] : [];
+    const own = trace.mode === "lines" ? line(path, trace.line) : dots(path, trace.marker);
+    return [...band, ...own].map((mark) => ({ ...mark, opacity: trace.opacity }));
   }
 
-  function fill(pen, path, colour) {
-    pen.beginPath();
-    for (const point of path) if (isFinitePoint(point)) pen.lineTo(...point);
-    pen.fillStyle = colour;
-    pen.fill();
-  }
-
-  function drawMarkers(pen, path, { color, size, symbol, line }) {
-    Object.assign(pen, { fillStyle: color, strokeStyle: color, lineWidth: line?.width || 1 });
-    pen.setLineDash([]);
-    for (const [x, y] of path.filter(isFinitePoint)) {
-      pen.beginPath();
-      pen.arc(x, y, size / 2, 0, 2 * Math.PI);
-      pen[symbol === "circle-open" ? "stroke" : "fill"]();
-    }
-  }
-
-  function drawCurves(pen, curves) {
-    curves.forEach(({ trace, path }, i) => {
-      pen.globalAlpha = trace.opacity ?? 1;
-      if (trace.fill) fill(pen, [...path, ...curves[i - 1].path.toReversed()], trace.fillcolor);
-      if (trace.mode === "lines") stroke(pen, path, trace.line);
-      else drawMarkers(pen, path, trace.marker);
-    });
-    pen.globalAlpha = 1;
-  }
-
-  function drawShape(pen, shape, { x, y, left, right, top, bottom }) {
+  function shapeMarks(shape, { x, y, left, right, top, bottom }) {
     const across = (value) => (shape.xref === "paper" ? left + value * (right - left) : x(value));
     const up = (value) => (shape.yref === "paper" ? bottom + value * (top - bottom) : y(value));
-    const [x0, x1, y0, y1] = [across(shape.x0), across(shape.x1), up(shape.y0), up(shape.y1)];
-    const [start, end] = [Array.of(x0, y0), Array.of(x1, y1)];
-    if (shape.type === "line") stroke(pen, [start, end], shape.line);
-    else fill(pen, [start, [x1, y0], end, [x0, y1]], shape.fillcolor);
+    const start = { x: across(shape.x0), y: up(shape.y0) };
+    const end = { x: across(shape.x1), y: up(shape.y1) };
+    if (shape.type === "line") return line([start, end], shape.line);
+    return area([start, { ...start, x: end.x }, end, { ...start, y: end.y }], shape.fillcolor);
   }
 
   // The round numbers that Plotly would choose.
@@ -101,18 +70,18 @@ lab.sketch = (() => {
     return Array.from({ length: Math.floor(high / step + 1e-4) - first + 1 }, (_, i) => (first + i) * step);
   }
 
-  function drawVerticalAxis(pen, { yaxis, font }, { y, left, right }) {
-    Object.assign(pen, { font: `${font.size}px ${font.family}`, textAlign: "right" });
-    for (const tick of ticks(yaxis.range, yaxis.nticks)) {
-      pen.fillStyle = tick ? yaxis.gridcolor : yaxis.zerolinecolor;
-      pen.fillRect(left, Math.round(y(tick) - 0.5), right - left, 1);
-      pen.fillStyle = font.color;
-      const label = String(Number(tick.toPrecision(10))).replace("-", "−");
-      pen.fillText(label, left - 1 - yaxis.ticklabelstandoff, y(tick) + 0.35 * font.size);
-    }
+  function axisMarks({ yaxis, font }, { y, left, right }) {
+    return ticks(yaxis.range, yaxis.nticks).flatMap((tick) => {
+      const ends = [left, right].map((x) => ({ x, y: Math.round(y(tick) - 0.5) + 0.5 }));
+      const text = String(Number(tick.toPrecision(10))).replace("-", "−");
+      return [
+        ...line(ends, { color: tick ? yaxis.gridcolor : yaxis.zerolinecolor, width: 1 }),
+        label({ x: left - 1 - yaxis.ticklabelstandoff, y: y(tick) + 0.35 * font.size }, text, font),
+      ];
+    });
   }
 
-  // Where values fall on the canvas, or null if Plotly must draw the axes again.
+  // Where values fall on the chart, or null if Plotly must draw the axes again.
   function frameFor(plot, { data, layout }) {
     const { xaxis, yaxis, margin } = layout;
     const drawn = plot.layout;
@@ -132,35 +101,28 @@ lab.sketch = (() => {
 
   // An axis without a range of its own would have grown to hold a point beyond it.
   function outgrows(curves, { xaxis, yaxis }, { left, right, top, bottom }) {
-    const isOutside = ([x, y]) =>
+    const isOutside = ({ x, y }) =>
       (!xaxis.range && (x < left - 1 || x > right + 1)) || (!yaxis.range && (y < top - 1 || y > bottom + 1));
     return curves.some(({ path }) => path.some(isOutside));
   }
 
-  function penFor(plot, { width, height }, ownAxis) {
+  function sheetOver(plot, layout, frame) {
     if (!sketches.has(plot)) {
-      const canvas = lab.dom.make("canvas", { width: width * devicePixelRatio, height: height * devicePixelRatio });
-      canvas.style.cssText = `width: ${width}px; height: ${height}px`;
       const replaced = plot.layout.shapes?.flatMap((shape, i) => (isSimple(shape) ? `.shapelayer [data-index="${i}"]` : []));
       const hidden = [...plot.querySelectorAll([".scatterlayer", ...(replaced ?? [])].join())];
       for (const element of hidden) element.style.visibility = "hidden";
-      plot.append(canvas);
       plot.ariaBusy = true;
-      sketches.set(plot, { pen: canvas.getContext("2d"), hidden });
+      sketches.set(plot, { sheet: lab.marks.sheet(plot, layout, frame), hidden });
       plot.once("plotly_react", () => erase(plot));
     }
-    plot.classList.toggle("sketched-axis", ownAxis);
-    const { pen } = sketches.get(plot);
-    pen.reset();
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.lineJoin = "bevel";
-    return pen;
+    plot.classList.toggle("sketched-axis", Boolean(frame.ownAxis));
+    return sketches.get(plot).sheet;
   }
 
   function erase(plot) {
-    const { pen, hidden } = sketches.get(plot);
+    const { sheet, hidden } = sketches.get(plot);
     for (const element of hidden) element.style.visibility = "";
-    pen.canvas.remove();
+    sheet.remove();
     plot.classList.remove("sketched-axis");
     plot.ariaBusy = null;
     sketches.delete(plot);
@@ -172,19 +134,16 @@ lab.sketch = (() => {
     const { data, layout } = styled;
     if (data.some((trace) => trace.type === "scatter" && !isCurve(trace)) || backdrop(before) !== backdrop(after)) return false;
     const shapes = layout.shapes.filter(isSimple);
-    // The canvas lies above Plotly's bars, so nothing can be drawn behind them.
+    // The sketch lies above Plotly's bars, so nothing can be drawn behind them.
     if (!data.every(isCurve) && shapes.some((shape) => shape.layer === "below")) return false;
     const frame = frameFor(plot, styled);
     if (!frame) return false;
     const curves = data.filter(isCurve).map((trace) => ({ trace, path: points(trace, frame.x, frame.y) }));
     if (outgrows(curves, layout, frame)) return false;
-    const pen = penFor(plot, layout, Boolean(frame.ownAxis));
-    if (frame.ownAxis) drawVerticalAxis(pen, layout, frame);
-    pen.rect(frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top);
-    pen.clip();
-    for (const shape of shapes) if (shape.layer === "below") drawShape(pen, shape, frame);
-    drawCurves(pen, curves);
-    for (const shape of shapes) if (shape.layer !== "below") drawShape(pen, shape, frame);
+    const layer = (below) =>
+      shapes.filter((shape) => (shape.layer === "below") === below).flatMap((shape) => shapeMarks(shape, frame));
+    const framed = [...layer(true), ...curves.flatMap(curveMarks), ...layer(false)];
+    sheetOver(plot, layout, frame).show(frame.ownAxis ? axisMarks(layout, frame) : [], framed);
     return true;
   }
 

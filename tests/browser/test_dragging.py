@@ -80,10 +80,10 @@ def test_a_drag_shows_the_real_answer_and_ends_on_the_picture_of_its_link(
     start, start_pictures = tall.contents(), pictures(tall, charts)
     drag(tall, control, pixels)
     held, held_pictures = tall.contents(), pictures(tall, charts)
-    assert tall.page.locator(".plot > canvas").count() >= 2
+    assert tall.page.locator(".plot > .sketch").count() >= 2
     tall.page.mouse.up()
     released = drawing(tall.settle())
-    assert tall.page.locator(".plot > canvas").count() == 0
+    assert tall.page.locator(".plot > .sketch").count() == 0
     for name, picture in pictures(tall, charts).items():
         moved = different_share(tall, start_pictures[name], picture)
         assert different_share(tall, held_pictures[name], picture) < moved / 4, name
