@@ -8,11 +8,11 @@ from typing import Self
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 from scipy.special import ndtri
 
 from core.evaluation.scores import LEVELS, chance_below, quantile
 from core.filters.mixing import mixture_percentiles
+from core.lazy_scipy import optimize
 
 EVIDENCE_YEARS = 20
 # Equal weights and an unchanged spread count as this many independent outcomes.
@@ -76,5 +76,5 @@ def best_weights(loss: np.ndarray) -> np.ndarray:
     """
     size = np.sqrt(np.diag(loss))
     root = np.linalg.cholesky(loss / np.outer(size, size) + 1e-9 * np.eye(len(loss)))
-    weights = nnls(root.T, solve_triangular(root, size.min() / size, lower=True))[0] / size
+    weights = optimize.nnls(root.T, solve_triangular(root, size.min() / size, lower=True))[0] / size
     return weights / weights.sum()

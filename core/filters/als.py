@@ -117,7 +117,10 @@ def concentrated_loglik(
     k, lanes = rows.shape[1] - 1, len(rhos)
     origin, size, diagonal = np.zeros(others), np.zeros(lanes), np.zeros((k, lanes))
     upper, scratch = np.zeros((k, k + 1, lanes)), np.zeros((k + 4, lanes))
-    squares, product, rescalings = np.zeros(lanes), np.ones(lanes), np.zeros(lanes)
+    squares, product, rescalings = np.zeros(lanes), np.zeros(lanes), np.zeros(lanes)
+    # Each further way to make an array, such as np.ones, adds to the wait at the first start.
+    for r in range(lanes):
+        product[r] = 1.0
     terms = 0
     for t in range(len(rows)):
         if _step(rows, identified, t, rhos, origin, size, diagonal, upper, scratch):
@@ -145,9 +148,10 @@ def _filter(
     origin, size, diagonal = np.zeros(others), np.zeros(1), np.zeros((k, 1))
     upper, scratch = np.zeros((k, k + 1, 1)), np.zeros((k + 4, 1))
     coefficients, covariance = np.zeros((n, k)), np.zeros((n, k, k))
-    sizes, error, error_variance = np.zeros(n), np.full(n, np.nan), np.full(n, np.nan)
+    sizes, error, error_variance = np.zeros(n), np.zeros(n), np.zeros(n)
     root = np.zeros((k, k))
     for t in range(n):
+        error[t] = error_variance[t] = math.nan
         if _step(rows, identified, t, rho, origin, size, diagonal, upper, scratch):
             error[t], error_variance[t] = scratch[k, 0], 1.0 / scratch[k + 1, 0]
         sizes[t] = size[0]
@@ -183,14 +187,15 @@ def smooth(
     written as a sum of two positive terms, so it cannot turn negative.
     """
     origins = np.zeros(coefficients.shape) if origins is None else origins
-    return _smooth(coefficients, covariance, discount, origins)
+    means, variances = coefficients.copy(), covariance.copy()
+    _smooth(means, variances, discount, origins)
+    return means, variances
 
 
 @kernel
 def _smooth(
-    coefficients: np.ndarray, covariance: np.ndarray, discount: np.ndarray, origins: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    means, variances = coefficients.copy(), covariance.copy()
+    means: np.ndarray, variances: np.ndarray, discount: np.ndarray, origins: np.ndarray
+) -> None:
     n, k = means.shape
     for t in range(n - 2, -1, -1):
         d = discount[t]
@@ -209,7 +214,6 @@ def _smooth(
                 variances[t, 0, j] += term
                 variances[t, j, 0] += term
                 variances[t, 0, 0] += term * (origins[t, j] - origins[t + 1, j])
-    return means, variances
 
 
 def global_test_periods(first: int, n: int, nsr: float) -> np.ndarray:

@@ -12,19 +12,31 @@ import math
 
 import numpy as np
 
-from core.runtime.compiled import kernel
+from core.runtime.compiled import inlined, kernel
 
 NEVER = np.iinfo(np.int64).max
 # A change below this share of a regressor's range is rounding error.
 _TOLERANCE = 1e-9
 
 
-@kernel
 def identifying_periods(rows: np.ndarray) -> np.ndarray:
     """For each regressor, the period in which it first departs from those to its left, or NEVER."""
     k = rows.shape[1] - 1
-    origin, unit = _origin_and_unit(rows)
-    periods, triangle, x, found = np.full(k, NEVER), np.zeros((k, k)), np.empty(k), 0
+    periods = np.full(k, NEVER)
+    _identify(rows, *_origin_and_unit(rows), np.zeros((k, k)), np.empty(k), periods)
+    return periods
+
+
+@kernel
+def _identify(
+    rows: np.ndarray,
+    origin: np.ndarray,
+    unit: np.ndarray,
+    triangle: np.ndarray,
+    x: np.ndarray,
+    periods: np.ndarray,
+) -> None:
+    k, found = len(periods), 0
     for t in range(len(rows)):
         if found == k:
             break
@@ -43,7 +55,6 @@ def identifying_periods(rows: np.ndarray) -> np.ndarray:
             for j in range(i, k):
                 above = triangle[i, j]
                 triangle[i, j], x[j] = cosine * above + sine * x[j], cosine * x[j] - sine * above
-    return periods
 
 
 def known_from(rows: np.ndarray, identified: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -59,12 +70,18 @@ def known_from(rows: np.ndarray, identified: np.ndarray, x: np.ndarray) -> np.nd
     return (needed * in_turn).max(axis=1)
 
 
-@kernel
 def _origin_and_unit(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first complete row and the largest distance from it, which remove the data's units."""
     k = rows.shape[1] - 1
-    origin, unit, started = np.zeros(k), np.full(k, 1e-300), False
+    origin, unit = np.zeros(k), np.full(k, 1e-300)
     unit[0] = 1.0
+    _measure(rows, origin, unit)
+    return origin, unit
+
+
+@kernel
+def _measure(rows: np.ndarray, origin: np.ndarray, unit: np.ndarray) -> None:
+    k, started = len(origin), False
     for t in range(len(rows) if k > 1 else 0):
         if _has_gap(rows, t):
             continue
@@ -74,10 +91,9 @@ def _origin_and_unit(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             # A regressor that only rounding error moves is constant.
             unit[i] = max(unit[i], abs(rows[t, i] - origin[i]), 1e-5 * abs(origin[i]))
         started = True
-    return origin, unit
 
 
-@kernel
+@inlined
 def _has_gap(rows: np.ndarray, t: int) -> bool:
     total = 0.0
     for j in range(rows.shape[1]):

@@ -13,6 +13,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums. Full fastmath would also delete the checks for NaN.
 _VECTOR_FLAGS = {"contract", "reassoc", "nsz", "arcp"}
+# Nothing is called from C, and an entry for that would be a further copy to compile.
+_SHARED: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _NOWHERE_TO_KEEP = ". To keep them for the next start, set NUMBA_CACHE_DIR to a writable folder."
 
 kernel_cache.adopt()
@@ -40,7 +42,7 @@ def ordered_kernel(function: Function) -> Function:
 
 def _compiled(function: Function, **options: Any) -> Function:
     global _kept_on_disk
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher: Any = numba.njit(nogil=True, **_SHARED, **options)(function)
     try:
         # What cache=True does, with our key in place of numba's.
         dispatcher._cache = source_cache.SourceCache(function)
@@ -57,7 +59,7 @@ def inlined(function: Function) -> Function:
     """
     source_cache.note_loaded(function)
     options: dict[str, Any] = {"fastmath": {"contract"}, "forceinline": True, "_nrt": False}
-    compiler = numba.njit(error_model="numpy", **options)
+    compiler = numba.njit(**_SHARED, **options)
     return cast(Function, compiler(function))
 
 

@@ -11,6 +11,8 @@ import core
 from core.runtime import side_process
 from dashboard.cli.commands import current_settings
 
+_FIRST_KERNELS = "core.filters.first_kernels:compile_the_fit"
+
 
 def start_server() -> None:
     # The compiler takes longest, so it starts before even the settings are read.
@@ -36,7 +38,7 @@ def start_server() -> None:
 def first_kernels(wanted: bool = True) -> Iterator["Popen[bytes] | None"]:
     """The process that compiles them, if there is need of one."""
     is_first = wanted and not _has_kernels()
-    compiler = side_process.start("core.filters.first_kernels:compile_them") if is_first else None
+    compiler = side_process.start(_FIRST_KERNELS) if is_first else None
     # The compiler ends when its input is closed.
     with compiler.stdin if compiler and compiler.stdin else contextlib.nullcontext():
         yield compiler
@@ -48,7 +50,7 @@ def _has_kernels() -> bool:
         return True
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(core.__file__).with_name("filters"))
     with contextlib.suppress(OSError):
-        return any(folder.glob("*/als_futures.run_forward-*.nbi"))
+        return any(folder.glob("*/als._smooth-*.nbi"))
     return False
 
 

@@ -10,7 +10,6 @@ from dashboard.export.cells import as_csv, rows_of
 from dashboard.export.latex import as_latex
 from dashboard.export.report import page_report
 from dashboard.export.run import Run, Unfinished, read_view, reproduction, run_page, run_slot
-from dashboard.export.workbook import as_workbook
 from dashboard.framework.backend import Backend
 from dashboard.framework.blocks import Chart, Table
 from dashboard.framework.requests import ViewRequest, json_response, read_body
@@ -60,6 +59,9 @@ def blueprint(backend: Backend) -> flask.Blueprint:
 
     @routes.post("/xlsx")
     def workbook() -> flask.Response:
+        # Not at the top, since the first chart must not wait for XlsxWriter.
+        from dashboard.export.workbook import as_workbook
+
         return attachment(as_workbook(whole_page()), _WORKBOOK)
 
     @routes.post("/html")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
+from core.lazy_scipy import optimize
 from dashboard.figures import axes, theme
 from dashboard.figures.traces import Trace, plain
 
@@ -50,7 +50,7 @@ def at_line_ends(lines: Sequence[Trace], low: float, high: float) -> list[dict[s
     ends.sort(key=lambda end: end[0])
     gap = min(_LINE_HEIGHT, 1 / len(ends)) * (high - low)
     stacked = gap * np.arange(len(ends))
-    bases = isotonic_regression([value for value, _ in ends] - stacked).x
+    bases = optimize.isotonic_regression([value for value, _ in ends] - stacked).x
     heights = bases.clip(low + gap / 2, high - gap / 2 - stacked[-1]) + stacked
     place = {"x": axes.date_at(max(line.index[-1] for line in lines)), "xanchor": "left"}
     return [

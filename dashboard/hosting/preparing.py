@@ -9,6 +9,7 @@ from subprocess import Popen
 from core.data.library import FALLBACK_ID
 from core.errors import InputError
 from core.filters.als import concentrated_loglik
+from core.filters.first_kernels import compile_the_futures
 from core.runtime import side_process
 from core.runtime.compiled import CompilationWatch, compilation_notice
 from core.runtime.jobs import UNASKED
@@ -55,6 +56,7 @@ class Start:
             # It is started on a guess, and has ended by now if there was nothing to compile.
             if compiler.poll() is None:
                 self._announce()
+            compile_the_futures()
             compiler.wait()
             warm_up.first_charts()
         finally:

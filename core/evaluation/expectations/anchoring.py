@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
 
 from core import periods
 from core.diagnostics import ChiSquareTest
 from core.errors import InputError
 from core.evaluation.seasons import Unseasoned
 from core.filters import als
+from core.lazy_scipy import ndimage
 from core.models.shared.nsr_likelihood import NsrLikelihood
 from core.models.trend_gap import TrendGap
 from core.result import LEVEL, normal_band
@@ -71,7 +71,9 @@ def pass_through(changes: pd.Series, surprises: pd.Series) -> PassThrough:
         squares = (y - slopes[present] * x) ** 2
         if not squares.mean() > 1e-18:
             raise InputError("It moves with no noise, or not at all; choose another measure.")
-        variances = gaussian_filter1d(squares, _BANDWIDTH).clip(_LEAST_VARIANCE * squares.mean())
+        variances = ndimage.gaussian_filter1d(squares, _BANDWIDTH).clip(
+            _LEAST_VARIANCE * squares.mean()
+        )
         rows = np.full((len(table), 2), np.nan)
         rows[present] = np.column_stack([x, y]) / np.sqrt(variances)[:, None]
         nsr = NsrLikelihood(rows, identified).estimate

@@ -17,12 +17,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import HALF, f32, use_widest_vectors
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT
 from core.filters.particles.weights import normalise, reserve_for_high_ratios, systematic
+from core.lazy_scipy import optimize
 from core.runtime.compiled import kernel, ordered_kernel
 
 # Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from core.errors import InputError
+from core.lazy_scipy import optimize
 from core.models.learning.learner import Learner
 
 _LOWEST, _HIGHEST = 1e-4, 0.99
@@ -57,7 +57,7 @@ class GainChoice:
         at = int(np.nanargmin(errors))
         if at in (0, len(gains) - 1):
             return float(gains[at])
-        found = minimize_scalar(
+        found = optimize.minimize_scalar(
             lambda log: np.nan_to_num(self.errors([math.exp(log)])[0] / errors[at], nan=2.0),
             bounds=np.log(gains[[at - 1, at + 1]]),
             method="bounded",

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from core.filters import kalman_scalar
+from core.lazy_scipy import optimize
 
 HIGHEST_PHI = 0.9999
 
@@ -100,7 +100,9 @@ def _climb(y: np.ndarray, point: np.ndarray) -> tuple[np.ndarray, float, np.ndar
             return point, height, slope
         trial = point + step / max(np.abs(step).max(), 1.0)
     options = {"ftol": 1e-14, "gtol": 1e-6, "maxiter": 300}
-    found = minimize(loss, point, jac=True, method="L-BFGS-B", bounds=_BOX, options=options)
+    found = optimize.minimize(
+        loss, point, jac=True, method="L-BFGS-B", bounds=_BOX, options=options
+    )
     return found.x, -found.fun, -found.jac
 
 

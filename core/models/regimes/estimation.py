@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
 
 from core.errors import InputError
+from core.lazy_scipy import optimize
 from core.models.regimes.likelihood import Likelihood
 from core.models.regimes.process import Process
 from core.models.regimes.search import Candidate, climb, rearrange
@@ -158,7 +158,7 @@ def _by_peak(candidates: list[Candidate]) -> list[list[Candidate]]:
 
 def _maximise(likelihood: Likelihood) -> tuple[np.ndarray, float, bool]:
     options = {"maxiter": _MOST_ITERATIONS, "maxcor": 30, "ftol": 1e-15, "gtol": 1e-5}
-    found = minimize(
+    found = optimize.minimize(
         likelihood.loss, likelihood.start, jac=True, method="L-BFGS-B", options=options
     )
     return found.x, -float(found.fun), bool(np.abs(found.jac).max() < _FLAT_SCORE)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from core.filters import markov
 from core.filters.als import complete_rows
+from core.lazy_scipy import ndimage
 from core.models.regimes.process import Process
 
 _MOST_STEPS = 150
@@ -136,5 +136,5 @@ def _first_guess(values: np.ndarray, regimes: int, seed: int, start: int) -> np.
 
 def _local_ranks(feature: np.ndarray, width: int) -> np.ndarray:
     # Rounding keeps tied periods tied whatever the data's units.
-    local = uniform_filter1d(feature.astype(float), width).round(9)
+    local = ndimage.uniform_filter1d(feature.astype(float), width).round(9)
     return local.argsort(kind="stable").argsort()

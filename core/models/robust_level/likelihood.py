@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
+from core.lazy_scipy import optimize
 from core.models.robust_level.lattice import Lattice, Parameters
 
 LOWEST_NSR, HIGHEST_NSR = 0.1, 100.0
@@ -64,7 +64,7 @@ def maximise(
         low = np.maximum(lower - point, -_LONGEST_STEP)
         high = np.minimum(upper - point, _LONGEST_STEP)
         step = np.zeros(3)
-        step[free] = lsq_linear(scores, np.ones(len(y)), (low[free], high[free]), "bvls").x
+        step[free] = optimize.lsq_linear(scores, np.ones(len(y)), (low[free], high[free]), "bvls").x
         promised = float(scores.sum(axis=0) @ step[free])
         if converged := promised < _CLOSE_ENOUGH:
             point = point + step

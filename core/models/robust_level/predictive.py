@@ -1,10 +1,10 @@
 """Where each observation fell in its one-step density."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.special import ndtri
 
 from core.filters.grid_level import FLOOR, TABLE, Track
+from core.lazy_scipy import interpolate
 
 
 def normal_scores(track: Track, errors: np.ndarray, masses: np.ndarray) -> np.ndarray:
@@ -15,7 +15,7 @@ def normal_scores(track: Track, errors: np.ndarray, masses: np.ndarray) -> np.nd
     reach = TABLE // 2
     noise_tail = track.noise.cdf(-np.arange(-TABLE, TABLE + reach + 1.0))
     tabulated = np.convolve(noise_tail, track.shock_masses, "valid") + track.shock.cdf(-TABLE - 0.5)
-    log_tail = CubicSpline(np.arange(reach + 1), np.log(np.maximum(tabulated, FLOOR)))
+    log_tail = interpolate.CubicSpline(np.arange(reach + 1), np.log(np.maximum(tabulated, FLOOR)))
     # The chance that shock plus noise exceeds each error in size. Far out, one of them does it.
     size = np.abs(np.nan_to_num(errors))
     tail, far = np.exp(log_tail(np.minimum(size, reach))), size > reach

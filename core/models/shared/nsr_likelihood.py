@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import chdtri
 
 from core.filters.als import concentrated_loglik, run_filter
@@ -100,13 +99,18 @@ class NsrLikelihood:
         floor = self.maximum - INTERVAL_DROP
         inside = np.append(logs[values >= floor], math.log(self.estimate))
         low, high = min(inside.min(), logs[-2]), inside.max()
-
-        def crossing(a: float, b: float) -> float:
-            return math.exp(brentq(lambda x: self.at(math.exp(x)) - floor, a, b, xtol=1e-7))
-
-        lower = 0.0 if values[0] >= floor else crossing(logs[logs < low][-1], low)
-        upper = math.inf if high >= logs[-2] else crossing(high, logs[logs > high][0])
+        lower = 0.0 if values[0] >= floor else self._crossing(floor, logs[logs < low][-1], low)
+        upper = math.inf if high >= logs[-2] else self._crossing(floor, logs[logs > high][0], high)
         return lower, upper
+
+    def _crossing(self, floor: float, outside: float, inside: float) -> float:
+        """The ratio at which the likelihood reaches `floor`, between two log ratios."""
+        for _ in range(3):
+            logs = outside + (inside - outside) * _ZOOM
+            values = self(np.exp(logs))
+            first = max(int((values >= floor).argmax()), 1) if values[-1] >= floor else -1
+            outside, inside = logs[first - 1], logs[first]
+        return math.exp(np.interp(floor, values[[first - 1, first]], [outside, inside]))
 
     def posterior_quantiles(self, count: int) -> np.ndarray:
         """Equally likely ratios, under a flat prior on the long-run gain.

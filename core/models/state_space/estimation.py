@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 
 from core import display
 from core.errors import InputError, quoted, require_integer
 from core.forecasts import LARGEST_SEED
+from core.lazy_scipy import optimize
 from core.models.shared import arguments, inference
 from core.models.shared.inference import Kind
 from core.models.state_space.model import StateSpace
@@ -291,7 +291,7 @@ def _climb(likelihood: _Likelihood, start: np.ndarray, method: str) -> np.ndarra
 
     k = len(start)
     box = np.column_stack([likelihood.lower - start, likelihood.upper - start]) / units[:, None]
-    search = functools.partial(minimize, loss, np.zeros(k), method=method)
+    search = functools.partial(optimize.minimize, loss, np.zeros(k), method=method)
     if method == "L-BFGS-B":
         found = search(bounds=box, options={"eps": 1e-6, "ftol": 1e-13, "maxiter": 200})
     else:

@@ -136,13 +136,15 @@ def test_the_first_charts_need_no_kernel_but_those_compiled_beside_the_imports(
     tmp_path, monkeypatch
 ):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    with side_process.start("core.filters.first_kernels:compile_them") as compiler:
+    with side_process.start("core.filters.first_kernels:compile_the_fit") as compiler:
         assert compiler.wait() == 0
     lines = """
 import os
+from core.filters.first_kernels import compile_the_futures
 from core.runtime.compiled import CompilationWatch
 from dashboard.cli.serving import _has_kernels
 from dashboard.hosting import warm_up
+compile_the_futures()
 CompilationWatch(lambda: os._exit(3)).install()
 warm_up.first_charts()
 assert _has_kernels()

@@ -1,0 +1,24 @@
+"""Parts of SciPy that are imported at their first use, since they add a second to a first start."""
+
+import importlib
+import threading
+from typing import Any
+
+# Threads that import overlapping packages at once can deadlock before Python 3.12.
+_importing = threading.RLock()
+
+
+class _Later:
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        with _importing:
+            return getattr(importlib.import_module(self._module), name)
+
+
+interpolate = _Later("scipy.interpolate")
+ndimage = _Later("scipy.ndimage")
+optimize = _Later("scipy.optimize")
