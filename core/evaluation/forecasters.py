@@ -1,7 +1,7 @@
 """The models that a record or an outlook runs: registered ones by name, and any specification."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, get_args
 
 import numpy as np
@@ -116,6 +116,13 @@ def has_short_cut(model: object, method: str) -> bool:
     """
     owners = (vars(kind).keys() & {"fit", method} for kind in type(model).__mro__)
     return method in next(filter(None, owners), ())
+
+
+def paths_by_origin(model: Any, *arguments: Any) -> Iterable[np.ndarray]:
+    """`simulate_from_origins` for rising origins, one at a time if its class can give them so."""
+    owner = next(kind for kind in type(model).__mro__ if "simulate_from_origins" in vars(kind))
+    in_turn = "_simulate_in_turn" in vars(owner)
+    return (model._simulate_in_turn if in_turn else model.simulate_from_origins)(*arguments)
 
 
 def simulated_paths(fit: Any, horizon: int, draws: int, seed: int) -> np.ndarray:

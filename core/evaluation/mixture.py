@@ -4,7 +4,7 @@ docs/forecast-record.md gives the reasons. Nothing here is estimated or tuned to
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -119,14 +119,18 @@ def _pooled(
     per_year, ordinals, quarter = history.per_year, history.origins.asi8, _quarter(history.per_year)
     members = {name: each.percentiles for name, each in forecasts.items()}
     failures = {name: each.failures for name, each in forecasts.items()}
+
+    def by_origin() -> Iterator[np.ndarray]:
+        """(members, targets, 99), one at a time: all of a long record's would take 30 MB."""
+        return map(np.array, zip(*members.values(), strict=True))
+
+    one = np.dtype((float, next(iter(members.values())).shape[1:]))
     if medians is not None:
-        others = np.stack(list(members.values()), axis=1)
-        members[SURVEY] = np.array(list(map(around, medians, others)))
+        members[SURVEY] = np.fromiter(map(around, medians, by_origin()), one, len(rows))
         missing = np.isnan(members[SURVEY][:, 0, 0])
         failures[SURVEY] = ["No recent survey is at hand." if each else "" for each in missing]
 
-    stacked = np.stack(list(members.values()), axis=1)
-    pooled = np.array(list(map(mixed, stacked)))
+    pooled = np.fromiter(map(mixed, by_origin()), one, len(rows))
     outcomes = [history.first_outcome(row, quarter) for row in rows]
     scores = ndtri(list(map(chance_below, pooled[:, -1], outcomes)))
     ages = ordinals[positions, None] - ordinals[rows] - quarter

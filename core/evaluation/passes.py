@@ -13,7 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.evaluation.forecasters import FAILURES, cause_of, has_short_cut, simulated_paths
+from core.evaluation.forecasters import (
+    FAILURES,
+    cause_of,
+    has_short_cut,
+    paths_by_origin,
+    simulated_paths,
+)
 from core.evaluation.history import History
 from core.evaluation.scores import LEVELS
 from core.forecasts import row_quantiles
@@ -133,7 +139,7 @@ def run_pass(targets: np.ndarray, seed: int, task: Pass, draws: int = DRAWS) -> 
         if closed_form:
             return model.quantiles_from_origins(y, origins, targets, LEVELS, **task.companions)
         if one_pass:
-            futures = model.simulate_from_origins(y, origins, horizon, draws, seed)
+            futures = paths_by_origin(model, y, origins, horizon, draws, seed)
         else:
             fits = (model.fit(y.loc[:t], **_up_to(t, task.companions)) for t in origins)
             futures = (simulated_paths(fit, horizon, draws, seed) for fit in fits)

@@ -123,11 +123,12 @@ class _Ledger:
         self._pooled = np.isin(design.members, design.pooled)
         self._past_outcomes: list[PastOutcome | None] = [None] * stop
         self._groups_entered = 0
-        self._mixture: mixture.Mixture | None = None
+        self._equal_pool: np.ndarray | None = None
 
     def take(self, equal: mixture.Mixture) -> None:
         """The equal pool, which needs none of the models that are scored beside it."""
-        self._mixture, self._design = equal, replace(self._design, pooled=tuple(equal.members))
+        self._equal_pool = equal.percentiles
+        self._design = replace(self._design, pooled=tuple(equal.members))
         self._pools = np.full((self.asked.stop, len(equal.members) + 1), np.nan)
         self._pools[self.asked] = np.column_stack([equal.weights, equal.spreads])
 
@@ -177,9 +178,9 @@ class _Ledger:
         present = self._failures[:-2, position] == ""
         members[~present] = benchmark
         pooled = benchmark
-        if self._mixture is not None:
+        if self._equal_pool is not None:
             if self._pools[position, :-1].any():
-                pooled = self._mixture.percentiles[position - self.asked.start]
+                pooled = self._equal_pool[position - self.asked.start]
             else:
                 self._failures[-2, position] = _NO_MEMBER
         elif self._design.rule == "learned":

@@ -113,6 +113,11 @@ class MemoryLimit:
             finally:
                 del self._waiting[job]
                 self._changed.notify_all()
+            if not self._has_room():
+                # A paused job keeps its memory, and will soon want more.
+                for other in self._running:
+                    if other.paused:
+                        other.give_up()
             self._running[job] = time.monotonic()
         try:
             self._free(self._spare + JOB_MB * MB // 2)
@@ -123,10 +128,13 @@ class MemoryLimit:
                 self._last_end = time.monotonic()
                 self._changed.notify_all()
 
-    def _is_full(self) -> bool:
+    def _has_room(self) -> bool:
         droppable = sum(max(shelf.size - _LEAST_SHELF, 0) for shelf in Shelf.all())
         needed = self._resident() - droppable + self._claimed() + JOB_MB * MB
-        if needed + self._spare <= self._limit:
+        return needed + self._spare <= self._limit
+
+    def _is_full(self) -> bool:
+        if self._has_room():
             return False
         is_collected = time.monotonic() - self._last_end > _SECONDS_TO_COLLECT
         return not (is_collected and all(job.paused for job in self._running))

@@ -7,8 +7,8 @@ from core.runtime import machine
 from core.runtime.memory_limit import JOB_MB, MB, MemoryLimit
 from dashboard.settings import Settings
 
-# Python, the libraries and the kernels take about 280 in each worker.
-_PROGRAM, _FRONT, _EXTRA, _LEAST_MAIN = 280, 80, 400, 600
+# Python, the libraries and the kernels take about 380 once every page has been computed.
+_PROGRAM, _FRONT, _EXTRA, _LEAST_MAIN = 380, 80, 400, 600
 # A run of 200,000 particles takes this much at its peak.
 _SPARE = 130
 _LEAST_RESULTS, _USUAL_RESULTS = 60, 270

@@ -4,17 +4,19 @@ Drawing them is most of a simulation's work, and a slider asks for the same ones
 """
 
 import math
-import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from cachetools import LRUCache, cached
+
+from core.runtime.memory import Shelf
 
 Seed = int | np.random.Generator
 
 _VALUES_PER_STRETCH = 2**19
 _VALUES_KEPT = 2**22
+# Room for two of the largest: a VAR draws one set for its fans and another for next year.
+_kept = Shelf(2 * 8 * _VALUES_KEPT, worth=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,10 @@ def shocks_for(seed: Seed, horizon: int, shape: tuple[int, ...], draws: int) -> 
     """Each source has its own random stream. Callers must leave the arrays unchanged."""
     if isinstance(seed, np.random.Generator) or _count(horizon, shape, draws) > _VALUES_KEPT:
         return _drawn_as_needed(seed, horizon, shape, draws)
-    return _kept(seed, horizon, shape, draws)[0]
+    if (shocks := _kept.get(key := (seed, horizon, shape, draws))) is None:
+        drawn = _drawn_as_needed(*key)
+        _kept.put(key, shocks := Shocks(drawn.start, tuple(drawn.stretches)))
+    return shocks
 
 
 def _count(horizon: int, shape: tuple[int, ...], draws: int) -> int:
@@ -45,12 +50,3 @@ def _drawn_as_needed(seed: Seed, horizon: int, shape: tuple[int, ...], draws: in
         for first, length in lengths.items()
     )
     return Shocks(start.standard_normal(shape), stretches)
-
-
-# Room for two of the largest: a VAR draws one set for its fans and another for next year.
-@cached(LRUCache(2 * _VALUES_KEPT, getsizeof=lambda kept: kept[1]), lock=threading.Lock())
-def _kept(seed: int, horizon: int, shape: tuple[int, ...], draws: int) -> tuple[Shocks, int]:
-    shocks = _drawn_as_needed(seed, horizon, shape, draws)
-    # However small, an entry counts for something, so that their number is bounded too.
-    size = max(_count(horizon, shape, draws), _VALUES_KEPT // 64)
-    return Shocks(shocks.start, tuple(shocks.stretches)), size

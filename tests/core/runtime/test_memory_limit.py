@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from core.runtime import work
-from core.runtime.jobs import JobQueue
+from core.runtime.jobs import UNASKED, JobQueue
 from core.runtime.memory import Shelf
 from core.runtime.memory_limit import MB, MemoryLimit
 from tests.processes import wait_until
@@ -69,3 +69,13 @@ def test_past_the_limit_the_youngest_job_starts_again_later(caplog):
     again = jobs.request("b", until_set(finish), "b")
     assert again.done.wait(30)
     assert again.result == 1
+
+
+def test_work_that_nobody_asked_for_gives_its_memory_to_a_user():
+    jobs, finish = JobQueue(limit=MemoryLimit(500 * MB, 0, lambda: 450 * MB)), threading.Event()
+    ahead = jobs.request("ahead", until_set(finish), UNASKED)
+    wait_until(lambda: ahead.fraction)
+    wanted = jobs.request("wanted", lambda: 2, "a")
+    wait_until(lambda: jobs.request("wanted", lambda: 2, "a").done.is_set())
+    assert ahead.done.wait(30)
+    assert (wanted.result, type(ahead.error)) == (2, work.Cancelled)

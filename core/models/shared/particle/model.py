@@ -1,6 +1,7 @@
 """What the specifications of the particle models share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -112,6 +113,16 @@ class ParticleModel(ABC, Generic[Fitted]):
         self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
     ) -> np.ndarray:
         """Parameters left as None are estimated; the others are held."""
+        paths, order = np.empty((len(origins), horizon, draws)), origins.argsort()
+        in_turn = self._simulate_in_turn(y, origins[order], horizon, draws, seed)
+        for row, futures in zip(order, in_turn, strict=True):
+            paths[row] = futures
+        return paths
+
+    def _simulate_in_turn(
+        self, y: pd.Series, origins: pd.PeriodIndex, horizon: int, draws: int, seed: int
+    ) -> Iterator[np.ndarray]:
+        """From rising origins. All at once, ten years' paths from sixty would take 230 MB."""
         known = self._problem(y, None, origins.min())
         names = [name for name, value in self._given.items() if value is None]
         searching = known.affordable(_RECORD_SEARCH_STEPS, 128, 1024)
@@ -122,10 +133,7 @@ class ParticleModel(ABC, Generic[Fitted]):
         run = problem.begin(particles, root_key(seed, FILTER), _RECORD_KEPT)
         # A band's ends can hang on a few of the particles, and no error is stated for them.
         run.wary_from = len(known.standard) - _RECORD_WARY_PERIODS
-        paths = np.empty((len(origins), horizon, draws))
-        for row in origins.argsort():
-            origin = origins[row]
+        for origin in origins:
             problem.advance_with_care(run, values, problem.sample.index.get_loc(origin) + 1)
             key = root_key(seed, FUTURES, origin.year, origin.month)
-            paths[row] = problem.futures(run, values, horizon, draws, key)
-        return paths
+            yield np.ascontiguousarray(problem.futures(run, values, horizon, draws, key), float)

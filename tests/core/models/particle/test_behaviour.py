@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from scipy import signal
 
 import core
+from core.evaluation import passes
 from core.models.als_sv import AdaptiveLeastSquaresSV
 from core.models.muc import MartingaleUC, StockWatsonUC, compare_volatility_models
 from core.models.shared.particle.convergence import effective_size, r_hat
@@ -190,3 +192,17 @@ def test_bad_input_is_refused_by_name(attempt, field):
     with pytest.raises(core.InputError) as caught:
         attempt()
     assert caught.value.field == field
+
+
+def test_a_pass_of_the_record_holds_one_origin_of_paths_at_a_time():
+    y, model = core.load("CPIAUCSL").inflation().loc["2005":"2019"], MartingaleUC(particles=300)
+    targets, origins = passes.averages([120]), y.index[-40:]
+    task = passes.Pass(model, y, {}, origins[0], origins)
+    whole = model.simulate_from_origins(y, origins, 120, passes.DRAWS, 0)
+    tracemalloc.start()
+    try:
+        medians = passes.run_pass(targets, 0, task).percentiles[:, 0, 49]
+        assert tracemalloc.get_traced_memory()[1] < whole.nbytes / 4
+    finally:
+        tracemalloc.stop()
+    np.testing.assert_allclose(medians, np.median(whole.mean(axis=1), axis=1))
