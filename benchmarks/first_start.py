@@ -53,7 +53,7 @@ def seconds_to_first_chart(browser: Browser, source: Path) -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", default="82f232f", help="a commit of this repository")
-    parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--rounds", type=int, default=3, help="the best of them counts")
     options = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
     with tempfile.TemporaryDirectory() as earlier, sync_playwright() as playwright:

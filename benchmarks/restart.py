@@ -1,9 +1,9 @@
 """In Chromium: pages after a restart, a cold Briefing, and the record after one new month.
 
-A server is started twice on one disk cache, which is empty at first. Each wait runs from opening a
-page in a new tab, with nothing in the browser's cache, until no panel is busy. The peer is the
-median wait for Explore's first chart on the second server. No page is prepared ahead, and all
-kernels are compiled beforehand.
+A server is started on an empty disk cache, and then restarted three times, of which the median
+counts. Each wait runs from opening a page in a new tab, with nothing in the browser's cache, until
+no panel is busy. The peer is the wait for Explore's first chart after the restarts. No page is
+prepared ahead, and all kernels are compiled beforehand.
 """
 
 import argparse
@@ -24,6 +24,8 @@ from dashboard.hosting import warm_up
 from dashboard.pages import PAGES
 from tests.browser.driver import QUIET, Tab, find_chromium
 from tests.processes import dashboard
+
+RESTARTS = 3
 
 
 def waits(browser: Browser, folder: str, data: str, pages: list[str]) -> dict[str, float]:
@@ -70,7 +72,9 @@ def main() -> int:
     warm_up.everything()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-        cold, again = (waits(browser, folder, options.data_dir or folder, pages) for _ in range(2))
+        data = options.data_dir or folder
+        cold, *later = (waits(browser, folder, data, pages) for _ in range(1 + RESTARTS))
+        again = {name: statistics.median(life[name] for life in later) for name in cold}
         findings = [new_month(Path(folder, "record"))]
 
     def over_first_chart(what: str, seconds: float, aim: float, more: str = "") -> Finding:

@@ -2,6 +2,7 @@
 
 import importlib
 import threading
+from types import ModuleType
 from typing import Any
 
 # Threads that import overlapping packages at once can deadlock before Python 3.12.
@@ -15,10 +16,19 @@ class _Later:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
+        return getattr(self._loaded(), name)
+
+    def _loaded(self) -> ModuleType:
         with _importing:
-            return getattr(importlib.import_module(self._module), name)
+            return importlib.import_module(self._module)
 
 
 interpolate = _Later("scipy.interpolate")
 ndimage = _Later("scipy.ndimage")
 optimize = _Later("scipy.optimize")
+
+
+def load_now() -> None:
+    """For a server, once its first page is ready."""
+    for part in (interpolate, ndimage, optimize):
+        part._loaded()

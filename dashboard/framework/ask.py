@@ -98,8 +98,9 @@ class Ask:
 
         def kept_or_computed() -> Value:
             # A slider must not wait while another process writes a large result.
-            found = self._from_disk(key, wait=False)
-            return self._keep(key, call, _SECONDS_WORTH_KEEPING) if found is None else found
+            found = self._from_disk(on_disk := f"{key}.quick", wait=False)
+            # In a tuple, since a long search can end in None.
+            return (found or self._keep(on_disk, lambda: (call(),), _SECONDS_WORTH_KEEPING))[0]
 
         return self._known_as(key, self.backend.remembered(key, kept_or_computed))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from core import lazy_scipy
 from core.data.basket import BasketRequest, prepare_basket_with
 from core.data.finder import Finder
 from core.data.joining import POLICY_DEFAULTS
@@ -38,6 +39,7 @@ def opening_page(backend: Backend) -> None:
     # Data that the page refuses is explained there; the server is ready all the same.
     with contextlib.suppress(InputError):
         run_page(OPENING_PAGE, {}, Ask(backend, "warm-up", patient=True))
+    lazy_scipy.load_now()
 
 
 def everything() -> None:

@@ -15,6 +15,11 @@ from tests.command_line import output
 from tests.dashboard.asking import asking, blocks_of, replies_of, upload
 
 SMALL = {"series": "CPIAUCSL", "frequency": "quarterly", "start": "2010", "particles": "200"}
+SEARCHES = []
+
+
+def search():
+    SEARCHES.append("in vain")
 
 
 @pytest.fixture
@@ -92,3 +97,10 @@ def test_a_file_among_the_other_variables_stays_off_the_disk(command, folder, tm
     assert not folder.exists()
     output(command, "CPILFESL", rest)
     assert folder.exists()
+
+
+def test_a_slow_search_that_found_nothing_is_not_repeated(folder, monkeypatch):
+    monkeypatch.setattr("dashboard.framework.ask._SECONDS_WORTH_KEEPING", 0)
+    SEARCHES.clear()
+    assert [asking(restarted()).quick(search) for _ in range(2)] == [None, None]
+    assert len(SEARCHES) == 1

@@ -15,6 +15,7 @@ from core.filters.sticky.scratch import NORMALS_TO_LEARN, NORMALS_TO_TRACK, WORK
 from core.runtime.compiled import inlined, kernel
 
 _BLOCK = ROWS * LANES
+_FITS_THE_CACHE = 2**20
 # `resample_in_place` writes a little past the entries that count.
 SPARE_PLACES = 8
 
@@ -102,7 +103,7 @@ def _filter(
                 born += 1
             block, block_key = cloud[b * _BLOCK : (b + 1) * _BLOCK], subkey(period_key, b)
             # A later block is fetched in parts, which arrive while the stages between them work.
-            later, part = (b + 2) * _BLOCK, _BLOCK // 4
+            later, part = (b + 2) * _BLOCK, _BLOCK // 4 * (len(cloud) > _FITS_THE_CACHE)
             prefetch(cloud, later, part)
             if t < 0:
                 updates.find_variances(block, work)

@@ -139,7 +139,8 @@ def test_the_first_charts_need_no_kernel_but_those_compiled_beside_the_imports(
     with side_process.start("core.filters.first_kernels:compile_the_fit") as compiler:
         assert compiler.wait() == 0
     lines = """
-import os
+import os, sys
+import dashboard.app
 from core.filters.first_kernels import compile_the_futures
 from core.runtime.compiled import CompilationWatch
 from dashboard.cli.serving import _has_kernels
@@ -148,6 +149,7 @@ compile_the_futures()
 CompilationWatch(lambda: os._exit(3)).install()
 warm_up.first_charts()
 assert _has_kernels()
+assert "scipy.optimize" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", lines], cwd=ROOT, check=True)
 
