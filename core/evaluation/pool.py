@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from core.evaluation.scores import LEVELS, chance_below, quantile
 from core.filters.mixing import mixture_percentiles
-from core.lazy_scipy import optimize
+from core.runtime.lazy_scipy import optimize
 
 EVIDENCE_YEARS = 20
 # Equal weights and an unchanged spread count as this many independent outcomes.

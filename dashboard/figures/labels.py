@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.lazy_scipy import optimize
+from core.runtime.lazy_scipy import optimize
 from dashboard.figures import axes, theme
 from dashboard.figures.traces import Trace, plain
 

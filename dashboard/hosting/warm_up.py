@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from core import lazy_scipy
 from core.data.basket import BasketRequest, prepare_basket_with
 from core.data.finder import Finder
 from core.data.joining import POLICY_DEFAULTS
@@ -17,6 +16,7 @@ from core.models.als import AdaptiveLeastSquares
 from core.models.registry import MODELS, names_in_record
 from core.models.sticky import StickyResult, simulated_economy
 from core.periods import Frequency
+from core.runtime import lazy_scipy
 from dashboard.export.run import run_page
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend

@@ -10,10 +10,10 @@ from core.diagnostics import ChiSquareTest
 from core.errors import InputError
 from core.evaluation.seasons import Unseasoned
 from core.filters import als
-from core.lazy_scipy import ndimage
 from core.models.shared.nsr_likelihood import NsrLikelihood
 from core.models.trend_gap import TrendGap
 from core.result import LEVEL, normal_band
+from core.runtime.lazy_scipy import ndimage
 from core.sample import published
 
 FEWEST_CHANGES = 24

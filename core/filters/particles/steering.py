@@ -23,8 +23,8 @@ from core.filters.particles.draws import fill_normals, subkey, u64, uniform
 from core.filters.particles.elementary import HALF, f32, use_widest_vectors
 from core.filters.particles.layout import LOG_RATIO, LOG_VARIANCE, LOG_WEIGHT
 from core.filters.particles.weights import normalise, reserve_for_high_ratios, systematic
-from core.lazy_scipy import optimize
 from core.runtime.compiled import kernel, ordered_kernel
+from core.runtime.lazy_scipy import optimize
 
 # Edges of the strata of log q. Within each, the log variance of a forecast is nearly linear.
 _EDGES = np.array([-2.5, 0.0])

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from core.errors import InputError
-from core.lazy_scipy import optimize
 from core.models.learning.learner import Learner
+from core.runtime.lazy_scipy import optimize
 
 _LOWEST, _HIGHEST = 1e-4, 0.99
 _POINTS = 48

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import expit
 
 from core.filters import kalman_scalar
-from core.lazy_scipy import optimize
+from core.runtime.lazy_scipy import optimize
 
 HIGHEST_PHI = 0.9999
 

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from core.errors import InputError
-from core.lazy_scipy import optimize
 from core.models.regimes.likelihood import Likelihood
 from core.models.regimes.process import Process
 from core.models.regimes.search import Candidate, climb, rearrange
 from core.models.shared.autoregression import is_stationary
 from core.runtime import work
+from core.runtime.lazy_scipy import optimize
 
 # From this many, the likelihood has so many peaks that first guesses often miss the highest.
 MANY_REGIMES = 4

@@ -10,8 +10,8 @@ import numpy as np
 
 from core.filters import markov
 from core.filters.als import complete_rows
-from core.lazy_scipy import ndimage
 from core.models.regimes.process import Process
+from core.runtime.lazy_scipy import ndimage
 
 _MOST_STEPS = 150
 _SMALLEST_GAIN = 2e-3

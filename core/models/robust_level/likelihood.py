@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.lazy_scipy import optimize
 from core.models.robust_level.lattice import Lattice, Parameters
+from core.runtime.lazy_scipy import optimize
 
 LOWEST_NSR, HIGHEST_NSR = 0.1, 100.0
 LOWEST_DOF = 2.1

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from core.filters.grid_level import FLOOR, TABLE, Track
-from core.lazy_scipy import interpolate
+from core.runtime.lazy_scipy import interpolate
 
 
 def normal_scores(track: Track, errors: np.ndarray, masses: np.ndarray) -> np.ndarray:

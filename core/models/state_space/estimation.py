@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from core import display
 from core.errors import InputError, quoted, require_integer
 from core.forecasts import LARGEST_SEED
-from core.lazy_scipy import optimize
 from core.models.shared import arguments, inference
 from core.models.shared.inference import Kind
 from core.models.state_space.model import StateSpace
@@ -22,6 +21,7 @@ from core.models.state_space.moments import Moments
 from core.prediction import Criteria, Prediction
 from core.result import summary_of
 from core.runtime import work
+from core.runtime.lazy_scipy import optimize
 
 MOST_DRAWS = 100_000
 _STAGE = "Maximising the likelihood"
