@@ -24,6 +24,8 @@ from dashboard.pages.shell import OPENING_PAGE
 
 _LOG = logging.getLogger(__name__)
 
+_SECONDS_TO_DRAW = 1.5
+
 
 class Start:
     """The first charts' kernels, then the opening page, the other kernels and the other pages."""
@@ -44,6 +46,8 @@ class Start:
 
     def opening_page(self) -> None:
         self._backend.first_kernels.wait()
+        # A browser that has been waiting for them draws its first charts undisturbed.
+        time.sleep(_SECONDS_TO_DRAW if self._has_compiled else 0)
         # On a first start the Briefing's kernels take one core, and this page's the other.
         compiler = self._compile_the_rest()
         warm_up.opening_page(self._backend)

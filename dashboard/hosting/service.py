@@ -1,6 +1,7 @@
 """The dashboard in one process, with the work that goes on behind its pages."""
 
 import logging
+import sys
 from collections.abc import Callable
 from subprocess import Popen
 from typing import Any
@@ -17,6 +18,9 @@ from dashboard.hosting.preparing import Start
 from dashboard.settings import Settings
 
 _LOG = logging.getLogger(__name__)
+
+# An answer gives up the interpreter dozens of times, and long work would keep it for 5 ms at each.
+_SECONDS_BEFORE_A_SWITCH = 0.0005
 
 
 class Service:
@@ -45,6 +49,7 @@ class Service:
 
     def begin(self) -> None:
         """Returns once a browser may come."""
+        sys.setswitchinterval(_SECONDS_BEFORE_A_SWITCH)
         if problem := self.backend.library.folder_problem():
             _LOG.warning(problem)
         schedule.update_regularly(self.backend.library, self._settings.update_hours)
