@@ -20,6 +20,7 @@ from core.runtime import lazy_scipy
 from dashboard.export.run import run_page
 from dashboard.framework.ask import Ask
 from dashboard.framework.backend import Backend
+from dashboard.pages import PAGES
 from dashboard.pages.shell import OPENING_PAGE
 
 _SERIES = "CPIAUCSL"
@@ -49,7 +50,10 @@ def everything() -> None:
     others = sorted(MODELS, key=lambda name: "surveys" in MODELS[name].inputs)
     for name in dict.fromkeys([*names_in_record(), *others]):
         exercise(name)
-    opening_page(Backend(Library(offline=True)))
+    opening_page(backend := Backend(Library(offline=True)))
+    # Only a long sample has the surprises that call for the pool's second passes.
+    with contextlib.suppress(InputError):
+        run_page(PAGES["briefing"], {}, Ask(backend, "warm-up", patient=True))
 
 
 def exercise(name: str) -> list[Any]:
