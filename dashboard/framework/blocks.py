@@ -21,7 +21,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-# No template uses them, and copying them costs as much as rendering a chart's text.
+# No template uses them, and Jinja would copy them at every rendering.
 _TEMPLATES.globals.clear()
 
 

@@ -156,11 +156,12 @@ class Pool:
         lost: list[Link] = []
         deadline = time.monotonic() + _SECONDS_FOR_A_WORKER
 
+        def among(these: list[Worker]) -> list[tuple[Worker, Link]]:
+            serving = (each for each in these if each.is_serving)
+            return [(each, each.link) for each in serving if each.link and each.link not in lost]
+
         def able() -> list[tuple[Worker, Link]]:
-            links = [(each, each.link) for each in self._workers if each.is_serving]
-            live = {each: link for each, link in links if link and link not in lost}
-            chosen = [each for each in workers if each in live] or live.keys() & {self._main}
-            return [(each, live[each]) for each in chosen]
+            return among(workers) or among([self._main])
 
         while len(lost) < _ATTEMPTS:
             with self._changed:
